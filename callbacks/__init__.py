@@ -1,0 +1,1 @@
+"""What each page does: read the view, ask the study, return figures."""

@@ -1,0 +1,1 @@
+"""Sparse additive models of survey response, and the studies built on them."""

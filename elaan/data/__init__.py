@@ -1,0 +1,1 @@
+"""Files in, tracts out: tables, IDs, Planning Database rules, boundaries and the demo."""

@@ -1,0 +1,22 @@
+"""How long work reports on itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Step:
+    """Where a job stands. A fit adds its error curve so far, as (effects, validation RMSE)."""
+
+    stage: str
+    fraction: float | None = None
+    structure: str | None = None
+    curve: tuple[tuple[int, float], ...] = ()
+
+
+# Called about once a second or more often; it stops the job by raising.
+Progress = Callable[[Step], None]
+
+
+def silent(step: Step) -> None:
+    """Ignore a step."""

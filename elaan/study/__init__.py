@@ -1,0 +1,1 @@
+"""Tracts, their fitted paths, and everything derived from them."""

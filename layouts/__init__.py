@@ -1,0 +1,1 @@
+"""The components of each page. Nothing here computes."""
