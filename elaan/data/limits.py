@@ -1,0 +1,60 @@
+"""How much input is accepted. The Bureau's largest file is 200 MB, with 240,000 rows."""
+
+from pathlib import Path
+
+from elaan.errors import ElaanError
+
+MB = 1_000_000
+MAX_BYTES = 3_000 * MB
+MAX_ROWS = 1_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 500_000_000
+MAX_LINE_BYTES = 4 * MB
+
+# A sheet is held whole, at many times the memory that a cell of text or Parquet takes.
+MAX_WORKBOOK_BYTES = 2_000 * MB
+MAX_SHEET_CELLS = 60_000_000
+
+# Real data packs to a fifth or a twentieth. Only filler packs to a hundredth.
+MAX_PACKING_RATIO = 100
+ANY_RATIO_BELOW_BYTES = 50 * MB
+MAX_ZIP_MEMBERS = 2_000
+
+
+def check_file(path: Path) -> None:
+    """Refuse a path that is absent, unreadable, empty or too large."""
+    try:
+        if path.is_dir():
+            raise ElaanError(f"{path} is a folder. Name a file inside it.")
+        if not path.exists():
+            raise ElaanError(f"There is no file {path}. Check its name and folder.")
+        if not path.is_file():
+            raise ElaanError(f"{path} is a pipe or a device. Save its content to a file first.")
+        with path.open("rb"):
+            size = path.stat().st_size
+    except OSError as error:
+        raise ElaanError(
+            f"Cannot open {path}: {error.strerror or error}. "
+            "Check its permissions, and close any program that holds it."
+        ) from error
+    if size == 0:
+        raise ElaanError(f"{path.name} is empty. Save or download it again.")
+    if size > MAX_BYTES:
+        raise ElaanError(
+            f"{path.name} is {size / MB:,.0f} MB, over the limit of {MAX_BYTES // MB:,} MB. "
+            "Keep only the states or columns that you need."
+        )
+
+
+def check_shape(name: str, rows: int, columns: int, max_cells: int | None = None) -> None:
+    """Refuse a table with too many rows, columns or cells."""
+    for count, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (rows * columns, max_cells or MAX_CELLS, "cells"),
+    ):
+        if count > limit:
+            raise ElaanError(
+                f"{name} has more than the limit of {limit:,} {what}. "
+                "Keep only the states or columns that you need, and delete empty ones."
+            )
