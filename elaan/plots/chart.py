@@ -1,0 +1,81 @@
+"""A figure together with its finding, its caveats and its numbers."""
+
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from elaan.plots.theme import Theme, inert, template
+from elaan.study.parts import STRUCTURE_LABELS
+from elaan.study.snapshot import Snapshot
+
+EXPORT_WIDTH = 900
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Chart:
+    """`figure` is a plain Plotly dict, since validating one costs more than computing it.
+
+    `title` states the finding, `note` says how to read the figure, `table` holds its numbers,
+    and `source` names the study and the model. A notebook shows a chart as `to_plotly` gives it.
+    """
+
+    figure: Json
+    title: str
+    note: str
+    table: pd.DataFrame
+    source: str
+
+    def __repr__(self) -> str:
+        return f"<Chart {self.title!r}>"
+
+    def to_plotly(self) -> go.Figure:
+        """A Plotly figure that stands alone: title, note and source are drawn in it."""
+        return go.Figure(self._captioned())
+
+    def _captioned(self) -> Json:
+        layout = self.figure["layout"]
+        themed = layout["template"]["layout"]
+        title = [inert(line) for line in textwrap.wrap(self.title, 90)]
+        note = [inert(line) for line in textwrap.wrap(f"{self.note} {self.source}", 135)]
+        room = 36 + 22 * len(title) + 16 * len(note)
+        height = layout["height"] + room
+        margin = themed["margin"] | layout.get("margin", {})
+        heading = {
+            "text": "<br>".join(title),
+            "subtitle": {"text": "<br>".join(note), "font": {"size": 12}},
+            **{"xref": "container", "x": 0.015, "yref": "container", "y": 1 - 28 / height},
+            "yanchor": "top" if len(title) > 1 else "auto",
+        }
+        size = {"width": EXPORT_WIDTH, "height": height}
+        size["margin"] = margin | {"t": margin["t"] + room}
+        return {"data": self.figure["data"], "layout": layout | size | {"title": heading}}
+
+    def _repr_mimebundle_(self, **options: Any) -> Json:
+        return self.to_plotly()._repr_mimebundle_(**options)
+
+
+def sheet(theme: Theme, traces: list[Json], height: int, **layout: Any) -> Json:
+    """A figure in the theme. Its axes are fixed, so that a finger on it scrolls the page."""
+    for name in ("xaxis", "yaxis", "xaxis2", "yaxis2"):
+        if name in layout:
+            layout[name] = {"fixedrange": True} | layout[name]
+    defaults = {"template": template(theme), "showlegend": False, "hovermode": "closest"}
+    return {"data": traces, "layout": defaults | {"height": height, "dragmode": False} | layout}
+
+
+def blank(snapshot: Snapshot, theme: Theme, title: str, note: str) -> Chart:
+    """A chart with nothing to draw, whose title and note say why."""
+    hidden = {"visible": False}
+    figure = sheet(theme, [], 40, xaxis=hidden, yaxis=hidden)
+    return Chart(figure, title, note, pd.DataFrame({"note": [f"{title}."]}), source(snapshot))
+
+
+def source(snapshot: Snapshot) -> str:
+    study, size = snapshot.study, snapshot.path_point.n_effects
+    fictional = " (fictional data)" if study.fictional else ""
+    model = f"{STRUCTURE_LABELS[snapshot.structure].lower()} model"
+    return f"Study: {study.name}{fictional}; {model} with {size:,} effect{'s' * (size != 1)}."
