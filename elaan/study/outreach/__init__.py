@@ -1,0 +1,1 @@
+"""The planner's tools: search, a tract explained, plans and segments."""

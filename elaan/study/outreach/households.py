@@ -1,0 +1,78 @@
+"""Who is left to reach, once empty homes are set aside."""
+
+import numpy as np
+
+from elaan.study.snapshot import Snapshot
+from elaan.study.study import Study
+
+# Below this, one or two households swing a rate by whole points.
+FEW_HOUSEHOLDS = 50
+
+
+def households(study: Study) -> np.ndarray:
+    return study.tracts["households"].to_numpy(dtype=float)
+
+
+def counts_households(study: Study) -> bool:
+    """Whether the study can say how many households will not respond."""
+    return study.table.target.unit == "%" and bool(np.isfinite(households(study)).any())
+
+
+def allows_for_empty_homes(study: Study) -> bool:
+    """Whether the rate counts empty homes, and the study has the counts to take them out."""
+    has_addresses = bool(study.tracts["addresses"].notna().any())
+    return study.table.rate_kind == "response" and counts_households(study) and has_addresses
+
+
+def occupied_share(study: Study) -> np.ndarray:
+    """The share of the rate's denominator that is lived in; 1 where that is not known."""
+
+    def compute() -> np.ndarray:
+        share = np.ones(len(study.tracts))
+        if allows_for_empty_homes(study):
+            homes, addresses = households(study), study.tracts["addresses"].to_numpy(dtype=float)
+            np.divide(homes, addresses, out=share, where=addresses > homes)
+        return share
+
+    return study.remember("occupied share", compute)
+
+
+def lived_in_rate(study: Study, rate: np.ndarray) -> np.ndarray:
+    """A rate for every tract, taken over the homes that are lived in."""
+    if not allows_for_empty_homes(study):
+        return rate
+    share = occupied_share(study)
+    return np.clip(rate / np.where(share > 0, share, np.nan), 0, 100)
+
+
+def left_to_reach(snapshot: Snapshot) -> np.ndarray:
+    """Households expected not to respond; NaN wherever they cannot be counted."""
+    left = snapshot.nonresponding_households()
+    return np.full(len(snapshot.predicted), np.nan) if left is None else left
+
+
+def formula(study: Study) -> str:
+    """How households to reach are counted in this study, or why they cannot be."""
+    if study.table.target.unit != "%":
+        return "This study's measure is not a percentage, so households to reach are not counted."
+    if not counts_households(study):
+        return (
+            "This study has no household counts, so households to reach are not counted. "
+            "To see them, fit it again from a table with a column of households."
+        )
+    if allows_for_empty_homes(study):
+        return (
+            "Households to reach = households − predicted rate × addresses, and never below zero. "
+            "The rate counts empty homes among its addresses, but nobody there needs reaching, "
+            "so holiday homes do not push a place up the list. Where a table shows fewer "
+            "addresses than households, the households are used."
+        )
+    plain = "Households to reach = households × (100% − predicted rate)."
+    if study.table.rate_kind == "response":
+        return (
+            f"{plain} This rate counts empty homes and the study has no count of addresses to "
+            "take them out, so places with many holiday homes will look harder than they are."
+        )
+    if study.table.rate_kind == "return":
+        return f"{plain} A return rate already leaves out empty homes."
+    return plain

@@ -1,0 +1,70 @@
+"""The states and counties of a study, and the rows that lie in them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from elaan.study.study import Study
+
+EVERYWHERE = "all"
+_STATES_IN_A_NATION = 45
+
+
+@dataclass(frozen=True)
+class Place:
+    """A state (two-digit code) or a county (five)."""
+
+    code: str
+    name: str
+    state: str
+    n_rows: int
+
+    @property
+    def is_state(self) -> bool:
+        return len(self.code) == 2
+
+    @property
+    def label(self) -> str:
+        return self.name if self.is_state else f"{self.name}, {self.state}"
+
+
+def places(study: Study) -> dict[str, Place]:
+    """Every state, then every county, by code."""
+
+    def compute() -> dict[str, Place]:
+        found = {}
+        states = study.tracts["state"].to_numpy()
+        for digits, names in ((2, states), (5, study.tracts["county"].to_numpy())):
+            prefixes = study.geoids.astype(f"U{digits}")
+            codes, firsts, sizes = np.unique(prefixes, return_index=True, return_counts=True)
+            for code, first, size in zip(codes.tolist(), firsts, sizes.tolist(), strict=True):
+                found[code] = Place(code, names[first], states[first], size)
+        return found
+
+    return study.remember("places", compute)
+
+
+def whole_study(study: Study) -> str:
+    """What to call all of the study's tracts together, after "in"."""
+    n_states = sum(place.is_state for place in places(study).values())
+    return "the nation" if n_states >= _STATES_IN_A_NATION else "the whole study"
+
+
+def rows_with_prefix(study: Study, prefix: str) -> np.ndarray:
+    # IDs are sorted digits, and ":" sorts just after "9".
+    return np.arange(*np.searchsorted(study.geoids, [prefix, f"{prefix}:"]))
+
+
+def rows_in(study: Study, codes: Iterable[str]) -> np.ndarray:
+    """The sorted rows of these states and counties, or of EVERYWHERE."""
+    blocks = [rows_with_prefix(study, "" if code == EVERYWHERE else code) for code in codes]
+    return np.unique(np.concatenate(blocks)) if blocks else np.empty(0, dtype=int)
+
+
+def surroundings(study: Study, row: int) -> list[tuple[str, np.ndarray]]:
+    """A row's county, its state and the whole study, each with its rows, without repeats."""
+    geoid, known = str(study.geoids[row]), places(study)
+    rings = [(known[geoid[:n]].name, rows_with_prefix(study, geoid[:n])) for n in (5, 2)]
+    rings.append((whole_study(study), np.arange(len(study.geoids))))
+    return [ring for i, ring in enumerate(rings) if not i or len(ring[1]) > len(rings[i - 1][1])]
