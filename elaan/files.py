@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,6 +16,18 @@ def home() -> Path:
     return Path(os.environ.get("ELAAN_HOME") or platformdirs.user_data_dir("elaan", False))
 
 
+def make_folder(folder: Path) -> Path:
+    """Create one of the folders under `home()`."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise ElaanError(
+            f"Cannot create the folder {folder}: {error.strerror}. "
+            "Set ELAAN_HOME to a folder that you can write to."
+        ) from error
+    return folder
+
+
 def check_writable(path: Path) -> None:
     """Refuse a destination now that would fail only after long work."""
     if path.is_dir():
@@ -27,6 +39,13 @@ def check_writable(path: Path) -> None:
         )
     if not os.access(path.parent, os.W_OK):
         raise ElaanError(f"Cannot write {path}: its folder is read-only. Choose another.")
+
+
+def check_destination(path: Path, inputs: Iterable[Path | None]) -> None:
+    """Refuse an output that cannot be written, or that would replace one of the inputs."""
+    check_writable(path)
+    if any(source and source.resolve() == path.resolve() for source in inputs):
+        raise ElaanError(f"Cannot write {path}: it is also an input. Choose another name.")
 
 
 @contextmanager

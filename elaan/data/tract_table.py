@@ -35,3 +35,6 @@ class TractTable:
     rate_kind: Literal["response", "return", "other"]
     area: Literal["tract", "block group"]
     notes: tuple[Note, ...]
+
+    def effect_label(self, effect: tuple[int, ...]) -> str:
+        return " × ".join(self.columns[j].label for j in effect)

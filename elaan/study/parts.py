@@ -30,12 +30,17 @@ class StructureFit:
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
-    """A rival's predictions for all tracts, NaN where it has none, and its tuned settings."""
+    """A rival's predictions for all tracts, NaN where it has none, and its tuned settings.
+
+    A black box has no counts of effects.
+    """
 
     name: str
     predicted: np.ndarray
     n_covariates: int
     settings: str
+    n_main: int | None = None
+    n_interactions: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

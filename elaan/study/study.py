@@ -25,7 +25,7 @@ class Study:
     """Everything the dashboard shows. It never changes once fitted.
 
     `notes` is the whole report on the tables and the boundaries. `provenance` holds created
-    (ISO time), version, seed, files (names only) and adjust_for_place.
+    (ISO time), version, seed, files (names only), missing (the user's codes) and adjust_for_place.
     """
 
     name: str
@@ -93,7 +93,7 @@ class Study:
         return row if row < len(self.geoids) and self.geoids[row] == geoid else None
 
     def effect_label(self, effect: Effect) -> str:
-        return " × ".join(self.table.columns[j].label for j in effect)
+        return self.table.effect_label(effect)
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Cache what depends on the study alone; a snapshot caches what depends on a model."""

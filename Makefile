@@ -1,0 +1,29 @@
+PYTHON ?= $(if $(filter Windows_NT,$(OS)),python,python3)
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: run test lint
+
+run: .venv/run-ready
+	@$(BIN)/elaan
+
+test: .venv/test-ready
+	$(BIN)/python -m pytest
+
+lint: .venv/test-ready
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+.venv/created:
+	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('ELAAN needs Python 3.11 or later. Name one with: make run PYTHON=python3.12')"
+	$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/run-ready: pyproject.toml .venv/created
+	@echo "Installing ELAAN into .venv. This takes a minute or two, once."
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/test-ready: pyproject.toml .venv/created
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	@touch $@ .venv/run-ready

@@ -1,0 +1,115 @@
+"""The study file's container: a zip of JSON, Parquet and plain arrays, with no pickle in it."""
+
+import io
+import json
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from elaan.errors import ElaanError
+from elaan.files import atomic_write
+
+FORMAT = 1
+MANIFEST = "study.json"
+_KIND = "elaan-study"
+_MOST_UNPACKED_BYTES = 8 * 2**30
+
+
+class Archive:
+    """An open study file of a format that this release reads."""
+
+    def __init__(self, contents: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+        self._contents = contents
+        self.manifest = manifest
+
+    def read(self, name: str) -> bytes:
+        return self._contents.read(name)
+
+    def members(self, folder: str = "") -> dict[str, bytes]:
+        names = [name for name in self._contents.namelist() if name.startswith(folder)]
+        return {name.removeprefix(folder): self.read(name) for name in names if name != MANIFEST}
+
+    def array(self, name: str) -> np.ndarray:
+        return _array(self.read(name))
+
+    def arrays(self, folder: str) -> dict[str, np.ndarray]:
+        members = self.members(folder).items()
+        return {name.removesuffix(".npy"): _array(data) for name, data in members}
+
+
+@contextmanager
+def open_archive(path: Path) -> Iterator[Archive]:
+    """Open a study file. Whatever goes wrong while it is read becomes one message."""
+    _check_readable(path)
+    try:
+        with zipfile.ZipFile(path) as contents:
+            yield Archive(contents, _manifest(path, contents))
+    except ElaanError:
+        raise
+    except Exception as error:
+        raise ElaanError(
+            f"{path.name} is damaged or cut short ({error}). Copy it again, or fit it anew."
+        ) from error
+
+
+def write_archive(path: Path, manifest: Mapping[str, Any], members: Mapping[str, bytes]) -> None:
+    with atomic_write(path) as partial, zipfile.ZipFile(partial, "w") as contents:
+        contents.writestr(MANIFEST, json.dumps({**manifest, "kind": _KIND, "format": FORMAT}))
+        for name, data in members.items():
+            # Parquet is compressed already, and predictions hardly compress.
+            stored = name.endswith((".parquet", "predictions.npy"))
+            method = zipfile.ZIP_STORED if stored else zipfile.ZIP_DEFLATED
+            contents.writestr(name, data, method, compresslevel=1)
+
+
+def array_members(folder: str, arrays: Mapping[str, np.ndarray]) -> dict[str, bytes]:
+    members = {}
+    for name, array in arrays.items():
+        buffer = io.BytesIO()
+        np.save(buffer, array, allow_pickle=False)
+        members[f"{folder}{name}.npy"] = buffer.getvalue()
+    return members
+
+
+def _array(data: bytes) -> np.ndarray:
+    return np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
+
+
+def _check_readable(path: Path) -> None:
+    try:
+        with path.open("rb") as file:
+            start = file.read(64)
+    except OSError as error:
+        raise ElaanError(
+            f"Cannot open the study {path}: {error.strerror}. "
+            "Check the name, or make a study with `elaan fit`."
+        ) from error
+    if not start.startswith(b"PK"):
+        raise _foreign(path)
+
+
+def _manifest(path: Path, contents: zipfile.ZipFile) -> dict[str, Any]:
+    if sum(member.file_size for member in contents.infolist()) > _MOST_UNPACKED_BYTES:
+        raise ElaanError(
+            f"{path.name} would unpack to more than {_MOST_UNPACKED_BYTES // 2**30} GB, "
+            "which no study does. Check that it is the right file."
+        )
+    manifest = json.loads(contents.read(MANIFEST)) if MANIFEST in contents.namelist() else None
+    if not isinstance(manifest, dict) or manifest.get("kind") != _KIND:
+        raise _foreign(path)
+    if manifest["format"] > FORMAT:
+        raise ElaanError(
+            f"{path.name} was saved by a newer ELAAN, in study format {manifest['format']}; "
+            f"this one reads up to format {FORMAT}. Upgrade ELAAN to open it."
+        )
+    return manifest
+
+
+def _foreign(path: Path) -> ElaanError:
+    return ElaanError(
+        f"{path.name} is not an ELAAN study. Give a file written by `elaan fit TABLE --out STUDY`."
+    )

@@ -1,0 +1,106 @@
+"""Rivals that learn their own shapes: boosted trees, a small neural network, and EBM."""
+
+import itertools
+import warnings
+from importlib.util import find_spec
+
+import numpy as np
+from sklearn.ensemble import HistGradientBoostingRegressor
+from sklearn.neural_network import MLPRegressor
+
+from elaan.progress import Step
+from elaan.study.comparison.problem import Problem
+from elaan.study.parts import Baseline
+
+TREES = "Boosted trees"
+_MANY_ROWS = 20_000
+
+
+def boosted_trees(problem: Problem, extra: np.ndarray | None = None) -> Baseline:
+    """Stopped on validation rows. A small table also chooses the size of its trees there."""
+
+    class Trees(HistGradientBoostingRegressor):
+        # The one method that runs after every tree, so a cancel need not wait for the fit.
+        def _should_stop(self, scores: list[float]) -> bool:
+            problem.progress(Step("Fitting the baselines"))
+            return super()._should_stop(scores)
+
+    X = problem.X if extra is None else np.hstack([problem.X, extra])
+    X = np.where(np.isnan(X[problem.train]).all(axis=0), 0.0, X)
+    rows = int(problem.train.sum())
+    fits = [
+        Trees(
+            learning_rate=0.05,
+            max_iter=3000,
+            max_leaf_nodes=leaves,
+            min_samples_leaf=int(np.clip(rows // 50, 3, 20)),
+            max_features=0.4,
+            l2_regularization=10.0,
+            max_bins=127,
+            early_stopping=True,
+            n_iter_no_change=50,
+            random_state=problem.seed,
+        ).fit(
+            X[problem.train],
+            problem.y[problem.train],
+            X_val=X[problem.validation],
+            y_val=problem.y[problem.validation],
+        )
+        for leaves in ([48] if rows >= _MANY_ROWS else [5, 16])
+    ]
+    best = max(fits, key=lambda fit: fit.validation_score_[-1])
+    settings = f"{best.n_iter_:,} trees of {best.max_leaf_nodes} leaves, learning rate 0.05"
+    return Baseline(TREES, best.predict(X), problem.X.shape[1], settings)
+
+
+def neural_network(problem: Problem) -> Baseline:
+    """Two hidden layers, with the weight decay and the epoch that validation rows prefer."""
+    design = np.arcsinh(problem.standardised[0]).astype(np.float32)
+    y = problem.y[problem.train]
+    mean, scale = y.mean(), y.std() or 1.0
+    training, target = design[problem.train], ((y - mean) / scale).astype(np.float32)
+    held, held_target = design[problem.validation], (problem.y[problem.validation] - mean) / scale
+    many = len(y) >= _MANY_ROWS
+    least, predicted, settings = np.inf, np.full(len(design), mean), ""
+    for decay in [0.03, 0.2] if many else [0.1, 1.0, 5.0]:
+        network = MLPRegressor(
+            hidden_layer_sizes=(128, 64),
+            alpha=decay,
+            batch_size=256 if many else min(64, len(y)),
+            random_state=np.random.RandomState(problem.seed),
+        )
+        errors: list[float] = []
+        for epoch in itertools.count(1):
+            errors.append(
+                np.mean((network.partial_fit(training, target).predict(held) - held_target) ** 2)
+            )
+            if errors[-1] < least:
+                least, predicted = errors[-1], mean + scale * network.predict(design).astype(float)
+                settings = f"layers of 128 and 64, decay {decay:g}, {epoch} epochs"
+            if epoch == 300 or epoch - np.argmin(errors) > 12:
+                break
+    return Baseline("Neural network", predicted, problem.X.shape[1], settings)
+
+
+def has_ebm() -> bool:
+    return find_spec("interpret") is not None
+
+
+def ebm(problem: Problem) -> Baseline:
+    """One bag that stops on the validation rows, so that it learns from the same rows as all."""
+    from interpret.glassbox import ExplainableBoostingRegressor
+
+    seen = problem.train | problem.validation
+    pairs = min(500, 3 * problem.X.shape[1], int(problem.train.sum()) // 20)
+    model = ExplainableBoostingRegressor(
+        interactions=pairs, outer_bags=1, n_jobs=1, random_state=problem.seed
+    )
+    bag = np.where(problem.train[seen], 1, -1).astype(np.int8)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        model.fit(problem.X[seen], problem.y[seen], bags=bag[:, None])
+    sizes = [len(term) for term in model.term_features_]
+    settings = f"up to {pairs} pairs, one bag"
+    count = problem.X.shape[1]
+    return Baseline(
+        "EBM", model.predict(problem.X), count, settings, sizes.count(1), sizes.count(2)
+    )

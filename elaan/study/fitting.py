@@ -1,0 +1,138 @@
+"""From files to a fitted study."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+
+import numpy as np
+
+from elaan.data.boundaries import Boundaries, read_boundaries
+from elaan.data.reading import ReadOptions, read_tables, require_fittable
+from elaan.data.tract_table import TractTable
+from elaan.errors import ElaanError
+from elaan.model.fitting import fit_paths
+from elaan.model.intervals import fit_intervals
+from elaan.model.path import ModelPath
+from elaan.progress import Progress, Step, silent
+from elaan.study.comparison.baselines import fit_baselines
+from elaan.study.comparison.problem import Problem
+from elaan.study.geography import Geography
+from elaan.study.parts import STRUCTURES, StructureFit
+from elaan.study.place import fit_place_offsets
+from elaan.study.split import split_tracts
+from elaan.study.study import Study
+
+_NO_OPTIONS = ReadOptions()
+
+
+def fit_study(
+    tables: Sequence[Path],
+    *,
+    boundaries: Sequence[Path] = (),
+    options: ReadOptions = _NO_OPTIONS,
+    structures: Sequence[str] = STRUCTURES,
+    seed: int = 0,
+    adjust_for_place: bool = False,
+    name: str | None = None,
+    fictional: bool = False,
+    progress: Progress = silent,
+) -> Study:
+    """Read the files, refuse what cannot be fitted, and fit the rest."""
+    table = read_tables(tables, options, progress)
+    require_fittable(table)
+    study = build_study(
+        table,
+        read_boundaries(boundaries, table, progress) if boundaries else None,
+        structures=structures,
+        seed=seed,
+        adjust_for_place=adjust_for_place,
+        name=name or tables[0].stem,
+        fictional=fictional,
+        progress=progress,
+    )
+    files = [path.name for path in (*tables, *boundaries)]
+    sources = {"files": files, "missing": list(options.missing)}
+    return replace(study, provenance=study.provenance | sources)
+
+
+def build_study(
+    table: TractTable,
+    boundaries: Boundaries | None = None,
+    *,
+    structures: Sequence[str] = STRUCTURES,
+    seed: int = 0,
+    adjust_for_place: bool = False,
+    name: str = "Study",
+    fictional: bool = False,
+    progress: Progress = silent,
+) -> Study:
+    """Split the tracts, then fit the paths, their intervals and the baselines."""
+    problem = split_problem(table, seed, progress)
+    paths = fit_structures(problem, structures)
+    fits = {path.structure: _complete(problem, path, adjust_for_place) for path in paths.values()}
+    baselines = fit_baselines(problem, adjust_for_place)
+    split = problem.split
+    del problem  # Its designs are large, and the map needs the room.
+    geoids = table.tracts["GEOID"].to_numpy(dtype=str)
+    return Study(
+        name=name,
+        fictional=fictional,
+        table=table,
+        split=split,
+        geography=Geography.build(geoids, boundaries, progress) if boundaries else None,
+        fits=fits,
+        baselines=baselines,
+        notes=(*table.notes, *(boundaries.notes if boundaries else ())),
+        provenance={
+            "created": datetime.now(UTC).isoformat(timespec="seconds"),
+            "version": version("elaan"),
+            "seed": seed,
+            "files": [],
+            "missing": [],
+            "adjust_for_place": adjust_for_place,
+        },
+    )
+
+
+def split_problem(table: TractTable, seed: int, progress: Progress = silent) -> Problem:
+    require_fittable(table)
+    split = split_tracts(table.tracts["GEOID"], table.tracts["actual"].to_numpy(float), seed)
+    return Problem(table, split, seed, progress)
+
+
+def fit_structures(problem: Problem, structures: Sequence[str]) -> dict[str, ModelPath]:
+    if not structures or not set(structures) <= set(STRUCTURES):
+        raise ElaanError(f"Choose one or more structures among {', '.join(STRUCTURES)}.")
+    X, y, train, validation = problem.X, problem.y, problem.train, problem.validation
+    wanted = [structure for structure in STRUCTURES if structure in structures]
+    paths = fit_paths(
+        X[train],
+        y[train],
+        X[validation],
+        y[validation],
+        structures=wanted,
+        seed=problem.seed,
+        progress=problem.progress,
+    )
+    return {structure: paths[structure] for structure in wanted}
+
+
+def _complete(problem: Problem, path: ModelPath, adjust_for_place: bool) -> StructureFit:
+    """Predict every tract at every point, adjust for place if asked, and calibrate intervals."""
+    problem.progress(Step("Calibrating the intervals", structure=path.structure))
+    X, y, train, validation = problem.X, problem.y, problem.train, problem.validation
+    predictions, place = path.predict_all(X), None
+    if adjust_for_place:
+        geoids = problem.table.tracts["GEOID"].to_numpy(dtype=str)
+        place = fit_place_offsets(geoids, y - predictions, train, validation)
+        predictions = predictions + [place.of(geoids, point) for point in range(len(predictions))]
+        path = path.rescored(y[validation] - predictions[:, validation])
+    intervals = fit_intervals(
+        X[train],
+        (y - predictions[path.best])[train],
+        X[validation],
+        y[validation] - predictions[:, validation],
+    )
+    return StructureFit(path, predictions.astype(np.float32), intervals, place)
