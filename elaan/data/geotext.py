@@ -1,0 +1,137 @@
+"""GeoJSON and KML, read here so that no link inside them is ever followed."""
+
+import codecs
+import json
+import re
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from elaan.data import limits
+from elaan.errors import ElaanError
+
+_BETWEEN_VALUES = re.compile(r"[\s\x1e\x1a\x00]*")
+_DESCRIBED_FIELD = re.compile(r"<t[hd][^>]*>([^<]{1,64})</t[hd]>\s*<td[^>]*>([^<]*)</td>")
+
+
+def text_encoding(head: bytes) -> str:
+    """The Unicode encoding that a JSON or XML file's first bytes show."""
+    return json.detect_encoding(head[:4])
+
+
+def read_geojson(path: Path, name: str) -> gpd.GeoDataFrame:
+    """A feature collection, a list of features, or one feature a line."""
+    text = _read_text(path)
+    decoder = json.JSONDecoder(object_hook=_to_shape)
+    features: list[dict[str, Any]] = []
+    crs, position = None, 0
+    while (gap := _BETWEEN_VALUES.match(text, position)) and gap.end() < len(text):
+        value, position = decoder.raw_decode(text, gap.end())
+        if isinstance(value, dict):
+            crs = value.get("crs") or crs
+            value = value.get("features", [value])
+        if not isinstance(value, list) or not all(isinstance(item, dict) for item in value):
+            raise ElaanError(
+                f"{name} holds bare shapes with no IDs. Save it as a GeoJSON feature collection "
+                "with a GEOID property."
+            )
+        features += value
+        limits.check_shape(name, len(features), 1)
+    fields = pd.DataFrame([feature.get("properties") or {} for feature in features])
+    if "id" not in fields and any("id" in feature for feature in features):
+        fields["id"] = [feature.get("id") for feature in features]
+    shapes = [feature.get("geometry") for feature in features]
+    shapes = [shape if isinstance(shape, shapely.Geometry) else None for shape in shapes]
+    return _frame(fields, shapes, _named_crs(crs, name))
+
+
+def read_kml(path: Path, name: str) -> gpd.GeoDataFrame:
+    """Each placemark's polygons, with its name and its data fields."""
+    rows, shapes = [], []
+    with path.open("rb") as file:
+        for _, element in ElementTree.iterparse(file):
+            if element.tag.rpartition("}")[2] == "Placemark":
+                rows.append(_kml_fields(element))
+                shapes.append(_kml_shape(element))
+                limits.check_shape(name, len(rows), 1)
+                element.clear()
+    return _frame(pd.DataFrame(rows), shapes, CRS(4326))
+
+
+def _frame(fields: pd.DataFrame, shapes: list[Any], crs: CRS | None) -> gpd.GeoDataFrame:
+    fields = fields.reindex(range(len(shapes))).drop(columns="geometry", errors="ignore")
+    return gpd.GeoDataFrame(fields, geometry=gpd.GeoSeries(shapes, crs=crs))
+
+
+def _read_text(path: Path) -> str:
+    data = path.read_bytes()
+    try:
+        return data.decode(text_encoding(data))
+    except UnicodeDecodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+
+
+def _to_shape(value: dict[str, Any]) -> Any:
+    """Turn each geometry into a shape as it is parsed: as lists, a nation would not fit."""
+    kind = value.get("type")
+    if kind == "GeometryCollection":
+        return shapely.GeometryCollection(value["geometries"])
+    if kind == "Polygon" and "coordinates" in value:
+        return _polygon(value["coordinates"])
+    if kind == "MultiPolygon" and "coordinates" in value:
+        return shapely.MultiPolygon([_polygon(rings) for rings in value["coordinates"]])
+    return shapely.geometry.shape(value) if kind and "coordinates" in value else value
+
+
+def _polygon(rings: list[Any]) -> shapely.Polygon:
+    if not rings or len(rings[0]) < 3:
+        return shapely.Polygon()
+    shell, *holes = (np.array(ring, dtype=float)[:, :2] for ring in rings if len(ring) >= 3)
+    return shapely.Polygon(shell, holes)
+
+
+def _named_crs(crs: Any, name: str) -> CRS | None:
+    """Older GeoJSON may name its system. Without one it is in degrees, which is checked later."""
+    if not crs:
+        return None
+    said = str(crs.get("properties", crs) if isinstance(crs, dict) else crs)
+    if re.search("CRS:?8[34]", said):
+        return CRS(4326)
+    code = re.search(r"(?i)(epsg|esri|code)\W+(?:[\d.]+[:/])?(\d{4,6})\b", said)
+    try:
+        return (
+            CRS.from_authority(code[1].upper().replace("CODE", "EPSG"), code[2]) if code else None
+        )
+    except CRSError as error:
+        raise ElaanError(
+            f"{name} names a coordinate system that is not known: {said[:100]}. "
+            "Save it again in longitude and latitude (EPSG:4326)."
+        ) from error
+
+
+def _kml_fields(placemark: ElementTree.Element) -> dict[str | None, str | None]:
+    fields: dict[str | None, str | None] = {"name": placemark.findtext("{*}name")}
+    fields.update(_DESCRIBED_FIELD.findall(placemark.findtext("{*}description") or ""))
+    fields |= {x.get("name"): x.text for x in placemark.iterfind(".//{*}SimpleData")}
+    return fields | {
+        x.get("name"): x.findtext("{*}value") for x in placemark.iterfind(".//{*}Data")
+    }
+
+
+def _kml_shape(placemark: ElementTree.Element) -> shapely.MultiPolygon:
+    polygons = []
+    for polygon in placemark.iterfind(".//{*}Polygon"):
+        rings = [
+            [corner.split(",")[:2] for corner in re.sub(r",\s+", ",", ring.text or "").split()]
+            for side in ("outer", "inner")
+            for ring in polygon.iterfind(f"{{*}}{side}BoundaryIs//{{*}}coordinates")
+        ]
+        polygons.append(_polygon(rings))
+    return shapely.MultiPolygon(polygons)
