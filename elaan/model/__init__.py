@@ -1,1 +1,1 @@
-"""Arrays in, arrays out: the sparse additive model and its solver."""
+"""Sparse additive models with pairwise interactions: arrays in, arrays out."""

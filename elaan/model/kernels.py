@@ -1,0 +1,199 @@
+"""The loops over rows. None builds a pair's basis; each looks rows up in tables of levels.
+
+A surface's table has eight float32 values to a level, which is one vector register. Kernels release
+the GIL and start no threads of their own, so any number of fits can run at once.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.extending import intrinsic
+
+LEVELS = 256
+LANES = 8
+
+kernel = njit(nogil=True, cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+
+
+def _lanes(context: Any, builder: Any, signature: Any, args: Any, position: int) -> Any:
+    """Point at the `args[position + 1]`-th group of eight values in the array `args[position]`."""
+    array = context.make_array(signature.args[position])(context, builder, args[position])
+    vectors = builder.bitcast(array.data, ir.VectorType(ir.FloatType(), LANES).as_pointer())
+    return builder.gep(vectors, [args[position + 1]])
+
+
+# Numba does not vectorise a loop as short as eight, so the next two spell the vectors out.
+@intrinsic
+def _add_lanes(_: Any, total: Any, a: Any, table: Any, b: Any, factor: Any) -> Any:
+    """total[a, :] += factor * table[b, :]"""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        target, source = (_lanes(context, builder, signature, args, at) for at in (0, 2))
+        row = builder.load(source, align=4)
+        factors = ir.Constant(row.type, None)
+        for lane in range(LANES):
+            factors = builder.insert_element(factors, args[4], ir.IntType(32)(lane))
+        added = builder.fadd(builder.load(target, align=4), builder.fmul(row, factors))
+        builder.store(added, target, align=4)
+
+    return types.void(total, types.intp, table, types.intp, types.float32), generate
+
+
+@intrinsic
+def _dot_lanes(_: Any, left: Any, a: Any, right: Any, b: Any) -> Any:
+    """left[a, :] @ right[b, :]"""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        rows = (builder.load(_lanes(context, builder, signature, args, i), align=4) for i in (0, 2))
+        terms = builder.fmul(*rows)
+        for half in (4, 2, 1):
+            mask = ir.VectorType(ir.IntType(32), half)
+            low, high = (
+                builder.shuffle_vector(terms, terms, mask(list(range(start, start + half))))
+                for start in (0, half)
+            )
+            terms = builder.fadd(low, high)
+        return builder.extract_element(terms, ir.IntType(32)(0))
+
+    return types.float32(left, types.intp, right, types.intp), generate
+
+
+@kernel
+def correlate(
+    first: np.ndarray,
+    second: np.ndarray,
+    left: np.ndarray,
+    right: np.ndarray,
+    weights: np.ndarray,
+    residual: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """out = B'Wr, for a surface whose covariates have levels `first` and `second`, or a curve.
+
+    `left` and `right` are their tables. A curve passes an empty `second`.
+    """
+    # Alternate rows use separate sums, so that a run of tied values does not wait on one cell.
+    sums = np.empty((2 * LEVELS, LANES), np.float32)
+    for level in range(2 * LEVELS):
+        for lane in range(LANES):
+            sums[level, lane] = 0
+    if len(second) == 0:
+        for i in range(len(first)):
+            sums[first[i], i & 7] += weights[i] * residual[i]
+        for a in range(len(out)):
+            out[a] = 0
+        for level in range(LEVELS):
+            total = 0.0
+            for lane in range(LANES):
+                total += sums[level, lane]
+            for a in range(left.shape[1]):
+                out[a] += total * left[level, a]
+        return
+    for half in range(len(first) // 2):
+        i = np.uintp(2 * half)
+        k = np.uintp(2 * half + 1)
+        _add_lanes(sums, first[i], right, second[i], weights[i] * residual[i])
+        _add_lanes(sums, LEVELS + first[k], right, second[k], weights[k] * residual[k])
+    if len(first) % 2:
+        _add_lanes(sums, first[-1], right, second[-1], weights[-1] * residual[-1])
+    product = np.empty((LANES, LANES), np.float32)
+    for a in range(LANES):
+        for b in range(LANES):
+            product[a, b] = 0
+    for level in range(LEVELS):
+        _add_lanes(sums, level, sums, LEVELS + level, 1.0)
+        for a in range(LANES):
+            _add_lanes(product, a, sums, level, left[level, a])
+    for a in range(LANES):
+        for b in range(LANES):
+            out[a * LANES + b] = product[a, b]
+
+
+@kernel
+def subtract(
+    first: np.ndarray,
+    second: np.ndarray,
+    left: np.ndarray,
+    right: np.ndarray,
+    coef: np.ndarray,
+    residual: np.ndarray,
+) -> None:
+    """residual -= B @ coef, for a block given as in `correlate`."""
+    values = np.empty((LEVELS, LANES), np.float32)
+    if len(second) == 0:
+        for level in range(LEVELS):
+            total = 0.0
+            for a in range(left.shape[1]):
+                total += left[level, a] * coef[a]
+            values[level, 0] = total
+        for i in range(len(first)):
+            residual[i] -= values[first[i], 0]
+        return
+    square = np.empty((LANES, LANES), np.float32)
+    for a in range(LANES):
+        for b in range(LANES):
+            square[a, b] = coef[a * LANES + b]
+    for level in range(LEVELS):
+        for b in range(LANES):
+            values[level, b] = 0
+        for a in range(LANES):
+            _add_lanes(values, level, square, a, left[level, a])
+    for i in range(len(first)):
+        residual[i] -= _dot_lanes(values, first[i], right, second[i])
+
+
+@kernel
+def descend(
+    first: np.ndarray,
+    second: np.ndarray,
+    left: np.ndarray,
+    right: np.ndarray,
+    weights: np.ndarray,
+    residual: np.ndarray,
+    inverse: np.ndarray,
+    penalty: np.ndarray,
+    coef: np.ndarray,
+) -> float:
+    """Move one block to its optimum, in `coef` and `residual`. Returns the objective's fall."""
+    slope = np.empty((LANES * LANES), np.float64)
+    step = np.empty((LANES * LANES), np.float64)
+    correlate(first, second, left, right, weights, residual, slope)
+    for a in range(len(slope)):
+        slope[a] -= penalty[a] * coef[a]
+        step[a] = 0
+    fall = 0.0
+    for a in range(len(inverse)):
+        total = 0.0
+        for b in range(len(inverse)):
+            total += inverse[a, b] * slope[b]
+        step[a] = total
+        coef[a] += total
+        fall += total * slope[a]
+    subtract(first, second, left, right, step, residual)
+    return fall
+
+
+@kernel
+def sum_by_level(
+    first: np.ndarray, second: np.ndarray, table: np.ndarray, weights: np.ndarray, out: np.ndarray
+) -> None:
+    """out[first[i]] += weights[i] * table[second[i]], for tables five groups of eight wide."""
+    for i in range(len(first)):
+        for group in range(5):
+            _add_lanes(out, 5 * first[i] + group, table, 5 * second[i] + group, weights[i])
+
+
+@kernel
+def gather(
+    levels: np.ndarray, tables: np.ndarray, rows: np.ndarray, factors: np.ndarray, out: np.ndarray
+) -> None:
+    """out[j, a, i] = factors[i] * tables[j, a, levels[j, rows[i]]]"""
+    chosen = np.empty(len(rows), np.uint8)
+    for j in range(len(tables)):
+        for i in range(len(rows)):
+            chosen[i] = levels[j, np.uintp(rows[i])]
+        for a in range(tables.shape[1]):
+            for i in range(len(rows)):
+                out[j, a, i] = factors[i] * tables[j, a, chosen[i]]

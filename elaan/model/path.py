@@ -1,0 +1,161 @@
+"""A path of models from empty to large, and the arrays it is saved as."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from elaan.model.additive import AdditiveModel, curve_basis
+from elaan.model.splines import unit_columns
+
+# Every array of a saved path. Those `by` curves or surfaces list them point after point.
+ARRAYS = (
+    "structure",  # its name, as ASCII codes
+    "scales",  # (covariate, 2, n): values, and their places on the unit interval
+    "trials",  # (trial, 3): smoothness, effects, validation RMSE
+    "cross_validated",  # whether errors come from folds of the training rows
+    "intercept",  # by point, like the next seven
+    "validation_rmse",
+    "validation_se",
+    "smoothness",
+    "penalty",
+    "converged",
+    "n_curves",
+    "n_surfaces",
+    "curve_columns",  # by curve, like the next four
+    "curve_selected",  # false where the curve only holds parts of surfaces
+    "curve_coef",
+    "curve_errors",
+    "curve_importance",
+    "surface_columns",  # by surface, like the next two
+    "surface_coef",
+    "surface_importance",
+)
+CHUNK_ROWS = 1024
+
+
+@dataclass(frozen=True)
+class PathPoint:
+    """The effects that were selected at one size, and how well they did on held-out rows."""
+
+    main_effects: tuple[int, ...]
+    interactions: tuple[tuple[int, int], ...]
+    validation_rmse: float
+    validation_se: float
+    smoothness: float  # λ1
+    penalty: float  # λ2: the lowest price at which no further effect would enter
+    converged: bool
+
+    @property
+    def n_effects(self) -> int:
+        return len(self.main_effects) + len(self.interactions)
+
+
+class ModelPath:
+    """Models of one structure, sparsest first. Point 0 is the empty model."""
+
+    def __init__(self, arrays: Mapping[str, np.ndarray]) -> None:
+        self._arrays = {name: np.asarray(arrays[name]) for name in ARRAYS}
+        self.structure = self._arrays["structure"].tobytes().decode("ascii")
+        self.trials = self._arrays["trials"]
+        self.cross_validated = bool(self._arrays["cross_validated"].item())
+        self._curves = _runs(self._arrays["n_curves"])
+        self._surfaces = _runs(self._arrays["n_surfaces"])
+        self.points = tuple(self._point(i) for i in range(len(self._curves)))
+        errors = self._arrays["validation_rmse"]
+        self.best = int(np.argmin(errors))
+        # The sparsest point within one standard error of the best.
+        limit = errors[self.best] + self.points[self.best].validation_se
+        self.simplest = int(np.argmax(errors <= limit))
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "ModelPath":
+        return cls(arrays)
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        return dict(self._arrays)
+
+    def rescored(self, validation_residuals: np.ndarray) -> "ModelPath":
+        """The same models, judged by other residuals: (points, validation rows)."""
+        scores = [root_mean_square(row, np.ones(len(row))) for row in validation_residuals]
+        rmse, se = (np.array(part) for part in zip(*scores, strict=True))
+        judged = {"validation_rmse": rmse, "validation_se": se}
+        return ModelPath(self._arrays | judged | {"cross_validated": np.array([False])})
+
+    def model(self, i: int) -> AdditiveModel:
+        arrays, curves, surfaces = self._arrays, self._curves[i], self._surfaces[i]
+        return AdditiveModel(
+            intercept=float(arrays["intercept"][i]),
+            effects=(
+                *((j,) for j in arrays["curve_columns"][curves].tolist()),
+                *self.points[i].interactions,
+            ),
+            importance=np.concatenate(
+                [arrays["curve_importance"][curves], arrays["surface_importance"][surfaces]]
+            ),
+            scales=arrays["scales"],
+            curve_coef=arrays["curve_coef"][curves],
+            curve_errors=arrays["curve_errors"][curves],
+            surface_coef=arrays["surface_coef"][surfaces],
+        )
+
+    def predict_all(self, X: np.ndarray) -> np.ndarray:
+        """Every point's predictions, (points, rows). An effect's basis serves all its points."""
+        X, arrays = np.asarray(X, np.float64), self._arrays
+        columns, slots = np.unique(arrays["curve_columns"], return_inverse=True)
+        curve_width, width = arrays["curve_coef"].shape[1], arrays["surface_coef"].shape[1]
+        numbers = np.arange(len(self.points))
+        curve_coef = np.zeros((len(numbers), len(columns), curve_width))
+        curve_coef[numbers.repeat(arrays["n_curves"]), slots] = arrays["curve_coef"]
+
+        owners = numbers.repeat(arrays["n_surfaces"])
+        pairs, group = np.unique(arrays["surface_columns"], axis=0, return_inverse=True)
+        surfaces = []
+        for i, (left, right) in enumerate(np.searchsorted(columns, pairs)):
+            points = owners[group == i]
+            coef = np.zeros((points[-1] + 1 - points[0], width * width))
+            coef[points - points[0]] = arrays["surface_coef"][group == i].reshape(len(points), -1)
+            surfaces.append((left, right, slice(points[0], points[-1] + 1), coef))
+
+        predicted = np.empty((len(numbers), len(X)))
+        for start in range(0, len(X), CHUNK_ROWS):
+            unit = unit_columns(X[start : start + CHUNK_ROWS], arrays["scales"], columns.tolist())
+            basis = curve_basis(unit, curve_width, width)
+            total = np.tensordot(curve_coef, basis) + arrays["intercept"][:, None]
+            coarse = basis[:, -width:]
+            for left, right, points, coef in surfaces:
+                total[points] += coef @ (coarse[left, :, None] * coarse[right]).reshape(
+                    width**2, -1
+                )
+            predicted[:, start : start + CHUNK_ROWS] = total
+        return predicted
+
+    def _point(self, i: int) -> PathPoint:
+        arrays, curves = self._arrays, self._curves[i]
+        selected = arrays["curve_columns"][curves][arrays["curve_selected"][curves]]
+        return PathPoint(
+            main_effects=tuple(selected.tolist()),
+            interactions=tuple(map(tuple, arrays["surface_columns"][self._surfaces[i]].tolist())),
+            validation_rmse=float(arrays["validation_rmse"][i]),
+            validation_se=float(arrays["validation_se"][i]),
+            smoothness=float(arrays["smoothness"][i]),
+            penalty=float(arrays["penalty"][i]),
+            converged=bool(arrays["converged"][i]),
+        )
+
+
+def root_mean_square(errors: np.ndarray, weights: np.ndarray) -> tuple[float, float]:
+    """A weighted RMSE and its standard error."""
+    largest = float(np.abs(errors).max())
+    if largest == 0:
+        return 0.0, 0.0
+    shares = weights / weights.sum()
+    squares = (errors.astype(np.float64) / largest) ** 2
+    mean = float((shares * squares).sum())
+    spread = float(np.sqrt(((shares * (squares - mean)) ** 2).sum()))
+    return largest * mean**0.5, largest * spread / (2 * mean**0.5)
+
+
+def _runs(counts: np.ndarray) -> list[slice]:
+    ends = np.cumsum(counts).tolist()
+    return [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]

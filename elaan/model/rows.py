@@ -1,0 +1,73 @@
+"""Put training rows in a form that does not depend on their order, and deal them into folds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+FOLDS = 5
+# With fewer rows than this, one held-out share is too small to tune on.
+FEW_ROWS = 2000
+HELD_OUT_SHARE = 0.15
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Distinct training rows, then any validation rows, which carry no weight."""
+
+    positions: np.ndarray  # of the training rows, in the caller's X
+    y: np.ndarray  # standardised
+    weights: np.ndarray  # sum to 1
+    centre: float
+    spread: float
+
+
+def distinct_rows(
+    X: np.ndarray, y: np.ndarray, sample_weight: np.ndarray | None, y_val: np.ndarray
+) -> Rows:
+    """Merge repeated rows into weights, so that no row can vouch for its own copy in a fold."""
+    weights = np.ones(len(y)) if sample_weight is None else np.asarray(sample_weight, float)
+    kept = np.flatnonzero(weights > 0)
+    _, first, group = np.unique(_digests(X, y)[kept], return_index=True, return_inverse=True)
+    positions = kept[first]
+    weights = np.bincount(group, np.ldexp(weights[kept], -np.frexp(weights.max())[1]))
+    weights /= weights.sum()
+
+    magnitude = np.abs(y[positions]).max() or 1.0
+    target = np.concatenate([y[positions], y_val]) / magnitude
+    training = target[: len(positions)]
+    centre = weights @ training if np.ptp(training) else training[0]
+    spread = np.sqrt(weights @ (training - centre) ** 2) or 1.0
+    return Rows(
+        positions,
+        (target - centre) / spread,
+        np.concatenate([weights, np.zeros(len(y_val))]),
+        float(centre * magnitude),
+        float(spread * magnitude),
+    )
+
+
+def held_out_masks(rows: Rows, seed: int) -> list[np.ndarray]:
+    """The rows that judge each fold: the validation rows if there are any, else drawn by lot."""
+    n, total = len(rows.positions), len(rows.y)
+    if total > n:
+        return [np.arange(total) >= n]
+    order = np.random.default_rng(seed).permutation(n)
+    if n >= FEW_ROWS:
+        return [order < HELD_OUT_SHARE * n]
+    return [order % FOLDS == fold for fold in range(min(FOLDS, n))] if n > 1 else []
+
+
+def _digests(X: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """A 64-bit hash of each row."""
+    digests = np.zeros(len(y), np.uint64)
+    for start in range(0, len(y), 4096):
+        part = slice(start, start + 4096)
+        cells = np.column_stack([X[part], y[part]]) + 0.0  # adding zero folds -0.0 into 0.0
+        cells[np.isnan(cells)] = np.nan
+        bits = cells.view(np.uint64)
+        bits += np.arange(bits.shape[1], dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+            bits ^= bits >> np.uint64(31)
+            bits *= np.uint64(multiplier)
+        digests[part] = (bits ^ (bits >> np.uint64(31))).sum(axis=1)
+    return digests

@@ -1,0 +1,22 @@
+"""What can be asked of the solver."""
+
+from dataclasses import dataclass
+
+# Column positions: (j,) for a curve, (j, k) with j < k for a surface.
+Effect = tuple[int, ...]
+
+STRUCTURES = ("main", "interactions", "hierarchy")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The objective and the length of the path. `ElaanRegressor` documents each field."""
+
+    alpha: float = 1.0
+    smoothness: float | None = None
+    robust: bool = True
+    shrink: bool = True
+    n_splines: tuple[int, int] = (11, 7)
+    max_effects: int = 400
+    tol: float = 1e-4
+    max_iter: int = 200
