@@ -48,8 +48,8 @@ def read_boundaries(
             ids = _recoded(ids, rows, layer.name, notes)
             near = _near_rows(ids, rows)
             elsewhere += ids[~near & (ids != "")].tolist()
+            near &= check_vintage(ids, rows, layer.name, notes)
             if near.any():
-                near &= check_vintage(ids, rows, layer.name, notes)
                 shapes, changes = clean_shapes(layer.frame.geometry[near], ids[near], layer.name)
                 notes += changes
                 found.append(_one_each(pd.Series(shapes, ids[near]).dropna(), layer.name, notes))

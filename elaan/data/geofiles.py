@@ -91,9 +91,10 @@ def _read_zip(path: Path) -> list[Layer]:
             folder = folders.setdefault(inside, Path(scratch, str(len(folders))))
             folder.mkdir(exist_ok=True)
             files.append(extract(archive, member, folder))
-        for file in files:
-            if _format_of(file):
-                layers += _read_file(file, f"{file.name} in {path.name}")
+        holding_shapes = [file for file in files if _format_of(file)]
+        for file in holding_shapes:
+            name = f"{file.name} in {path.name}" if len(holding_shapes) > 1 else path.name
+            layers += _read_file(file, name)
         if not layers and any(is_zip(file) for file in files):
             raise ElaanError(f"{path.name} holds other zips. Unzip it, and give the files inside.")
     return layers

@@ -23,7 +23,7 @@ def clean_shapes(
     flat[shapely.is_empty(flat)] = None
     if not (shapely.get_dimensions(flat) == 2).any():
         raise ElaanError(
-            f"{name} has no polygons, only points, lines or empty shapes. Give the tracts' outlines."
+            f"{name} has only points, lines or empty shapes. Give the tracts' outlines."
         )
     raised = shapely.has_z(flat) | shapely.has_m(flat)
     flat[raised] = shapely.force_2d(flat[raised])
@@ -73,7 +73,7 @@ def _in_degrees(shapes: gpd.GeoSeries, name: str) -> tuple[np.ndarray, list[Note
         cause = (
             f"do not fit the coordinate system that it names, {crs.name}"
             if known
-            else "are not degrees, and it names no coordinate system (a shapefile's is its .prj file)"
+            else "are not degrees, and it names no coordinate system (a shapefile's .prj file)"
         )
         raise ElaanError(
             f"The coordinates in {name}, such as {east:,.0f} and {north:,.0f}, {cause}. {_RESAVE}"

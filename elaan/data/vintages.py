@@ -4,8 +4,9 @@ A redrawn tract leaves a pair of traces in its county: a row with no shape, and 
 most often numbered after it (12.00 becomes 12.01 and 12.02).
 """
 
+from collections import Counter
+
 import numpy as np
-import pandas as pd
 
 from elaan.data.ids import is_water
 from elaan.data.places import state_name
@@ -16,45 +17,51 @@ from elaan.errors import ElaanError
 _FEWEST_REDRAWN = 3
 _LEAST_SHARE_SPLIT = 0.015
 _LEAST_SHARE_UNMATCHED = 0.3
-_UP_TO_THE_SUFFIX = 9
 
 
 def check_vintage(ids: np.ndarray, rows: np.ndarray, name: str, notes: list[Note]) -> np.ndarray:
     """Which shapes are in states of the table's vintage. Refuses a file that mostly is not."""
     shapes = {geoid for geoid in ids.tolist() if not is_water(geoid)}
-    counties = {geoid[:5] for geoid in shapes}
-    covered = [geoid for geoid in rows.tolist() if geoid[:5] in counties and not is_water(geoid)]
-    rowless = shapes.difference(covered)
-    stems = {geoid[:_UP_TO_THE_SUFFIX] for geoid in rowless}
-    gapped = {geoid[:5] for geoid in rowless}
-    traces = pd.DataFrame(
-        [(1, g not in shapes, g[:_UP_TO_THE_SUFFIX] in stems, g[:5] in gapped) for g in covered],
-        index=[geoid[:2] for geoid in covered],
-        columns=["rows", "undrawn", "split", "replaced"],
-    )
-    traces[["split", "replaced"]] = traces[["split", "replaced"]].mul(traces["undrawn"], axis=0)
-    by_state = traces.groupby(level=0).sum()
-    redrawn = by_state[
-        (by_state["split"] >= np.maximum(_FEWEST_REDRAWN, _LEAST_SHARE_SPLIT * by_state["rows"]))
-        | (
-            by_state["replaced"]
-            >= np.maximum(_FEWEST_REDRAWN, _LEAST_SHARE_UNMATCHED * by_state["rows"])
-        )
+    counties = set(map(_county, shapes))
+    covered = [
+        geoid for geoid in rows.tolist() if _county(geoid) in counties and not is_water(geoid)
     ]
-    states = redrawn.index.tolist()
+    rowless = shapes.difference(covered)
+    stems, gapped = set(map(_stem, rowless)), set(map(_county, rowless))
+    undrawn = [geoid for geoid in covered if geoid not in shapes]
+    split = Counter(geoid[:2] for geoid in undrawn if _stem(geoid) in stems)
+    replaced = Counter(geoid[:2] for geoid in undrawn if _county(geoid) in gapped)
+    sizes = Counter(geoid[:2] for geoid in covered)
+    states = [
+        state
+        for state, size in sizes.items()
+        if split[state] >= max(_FEWEST_REDRAWN, _LEAST_SHARE_SPLIT * size)
+        or replaced[state] >= max(_FEWEST_REDRAWN, _LEAST_SHARE_UNMATCHED * size)
+    ]
     if states:
+        affected = sum(sizes[state] for state in states)
         finding = (
             f"{name} is of the wrong vintage for this table. In "
-            f"{listing([state_name(state) for state in states])}, {redrawn['undrawn'].sum():,} of "
-            f"{redrawn['rows'].sum():,} rows have no shape, while "
-            f"{sum(geoid[:2] in states for geoid in rowless):,} shapes have no row. Tracts were "
-            "redrawn in 2020, and many IDs that do match now stand for other ground."
+            f"{listing([state_name(state) for state in states])}, "
+            f"{sum(geoid[:2] in states for geoid in undrawn):,} of {affected:,} rows have no shape, "
+            f"while {sum(geoid[:2] in states for geoid in rowless):,} shapes have no "
+            "row. Tracts were redrawn in 2020, and many IDs that match stand for other ground."
         )
         remedy = (
             "Give boundaries of the table's own decade: the Bureau's files of 2010 to 2019 have "
             "the 2010 tracts, and those from 2020 on have the 2020 tracts."
         )
-        if redrawn["rows"].sum() > len(covered) / 2:
+        if affected > len(covered) / 2:
             raise ElaanError(f"{finding} {remedy}")
         notes.append(Note("warning", f"{finding} Those shapes were left out. {remedy}"))
     return ~np.isin(ids.astype("U2"), states)
+
+
+def _county(geoid: str) -> str:
+    """Connecticut counts as one, since its counties gave way to planning regions."""
+    return "09" if geoid.startswith("09") else geoid[:5]
+
+
+def _stem(geoid: str) -> str:
+    """An ID without the suffix that a split changes."""
+    return _county(geoid) + geoid[5:9]

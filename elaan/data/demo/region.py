@@ -38,7 +38,7 @@ def draw_region(n_tracts: int, rng: np.random.Generator) -> Region:
     cells, centres, county = _cut_counties(seats, people, n_tracts, rng)
     flat = _clip(cells, land)
     return Region(
-        shapes=shapely.transform(flat, lambda xy: to_degrees(_warp(xy, rng))),
+        shapes=_untangle(shapely.transform(flat, lambda xy: to_degrees(_warp(xy, rng)))),
         centres=centres,
         square_km=shapely.area(flat),
         county=county,
@@ -186,13 +186,25 @@ def _clip(cells: np.ndarray, land: shapely.Geometry) -> np.ndarray:
     lines = shapely.get_parts(borders)
     lines = shapely.segmentize(lines, np.clip(shapely.length(lines) / 4, 0.35, 0.9))
     faces = shapely.get_parts(shapely.polygonize(lines))
-    inside = shapely.point_on_surface(faces)
-    dry = shapely.contains(land, inside)
-    face, cell = shapely.STRtree(cells).query(inside[dry], predicate="within")
-    order = cell.argsort(kind="stable")
-    tracts = shapely.multipolygons(faces[dry][face[order]], indices=cell[order])
+    return _gather(faces[shapely.contains(land, shapely.point_on_surface(faces))], cells)
+
+
+def _untangle(shapes: np.ndarray) -> np.ndarray:
+    """Two borders a hair apart can cross in the warp. Give each scrap between them one owner."""
+    if shapely.is_valid(shapes).all() and shapely.coverage_is_valid(shapes):
+        return shapes
+    borders = shapely.get_parts(shapely.union_all(shapely.boundary(shapes)))
+    return _gather(shapely.get_parts(shapely.polygonize(borders)), shapely.make_valid(shapes))
+
+
+def _gather(faces: np.ndarray, owners: np.ndarray) -> np.ndarray:
+    """For each owner, the faces that lie in it, as one shape."""
+    face, owner = shapely.STRtree(owners).query(shapely.point_on_surface(faces), "within")
+    once = np.unique(face, return_index=True)[1]
+    order = once[owner[once].argsort(kind="stable")]
+    tracts = shapely.multipolygons(faces[face[order]], indices=owner[order])
     for i in np.flatnonzero(shapely.get_num_geometries(tracts) > 1):
-        tracts[i] = shapely.coverage_union_all(tracts[i])
+        tracts[i] = shapely.union_all(tracts[i].geoms)
     return tracts
 
 
