@@ -11,8 +11,8 @@ from urllib.error import HTTPError
 
 from elaan.data import limits
 from elaan.data.archives import is_zip, open_zip
-from elaan.data.places import state_code
-from elaan.data.releases import base_address, find_release
+from elaan.data.places import state_code, state_name
+from elaan.data.releases import UNCOVERED_STATES, base_address, find_release
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, home, make_folder
 from elaan.progress import Progress, Step, silent
@@ -37,6 +37,11 @@ def fetch_release(
     """The table, the boundary files and the states' codes. The table is always the nation's."""
     release = find_release(year)
     codes = tuple(sorted({state_code(state) for state in states}))
+    if uncovered := [state_name(code) for code in codes if code in UNCOVERED_STATES]:
+        raise ElaanError(
+            f"The Planning Database does not cover {uncovered[0]}. "
+            "Choose among the states, the District of Columbia and Puerto Rico."
+        )
     base, folder = base_address(), make_folder(home() / "downloads")
     wanted = {
         base + place: folder / PurePosixPath(place).name

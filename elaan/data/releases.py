@@ -37,6 +37,8 @@ RELEASES = (
 )
 # The paper's, and the release whose columns the reader's rules were written for.
 DEFAULT_YEAR = 2019
+# The Island Areas have tracts, but the American Community Survey does not reach them.
+UNCOVERED_STATES = ("60", "66", "69", "78")
 
 
 def find_release(year: int | None) -> Release:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from elaan.data.download import fetch_release
 from elaan.data.limits import check_file
-from elaan.data.places import state_name
+from elaan.data.places import state_code, state_name
 from elaan.data.reading import ReadOptions
 from elaan.data.releases import find_release
 from elaan.errors import ElaanError
@@ -87,10 +87,16 @@ def fetch_study(
     """Download a release of the Planning Database with its boundaries, and fit it."""
     library.check_writable()
     table, boundaries, codes = fetch_release(year, states, progress)
-    places = ", ".join(map(state_name, codes)) if len(codes) <= 3 else f"{len(codes)} states"
-    name = f"{places or 'United States'}, {find_release(year).year} Planning Database"
-    recipe = Recipe(name, (table,), tuple(boundaries), ReadOptions(states=codes))
+    recipe = Recipe(
+        release_name(year, codes), (table,), tuple(boundaries), ReadOptions(states=codes)
+    )
     return fit_recipe(library, recipe, progress)
+
+
+def release_name(year: int | None, states: Sequence[str]) -> str:
+    names = sorted({state_name(state_code(state)) for state in states})
+    places = ", ".join(names) if len(names) <= 3 else f"{len(names)} states"
+    return f"{places or 'United States'}, {find_release(year).year} Planning Database"
 
 
 def _digest(path: Path) -> str:
