@@ -73,14 +73,7 @@ def _check_contents(path: Path, contents: list[zipfile.ZipInfo], max_bytes: int)
             f"{path.name} holds {len(contents):,} files, over the limit of "
             f"{limits.MAX_ZIP_MEMBERS:,}. Unzip it, and give the file that you need."
         )
-    unpacked = sum(member.file_size for member in contents)
-    by_ratio = max(limits.ANY_RATIO_BELOW_BYTES, limits.MAX_PACKING_RATIO * path.stat().st_size)
-    if unpacked > min(max_bytes, by_ratio):
-        raise ElaanError(
-            f"{path.name} unpacks to {unpacked / MB:,.0f} MB, over the limit of "
-            f"{min(max_bytes, by_ratio) / MB:,.0f} MB for a file of its size. "
-            "If it is real data, save the part that you need as a plain file."
-        )
+    limits.check_unpacked(path, sum(member.file_size for member in contents), max_bytes)
     if any(member.flag_bits & 1 for member in contents):
         raise ElaanError(f"{path.name} needs a password. Unzip it, and give the file inside.")
     # The other methods are unpacked with no bound on memory, whatever size they declare.

@@ -58,3 +58,17 @@ def check_shape(name: str, rows: int, columns: int, max_cells: int | None = None
                 f"{name} has more than the limit of {limit:,} {what}. "
                 "Keep only the states or columns that you need, and delete empty ones."
             )
+
+
+def check_unpacked(
+    path: Path, unpacked: int, max_bytes: int | None = None, ratio: int = MAX_PACKING_RATIO
+) -> None:
+    """Refuse a packed file that holds too much, in all or for its size."""
+    by_ratio = max(ANY_RATIO_BELOW_BYTES, ratio * path.stat().st_size)
+    limit = min(max_bytes or MAX_BYTES, by_ratio)
+    if unpacked > limit:
+        raise ElaanError(
+            f"{path.name} unpacks to {unpacked / MB:,.0f} MB, over the limit of "
+            f"{limit / MB:,.0f} MB for a file of its size. "
+            "If it is real data, save the part that you need as a plain file."
+        )

@@ -1,0 +1,18 @@
+"""What a user can say about their tables."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    target: str | None = None
+    households: str | None = None
+    labels: Path | None = None
+    sheet: str | None = None
+    # Further codes or words that mean a missing value.
+    missing: tuple[str, ...] = ()
+    # Columns, patterns such as pct_*, or themes to leave out.
+    exclude: tuple[str, ...] = ()
+    # The two-digit codes of the only states to keep.
+    states: tuple[str, ...] = ()

@@ -1,0 +1,77 @@
+"""Text files: their encoding, and whether they are text of a sane size at all."""
+
+import codecs
+from dataclasses import dataclass
+from pathlib import Path
+
+from elaan.data import limits
+from elaan.errors import ElaanError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class TextFile:
+    path: Path
+    encoding: str
+    n_lines: int
+
+    @property
+    def encoding_name(self) -> str:
+        legacy = {"cp1252": "Latin-1 or Windows-1252", "latin-1": "Latin-1"}
+        return legacy.get(self.encoding, self.encoding[:6].upper())
+
+
+def scan_text(path: Path) -> TextFile:
+    """Find the encoding that reads the whole file, in one megabyte or so of memory per try."""
+    with path.open("rb") as file:
+        start = file.read(4096)
+    for encoding in _candidates(start):
+        try:
+            return TextFile(path, encoding, _count_lines(path, encoding))
+        except UnicodeError:
+            continue
+    raise ElaanError(
+        f"{path.name} is damaged or was cut short: it starts as {encoding.upper()} text and "
+        "does not end as it. Save or download it again."
+    )
+
+
+def _candidates(start: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return (encoding,)
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 3 and min(even, odd) < len(start) / 20:
+        return ("utf-16-le" if odd > even else "utf-16-be",)
+    return ("utf-8", "cp1252", "latin-1")
+
+
+def _count_lines(path: Path, encoding: str) -> int:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    feeds = returns = unbroken = 0
+    with path.open("rb") as file:
+        while block := file.read(limits.MB):
+            text = decoder.decode(block)
+            if "\0" in text:
+                raise ElaanError(
+                    f"{path.name} is damaged, or is not a kind of table that can be read. "
+                    "Give a CSV, Excel or Parquet file, or a zip that holds one."
+                )
+            found = text.count("\n")
+            feeds += found
+            returns += 0 if found else text.count("\r")
+            unbroken = 0 if found or "\r" in text else unbroken + len(block)
+            if unbroken > limits.MAX_LINE_BYTES:
+                raise ElaanError(
+                    f"{path.name} has a line over the limit of "
+                    f"{limits.MAX_LINE_BYTES // limits.MB} MB. Save it with one row on each line."
+                )
+            limits.check_shape(path.name, feeds + returns - 1, 1)
+    decoder.decode(b"", final=True)
+    return feeds + returns
