@@ -28,6 +28,7 @@ class Theme:
     positive: str  # raises response
     neutral: str  # baselines, densities and other context
     no_data: str
+    muted_land: str  # tracts outside a chosen set
     water: str
     rates: tuple[str, ...]  # from low response to high
     amounts: tuple[str, ...]  # from little to much
@@ -50,7 +51,8 @@ LIGHT = Theme(
     positive="#2369a8",
     neutral="#9a9ea6",
     no_data="#c4c6cb",
-    water="#f3f5f7",
+    muted_land="#e6e5e1",
+    water="#ffffff",
     rates=("#4b1248", "#8c1f54", "#c43d4d", "#e8734f", "#f5ab72", "#fad9a6", "#fdf4dc"),
     amounts=("#f4f8e0", "#c9e6c4", "#86c9b9", "#45a3b5", "#2674a8", "#22468c", "#171f56"),
     diverging=("#84300c", "#cf6a2c", "#f3bb8a", "#f6f2ea", "#a5cbe3", "#4690c4", "#154a86"),
@@ -75,6 +77,7 @@ DARK = Theme(
     positive="#6fb4ea",
     neutral="#727987",
     no_data="#4a4f59",
+    muted_land="#282c34",
     water="#111317",
     rates=("#56195c", "#8e2360", "#c23f55", "#e4704f", "#f0a46b", "#f3cf98", "#f5ebcd"),
     amounts=("#222c4d", "#254a80", "#2672a3", "#3c9db0", "#74c3b3", "#b7e0bb", "#eef5d2"),

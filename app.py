@@ -1,0 +1,87 @@
+"""The dashboard as an app, and the `elaan` command: the library's commands plus `serve`."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+from callbacks.serving import is_loopback, listen, run_server
+from elaan.cli import commands, run
+from elaan.terminal import say, show_progress
+
+if TYPE_CHECKING:
+    from dash import Dash
+
+
+def create_app(
+    study: str | os.PathLike[str] | None = None,
+    *,
+    prefix: str = "/",
+    hosts: Iterable[str] = (),
+    allow_uploads: bool = False,
+) -> "Dash":
+    """The dashboard, which is also a WSGI app.
+
+    It opens `study`, or else the latest study or the demo. `prefix` is the path under which
+    browsers see it. It answers to loopback names and to `hosts`, where "*" stands for any name.
+    Visitors can add or change studies only with `allow_uploads`.
+    """
+    from callbacks.assembly import assemble
+    from elaan.study.library import Library
+
+    library = Library(opened=None if study is None else Path(study), read_only=not allow_uploads)
+    if study is not None:
+        library.get(library.default_key())
+    return assemble(library, prefix, [hosts] if isinstance(hosts, str) else hosts)
+
+
+@commands.command()
+def serve(
+    study: Annotated[
+        Path | None, Argument(metavar="[STUDY]", help="By default the latest study, or the demo.")
+    ] = None,
+    host: Annotated[str, Option(metavar="H", help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[
+        int | None, Option(metavar="P", min=0, max=65535, help="By default 8050, or the next free.")
+    ] = None,
+    no_browser: Annotated[bool, Option("--no-browser", help="Do not open a browser.")] = False,
+    prefix: Annotated[str, Option(metavar="PATH", help="The path under a proxy.")] = "/",
+    allow_host: Annotated[
+        list[str] | None, Option(metavar="NAME", help="A public name to answer to. Repeatable.")
+    ] = None,
+    allow_uploads: Annotated[
+        bool, Option("--allow-uploads", help="Let visitors from other machines upload and fit.")
+    ] = False,
+) -> None:
+    """Serve the dashboard."""
+    with listen(host, port) as listener:
+        from callbacks.assembly import assemble
+        from elaan.study.library import Library
+
+        local = is_loopback(listener)
+        private = local and not allow_host and not prefix.strip("/")
+        library = Library(opened=study, read_only=not (private or allow_uploads))
+        app = assemble(library, prefix, allow_host or [host if local else "*"])
+        with show_progress() as progress:
+            library.get(library.default_key(), progress)
+        if library.read_only:
+            say("The dashboard is read-only. --allow-uploads lets its visitors upload and fit.")
+        run_server(app, listener, takes_uploads=not library.read_only, open_browser=not no_browser)
+
+
+@commands.callback(invoke_without_command=True)
+def _serve_by_default(context: typer.Context) -> None:
+    if context.invoked_subcommand is None:
+        serve()
+
+
+def main() -> None:
+    """The `elaan` command."""
+    run(commands)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,121 @@
+/* The address holds all that a visitor looks at. `elaan.go` is the one way to change it. */
+(() => {
+  const GESTURE_MS = 700; // Changes to the same keys this close together are one step of Back.
+  const PATIENCE_MS = 600; // The longest that a slider step waits for the one before it.
+  const root = new URL(document.baseURI).pathname;
+  const listeners = [];
+  const sent = new Map();
+  let settings, keys, waiting;
+  let last = { changed: "", time: 0 };
+
+  function read() {
+    const query = Object.fromEntries(new URLSearchParams(location.search));
+    delete query.theme;
+    let page = location.pathname.slice(root.length).replace(/\/$/, "") || "map";
+    if (!Object.hasOwn(settings.pages, page)) {
+      elaan.notify("There is no page at that address, so the map is shown.");
+      page = "map";
+    }
+    return { ...query, study: query.study || settings.study, page };
+  }
+
+  function patched(patch) {
+    // The other keys name things inside one study, so a change of study drops them.
+    const base = patch.study && patch.study !== keys.study ? { page: keys.page } : keys;
+    return withKeys(base, patch);
+  }
+
+  function withKeys(base, patch) {
+    const entries = Object.entries({ ...base, ...patch })
+      .map(([key, value]) => [key, value === true ? "1" : value === false ? "" : `${value ?? ""}`])
+      .filter(([, value]) => value !== "");
+    return { study: settings.study, page: "map", ...Object.fromEntries(entries) };
+  }
+
+  function href({ page, ...query }) {
+    const search = String(new URLSearchParams(query)).replaceAll("%2C", ",");
+    return `${root}${page === "map" ? "" : page}?${search}`;
+  }
+
+  function write(method) {
+    try {
+      history[method](null, "", href(keys));
+    } catch {
+      // Safari limits how often this may be called. The next publish writes it again.
+    }
+  }
+
+  function move(next, replace) {
+    const changed = Object.keys({ ...keys, ...next }).filter((key) => keys[key] !== next[key]);
+    if (!changed.length) return;
+    const now = { changed: changed.join(), time: performance.now() };
+    const isSlider = now.changed === "size";
+    const continues = isSlider && last.changed === "size" && now.time - last.time < GESTURE_MS;
+    keys = next;
+    write(replace || continues ? "replaceState" : "pushState");
+    if (!replace) last = now;
+    announce(isSlider && elaan.requests.busy());
+  }
+
+  /* A drag asks for steps faster than they can be answered, so only the latest one waits. */
+  function announce(later) {
+    listeners.forEach((listener) => listener(state()));
+    if (later) waiting ??= setTimeout(publish, PATIENCE_MS);
+    else publish();
+  }
+
+  function publish() {
+    clearTimeout(waiting);
+    waiting = undefined;
+    if (location.pathname + location.search !== href(keys)) write("replaceState");
+    const all = state();
+    send("address", all);
+    for (const watcher of settings.watchers) {
+      if (watcher.pages && !watcher.pages.includes(keys.page)) continue;
+      send(watcher.id, Object.fromEntries(watcher.keys.map((key) => [key, all[key] ?? null])));
+    }
+  }
+
+  function send(store, data) {
+    const text = JSON.stringify(data);
+    if (sent.get(store) === text) return;
+    sent.set(store, text);
+    dash_clientside.set_props(store, { data });
+  }
+
+  const state = () => ({ ...keys, theme: elaan.theme.name() });
+
+  Object.assign(elaan, {
+    state,
+    go: (patch, { replace = false } = {}) => move(patched(patch), replace),
+    href: (patch = {}) => href(patched(patch)),
+    onChange: (listener) => listeners.push(listener),
+    address: {
+      start(given) {
+        settings = given;
+        keys = read();
+        elaan.requests.onIdle(() => waiting && publish());
+        addEventListener("popstate", () => {
+          keys = read();
+          last = { changed: "", time: 0 };
+          announce();
+        });
+        announce();
+      },
+      /* The server found keys unusable. Mend those that the visitor has not changed since. */
+      correct(corrections) {
+        for (const [key, { was, now, message }] of Object.entries(corrections)) {
+          if ((keys[key] ?? "") !== was) continue;
+          elaan.notify(message);
+          move(withKeys(keys, { [key]: now }), true);
+        }
+      },
+      refresh() {
+        sent.clear();
+        announce();
+      },
+      announce: () => announce(),
+      pending: () => !keys || waiting !== undefined,
+    },
+  });
+})();

@@ -1,0 +1,86 @@
+/* One MapLibre map with its legend. Its tiles load once; a new model only recolours them. */
+elaan.MapPane = class {
+  static MUTED = 254;
+
+  constructor() {
+    this.plot = elaan.element("div", { class: "map-plot" });
+    this.legend = elaan.element("div", { class: "map-legend" });
+    this.element = elaan.element("div", { class: "map-pane" }, this.plot, this.legend);
+    this.painted = { tracts: [], counties: [] };
+  }
+
+  async open() {
+    const Plotly = await elaan.plotly();
+    const style = { version: 8, sources: {}, layers: [] };
+    const layout = { map: { style }, margin: { l: 0, r: 0, t: 0, b: 0 }, hovermode: false, paper_bgcolor: "rgba(0,0,0,0)" };
+    const config = { displayModeBar: false, showSendToCloud: false, scrollZoom: true };
+    await Plotly.newPlot(this.plot, [{ type: "scattermap", lon: [], lat: [] }], layout, config);
+    const map = (this.map = elaan.mapLibreOf(this.plot));
+    map.setMinZoom(1).setMaxZoom(17).setMaxPitch(0);
+    map.dragRotate.disable();
+    map.touchZoomRotate.disableRotation();
+    map.keyboard.disableRotation();
+    // A lost server has a notice of its own, and a lost street map leaves the tracts readable.
+    map.on("error", ({ error, sourceId }) => sourceId || console.error(error));
+    // Plotly takes a double click to mean "start again"; on a map it means "closer".
+    const closer = (event) => {
+      event.stopPropagation();
+      const around = map.unproject([event.offsetX, event.offsetY]);
+      map.zoomTo(map.getZoom() + (event.shiftKey ? -1 : 1), { around }, { originalEvent: event });
+    };
+    this.plot.addEventListener("dblclick", closer, { capture: true });
+  }
+
+  close() {
+    window.Plotly?.purge(this.plot);
+    this.element.remove();
+  }
+
+  /* Colour by feature state, and touch only the features whose colour has changed. */
+  paint(pane, lit, area) {
+    const css = getComputedStyle(document.documentElement);
+    const [noData, muted] = ["--no-data", "--muted-land"].map((name) => css.getPropertyValue(name).trim());
+    this.colours = Object.assign(Array(256).fill(noData), pane.colours, { [elaan.MapPane.MUTED]: muted });
+    this.classes = elaan.unpack(pane.tracts);
+    const faded = this.colours.map((colour) => elaan.MapPane.mix(muted, colour, 0.16));
+    for (const [sourceLayer, classes] of [["tracts", this.classes], ["counties", elaan.unpack(pane.counties)]]) {
+      const painted = this.painted[sourceLayer];
+      classes.forEach((value, id) => {
+        const isLit = Boolean(lit && sourceLayer === "tracts" && lit(id));
+        const colour = (lit && !isLit ? faded : this.colours)[value];
+        const look = isLit ? `${colour} lit` : colour;
+        if (painted[id] === look) return;
+        painted[id] = look;
+        this.map.setFeatureState({ source: "tiles", sourceLayer, id }, { colour, lit: isLit });
+      });
+    }
+    this.legend.replaceChildren(...elaan.mapLegend(pane, area));
+    this.legend.classList.toggle("histogram", Boolean(pane.ticks));
+    this.map.getCanvas().ariaLabel = `Map: ${pane.title}. Arrow keys move it, plus and minus zoom, and Enter selects the ${area} at its centre.`;
+  }
+
+  featureAt(point) {
+    if (!this.map.getLayer("tracts")) return undefined;
+    const [dot] = this.map.queryRenderedFeatures(point, { layers: ["dots"] });
+    return dot?.properties.row ?? this.map.queryRenderedFeatures(point, { layers: ["tracts"] })[0]?.id;
+  }
+
+  idle() {
+    this.map.triggerRepaint();
+    return new Promise((resolve) => this.map.once("idle", resolve).once("remove", resolve));
+  }
+
+  static mix(base, colour, share) {
+    const channel = (hex, at) => parseInt(hex.slice(at, at + 2), 16);
+    const mixed = [1, 3, 5].map((at) => Math.round(channel(base, at) * (1 - share) + channel(colour, at) * share));
+    return `rgb(${mixed})`;
+  }
+};
+
+/* The one place that reaches into Plotly's private parts. A browser test holds it. */
+elaan.mapLibreOf = (plot) => plot._fullLayout.map._subplot.map;
+
+elaan.unpack = (base64) => {
+  const text = atob(base64);
+  return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+};

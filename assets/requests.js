@@ -1,0 +1,42 @@
+/* Watches the page's requests: whether any is under way, and whether the server has gone. */
+elaan.requests = (() => {
+  const RETRY_MS = 2000;
+  const GATEWAY_ERRORS = [502, 503, 504];
+  const root = document.documentElement;
+  const plainFetch = window.fetch.bind(window);
+  const idleListeners = [];
+  let underWay = 0;
+  let dismissOffline;
+
+  async function lost() {
+    if (dismissOffline) return;
+    const text = "ELAAN’s server cannot be reached. If you stopped it, start it again: this page will carry on by itself.";
+    dismissOffline = elaan.notify(text, { symbol: "offline", stay: true });
+    while (!(await plainFetch("_health").catch(() => null))?.ok) {
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    }
+    dismissOffline();
+    dismissOffline = undefined;
+    elaan.address.refresh();
+  }
+
+  window.fetch = async (resource, options) => {
+    if (!String(resource).includes("_dash-update-component")) return plainFetch(resource, options);
+    root.toggleAttribute("data-busy", ++underWay > 0);
+    try {
+      const response = await plainFetch(resource, options);
+      if (GATEWAY_ERRORS.includes(response.status)) throw new Error(response.statusText);
+      if (response.status === 403) elaan.notify(await response.clone().text(), { stay: true });
+      return response;
+    } catch {
+      lost();
+      return new Response(null, { status: 204 }); // To Dash, "nothing has changed".
+    } finally {
+      root.toggleAttribute("data-busy", --underWay > 0);
+      // The pause lets Dash apply this answer before a newer request makes it stale.
+      if (!underWay) setTimeout(() => underWay || idleListeners.forEach((each) => each()), 40);
+    }
+  };
+
+  return { busy: () => underWay > 0, onIdle: (listener) => idleListeners.push(listener) };
+})();

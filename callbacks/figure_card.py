@@ -1,0 +1,67 @@
+"""Filling figure cards, and downloading what they show."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from dash import Input, Output, ctx, set_props
+
+from callbacks.dashboard import Dashboard
+from elaan.plots.chart import Chart
+from elaan.study.export.writing import csv_text
+from layouts.view import View
+
+
+def register_charts(
+    dashboard: Dashboard,
+    page: str,
+    charts: Mapping[str, Callable[[View], Chart]],
+    *,
+    keys: Iterable[str] = (),
+    bodies: Mapping[str, Callable[[Chart], Any]] | None = None,
+) -> None:
+    """Fill the named cards in one request. A card with no graph is filled by its `bodies` entry."""
+    drawn_by = bodies or {}
+    outputs = {
+        name: [
+            Output(f"{name}-title", "children"),
+            Output(f"{name}-note", "children"),
+            Output(f"{name}-body", "className"),
+            Output(f"{name}-body", "style"),
+            Output(name, "children" if name in drawn_by else "figure"),
+        ]
+        for name in charts
+    }
+
+    @dashboard.draws(page, *(output for card in outputs.values() for output in card), keys=keys)
+    def fill(view: View) -> list[Any]:
+        return [part for name in charts for part in _parts(charts[name](view), drawn_by.get(name))]
+
+    buttons = [Input(f"{name}-{kind}", "n_clicks") for name in charts for kind in ("png", "csv")]
+
+    @dashboard.handles(*buttons)
+    def download(view: View, *_clicks: int | None) -> None:
+        name, _, kind = str(ctx.triggered_id).rpartition("-")
+        chart = charts[name](view)
+        study = re.sub(r"\W+", "-", view.study.name.lower())[:40].strip("-")
+        stem = "-".join(filter(None, [study, name]))
+        if kind == "png":
+            image = {"figure": chart.to_plotly(), "filename": stem, "graph": name}
+            set_props("image-download", {"data": image})
+        else:
+            text = csv_text(chart.table.assign(source=chart.source))
+            file = {"content": text, "filename": f"{stem}.csv", "type": "text/csv"}
+            set_props("file-download", {"data": file})
+
+
+def _parts(chart: Chart, draw_body: Callable[[Chart], Any] | None) -> list[Any]:
+    if draw_body:
+        return [chart.title, chart.note, "figure-body", {}, draw_body(chart)]
+    state = "figure-body" if chart.figure["data"] else "figure-body empty"
+    return [
+        chart.title,
+        chart.note,
+        state,
+        {"height": chart.figure["layout"]["height"]},
+        chart.figure,
+    ]

@@ -1,0 +1,97 @@
+"""The Map page's callbacks."""
+
+from typing import Any
+
+import numpy as np
+from dash import Input, Output
+
+from callbacks.dashboard import Dashboard, go
+from elaan.study.findings import cell_finding, finding
+from elaan.study.importance import ranked_effects
+from elaan.study.layers import available_layers, build_layer
+from elaan.study.parts import Effect
+from elaan.study.quintiles import QUINTILES, cell_rows
+from layouts.tiled_map import scene, scene_id
+from layouts.view import View
+
+LAYER_KEYS = ("layer", "covariate", "effect", "compare")
+SIDE_BY_SIDE = ("actual", "predicted", "difference")
+
+
+def register(dashboard: Dashboard) -> None:
+    @dashboard.draws(
+        "map",
+        Output(scene_id("map"), "data"),
+        Output("map-title", "children"),
+        Output("map-note", "children"),
+        Output("map-show-all", "hidden"),
+        Output("map-layer-slot", "hidden"),
+        Output("map-subject-slot", "hidden"),
+        Output("map-subject", "data"),
+        Output("map-subject", "value"),
+        keys=[*LAYER_KEYS, "cell", "baseline"],
+    )
+    def draw(view: View) -> tuple[Any, ...]:
+        snapshot, shown = view.snapshot, shown_layers(view)
+        name, subject = shown[-1]
+        rows, words = _cell(view) or (None, finding(snapshot, name, subject))
+        layers = [build_layer(snapshot, *each) for each in shown]
+        hover_keys = {key: view.get(key) for key in LAYER_KEYS}
+        drawn = scene(view, layers, highlight=rows, hover_keys=hover_keys)
+        hidden = rows is None, len(shown) > 1, not subject
+        return drawn, *words, *hidden, _subjects(view, name, subject), _key(subject) or None
+
+    @dashboard.handles(Input("map-subject", "value"))
+    def choose_subject(view: View, value: str) -> None:
+        name, subject = shown_layers(view)[0]
+        if subject and value != _key(subject):
+            go(**{name: value})
+
+
+def shown_layers(view: View) -> list[tuple[str, Effect]]:
+    """The name and the subject of each map that the address asks for."""
+    if view.choice("compare", ["1"], ""):
+        return [(name, ()) for name in SIDE_BY_SIDE]
+    name = view.choice("layer", available_layers(view.study), "predicted")
+    if name not in ("covariate", "effect"):
+        return [(name, ())]
+
+    def columns(text: str) -> Effect:
+        chosen = tuple(sorted({int(part) for part in text.split("-")}))
+        if len(chosen) > 1 + (name == "effect") or chosen[-1] >= len(view.study.table.columns):
+            raise ValueError(text)
+        return chosen
+
+    return [(name, view.parsed(name, columns, None) or _strongest_curve(view))]
+
+
+def _strongest_curve(view: View) -> Effect:
+    """Taken from the best model, so that the slider does not change the subject."""
+    ranked = ranked_effects(view.study.at())
+    return next((effect for effect, _ in ranked if len(effect) == 1), (0,))
+
+
+def _subjects(view: View, name: str, subject: Effect) -> list[dict[str, str]]:
+    study = view.study
+    effects: list[Effect] = []
+    if name == "covariate":
+        effects = sorted(((j,) for j in range(len(study.table.columns))), key=study.effect_label)
+    elif name == "effect":
+        effects = [effect for effect, _ in ranked_effects(view.snapshot)]
+        effects += [subject] * (subject not in effects)
+    return [{"value": _key(effect), "label": study.effect_label(effect)} for effect in effects]
+
+
+def _key(effect: Effect) -> str:
+    return "-".join(map(str, effect))
+
+
+def _cell(view: View) -> tuple[np.ndarray, tuple[str, str]] | None:
+    """The test tracts of a clicked cell of the quintile confusion, and their headline."""
+    cells = {f"{a}-{p}": (a, p) for a in QUINTILES for p in QUINTILES}
+    cell = view.parsed("cell", cells.__getitem__, None)
+    if cell is None:
+        return None
+    baseline = view.choice("baseline", view.study.baselines, "") or None
+    rows = cell_rows(view.snapshot, *cell, baseline)
+    return rows, cell_finding(view.study, len(rows), *cell, baseline)

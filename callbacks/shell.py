@@ -1,0 +1,72 @@
+"""The shell's callbacks: which page is shown, the study's heading, and the address's controls."""
+
+from typing import Any
+
+from dash import MATCH, ClientsideFunction, Input, Output, State, html
+
+from callbacks.dashboard import Dashboard, explain
+from elaan.study.study import Study
+from layouts.components import empty_state, link
+from layouts.pages import PAGES
+from layouts.shell import SIGNALS, demo_banner, structure_switch, study_heading
+from layouts.view import View
+
+
+def register(dashboard: Dashboard) -> None:
+    @dashboard.draws(None, Output("page", "children"), keys=["page"], model=False)
+    def show_page(view: View) -> html.Div:
+        try:
+            content = PAGES[view.page].layout(view)
+        except Exception as error:
+            studies = link("Choose a study", "button primary", page="data")
+            title = "This page could not be opened"
+            content = empty_state(title, explain(error), studies, symbol="warning")
+        # The key makes React start afresh, and the browser waits for it before it stops "Opening".
+        shown = f"{view.page} {view.get('study')}"
+        marks: Any = {"data-shown": shown}
+        return html.Div(content, key=shown, className="page-root", **marks)
+
+    @dashboard.draws(
+        None,
+        Output("study-heading", "children"),
+        Output("banner", "children"),
+        Output("structure", "children"),
+        Output("paths", "data"),
+        model=False,
+    )
+    def show_study(view: View) -> tuple[Any, ...]:
+        study = view.study
+        banner = demo_banner() if study.fictional else None
+        return study_heading(study), banner, structure_switch(study), _paths(study)
+
+    def in_browser(function: str, *dependencies: Any) -> None:
+        dashboard.app.clientside_callback(ClientsideFunction("elaan", function), *dependencies)
+
+    in_browser("start", Input("settings", "data"))
+    in_browser("paths", Input("paths", "data"))
+    in_browser("image", Input("image-download", "data"))
+    for kind in SIGNALS:
+        in_browser(kind, Input(f"signal-{kind}", "data"))
+    for function, pattern, prop in (
+        ("control", {"control": MATCH, "default": MATCH, "kind": MATCH}, "value"),
+        ("toggle", {"toggle": MATCH}, "checked"),
+    ):
+        both_ways = Output(pattern, prop), Input(pattern, prop), Input("address", "data")
+        in_browser(function, *both_ways, State(pattern, "id"))
+
+
+def _paths(study: Study) -> dict[str, Any]:
+    """What the slider draws: validation errors only."""
+    return {
+        "default": study.default_structure,
+        "unit": " points" if study.table.target.unit == "%" else "",
+        "structures": {
+            structure: {
+                "sizes": [point.n_effects for point in path.points],
+                "errors": [point.validation_rmse for point in path.points],
+                "best": path.best,
+                "simplest": path.simplest,
+            }
+            for structure, path in study.paths.items()
+        },
+    }

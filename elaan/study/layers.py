@@ -1,0 +1,195 @@
+"""What a map can show for every tract. A layer's scale does not move along the path."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from elaan.data.tract_table import Column
+from elaan.study.axes import covariate_axis
+from elaan.study.outreach import wording
+from elaan.study.outreach.households import counts_households, left_to_reach
+from elaan.study.parts import Effect
+from elaan.study.quintiles import QUINTILE_NAMES, quintiles
+from elaan.study.scales import Say, Scale, axis_scale, even_scale
+from elaan.study.snapshot import Snapshot
+from elaan.study.study import Study
+
+LAYER_NAMES = {
+    "predicted": "Predicted rate",
+    "actual": "Actual rate",
+    "difference": "Actual minus predicted",
+    "quintile": "Predicted fifths",
+    "nonresponding": "Households to reach",
+    "driver": "Main driver",
+    "covariate": "A covariate",
+    "effect": "An effect’s contribution",
+}
+_DRIVERS_NAMED = 9
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A value for each tract, NaN where there is none, and how to colour and say it."""
+
+    title: str
+    values: NDArray[np.float64]
+    scale: Scale
+    say: Say
+
+    def reading(self, row: int) -> str:
+        value = self.values[row]
+        return "No data" if np.isnan(value) else self.say(value)
+
+
+def available_layers(study: Study) -> list[str]:
+    return [name for name in LAYER_NAMES if name != "nonresponding" or counts_households(study)]
+
+
+def build_layer(snapshot: Snapshot, name: str, subject: Effect = ()) -> Layer:
+    """One of `LAYER_NAMES`. The covariate and effect layers take their columns as `subject`."""
+    if name == "covariate":
+        return _covariate(snapshot.study, subject[0])
+    build = partial(_effect, effect=subject) if name == "effect" else _BUILDERS[name]
+    return snapshot.remember(("layer", name, subject), lambda: build(snapshot))
+
+
+def category_layer(title: str, names: Sequence[str], codes: ArrayLike) -> Layer:
+    """Named groups. A code is a position in `names`, or -1 for a tract that is in none."""
+    return _named(title, codes, Scale("categories", tuple(names)))
+
+
+def _named(title: str, codes: ArrayLike, scale: Scale) -> Layer:
+    values = np.asarray(codes, dtype=float)
+    return Layer(title, values, scale, lambda code: scale.names[int(code)] if code >= 0 else "None")
+
+
+def _rate(title: str, study: Study, values: NDArray[np.float64]) -> Layer:
+    say = partial(_tick, study.table.target)
+    scale = study.remember("rate scale", lambda: even_scale(study.actual, "rates", say))
+    return Layer(title, values, scale, partial(wording.rate, study))
+
+
+def _predicted(snapshot: Snapshot) -> Layer:
+    return _rate("Predicted", snapshot.study, snapshot.predicted)
+
+
+def _actual(snapshot: Snapshot) -> Layer:
+    return _rate("Actual", snapshot.study, snapshot.study.actual)
+
+
+def _difference(snapshot: Snapshot) -> Layer:
+    study = snapshot.study
+    scale = study.remember(
+        "difference scale", lambda: even_scale(study.at().difference, "diverging", _signed)
+    )
+    title = f"Actual minus predicted{_in_points(study)}"
+    return Layer(title, snapshot.difference, scale, partial(wording.change, study))
+
+
+def _quintile(snapshot: Snapshot) -> Layer:
+    scale = Scale("rates", tuple(f"{name} fifth" for name in QUINTILE_NAMES))
+    return _named("Predicted response", quintiles(snapshot.predicted) - 1.0, scale)
+
+
+def _nonresponding(snapshot: Snapshot) -> Layer:
+    study = snapshot.study
+    scale = study.remember(
+        "households scale", lambda: even_scale(left_to_reach(study.at()), "amounts", wording.number)
+    )
+    return Layer("Households to reach", left_to_reach(snapshot), scale, "{:,.0f}".format)
+
+
+def _driver(snapshot: Snapshot) -> Layer:
+    study = snapshot.study
+    themes = study.remember("driver order", lambda: _themes_by_reach(study))
+    named = themes if len(themes) <= _DRIVERS_NAMED + 1 else themes[:_DRIVERS_NAMED]
+    names = (*named, "Other themes")[: len(themes)]
+    positions = pd.Index(themes).get_indexer(main_themes(snapshot))
+    # Values stay positions among all themes, so that a tract in "Other" still names its own.
+    scale = Scale("categories", names)
+    values = np.where(positions < 0, np.nan, positions)
+    return Layer("Main driver", values, scale, lambda position: themes[int(position)])
+
+
+def main_themes(snapshot: Snapshot) -> pd.Series:
+    """The theme that moves each prediction most, up or down; missing under the empty model."""
+    sizes = snapshot.theme_contributions.abs()
+    if sizes.empty:
+        return pd.Series([None] * len(snapshot.predicted))
+    return pd.Series(pd.Categorical.from_codes(sizes.to_numpy().argmax(axis=1), sizes.columns))
+
+
+def _themes_by_reach(study: Study) -> list[str]:
+    leading = main_themes(study.at()).value_counts().index
+    return list(dict.fromkeys([*leading, *(column.theme for column in study.table.columns)]))
+
+
+def _covariate(study: Study, j: int) -> Layer:
+    column = study.table.columns[j]
+    scale = axis_scale(covariate_axis(study, j), partial(_tick, column))
+    return Layer(column.label, study.X[:, j], scale, partial(_exact, column))
+
+
+def _effect(snapshot: Snapshot, effect: Effect) -> Layer:
+    study = snapshot.study
+
+    def fixed_scale() -> Scale:
+        reference = _model_with(study, snapshot.structure, effect)
+        return even_scale(reference.contribution(effect), "diverging", _signed)
+
+    scale = study.remember(("effect scale", snapshot.structure, effect), fixed_scale)
+    title = f"Contribution to the prediction{_in_points(study)}"
+    return Layer(title, snapshot.contribution(effect), scale, partial(wording.change, study))
+
+
+def _model_with(study: Study, structure: str, effect: Effect) -> Snapshot:
+    """The model nearest to the best that shows this effect."""
+    path = study.paths[structure]
+
+    def shows(index: int) -> bool:
+        point = path.points[index]
+        used = {*point.main_effects, *(j for pair in point.interactions for j in pair)}
+        return effect in point.interactions if len(effect) == 2 else effect[0] in used
+
+    showing = filter(shows, range(len(path.points)))
+    return study.at(structure, min(showing, key=lambda i: abs(i - path.best), default=path.best))
+
+
+def _in_points(study: Study) -> str:
+    return ", in points" if study.table.target.unit == "%" else ""
+
+
+def _signed(value: float) -> str:
+    return f"{value:+,g}".replace("-", "−") if value else "0"
+
+
+def _tick(column: Column, value: float) -> str:
+    """A value short enough for a legend: $50k."""
+    size, suffix = next(
+        ((abs(value) / unit, s) for unit, s in ((1e9, "B"), (1e6, "M")) if abs(value) >= unit),
+        (abs(value) / 1e3, "k") if abs(value) >= 1e4 else (abs(value), ""),
+    )
+    return _with_unit(column, value, f"{float(f'{size:.4g}'):g}{suffix}")
+
+
+def _exact(column: Column, value: float) -> str:
+    size = abs(value)
+    return _with_unit(column, value, f"{size:,.0f}" if size >= 1000 else f"{size:.4g}")
+
+
+def _with_unit(column: Column, value: float, size: str) -> str:
+    return "−" * int(value < 0) + (f"${size}" if column.unit == "$" else f"{size}{column.unit}")
+
+
+_BUILDERS: dict[str, Callable[[Snapshot], Layer]] = {
+    "predicted": _predicted,
+    "actual": _actual,
+    "difference": _difference,
+    "quintile": _quintile,
+    "nonresponding": _nonresponding,
+    "driver": _driver,
+}
