@@ -1,0 +1,7 @@
+"""The callbacks of present."""
+
+from callbacks.dashboard import Dashboard
+
+
+def register(dashboard: Dashboard) -> None:
+    pass
