@@ -1,1 +1,36 @@
-"""Plotly figures of a study, for the dashboard and for notebooks."""
+"""The dashboard's figures, for notebooks. Each takes `study.at(...)` and returns a `Chart`."""
+
+from elaan.plots.chart import Chart
+from elaan.plots.curves import curve
+from elaan.plots.entries import entry_order, step
+from elaan.plots.fifths import confusion, confusion_difference
+from elaan.plots.groups import error_by_size, error_by_state
+from elaan.plots.path import path_counts, path_error, path_smoothness
+from elaan.plots.ranks import ranking, sparsity, theme_ranking
+from elaan.plots.scores import clustering, models, predicted_against_actual
+from elaan.plots.surfaces import slices, surface
+from elaan.plots.theme import DARK, LIGHT
+
+__all__ = [
+    "DARK",
+    "LIGHT",
+    "Chart",
+    "clustering",
+    "confusion",
+    "confusion_difference",
+    "curve",
+    "entry_order",
+    "error_by_size",
+    "error_by_state",
+    "models",
+    "path_counts",
+    "path_error",
+    "path_smoothness",
+    "predicted_against_actual",
+    "ranking",
+    "slices",
+    "sparsity",
+    "step",
+    "surface",
+    "theme_ranking",
+]

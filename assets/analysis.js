@@ -1,0 +1,22 @@
+/* Clicks on the figures of the Effects and Path pages, which change the address. */
+(() => {
+  const onPoint = (act) => (click) => {
+    const data = click?.points.find((point) => point.customdata !== undefined)?.customdata;
+    if (data !== undefined) act(data);
+  };
+
+  /* On a narrow screen, or from the sparsity pattern, the chosen effect may be out of sight. */
+  const reveal = () => document.querySelector(".effect-shape")?.scrollIntoView({ block: "nearest" });
+
+  (window.dash_clientside ??= {}).analysis = {
+    effect: onPoint((effect) => {
+      elaan.go({ page: "effects", effect, swap: null });
+      reveal();
+    }),
+    model: onPoint(([structure, size]) => elaan.go({ structure, size })),
+  };
+
+  document.addEventListener("click", (event) => {
+    if (event.target.closest?.('.effects-grid a[href*="effect="]:not([href^="map"])')) reveal();
+  });
+})();

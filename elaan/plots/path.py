@@ -1,0 +1,216 @@
+"""Error and size along the paths, on validation tracts."""
+
+import numpy as np
+import pandas as pd
+
+from elaan.plots.chart import Chart, Json, blank, sheet, source
+from elaan.plots.marks import rule, size_position, size_scale
+from elaan.plots.theme import LIGHT, Theme, inert, ramp, translucent
+from elaan.plots.wording import amount, number, with_unit
+from elaan.study.outreach.wording import count
+from elaan.study.parts import STRUCTURE_LABELS, STRUCTURES
+from elaan.study.snapshot import Snapshot
+from elaan.study.steps import baseline_validation_errors, path_table
+
+_ERROR_HEIGHT = 440
+
+
+def path_error(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+    """Validation error against size for every structure, with the baselines as lines."""
+    study, table, point = snapshot.study, path_table(snapshot.study), snapshot.path_point
+    path = study.paths[snapshot.structure]
+    # Errors from folds of the training rows do not compare with the baselines' validation errors.
+    rivals = {} if path.cross_validated else baseline_validation_errors(study)
+    low, high = _error_range(table.validation_rmse.to_numpy(), [*rivals.values()], snapshot)
+    own = table[table.structure == snapshot.structure]
+    at, error, se = size_position(own.effects), own.validation_rmse, own.validation_se
+    band = {
+        **{"type": "scatter", "mode": "none", "hoverinfo": "skip", "showlegend": False},
+        **{"x": np.r_[at, at[::-1]], "y": np.r_[error - se, (error + se)[::-1]], "fill": "toself"},
+        "fillcolor": translucent(structure_colour(theme, snapshot.structure), 0.14),
+    }
+    lines = [
+        _along(snapshot, theme, part, "validation_rmse")
+        for _, part in table.groupby("structure", sort=False)
+    ]
+    figure = sheet(
+        theme,
+        [band, *lines, _here(snapshot, theme, [point.validation_rmse])],
+        _ERROR_HEIGHT,
+        xaxis=size_scale(table.effects.max()),
+        yaxis={"title": {"text": with_unit(study, "Validation RMSE")}, "range": [low, high]},
+        showlegend=True,
+        shapes=[rule(theme.muted, y=value) for value in rivals.values()],
+        annotations=_rival_labels(theme, rivals, high - low),
+    )
+    best = path.points[path.best]
+    title = (
+        f"Error is lowest with {count(best.n_effects, 'effect')}, "
+        f"at {amount(study, best.validation_rmse, 3)}"
+    )
+    beaten = [name for name, value in rivals.items() if best.validation_rmse < value]
+    if beaten and best.n_effects:
+        name = min(beaten, key=rivals.__getitem__)
+        size = own.effects[error < rivals[name]].iloc[0]
+        title += f"; it takes {size:,} to beat {name}" * bool(size)
+    note = (
+        f"Models and baselines are all scored on the {study.rows('validation').sum():,} validation "
+        f"{study.table.area}s, which also tuned them; test figures are on the Accuracy page. The "
+        "band is one standard error."
+    )
+    if path.cross_validated:
+        note = (
+            f"With so few {study.table.area}s, these errors come from cross-validation over the "
+            "training ones. The baselines were not scored that way, so compare with them on the "
+            "Accuracy page. The band is one standard error."
+        )
+    note += " The smallest models lie above the frame." * bool(table.validation_rmse.max() > high)
+    baselines = pd.DataFrame({"structure": list(rivals), "validation_rmse": list(rivals.values())})
+    counts = ["point", "effects", "main_effects", "interactions", "covariates"]
+    numbers = pd.concat([table, baselines], ignore_index=True).astype(
+        dict.fromkeys(counts, "Int64")
+    )
+    numbers = numbers.rename(columns={"structure": "model"})
+    return Chart(figure, title, note, numbers, source(snapshot))
+
+
+def path_counts(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+    """How many main effects and interactions each structure selects along its path."""
+    table, point = path_table(snapshot.study), snapshot.path_point
+    traces = []
+    for structure, part in table.groupby("structure", sort=False):
+        traces.append(_along(snapshot, theme, part, "main_effects"))
+        if structure != "main":
+            pairs = _along(snapshot, theme, part, "interactions")
+            traces.append(pairs | {"yaxis": "y2", "showlegend": False})
+    has_pairs = bool((table.structure != "main").any())
+    traces.append(_here(snapshot, theme, [len(point.main_effects)]))
+
+    def scale(title: str, column: str, domain: list[float]) -> Json:
+        top = max(table[column].max(), 4)
+        return {"title": {"text": title}, "domain": domain, "range": [-0.06 * top, 1.08 * top]}
+
+    axes = {"yaxis": scale("Main effects", "main_effects", [0.54 * has_pairs, 1])}
+    if has_pairs:
+        traces.append(_here(snapshot, theme, [len(point.interactions)]) | {"yaxis": "y2"})
+        axes["yaxis2"] = scale("Interactions", "interactions", [0, 0.46])
+    across = size_scale(table.effects.max()) | {"anchor": "y2" if has_pairs else "y"}
+    return Chart(
+        sheet(theme, traces, 380, xaxis=across, showlegend=True, **axes),
+        f"This model selects {count(len(point.main_effects), 'main effect')} "
+        f"and {count(len(point.interactions), 'interaction')}",
+        "Counts are of selected effects, before purifying. An interaction can carry its "
+        "covariates’ curves, unless the structure is hierarchical and must select them too.",
+        table,
+        source(snapshot),
+    )
+
+
+def path_smoothness(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+    """Validation error of every smoothness that was tried while tuning this structure."""
+    study, point = snapshot.study, snapshot.path_point
+    trials = np.asarray(study.paths[snapshot.structure].trials, dtype=float).reshape(-1, 3)
+    table = pd.DataFrame(trials, columns=["smoothness", "effects", "validation_rmse"])
+    table = table.astype({"effects": int}).sort_values(["smoothness", "effects"], ignore_index=True)
+    if table.smoothness.nunique() < 2:
+        note = "This path was fitted with no choice of smoothness."
+        return blank(snapshot, theme, "No other smoothness was tried", note)
+    least = table.groupby("effects").validation_rmse.transform("min")
+    table["above_best_at_size"] = table.validation_rmse - least
+    groups = table.groupby("smoothness")
+    traces = [
+        {
+            **{"type": "scatter", "mode": "lines+markers", "name": f"{smoothness:.2g}"},
+            **{"x": size_position(part.effects), "y": part.above_best_at_size.to_numpy()},
+            **{"line": {"color": colour, "width": 2}, "marker": {"size": 5}, "hoverinfo": "text"},
+            "text": [
+                f"Smoothness {smoothness:.2g}, {count(n, 'effect')}<br>"
+                f"Validation RMSE {number(value, 4)}"
+                for n, value in zip(part.effects, part.validation_rmse, strict=True)
+            ],
+        }
+        for (smoothness, part), colour in zip(
+            groups, ramp(theme.amounts[2:], len(groups)), strict=True
+        )
+    ]
+    figure = sheet(
+        theme,
+        traces,
+        380,
+        xaxis=size_scale(path_table(study).effects.max()),
+        yaxis={"title": {"text": with_unit(study, "RMSE above the best")}, "rangemode": "tozero"},
+        showlegend=True,
+        legend={"title": {"text": "λ₁"}, "font": {"size": 11}},
+        shapes=[rule(theme.ink, x=float(size_position(point.n_effects)))],
+    )
+    gap = amount(study, table.above_best_at_size.max())
+    return Chart(
+        figure,
+        f"At any one size, smoothness changes the error by {gap} at most",
+        "Each line is a roughness penalty λ₁ that was tried, against the best one at that size, "
+        f"on held-out {study.table.area}s. Larger is smoother. This model, at the dotted line, "
+        f"has {point.smoothness:.2g}.",
+        table,
+        source(snapshot),
+    )
+
+
+def structure_colour(theme: Theme, structure: str) -> str:
+    return theme.categories[dict(zip(STRUCTURES, (1, 0, 2), strict=True))[structure]]
+
+
+def _along(snapshot: Snapshot, theme: Theme, part: pd.DataFrame, column: str) -> Json:
+    """One structure's line. A point's `customdata` is its structure and its size."""
+    structure = part.structure.iloc[0]
+    name, shown = STRUCTURE_LABELS[structure], structure == snapshot.structure
+    return {
+        **{"type": "scatter", "mode": "lines+markers", "name": name, "legendgroup": name},
+        **{"x": size_position(part.effects), "y": part[column].to_numpy()},
+        "line": {"color": structure_colour(theme, structure), "width": 3 if shown else 1.5},
+        "marker": {"size": 4 if shown else 2},
+        "customdata": [[structure, size] for size in part.effects.tolist()],
+        "text": [
+            f"<b>{name}</b>, {count(row.effects, 'effect')}<br>{row.main_effects} main, "
+            f"{row.interactions} in pairs<br>Validation RMSE {number(row.validation_rmse, 4)}"
+            for row in part.itertuples()
+        ],
+        "hoverinfo": "text",
+    }
+
+
+def _here(snapshot: Snapshot, theme: Theme, heights: list[float]) -> Json:
+    return {
+        **{"type": "scatter", "mode": "markers", "name": "This model", "showlegend": False},
+        **{"x": [float(size_position(snapshot.path_point.n_effects))], "y": heights},
+        "marker": {"size": 13, "color": theme.ink, "line": {"color": theme.surface, "width": 2}},
+        **{"hoverinfo": "skip", "cliponaxis": False},
+    }
+
+
+def _error_range(
+    errors: np.ndarray, rivals: list[float], snapshot: Snapshot
+) -> tuple[float, float]:
+    """Close in on the models worth having, but keep the baselines and this model in sight."""
+    point = snapshot.path_point
+    low = min(errors.min() - point.validation_se, *rivals, np.inf)
+    high = max([low + 0.4 * (errors.max() - low), point.validation_rmse, *rivals])
+    pad = 0.07 * ((high - low) or 1.0)
+    return low - pad, high + pad
+
+
+def _rival_labels(theme: Theme, rivals: dict[str, float], span: float) -> list[Json]:
+    """Names on the baselines' lines. Lines too close to tell apart share a label."""
+    near = span * 18 / (_ERROR_HEIGHT - 90)
+    groups: list[list[tuple[str, float]]] = []
+    for name, value in sorted(rivals.items(), key=lambda rival: rival[1]):
+        if not groups or value - groups[-1][-1][1] > near:
+            groups.append([])
+        groups[-1].append((name, value))
+    return [
+        {
+            "text": ", ".join(f"{inert(name)} {number(value)}" for name, value in group),
+            **{"xref": "paper", "x": 0, "xanchor": "left", "y": group[-1][1], "yanchor": "bottom"},
+            **{"showarrow": False, "font": {"size": 12, "color": theme.muted}},
+        }
+        for group in groups
+    ]

@@ -1,0 +1,163 @@
+"""How close predictions come to the actual rates, on test tracts only."""
+
+import numpy as np
+import pandas as pd
+
+from elaan.study.parts import STRUCTURE_LABELS, STRUCTURES
+from elaan.study.quintiles import confusion_counts, quintiles, scored_rows
+from elaan.study.snapshot import Snapshot
+from elaan.study.study import Study
+
+_Z_95 = 1.959964
+
+
+def rmse(errors: np.ndarray) -> tuple[float, float]:
+    """The root mean squared error, and its standard error by the delta method."""
+    squares = errors**2
+    root = float(np.sqrt(squares.mean())) if len(errors) else np.nan
+    if len(errors) < 2:
+        return root, np.nan
+    return root, float(squares.std(ddof=1) / np.sqrt(len(errors)) / (2 * root)) if root else 0.0
+
+
+def scores(actual: np.ndarray, predicted: np.ndarray) -> dict[str, float]:
+    errors = actual - predicted
+    if len(errors) == 0:
+        return {"test_tracts": 0}
+    root, standard_error = rmse(errors)
+    return {
+        "test_tracts": len(errors),
+        "rmse": root,
+        "rmse_se": standard_error,
+        "mean_absolute_error": float(np.abs(errors).mean()),
+        "r_squared": 1 - root**2 / actual.var() if np.ptp(actual) else np.nan,
+        "right_fifth_percent": 100 * np.trace(confusion_counts(actual, predicted)) / len(errors),
+    }
+
+
+def model_table(snapshot: Snapshot) -> pd.DataFrame:
+    """The snapshot's model, the best of each structure on validation, and the baselines.
+
+    Main effects and interactions count what was selected. Once purified, a model has a curve
+    for each of its covariates.
+    """
+    study = snapshot.study
+    shown = (snapshot.structure, snapshot.point)
+    best = [(s, study.paths[s].best) for s in STRUCTURES if s in study.paths]
+    rows = [_model_row(study, *shown) | {"shown": True}]
+    rows += [_best_row(study, *model) for model in best if model != shown]
+    rows += study.remember("baseline scores", lambda: _baseline_rows(study))
+    table = pd.DataFrame(rows)
+    table["shown"] = table["shown"].notna()
+    counts = ["covariates", "main_effects", "interactions"]
+    return table.astype(dict.fromkeys(counts, "Int64")).sort_values(
+        "rmse", kind="stable", ignore_index=True
+    )
+
+
+def by_state(snapshot: Snapshot) -> pd.DataFrame:
+    """Error and interval coverage in each of `place_groups`."""
+    return _by_group(snapshot, *place_groups(snapshot.study))
+
+
+def place_groups(study: Study) -> tuple[str, np.ndarray, list[str]]:
+    """Test tracts by state, or by county in a one-state study: the level, codes and names."""
+
+    def compute() -> tuple[str, np.ndarray, list[str]]:
+        tested = study.tracts.iloc[scored_rows(study)]
+        level = "state" if tested["state"].nunique() > 1 else "county"
+        codes, names = pd.factorize(tested[level].fillna("Unknown"), sort=True)
+        return level, codes, list(names)
+
+    return study.remember("test places", compute)
+
+
+def by_size(snapshot: Snapshot) -> pd.DataFrame | None:
+    """The same in each fifth of test tracts by households; None with no household counts."""
+    households = snapshot.study.tracts["households"].to_numpy(dtype=float)
+    households = households[scored_rows(snapshot.study)]
+    if np.isnan(households).all():
+        return None
+    fifths = quintiles(households)
+    present, codes = np.unique(np.where(fifths == 0, 6, fifths), return_inverse=True)
+    names = ["Unknown" if q == 6 else _span(households[fifths == q]) for q in present]
+    return _by_group(snapshot, "households", codes, names)
+
+
+def coverage(snapshot: Snapshot) -> float:
+    """The percentage of test tracts whose actual rate lies in its 90% interval."""
+    return 100 * float(_covered(snapshot).mean())
+
+
+def wilson_interval(hits: np.ndarray, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A 95% interval for a proportion that stays sensible for a handful of trials."""
+    centre = (hits + _Z_95**2 / 2) / (trials + _Z_95**2)
+    margin = _Z_95 * np.sqrt(hits * (trials - hits) / trials + _Z_95**2 / 4) / (trials + _Z_95**2)
+    return centre - margin, centre + margin
+
+
+def _covered(snapshot: Snapshot) -> np.ndarray:
+    rows = scored_rows(snapshot.study)
+    actual = snapshot.study.actual[rows]
+    return (snapshot.lower[rows] <= actual) & (actual <= snapshot.upper[rows])
+
+
+def _by_group(snapshot: Snapshot, level: str, codes: np.ndarray, names: list[str]) -> pd.DataFrame:
+    rows = scored_rows(snapshot.study)
+    errors = snapshot.difference[rows]
+    tracts, hits = np.bincount(codes), np.bincount(codes, _covered(snapshot))
+    roots, standard_errors = np.array([rmse(errors[codes == g]) for g in range(len(names))]).T
+    least, most = wilson_interval(hits, tracts)
+    return pd.DataFrame(
+        {
+            level: names,
+            "test_tracts": tracts,
+            "rmse": roots,
+            "rmse_se": standard_errors,
+            "mean_actual_minus_predicted": np.bincount(codes, errors) / tracts,
+            "coverage_percent": 100 * hits / tracts,
+            "coverage_lower": 100 * least,
+            "coverage_upper": 100 * most,
+            "mean_interval_width": np.bincount(codes, (snapshot.upper - snapshot.lower)[rows])
+            / tracts,
+        }
+    )
+
+
+def _span(sizes: np.ndarray) -> str:
+    least, most = f"{sizes.min():,.0f}", f"{sizes.max():,.0f}"
+    return least if least == most else f"{least} to {most}"
+
+
+def _best_row(study: Study, structure: str, index: int) -> dict[str, object]:
+    return study.remember(("best scores", structure), lambda: _model_row(study, structure, index))
+
+
+def _model_row(study: Study, structure: str, index: int) -> dict[str, object]:
+    path, rows = study.paths[structure], scored_rows(study)
+    point = path.points[index]
+    return {
+        "model": f"ELAAN {STRUCTURE_LABELS[structure].lower()}",
+        "settings": "best on validation" if index == path.best else "chosen on the slider",
+        **scores(study.actual[rows], study.predictions(structure)[index, rows].astype(float)),
+        "covariates": len(set(point.main_effects).union(*point.interactions)),
+        "main_effects": len(point.main_effects),
+        "interactions": len(point.interactions),
+    }
+
+
+def _baseline_rows(study: Study) -> list[dict[str, object]]:
+    table: list[dict[str, object]] = []
+    for key, baseline in study.baselines.items():
+        rows = scored_rows(study, key)
+        table.append(
+            {
+                "model": baseline.name,
+                "settings": baseline.settings,
+                **scores(study.actual[rows], baseline.predicted[rows].astype(float)),
+                "covariates": baseline.n_covariates,
+                "main_effects": baseline.n_main,
+                "interactions": baseline.n_interactions,
+            }
+        )
+    return table

@@ -1,0 +1,92 @@
+"""What happens along a path: its errors and sizes, and the effects that come and go."""
+
+import numpy as np
+import pandas as pd
+
+from elaan.model.path import ModelPath, PathPoint
+from elaan.study.accuracy import rmse
+from elaan.study.parts import STRUCTURES, Effect
+from elaan.study.study import Study
+
+
+def selected_effects(point: PathPoint) -> list[Effect]:
+    return [*((j,) for j in point.main_effects), *point.interactions]
+
+
+def path_table(study: Study) -> pd.DataFrame:
+    """One row for each point of each structure's path."""
+    return study.remember(
+        "path table",
+        lambda: pd.DataFrame(
+            {
+                "structure": structure,
+                "point": index,
+                "effects": point.n_effects,
+                "main_effects": len(point.main_effects),
+                "interactions": len(point.interactions),
+                "covariates": len(set(point.main_effects).union(*point.interactions)),
+                "validation_rmse": point.validation_rmse,
+                "validation_se": point.validation_se,
+                "smoothness": point.smoothness,
+                "penalty": point.penalty,
+            }
+            for structure in STRUCTURES
+            if structure in study.paths
+            for index, point in enumerate(study.paths[structure].points)
+        ),
+    )
+
+
+def baseline_validation_errors(study: Study) -> dict[str, float]:
+    """Each baseline's RMSE on the validation tracts, which is what a path's errors compare with."""
+
+    def compute() -> dict[str, float]:
+        rows, found = study.rows("validation"), {}
+        for baseline in study.baselines.values():
+            errors = (study.actual - baseline.predicted)[rows]
+            if np.isfinite(errors).any():
+                found[baseline.name] = rmse(errors[np.isfinite(errors)])[0]
+        return found
+
+    return study.remember("baseline validation errors", compute)
+
+
+def step_changes(path: ModelPath, index: int) -> tuple[list[Effect], list[Effect]]:
+    """The effects that a point adds to the one before it, and those that it removes."""
+    now = set(selected_effects(path.points[index]))
+    before = set(selected_effects(path.points[index - 1])) if index else set()
+    return sorted(now - before), sorted(before - now)
+
+
+def memberships(study: Study, structure: str) -> dict[Effect, list[int]]:
+    """The points that hold each effect, in order of first entry. Curves lead within a step."""
+
+    def compute() -> dict[Effect, list[int]]:
+        held: dict[Effect, list[int]] = {}
+        for index, point in enumerate(study.paths[structure].points):
+            for effect in selected_effects(point):
+                held.setdefault(effect, []).append(index)
+        return held
+
+    return study.remember(("memberships", structure), compute)
+
+
+def entry_table(study: Study, structure: str) -> pd.DataFrame:
+    """One row per effect that is ever selected, in the order of `memberships`."""
+
+    def compute() -> pd.DataFrame:
+        path, held = study.paths[structure], memberships(study, structure)
+        return pd.DataFrame(
+            {
+                "order": np.arange(1, len(held) + 1),
+                "effect": [study.effect_label(effect) for effect in held],
+                "kind": ["curve" if len(effect) == 1 else "interaction" for effect in held],
+                "first_point": [points[0] for points in held.values()],
+                "effects_at_entry": [path.points[points[0]].n_effects for points in held.values()],
+                "last_point": [points[-1] for points in held.values()],
+                "points_held": [len(points) for points in held.values()],
+                "in_best_model": [path.best in points for points in held.values()],
+            }
+        )
+
+    return study.remember(("entry table", structure), compute)

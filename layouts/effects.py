@@ -1,0 +1,197 @@
+"""The Effects page: the ranking, one effect up close, and the sparsity pattern."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import html
+
+from elaan.plots.marks import effect_key
+from elaan.plots.wording import number, with_unit
+from elaan.study.parts import Effect
+from elaan.study.study import Study
+from layouts.components import aria, control, goes_to, icon, icon_button, link, page_frame, toggle
+from layouts.figure_card import figure_card
+from layouts.view import View
+
+LISTS = {"all": "All", "curves": "Curves", "interactions": "Interactions", "themes": "Themes"}
+PAGE_ROWS = 8
+
+
+def layout(view: View) -> html.Div:
+    table = view.study.table
+    return page_frame(
+        "What moves the prediction",
+        f"{table.target.label} is predicted as an average, plus a curve for each covariate, plus "
+        f"a surface for each interacting pair. These are associations among {table.area}s: they "
+        "are not causes, and they say nothing about any one person.",
+        html.Div(
+            [
+                figure_card("effect-ranking", _finder(), graph=False, className="ranking"),
+                figure_card("effect-shape", _shape_controls(), className="effect-shape"),
+                figure_card("sparsity", className="clickable"),
+                figure_card("effect-slices", html.Div(id="partners", className="row")),
+            ],
+            className="effects-grid",
+        ),
+    )
+
+
+def ranking_rows(
+    study: Study, effects: list[Effect], table: pd.DataFrame, start: int, current: Effect | None
+) -> list[Any]:
+    """One page of the ranking. `table` has a row for each of `effects`."""
+    largest, page = table.importance.max() or 1.0, slice(start, start + PAGE_ROWS)
+    rows = [
+        html.Li(
+            html.A(
+                [
+                    html.Span(row.rank, className="rank"),
+                    html.Span(row.effect, className="name", title=row.effect),
+                    html.Span(number(row.importance, 2), className="value"),
+                    html.Span(_details(study, row), className="details"),
+                ],
+                href=f"effects?effect={effect_key(effect)}",
+                style={"--share": round(row.importance / largest, 3)},
+                **goes_to(effect=effect_key(effect), swap=None),
+                **aria(current=str(effect == current).lower()),
+            )
+        )
+        for effect, row in zip(effects[page], table[page].itertuples(), strict=True)
+    ]
+    heading = [html.Span("Effect"), html.Span(with_unit(study, "Importance"))]
+    return [
+        html.Div(heading, className="ranking-heading eyebrow"),
+        html.Ol(rows, className="ranking-rows"),
+        _pager(start, len(effects)),
+    ]
+
+
+def theme_rows(study: Study, table: pd.DataFrame, start: int) -> list[Any]:
+    largest = table.importance.max() or 1.0
+    rows = [
+        html.Li(
+            html.A(
+                [
+                    html.Span(row.Index + 1, className="rank"),
+                    html.Span(row.theme, className="name"),
+                    html.Span(number(row.importance, 2), className="value"),
+                    html.Span(f"In {row.effects:,} of the effects", className="details"),
+                ],
+                href="effects",
+                style={"--share": round(row.importance / largest, 3)},
+                **goes_to(group=row.theme, list=None, find=None, start=None),
+            )
+        )
+        for row in table[start : start + PAGE_ROWS].itertuples()
+    ]
+    heading = [html.Span("Theme"), html.Span(with_unit(study, "Importance"))]
+    return [
+        html.Div(heading, className="ranking-heading eyebrow"),
+        html.Ol(rows, className="ranking-rows"),
+        _pager(start, len(table)),
+    ]
+
+
+def group_chip(group: str) -> html.Button:
+    return html.Button(
+        [f"Theme: {group}", icon("close")],
+        title="Show every theme again",
+        className="button group-chip",
+        **goes_to(group=None, start=None),
+    )
+
+
+def clear_search() -> html.Button:
+    cleared = goes_to(find=None, group=None, list=None, start=None)
+    return html.Button("Show every effect", className="button", **cleared)
+
+
+def stability_note(study: Study, structure: str) -> html.P:
+    stability = study.stability
+    if stability is not None and structure in stability.shares:
+        text: Any = (
+            f"The share of {stability.splits} repeated splits whose best model has the effect "
+            "tells a finding from a fluke. A low share may also mean that a correlated covariate "
+            "often takes its place."
+        )
+    else:
+        command = html.Code("elaan evaluate TABLE... --study STUDY")
+        text = [
+            "Finding or fluke? ",
+            command,
+            " adds how often repeated splits choose each effect.",
+        ]
+    return html.P(text, className="note")
+
+
+def map_links(study: Study, effect: Effect) -> list[html.A]:
+    """The effect's contribution, and each of its covariates, on the map."""
+    if study.geography is None:
+        return []
+    plain = {"page": "map", "cell": None, "baseline": None, "compare": None}
+    key = effect_key(tuple(sorted(effect)))
+    links = [link([icon("map"), "Show on map"], "button", layer="effect", effect=key, **plain)]
+    names = ["covariate"] if len(effect) == 1 else ["first covariate", "second"]
+    return links + [
+        link(f"Map the {name}", "button quiet", layer="covariate", covariate=j, **plain)
+        for name, j in zip(names, effect, strict=True)
+    ]
+
+
+def effect_link(study: Study, effect: Effect, text: str | None = None) -> html.A:
+    label = text or study.effect_label(effect)
+    return link(label, "chip", effect=effect_key(effect), swap=None)
+
+
+def _details(study: Study, row: Any) -> str:
+    kind = row.kind.capitalize() if row.selected else "Curve, from interactions"
+    parts = [kind, row.theme]
+    if hasattr(row, "share_of_splits"):
+        parts.insert(0, f"In {row.share_of_splits:.0%} of splits")
+    return " · ".join(parts)
+
+
+def _pager(start: int, total: int) -> html.Div:
+    def turn(symbol: str, label: str, to: int, possible: bool) -> html.Button:
+        # Not `disabled`, which would drop the keyboard's focus on reaching the end.
+        move = goes_to(start=to or None) if possible else {}
+        return icon_button(symbol, label, **move, **aria(disabled=str(not possible).lower()))
+
+    return html.Div(
+        [
+            turn("back", "Previous page", start - PAGE_ROWS, start > 0),
+            html.Span(f"{start + 1:,} to {min(start + PAGE_ROWS, total):,} of {total:,}"),
+            turn("forward", "Next page", start + PAGE_ROWS, start + PAGE_ROWS < total),
+        ],
+        className="pager note",
+    )
+
+
+def _finder() -> list[Any]:
+    options: Any = [{"value": value, "label": label} for value, label in LISTS.items()]
+    return [
+        dmc.TextInput(
+            id=control("find"),
+            placeholder="Search effects",
+            leftSection=icon("search"),
+            debounce=200,
+            size="xs",
+            **aria(label="Search effects"),
+        ),
+        dmc.SegmentedControl(
+            id=control("list", "all"), data=options, value="all", size="xs", **aria(label="Rank")
+        ),
+        html.Div(id="ranking-list"),
+    ]
+
+
+def _shape_controls() -> list[Any]:
+    switches = [
+        dmc.Switch(id=toggle(key), label=label, size="xs")
+        for key, label in (("relief", "3-D"), ("curves", "Add both curves"), ("swap", "Swap axes"))
+    ]
+    return [
+        html.Div(id="effect-links", className="row"),
+        html.Div(switches, id="surface-switches", className="row", hidden=True),
+    ]
