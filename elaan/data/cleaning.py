@@ -22,7 +22,7 @@ from elaan.data.report import Note, count, listing, shorten
 from elaan.errors import ElaanError
 from elaan.progress import Progress, Step
 
-TEXT = "they hold text, not numbers"
+TEXT = "of text"
 
 _HABITS = {
     "formatted": "dollar signs, percent signs or separators of thousands were taken off",
@@ -141,6 +141,7 @@ def _usable_rows(
         usable &= wanted
     rows = np.flatnonzero(usable)
     records = Records(raw.name, found.area, found.ids[rows], twins=dict(raw.twins), notes=notes)
+    records.sheets = raw.sheets
     return records, rows
 
 

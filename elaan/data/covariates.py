@@ -16,11 +16,11 @@ from elaan.data.records import Records
 from elaan.data.report import Note, count, listing, shorten
 from elaan.errors import ElaanError
 
-_LEFT_OUT = "you asked to leave them out"
-_EMPTY = "they have no values"
-_CONSTANT = "they have the same value everywhere"
-_COPIES = "they repeat another column"
-_NOT_BESIDE_TARGET = "they have no values where the target has"
+_LEFT_OUT = "that you asked to leave out"
+_EMPTY = "with no values"
+_CONSTANT = "with the same value everywhere"
+_COPIES = "repeating another column"
+_NOT_BESIDE_TARGET = "with no values where the target has any"
 _ORDER = (
     *(roles.PLACES, roles.ROW_NUMBERS, roles.MARGINS, roles.PROXIES, TEXT, _LEFT_OUT),
     *(_EMPTY, _CONSTANT, _NOT_BESIDE_TARGET, _COPIES),
@@ -79,7 +79,7 @@ def notes_on_the_rest(records: Records) -> list[Note]:
     notes = []
     for reason in _ORDER:
         if names := tuple(name for name, why in records.unread.items() if why == reason):
-            notes.append(Note("dropped", f"{count(len(names), 'column')}: {reason}.", names))
+            notes.append(Note("dropped", f"{count(len(names), 'column')} {reason}.", names))
     return notes
 
 

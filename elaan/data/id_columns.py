@@ -106,7 +106,13 @@ def _cells(column: Any) -> list[str]:
         values = column.to_pylist()
     else:
         values = column.astype(object).where(column.notna(), None).tolist()
-    return ["" if value is None or value != value else str(value).strip() for value in values]
+    return list(map(_spell, values))
+
+
+def _spell(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if value is None or value != value else str(value).strip()
 
 
 def _is_single_precision(column: Any) -> bool:

@@ -26,6 +26,7 @@ def join(left: Records, right: Records) -> Records:
     notes += _match(left, right)
     joined = Records(f"{left.name} and {right.name}", left.area, ids, notes=notes)
     joined.twins, joined.unread = right.twins | left.twins, right.unread | left.unread
+    joined.sheets = (*left.sheets, *right.sheets)
     left_rows, right_rows = np.searchsorted(ids, left.ids), np.searchsorted(ids, right.ids)
     for name in list(left.values):
         joined.values[name] = _spread(left.values.pop(name), left_rows, len(ids))
@@ -90,9 +91,9 @@ def _match(left: Records, right: Records) -> list[Note]:
         and shared
     ):
         text = (
-            f"{left.name} and {right.name} each have many {left.area}s that the other lacks, in the "
-            "same counties. They seem to be of different vintages: tracts were redrawn in 2020, "
-            "and an ID in both may cover different ground. Use tables of one vintage."
+            f"{left.name} and {right.name} each have many {left.area}s that the other lacks, in "
+            "the same counties. They seem to be of different vintages: tracts were redrawn in "
+            "2020, and an ID in both may cover different ground. Use tables of one vintage."
         )
         notes.append(Note("warning", text))
     if not shared:

@@ -32,6 +32,8 @@ class RawTable:
     twins: dict[str, str] = field(default_factory=dict)
     # The decimal mark to assume when the cells do not show it.
     usual_mark: Literal[".", ""] = "."
+    # A workbook's sheets that hold tracts, or may.
+    sheets: tuple[str, ...] = ()
 
     @property
     def n_rows(self) -> int:

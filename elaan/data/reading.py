@@ -1,6 +1,7 @@
 """Files in, one clean table out: the reader that the command line and the dashboard share."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
 
@@ -29,7 +30,15 @@ from elaan.data.tract_table import TractTable
 from elaan.errors import ElaanError
 from elaan.progress import Progress, Step, silent
 
-__all__ = ["ReadOptions", "TargetNeeded", "read_covariates", "read_tables", "require_fittable"]
+__all__ = [
+    "ReadOptions",
+    "Review",
+    "TargetNeeded",
+    "read_covariates",
+    "read_tables",
+    "require_fittable",
+    "review_tables",
+]
 
 # Enough to leave about ten rows each for tuning and for testing.
 FEWEST_ROWS = 100
@@ -42,10 +51,27 @@ _KINDS = {
 }
 
 
+@dataclass(frozen=True)
+class Review:
+    """A table, and what a form needs in order to offer other choices."""
+
+    table: TractTable
+    numeric_columns: tuple[str, ...]
+    households: str | None
+    sheets: tuple[str, ...]
+
+
 def read_tables(
     paths: Sequence[Path], options: ReadOptions = _NO_OPTIONS, progress: Progress = silent
 ) -> TractTable:
     """Read, clean and join the tables. Raises `TargetNeeded` if they show no target."""
+    return review_tables(paths, options, progress).table
+
+
+def review_tables(
+    paths: Sequence[Path], options: ReadOptions = _NO_OPTIONS, progress: Progress = silent
+) -> Review:
+    """As `read_tables`, with the choices that were open."""
     if not paths:
         raise ElaanError("No table was given. Give a CSV, Excel or Parquet file of tracts.")
     labeller = Labeller(read_labels(Path(options.labels)) if options.labels else {})
@@ -62,17 +88,23 @@ def read_tables(
     target, actual = read_target(records, name, labeller)
     kind = roles.rate_kind(name, labeller.stated_label(name))
     records.notes.append(Note("read", f"The target is {name}.{_KINDS[kind]}"))
-    tracts = _tracts(records, name, actual, options.households)
+    filled = [n for n, values in records.values.items() if not np.isnan(values).all()]
+    others = [n for n in filled if n != name]
+    households = _households(records, others, options.households)
+    tracts = _tracts(records, name, actual, others, households)
     actual = tracts["actual"].to_numpy()
     names = informative_columns(records, eligible, actual)
     records.notes += notes_on_the_rest(records) + leak_warnings(records, names, actual)
     if options.labels:
         records.notes += _notes_on_labels(Path(options.labels), names, labeller)
-    if options.sheet and not any("of an Excel workbook" in note.text for note in records.notes):
+    if options.sheet and not records.sheets:
         records.notes.append(Note("warning", "--sheet was not used: no table is a workbook."))
     covariates = _as_frame(records, names)
     columns = labeller.columns(names)
-    return TractTable(tracts, covariates, columns, target, kind, records.area, tuple(records.notes))
+    table = TractTable(
+        tracts, covariates, columns, target, kind, records.area, tuple(records.notes)
+    )
+    return Review(table, tuple(filled), households, records.sheets)
 
 
 def require_fittable(table: TractTable) -> None:
@@ -151,18 +183,18 @@ def _drop_rows_without_covariates(records: Records, names: Sequence[str]) -> Non
         records.keep(~bare)
 
 
-def _tracts(records: Records, target: str, actual: np.ndarray, wanted: str | None) -> pd.DataFrame:
-    filled = [n for n, v in records.values.items() if n != target and not np.isnan(v).all()]
-    households = _households(records, filled, wanted)
+def _tracts(
+    records: Records, target: str, actual: np.ndarray, filled: list[str], households: str | None
+) -> pd.DataFrame:
     sources = {
         "households": households,
         "addresses": roles.addresses_column(filled, households),
         "low_response_score": next(filter(roles.is_low_response_score, filled), None),
     }
-    uses = ("counts households", "counts addresses", "is kept as a baseline to compare with")
+    uses = ("Households are counted by", "Addresses are counted by", "The Bureau's baseline is")
     for name, use in zip(sources.values(), uses, strict=True):
         if name is not None:
-            records.notes.append(Note("read", f"{name} {use}."))
+            records.notes.append(Note("read", f"{use} the column {name}."))
     nothing = np.full(len(actual), np.nan)
     columns = {role: records.values[name] if name else nothing for role, name in sources.items()}
     for role in ("households", "addresses"):

@@ -27,6 +27,7 @@ class Records:
     # The first of two different columns with one name, and what the second was renamed to.
     twins: dict[str, str] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
+    sheets: tuple[str, ...] = ()
 
     def keep(self, rows: np.ndarray) -> None:
         """Keep only these rows, given as a mask or as positions."""

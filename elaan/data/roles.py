@@ -8,10 +8,10 @@ from typing import Literal
 from elaan.data.id_columns import is_id_name
 from elaan.data.names import key, words
 
-ROW_NUMBERS = "row numbers"
-PLACES = "IDs, names and locations"
-MARGINS = "margins of error"
-PROXIES = "they restate response"
+ROW_NUMBERS = "of row numbers"
+PLACES = "of IDs, names and locations"
+MARGINS = "of margins of error"
+PROXIES = "restating response"
 
 _SOURCE = re.compile(r"(.+?)[_. ]+(?:(CEN)[_. ]*(\d{4})|(ACS)[_. ]*(\d\d)[_. ]*(\d\d))", re.I)
 _ROW_NUMBER = re.compile(

@@ -22,11 +22,16 @@ class TargetNeeded(ElaanError):
     """No target was found. `candidates` are the likely columns, and `columns` all possible."""
 
     def __init__(
-        self, message: str, candidates: Sequence[str] = (), columns: Sequence[str] = ()
+        self,
+        message: str,
+        candidates: Sequence[str] = (),
+        columns: Sequence[str] = (),
+        sheets: Sequence[str] = (),
     ) -> None:
         super().__init__(message)
         self.candidates = tuple(candidates)
         self.columns = tuple(columns)
+        self.sheets = tuple(sheets)
 
 
 def choose_target(records: Records, wanted: str | None, labeller: Labeller) -> str:
@@ -43,6 +48,7 @@ def choose_target(records: Records, wanted: str | None, labeller: Labeller) -> s
                 f'--target "{name}", or the second with --target "{twin}".',
                 (name, twin),
                 filled,
+                records.sheets,
             )
         text = f"Two different columns are named {name}. The first is the target, not {twin}."
         records.notes.append(Note("warning", text))
@@ -107,7 +113,8 @@ def _target_needed(
     likely = [
         name for name in sorted(filled, key=ranks.__getitem__, reverse=True) if any(ranks[name])
     ]
-    candidates = (likely or filled)[:_MOST_CANDIDATES]
+    rates = [name for name in likely if any(ranks[name][:2])]
+    candidates = (rates or likely or filled)[:_MOST_CANDIDATES]
     if wanted is None:
         cause = f"{records.name}: there is no self-response rate or mail return rate to predict."
     elif find_name(wanted, records.values):
@@ -121,4 +128,4 @@ def _target_needed(
         remedy = f"Name the target with --target. Likely columns: {listing(candidates, 12)}."
     else:
         remedy = "It has no column of numbers at all: add the rate and its covariates."
-    return TargetNeeded(f"{cause} {remedy}", candidates, filled)
+    return TargetNeeded(f"{cause} {remedy}", candidates, filled, records.sheets)

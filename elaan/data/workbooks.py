@@ -4,6 +4,7 @@ import re
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -44,7 +45,7 @@ def read_workbook(
                 raise ElaanError(
                     f"{path.name} has no sheet “{sheet}”. Choose one of: {listing(names, 30)}."
                 )
-            return _read_sheet(path, book, chosen, progress)
+            return replace(_read_sheet(path, book, chosen, progress), sheets=tuple(names))
         return _read_best_sheet(path, book, names, wanted, progress)
 
 
@@ -139,6 +140,7 @@ def _read_best_sheet(
             f"{listing(names)}. Add a column GEOID, with IDs such as 01001020100."
         )
     _, chosen, table = best
+    table.sheets = tuple(with_tracts)
     if others := tuple(name for name in with_tracts if name != chosen):
         text = f"{path.name}: only “{chosen}” was read. Other sheets hold tracts too"
         table.notes.append(Note("warning", f"{text}; choose one with --sheet.", others))
