@@ -15,7 +15,7 @@ from elaan.study.outreach.households import (
     lived_in_rate,
 )
 from elaan.study.outreach.plan import Plan, shortfall
-from elaan.study.outreach.segments import find_reasons, why
+from elaan.study.outreach.segments import why
 from elaan.study.snapshot import Snapshot
 
 FICTIONAL = "Fictional demo data"
@@ -58,7 +58,7 @@ def plan_frame(plan: Plan, progress: Progress = silent) -> pd.DataFrame:
     """The plan's tracts by rank, each with its reasons."""
     snapshot, study = plan.snapshot, plan.snapshot.study
     frame = tract_frame(snapshot, plan.rows, progress)
-    reasons = find_reasons(snapshot, plan.rows)
+    reasons = plan.reasons
     return frame.assign(
         rank=np.arange(1, plan.size + 1),
         shortfall=shortfall(snapshot)[plan.rows].round(6),

@@ -13,7 +13,7 @@ EMPTY_HOMES = "Empty homes"
 
 _VACANCY = re.compile(r"vacan|seasonal|holiday home|empty home|unoccupied")
 _NO_THEME = ("", "Other")
-_QUANTILES = (0, 0.005, 0.1, 0.5, 0.9, 0.995, 1)
+_QUANTILES = (0, 0.005, 0.1, 0.9, 0.995, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,7 @@ class ColumnFacts:
     `themes` are the table's, with two changes: under a rate that counts empty homes, vacancy is
     a theme of its own, and a covariate with no theme stands for itself. `is_barrier` is false for
     what only measures empty homes or counts addresses, since outreach cannot act on either.
+    `typical` is the median of all tracts; the ranges are those of the training tracts.
     """
 
     themes: np.ndarray
@@ -55,16 +56,16 @@ def _gather(study: Study) -> ColumnFacts:
         for c, vacant in zip(columns, vacancy, strict=True)
     ]
     counts = [study.tracts[name].to_numpy(dtype=float) for name in ("households", "addresses")]
-    values = [study.table.covariates[c.name].to_numpy(dtype=float) for c in columns]
+    values = study.X.T
     is_count = [any(np.array_equal(x, n, equal_nan=True) for n in counts) for x in values]
     fitted = study.rows("train")
-    lowest, usual_low, low, typical, high, usual_high, highest = np.transpose(
-        [_quantiles(x[fitted]) for x in values]
+    lowest, usual_low, low, high, usual_high, highest = np.transpose(
+        [_quantiles(x[fitted], _QUANTILES) for x in values]
     )
     return ColumnFacts(
         themes=np.array(themes),
         is_barrier=~vacancy & ~np.array(is_count),
-        typical=typical,
+        typical=np.array([_quantiles(x, (0.5,))[0] for x in values]),
         spread=np.where(high > low, high - low, np.where(highest > lowest, highest - lowest, 1)),
         lowest=lowest,
         highest=highest,
@@ -73,8 +74,8 @@ def _gather(study: Study) -> ColumnFacts:
     )
 
 
-def _quantiles(values: np.ndarray) -> np.ndarray:
+def _quantiles(values: np.ndarray, shares: tuple[float, ...]) -> np.ndarray:
     known = np.sort(values[np.isfinite(values)])
     if not len(known):
-        return np.full(len(_QUANTILES), np.nan)
-    return np.interp(np.multiply(_QUANTILES, len(known) - 1), np.arange(len(known)), known)
+        return np.full(len(shares), np.nan)
+    return np.interp(np.multiply(shares, len(known) - 1), np.arange(len(known)), known)

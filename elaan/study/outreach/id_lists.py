@@ -12,7 +12,7 @@ from elaan.study.study import Study
 
 _MOST_PLAIN = 3
 _MOST_UNPACKED_BYTES = 2_000_000
-_PLAIN = re.compile(r"[0-9]{11,12}(\.[0-9]{11,12})*")
+_PLAIN = re.compile(r"[0-9]{11,12}(,[0-9]{11,12})*")
 
 
 def read_pasted(study: Study, text: str) -> tuple[list[str], list[str], list[str]]:
@@ -21,7 +21,9 @@ def read_pasted(study: Study, text: str) -> tuple[list[str], list[str], list[str
     Words are passed over, so a column can be pasted with its heading.
     """
     tokens = [token.strip("\"'()[]") for token in re.split(r"[\s,;|]+", text)]
-    tokens = list(dict.fromkeys(token for token in tokens if re.search(r"\d{4}", token)))
+    tokens = list(
+        dict.fromkeys(token for token in tokens if re.search(r"\d{4}|\d[eE]\+?\d", token))
+    )
     spelled = [normalise_id(token, study.table.area) or "" for token in tokens]
     geoids, codes, unknown = [], [], []
     for token, geoid in zip(tokens, recode(spelled, study.geoids.tolist()).tolist(), strict=True):
@@ -38,7 +40,7 @@ def pack(geoids: Iterable[str]) -> str:
     """A set of IDs as link text: a few in full, more as compressed gaps with a checksum."""
     ordered = sorted(set(geoids))
     if len(ordered) <= _MOST_PLAIN:
-        return ".".join(ordered)
+        return ",".join(ordered)
     # The leading 1 keeps an ID's zeros and its length.
     gaps = [b - a for a, b in pairwise([0, *sorted(int(f"1{geoid}") for geoid in ordered)])]
     squeezed = zlib.compress(",".join(map(str, gaps)).encode(), 9)
@@ -50,7 +52,7 @@ def unpack(text: str) -> tuple[str, ...] | None:
     if not text:
         return ()
     if _PLAIN.fullmatch(text):
-        return tuple(sorted(set(text.split("."))))
+        return tuple(sorted(set(text.split(","))))
     if not text.startswith("z"):
         return None
     try:

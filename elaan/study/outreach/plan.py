@@ -17,6 +17,7 @@ from elaan.study.outreach.households import (
     occupied_share,
 )
 from elaan.study.outreach.places import EVERYWHERE, places, rows_in, whole_study
+from elaan.study.outreach.segments import Reasons, find_reasons
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
@@ -83,6 +84,10 @@ class Plan:
         effort, share = self.reach_curve
         left = np.nansum(left_to_reach(self.snapshot)[self.rows])
         return Reach(float(left), share[self.size], effort[self.size] / effort[-1])
+
+    @cached_property
+    def reasons(self) -> Reasons:
+        return find_reasons(self.snapshot, self.rows)
 
     @property
     def where(self) -> str:

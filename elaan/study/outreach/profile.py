@@ -21,6 +21,7 @@ class Rank:
 
     place: str
     position: int
+    tied: int
     among: int
 
 
@@ -35,23 +36,25 @@ class Profile:
 
 
 def ranks(snapshot: Snapshot, row: int) -> list[Rank]:
-    predicted = snapshot.predicted
-    return [
-        Rank(name, 1 + int((predicted[rows] < predicted[row]).sum()), len(rows))
-        for name, rows in surroundings(snapshot.study, row)
-    ]
+    found, own = [], snapshot.predicted[row]
+    for name, rows in surroundings(snapshot.study, row):
+        others = snapshot.predicted[rows]
+        found.append(
+            Rank(name, 1 + int((others < own).sum()), int((others == own).sum()), len(rows))
+        )
+    return found
 
 
 def profile(snapshot: Snapshot, row: int, explanation: Explanation, limit: int = 7) -> Profile:
     """The covariates that lead this tract's drivers, against its county and the whole study."""
     study = snapshot.study
     leads = [driver.column for driver in (*explanation.barriers, *explanation.drivers)]
-    general = snapshot.study.at(snapshot.structure) if not snapshot.model.effects else snapshot
+    general = snapshot if snapshot.model.effects else study.at(snapshot.structure)
     candidates = dict.fromkeys([*leads, *_by_importance(general)[0].tolist()])
     columns = [j for j in candidates if np.isfinite(study.X[row, j])][:limit]
     rings = surroundings(study, row)
     rings = [rings[0], *rings[1:][-1:]]
-    medians = [[_median(study.X[rows, j]) for _, rows in rings] for j in columns]
+    medians = [[_median(study, rows, j) for _, rows in rings] for j in columns]
     names = tuple(name for name, _ in rings)
     return Profile(tuple(columns), study.X[row, columns], names, np.array(medians))
 
@@ -95,6 +98,9 @@ def _by_importance(snapshot: Snapshot) -> tuple[np.ndarray, np.ndarray]:
     return order, weights[order]
 
 
-def _median(values: np.ndarray) -> float:
+def _median(study: Study, rows: np.ndarray, column: int) -> float:
+    if len(rows) == len(study.X):
+        return float(column_facts(study).typical[column])
+    values = study.X[rows, column]
     known = values[np.isfinite(values)]
     return float(np.median(known)) if len(known) else np.nan

@@ -1,0 +1,126 @@
+"""The Outreach page's callbacks."""
+
+from typing import Any
+
+import numpy as np
+from dash import ClientsideFunction, Input, Output, State, ctx, no_update
+
+from callbacks.dashboard import Dashboard, go, notify
+from callbacks.figure_card import register_charts
+from elaan.plots.reach import reach_chart
+from elaan.study.layers import build_layer, category_layer
+from elaan.study.outreach import wording
+from elaan.study.outreach.id_lists import pack, read_pasted
+from elaan.study.outreach.places import rows_in
+from elaan.study.outreach.plan import Plan
+from layouts import outreach as page
+from layouts.planner import plan_list
+from layouts.planner.address import PLAN_KEYS, plan_of
+from layouts.tiled_map import drawn_id, scene, scene_id
+from layouts.view import View
+
+KEYS = (*PLAN_KEYS, "segment")
+
+
+def register(dashboard: Dashboard) -> None:
+    texts = ("title", "lead", "empty", "edits", "list-note", "segments-title", "segments", "method")
+    dashboard.draws(
+        "outreach",
+        *(Output(f"plan-{name}", "children") for name in texts),
+        Output("plan", "className"),
+        Output("plan-list", "columnDefs"),
+        Output("plan-list", "rowData"),
+        keys=KEYS,
+    )(show_plan)
+    dashboard.draws("outreach", Output(scene_id("plan-map"), "data"), keys=KEYS)(show_map)
+    charts = {"reach": lambda view: reach_chart(plan_of(view), view.theme)}
+    register_charts(dashboard, "outreach", charts, keys=PLAN_KEYS)
+    dashboard.handles(Input(drawn_id("plan-map"), "data"))(use_drawing)
+    dashboard.handles(
+        Output("plan-paste-dialog", "opened"),
+        Output("plan-pasted-message", "children"),
+        *(
+            Input(name, "n_clicks")
+            for name in ("plan-paste", "plan-pasted-rank", "plan-pasted-add")
+        ),
+        State("plan-pasted", "value"),
+    )(use_pasted)
+    dashboard.app.clientside_callback(
+        ClientsideFunction("planner", "capacity"),
+        Output("plan-capacity", "value"),
+        Input("plan-capacity", "value"),
+        Input("address", "data"),
+        State("plan-defaults", "data"),
+    )
+
+
+def show_plan(view: View) -> tuple[Any, ...]:
+    plan = plan_of(view)
+    focus = _focus(view, plan)
+    return (
+        *page.headings(plan),
+        page.empty_list(plan),
+        page.edits(plan),
+        page.list_note(plan, focus),
+        *page.segment_cards(plan, view.theme, focus),
+        page.method(plan),
+        "page" if plan.size else "page is-empty",
+        plan_list.columns(plan),
+        plan_list.lines(plan, view.theme, focus),
+    )
+
+
+def show_map(view: View) -> Any:
+    plan, geography = plan_of(view), view.study.geography
+    if geography is None:
+        return no_update
+    if not plan.size:
+        return scene(
+            view, [build_layer(view.snapshot, "predicted")], fit=geography.bounds_of(plan.order)
+        )
+    segments, focus = plan.reasons.segments, _focus(view, plan)
+    codes = np.full(len(view.study.geoids), -1)
+    codes[plan.rows] = plan.reasons.segment_of
+    layer = category_layer("What lowers response most", [s.name for s in segments], codes)
+    rows = plan.rows if focus is None else segments[focus].rows
+    return scene(view, [layer], highlight=rows, fit=geography.bounds_of(plan.rows))
+
+
+def use_drawing(view: View, drawn: dict[str, Any]) -> None:
+    """A drawing narrows the plan to itself, and each further one adds to it."""
+    study, area = view.study, view.study.table.area
+    rows = study.geography.rows_within(drawn["ring"]) if study.geography else []
+    if not len(rows):
+        notify(f"No {area} has its centre inside that shape. Draw a larger one.")
+        return
+    picked = {*plan_of(view).request.picked, *study.geoids[rows].tolist()}
+    go(picked=pack(picked), places=None, segment=None)
+    notify(f"Planning within the {wording.count(len(picked), area)} drawn. Draw again to add more.")
+
+
+def use_pasted(view: View, *values: Any) -> tuple[bool, str]:
+    """Open the dialog, or act on its text. It stays open only if nothing could be used."""
+    if ctx.triggered_id == "plan-paste":
+        return True, ""
+    study, area = view.study, view.study.table.area
+    geoids, codes, unknown = read_pasted(study, values[-1] or "")
+    strangers = f"Not in this study: {wording.listing([token[:24] for token in unknown], 6)}."
+    if not (geoids or codes):
+        advice = f"A {area} ID has {len(study.geoids[0])} digits, like {study.geoids[0]}."
+        return True, f"{strangers if unknown else 'There are no IDs in that text.'} {advice}"
+    patch: dict[str, object] = {"picked": pack(geoids), "places": ",".join(codes), "segment": None}
+    if ctx.triggered_id == "plan-pasted-add":
+        size = len({*geoids, *study.geoids[rows_in(study, codes)].tolist()})
+        patch |= {"capacity": size, "unit": None, "added": None, "struck": None}
+    go(**patch)
+    if unknown:
+        notify(f"Used {len(geoids) + len(codes):,} of the IDs. {strangers}")
+    return False, ""
+
+
+def _focus(view: View, plan: Plan) -> int | None:
+    """The segment that the list and the map are narrowed to."""
+    names = [segment.name for segment in plan.reasons.segments]
+    if (name := view.get("segment")) and name not in names:
+        view.correct("segment", "The plan no longer has that segment, so all of it is shown.")
+    return names.index(name) if name in names else None

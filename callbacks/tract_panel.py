@@ -1,0 +1,75 @@
+"""Filling the tract panel."""
+
+from typing import Any
+
+from dash import ALL, ClientsideFunction, Input, Output, State, no_update
+from dash.exceptions import PreventUpdate
+
+from callbacks.dashboard import Dashboard
+from elaan.study.outreach.explanation import explain
+from elaan.study.outreach.profile import similar_and_better
+from elaan.study.outreach.tract import tract_report
+from elaan.study.outreach.what_if import dials, what_if
+from layouts import tract_panel as panel
+from layouts.planner.address import PLAN_KEYS, changes_of, plan_of, route
+from layouts.planner.waterfall import waterfall
+from layouts.view import View
+
+PAGES = ("map", "outreach")
+
+
+def register(dashboard: Dashboard) -> None:
+    parts = ("heading", "summary", "waterfall", "context", "dials")
+    outputs = [
+        *(Output(f"tract-{part}", "children") for part in parts),
+        Output("tract-sheet", "href"),
+    ]
+    dashboard.draws(PAGES, *outputs, keys=["tract", "why"])(show_tract)
+
+    @dashboard.draws(PAGES, Output("tract-plan", "children"), keys=["tract", *PLAN_KEYS])
+    def show_plan_button(view: View) -> Any:
+        row = _selected(view)
+        return panel.plan_button(plan_of(view), row)
+
+    @dashboard.draws(PAGES, Output("tract-outcome", "children"), keys=["tract", "whatif"])
+    def show_outcome(view: View) -> list[Any]:
+        row, asked = _selected(view), changes_of(view)
+        offered = dials(view.study, row, explain(view.snapshot, row))
+        values = {dial.column: asked.get(dial.column, dial.value) for dial in offered}
+        if not offered:
+            return []
+        is_changed = not asked.keys().isdisjoint(values)
+        return panel.outcome(view.study, what_if(view.snapshot, row, values), is_changed)
+
+    every_dial = {"dial": ALL, "tract": ALL, "start": ALL, "unit": ALL}
+    dashboard.app.clientside_callback(
+        ClientsideFunction("planner", "dials"),
+        Output(every_dial, "value"),
+        Output({"reading": ALL}, "children"),
+        Input(every_dial, "value"),
+        Input("address", "data"),
+        State(every_dial, "id"),
+    )
+
+
+def show_tract(view: View) -> tuple[Any, ...]:
+    row, study = view.tract, view.study
+    if row is None:
+        # An answer, unlike a prevented update, carries the notice about an unknown ID.
+        return (no_update,) * 6
+    report = tract_report(view.snapshot, row)
+    by_effect = view.choice("why", ["theme", "effect"], "theme") == "effect"
+    return (
+        panel.heading(report),
+        panel.summary(report),
+        waterfall(study, report.explanation, by_effect),
+        panel.context(report, similar_and_better(view.snapshot, row)),
+        panel.dial_controls(report, dials(study, row, report.explanation)),
+        route(view, "print/tract", ["tract"]),
+    )
+
+
+def _selected(view: View) -> int:
+    if view.tract is None:
+        raise PreventUpdate
+    return view.tract

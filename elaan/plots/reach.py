@@ -1,0 +1,95 @@
+"""How much of the non-response a plan reaches, against picking at random."""
+
+import numpy as np
+import pandas as pd
+
+from elaan.plots.chart import Chart, blank, sheet, source
+from elaan.plots.theme import LIGHT, Theme, translucent
+from elaan.study.outreach import wording
+from elaan.study.outreach.households import counts_households, formula
+from elaan.study.outreach.plan import Plan, percent
+
+_POINTS = 150
+
+
+def reach_chart(plan: Plan, theme: Theme = LIGHT) -> Chart:
+    snapshot, study, reach = plan.snapshot, plan.snapshot.study, plan.reach
+    if plan.reach_curve is None or reach is None:
+        nobody = "No household here is expected to be missed, so there is no curve to draw."
+        note = nobody if counts_households(study) else formula(study)
+        return blank(snapshot, theme, "No households to count", note)
+    effort, share = plan.reach_curve
+    # Squared, so that the steep start of the curve gets most of the points.
+    spaced = np.linspace(0, 1, _POINTS) ** 2 * (len(effort) - 1)
+    kept = np.union1d(spaced.round().astype(int), [plan.size])
+    unit = f"{study.table.area}s" if plan.request.unit == "tracts" else "households"
+    x, y = effort[kept], 100 * share[kept]
+    spent = float(effort[plan.size])
+    traces = [
+        {
+            "x": [0, float(effort[-1])],
+            "y": [0, 100],
+            "mode": "lines",
+            "line": {"color": theme.neutral, "dash": "dot", "width": 1.5},
+            "hoverinfo": "skip",
+        },
+        {
+            "x": x.tolist(),
+            "y": y.round(2).tolist(),
+            "mode": "lines",
+            "line": {"color": theme.accent, "width": 2.5},
+            "fill": "tonexty",
+            "fillcolor": translucent(theme.accent, 0.08),
+            "hovertemplate": f"%{{x:,.0f}} {unit} reach %{{y:.0f}}%<extra></extra>",
+        },
+        {
+            "x": [spent, spent],
+            "y": [100 * reach.at_random, 100 * reach.share],
+            "mode": "markers",
+            "marker": {"color": [theme.neutral, theme.accent], "size": [8, 12], "opacity": 1},
+            "cliponaxis": False,
+            "hoverinfo": "skip",
+        },
+    ]
+    pointer = {"x": spent, "arrowhead": 0, "arrowwidth": 1, "standoff": 5}
+    early = spent < 0.6 * effort[-1]
+    annotations = [
+        pointer
+        | {"y": 100 * reach.share, "text": f"<b>Your plan: {percent(reach.share)}</b>"}
+        | {"ax": 0, "ay": -52 if early else -18, "xanchor": "left" if early else "right"}
+        | {"font": {"color": theme.accent}, "arrowcolor": theme.accent},
+        pointer
+        | {"y": 100 * reach.at_random, "text": f"At random: {percent(reach.at_random)}"}
+        | {"ax": 56 if early else 0, "ay": -6 if early else 64}
+        | {"xanchor": "left" if early else "right"}
+        | {"font": {"color": theme.muted}, "arrowcolor": theme.neutral},
+    ]
+    figure = sheet(
+        theme,
+        traces,
+        260,
+        xaxis={
+            "title": {"text": f"{unit.capitalize()} covered, in the plan's order"},
+            "range": [0, float(effort[-1])],
+            "showgrid": False,
+        },
+        yaxis={"title": {"text": "Share reached"}, "ticksuffix": "%", "range": [0, 104]},
+        annotations=annotations,
+    )
+    table = pd.DataFrame({unit: x, "share reached (%)": y, "at random (%)": 100 * x / effort[-1]})
+    note = "The share of all households expected not to respond that live in the places covered."
+    return Chart(figure, against_random(plan), note, table, source(snapshot))
+
+
+def against_random(plan: Plan) -> str:
+    reach = plan.reach
+    if reach is None or not plan.size:
+        return "Each step of effort reaches more households"
+    if plan.size == len(plan.order):
+        return "This plan covers the whole area"
+    ratio = reach.share / reach.at_random if reach.at_random else 1.0
+    if 0.95 <= ratio < 1.05:
+        return "This plan reaches about as many as picking at random"
+    if ratio < 1:
+        return "This plan reaches fewer households than picking at random"
+    return f"This plan reaches {wording.number(ratio)} times as many as picking at random"

@@ -1,0 +1,127 @@
+"""The plan's ranked list."""
+
+import math
+from typing import Any
+
+import dash_ag_grid as dag
+import numpy as np
+
+from elaan.plots.theme import Theme
+from elaan.study.outreach import wording
+from elaan.study.outreach.households import (
+    allows_for_empty_homes,
+    counts_households,
+    left_to_reach,
+    lived_in_rate,
+)
+from elaan.study.outreach.plan import Plan, shortfall
+from elaan.study.study import Study
+
+MOST_LISTED = 1000
+
+
+def plan_grid() -> dag.AgGrid:
+    return dag.AgGrid(
+        id="plan-list",
+        getRowId="params.data.geoid",
+        defaultColDef={"sortable": True, "resizable": False, "suppressMovable": True}
+        | {"wrapHeaderText": True, "cellDataType": False},
+        dashGridOptions={
+            "rowHeight": 62,
+            "headerHeight": 44,
+            "animateRows": False,
+            "rowSelection": {"mode": "singleRow", "checkboxes": False},
+            "suppressScrollOnNewData": True,
+            "suppressColumnVirtualisation": True,
+            "includeHiddenColumnsInQuickFilter": True,
+            "localeText": {"noRowsToShow": "Nothing to list", "noMatchingRows": "Nothing matches"},
+        },
+        eventListeners={
+            "cellClicked": ["planCell(params)"],
+            "cellKeyDown": ["planCell(params)"],
+            "sortChanged": ["planSorted(params)"],
+            "rowDataUpdated": ["planFollow(params)"],
+        },
+        style={"height": "100%"},
+    )
+
+
+def columns(plan: Plan) -> list[dict[str, Any]]:
+    """The figure that the plan is ranked by comes first, so it is the last to be scrolled to."""
+    study = plan.snapshot.study
+    lived_in = plan.request.ranking == "rate" and allows_for_empty_homes(study)
+    figures = {
+        "reach": _number("reach", "To reach", "Households expected not to respond", 0),
+        "shortfall": _number("shortfall", "Points short", "How far below the prediction", 1),
+        "lived": _number("lived", "Lived-in rate", "Predicted rate of lived-in homes", 0, study),
+        "predicted": _number("predicted", "Predicted", study.table.target.label, 0, study),
+        "actual": _number("actual", "Actual", study.table.target.label, 0, study),
+    }
+    by_ranking = {"households": "reach", "shortfall": "shortfall", "rate": "predicted"}
+    first = "lived" if lived_in else by_ranking[plan.request.ranking]
+    rest = ["reach"] * counts_households(study) + ["predicted", "actual"]
+    area = study.table.area.capitalize()
+    return [
+        {"field": "rank", "headerName": "#", "width": 52, "cellRenderer": "PlanRank"},
+        {"field": "name", "headerName": area, "width": 128, "cellRenderer": "PlanName"},
+        figures[first],
+        {"field": "why", "headerName": "Why it is hard to count", "cellRenderer": "PlanWhy"}
+        | {"flex": 1, "minWidth": 230},
+        *(figures[name] for name in rest if name != first),
+        {"colId": "strike", "headerName": "Strike", "width": 58, "cellRenderer": "PlanStrike"}
+        | {"sortable": False, "pinned": "right"},
+        *({"field": field, "hide": True} for field in ("geoid", "county", "segment")),
+    ]
+
+
+def lines(plan: Plan, theme: Theme, segment: int | None = None) -> list[dict[str, Any]]:
+    """The first MOST_LISTED tracts of the plan, or of one of its segments."""
+    snapshot, study, reasons = plan.snapshot, plan.snapshot.study, plan.reasons
+    shown = (
+        np.arange(plan.size) if segment is None else np.flatnonzero(reasons.segment_of == segment)
+    )
+    figures = {
+        "reach": left_to_reach(snapshot),
+        "shortfall": shortfall(snapshot),
+        "lived": lived_in_rate(study, snapshot.predicted),
+        "predicted": snapshot.predicted,
+        "actual": study.actual,
+    }
+    counties, added = study.tracts["county"], set(plan.request.added)
+    found = []
+    for position in shown[:MOST_LISTED].tolist():
+        row, group = plan.rows[position], reasons.segment_of[position]
+        geoid = str(study.geoids[row])
+        found.append(
+            {
+                "rank": position + 1,
+                "geoid": geoid,
+                "name": wording.tract_name(geoid),
+                "county": counties.iat[row],
+                "added": geoid in added,
+                "segment": reasons.segments[group].name,
+                "colour": theme.categories[group],
+                "why": [driver.fact(study) for driver in reasons.barriers[position]],
+                **{name: _rounded(values[row]) for name, values in figures.items()},
+            }
+        )
+    return found
+
+
+def _number(
+    field: str, heading: str, tip: str, decimals: int, rate_of: Study | None = None
+) -> dict[str, Any]:
+    unit = rate_of.table.target.unit if rate_of else ""
+    digits = decimals if rate_of is None or unit else "null"
+    return {
+        "field": field,
+        "headerName": heading,
+        "headerTooltip": tip,
+        "type": "rightAligned",
+        "width": 80 if field != "actual" else 66,
+        "valueFormatter": {"function": f"planNumber(params.value, {digits}, '{unit}')"},
+    }
+
+
+def _rounded(value: float) -> float | None:
+    return float(f"{value:.6g}") if math.isfinite(value) else None
