@@ -34,6 +34,7 @@ _UNREAD_FORMATS = {
     "TopoJSON": r'"type"\s*:\s*"Topology"',
     "Esri JSON": r'"esriGeometry',
     "GML": r"opengis\.net/gml",
+    "GeoJSON with other text before it": r'"FeatureCollection"',
     "a web page": r"(?i)<html|<!doctype html",
     "a GDAL virtual file, which only points to other files": r"<OGRVRT|gdal_streamed_alg",
 }

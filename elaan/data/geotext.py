@@ -94,6 +94,8 @@ def _polygon(rings: list[Any]) -> shapely.Polygon:
     if not rings or len(rings[0]) < 3:
         return shapely.Polygon()
     shell, *holes = (np.array(ring, dtype=float)[:, :2] for ring in rings if len(ring) >= 3)
+    if not all(np.isfinite(ring).all() for ring in (shell, *holes)):
+        raise ValueError("a coordinate is not a number")
     return shapely.Polygon(shell, holes)
 
 

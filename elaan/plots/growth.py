@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from elaan.plots.path import _colour as structure_colour
+from elaan.plots.path import structure_colour
 from elaan.plots.theme import LIGHT, Theme, template
 from elaan.study.parts import STRUCTURE_LABELS
 

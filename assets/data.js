@@ -1,0 +1,97 @@
+/* The Data page's uploads. Each file is a request's whole body, so it is never held in memory. */
+(() => {
+  const WATCH_MS = 2000;
+  const byId = (id) => document.getElementById(id);
+  let queue = Promise.resolve();
+  let watching = false;
+
+  function post(file, onProgress) {
+    return new Promise((resolve, reject) => {
+      const request = new XMLHttpRequest();
+      request.open("POST", `data/upload?name=${encodeURIComponent(file.name.toWellFormed?.() ?? file.name)}`);
+      request.setRequestHeader("Content-Type", "application/octet-stream");
+      request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
+      request.onerror = () =>
+        reject(`${file.name} could not be sent. If it is a folder, zip it or drop the files inside.`);
+      request.onload = () => {
+        if (request.status === 204) resolve();
+        else if ([400, 403].includes(request.status)) reject(request.responseText);
+        else if (request.status === 413) reject(`${file.name} is larger than this server takes.`);
+        else reject(`${file.name} could not be stored (error ${request.status}). Try again.`);
+      };
+      request.send(file);
+    });
+  }
+
+  function enqueue(file, mostBytes) {
+    const done = elaan.element("div", { style: "width: 0" });
+    const bar = elaan.element("div", { class: "data-progress" }, done);
+    const row = elaan.element("li", {}, elaan.element("div", { class: "grow" }, `Sending ${file.name}…`, bar));
+    byId("data-sending").append(row);
+    queue = queue
+      .then(() => {
+        if (file.size > mostBytes) throw `${file.name} is over the limit of ${mostBytes / 1e9} GB.`;
+        return post(file, (share) => (done.style.width = `${100 * share}%`));
+      })
+      .then(() => row.remove())
+      .catch((message) => {
+        row.className = "damaged";
+        row.replaceChildren(elaan.icon("warning"), elaan.element("p", { class: "grow" }, `${message}`));
+      });
+  }
+
+  function send(files) {
+    if (!files.length || !byId("data-drop")) return;
+    for (const row of byId("data-sending").querySelectorAll(".damaged")) row.remove();
+    for (const file of files) enqueue(file, Number(byId("data-drop").dataset.mostBytes));
+    queue = queue.then(() => {
+      if (byId("data-drop")) dash_clientside.set_props("data-files-changed", { data: Math.random() });
+    });
+  }
+
+  document.addEventListener("click", (event) => {
+    if (!event.target.closest?.("#data-drop")) return;
+    const onchange = () => send([...chooser.files]);
+    const chooser = elaan.element("input", { type: "file", multiple: "", onchange });
+    chooser.click();
+  });
+
+  /* The whole page takes a drop: one that just missed would make the browser leave for the file. */
+  for (const type of ["dragover", "dragleave", "drop"]) {
+    document.addEventListener(type, (event) => {
+      if (!byId("data-drop") || !event.dataTransfer?.types.includes("Files")) return;
+      event.preventDefault();
+      byId("data-drop").classList.toggle("ready", type === "dragover");
+      if (type !== "drop") return;
+      if (byId("data-start").hidden) elaan.notify("A fit is running. Wait for it, or cancel it.");
+      else send([...event.dataTransfer.files]);
+    });
+  }
+
+  /* A visitor who has gone to another page is told when their fit ends. */
+  async function watch() {
+    watching = true;
+    let fit;
+    do {
+      await new Promise((resolve) => setTimeout(resolve, WATCH_MS));
+      fit = byId("data-job") ? { state: byId("data-start").hidden && "running" } : await ask();
+    } while (["waiting", "running"].includes(fit.state));
+    watching = false;
+    if (fit.state === "done") {
+      elaan.notify(`${fit.name} is ready. Open it from the Data page.`, { symbol: "check", stay: true });
+    } else if (fit.state === "failed") {
+      elaan.notify(`${fit.name} could not be fitted. The Data page says why.`, { symbol: "warning", stay: true });
+    }
+  }
+
+  const ask = () => fetch("data/fit").then((response) => response.json()).catch(() => ({}));
+
+  window.dash_clientside ??= {};
+  dash_clientside.data = {
+    follow: (idle) => void (idle || watching || watch()),
+    /* The button that started the fit may lie far below the card that shows it. */
+    reveal: (changed) => {
+      if (changed) setTimeout(() => byId("data-job")?.closest(".page").scrollIntoView(), 100);
+    },
+  };
+})();

@@ -1,0 +1,17 @@
+"""The Data page's callbacks and routes. Those that change anything refuse in a read-only library."""
+
+from callbacks.dashboard import Dashboard
+from callbacks.data import fitting, studies, uploads, visitors
+from elaan.study.drafts import forget_old_drafts
+from elaan.study.jobs import Jobs
+
+
+def register(dashboard: Dashboard) -> None:
+    library = dashboard.library
+    if not library.read_only:
+        forget_old_drafts(library.folder / "uploads")
+        visitors.register(dashboard)
+    jobs = Jobs(library)
+    studies.register(dashboard)
+    uploads.register(dashboard, jobs)
+    fitting.register(dashboard, jobs)

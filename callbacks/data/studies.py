@@ -1,0 +1,79 @@
+"""Renaming and downloading studies."""
+
+import io
+import json
+from typing import Any
+
+from dash import ALL, Input, Output, State, ctx, no_update, set_props
+from flask import Response, send_file
+
+from callbacks.dashboard import Dashboard
+from callbacks.data.visitors import refusal
+from elaan.errors import ElaanError
+from elaan.study.drafts import safe_name
+from elaan.study.review import study_facts
+from elaan.study.storage import read_summary
+from layouts.data.studies import study_rows
+from layouts.shell import study_heading
+from layouts.view import View
+
+
+def register(dashboard: Dashboard) -> None:
+    library, server = dashboard.library, dashboard.app.server
+
+    def file_name(name: str, ending: str) -> str:
+        return safe_name(name.replace("/", "-").replace("\\", "-") + ending)
+
+    @server.get("/data/studies/<key>")
+    def download_study(key: str) -> Response:
+        try:
+            path = library.path_of(key)
+            if not path.exists():
+                library.get(key)
+            name = file_name(read_summary(path).name, ".elaan")
+        except ElaanError as error:
+            return refusal(error, 404)
+        return send_file(path, "application/octet-stream", as_attachment=True, download_name=name)
+
+    @server.get("/data/reports/<key>")
+    def download_report(key: str) -> Response:
+        try:
+            study = library.get(key)
+        except ElaanError as error:
+            return refusal(error, 404)
+        report = {"study": study.name, "fictional": study.fictional, **study_facts(study)}
+        text = io.BytesIO(json.dumps(report, indent=2).encode())
+        return send_file(
+            text, as_attachment=True, download_name=file_name(study.name, " report.json")
+        )
+
+    @dashboard.handles(
+        Output("data-renaming", "data"),
+        Output("data-new-name", "value"),
+        Output("data-new-name", "error"),
+        Output("data-rename-dialog", "opened"),
+        Input({"data-rename": ALL}, "n_clicks"),
+    )
+    def ask_for_name(view: View, _clicks: list[int | None]) -> tuple[Any, ...]:
+        library.check_writable()
+        key = ctx.triggered_id["data-rename"]
+        return key, read_summary(library.path_of(key)).name, None, True
+
+    @dashboard.handles(
+        Output("data-studies", "children"),
+        Input("data-rename", "n_clicks"),
+        Input("data-new-name", "n_submit"),
+        State("data-renaming", "data"),
+        State("data-new-name", "value"),
+    )
+    def rename(view: View, _clicks: int, _submits: int, key: str, name: str | None) -> Any:
+        library.check_writable()
+        try:
+            library.rename(key, name or "")
+        except ElaanError as error:
+            set_props("data-new-name", {"error": str(error)})
+            return no_update
+        set_props("data-rename-dialog", {"opened": False})
+        set_props("study-heading", {"children": study_heading(view.study)})
+        set_props("data-open-name", {"children": view.study.name})
+        return study_rows(view)

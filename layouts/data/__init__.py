@@ -1,0 +1,34 @@
+"""The Data page: new studies above, and below them the open one's report and the list of all."""
+
+from dash import html
+
+from layouts.components import icon, page_frame
+from layouts.data.fitting import fetch_card, job_card
+from layouts.data.report import study_report
+from layouts.data.studies import studies_card
+from layouts.data.uploads import draft_card, drop_card
+from layouts.view import View
+
+
+def layout(view: View) -> html.Div:
+    below = html.Div([study_report(view), studies_card(view)], className="data-columns")
+    if view.library.read_only:
+        notice = html.P(
+            [
+                icon("info"),
+                "This dashboard is read-only, so it takes no files. To fit your own, run ELAAN on "
+                "your computer, or ask whoever runs this one to allow uploads.",
+            ],
+            className="data-message",
+        )
+        lead = "What was read, what was set aside, and why."
+        return page_frame("The data behind this study", lead, notice, below)
+    ways_in = html.Div([drop_card(), fetch_card()], className="data-columns")
+    return page_frame(
+        "Map your own tracts",
+        "Bring a table as you have it, or fetch the Census Bureau’s. You see what was read, "
+        "what was set aside, and why.",
+        job_card(),
+        html.Div([ways_in, draft_card()], id="data-start", className="stack"),
+        below,
+    )

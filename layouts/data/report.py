@@ -1,0 +1,109 @@
+"""What the reader made of some files, for the open study and for files under review alike."""
+
+from collections import defaultdict
+from typing import Any
+from urllib.parse import quote
+
+from dash import html
+
+from elaan.data.report import HEADINGS, count, listing, shorten
+from elaan.study.review import study_facts
+from layouts.components import icon
+from layouts.view import View
+
+_ITEMS_SHOWN = 600
+
+
+def study_report(view: View) -> html.Section:
+    study, facts = view.study, study_facts(view.study)
+    source = (
+        "Invented places and figures" if study.fictional else listing(study.provenance["files"])
+    )
+    download = html.A(
+        [icon("download"), "Whole report (JSON)"],
+        href=f"data/reports/{quote(view.study_key)}",
+        download="",
+        className="button quiet",
+    )
+    heading = [
+        html.P("What was read for the open study", className="eyebrow"),
+        html.H2(study.name, id="data-open-name"),
+        html.P(source, className="note"),
+    ]
+    return html.Section(
+        [html.Div([html.Div(heading), download], className="data-heading"), report(facts)],
+        id="data-report",
+        className="card stack",
+    )
+
+
+def report(facts: dict[str, Any]) -> html.Div:
+    """The figures, then every note under its kind, with the warnings open."""
+    target = facts["target"]
+    figures = {
+        f"{facts['area']}s": facts["rows"],
+        "have the target": facts["observed"],
+        "covariates": len(facts["covariates"]),
+        "county" if facts["counties"] == 1 else "counties": facts["counties"],
+    }
+    tiles = [html.Div([html.Strong(f"{n:,}"), html.Span(what)]) for what, n in figures.items()]
+    spread = " It runs from {min:,.4g} to {max:,.4g}, with a median of {median:,.4g}."
+    sentence = [
+        "The target is ",
+        html.Strong(target["label"]),
+        ", from the column ",
+        html.Code(target["name"]),
+        f", in {listing(facts['states'], 3)}.",
+        spread.format(**target) if facts["observed"] else "",
+    ]
+    groups = [
+        _fold(heading, len(notes), html.Ul([_note(note) for note in notes]), kind)
+        for kind, heading in HEADINGS.items()
+        if (notes := [note for note in facts["notes"] if note["kind"] == kind])
+    ]
+    groups.append(_fold("Covariates kept", len(facts["covariates"]), _covariates(facts), "kept"))
+    return html.Div(
+        [html.Div(tiles, className="data-figures"), html.P(sentence), html.Div(groups)],
+        className="data-report",
+    )
+
+
+def problem(title: str, text: str) -> html.Div:
+    """A refusal, in its own words."""
+    words = html.Div([html.H3(title), html.P(text)])
+    return html.Div([icon("warning"), words], className="data-message problem", role="alert")
+
+
+def _fold(heading: str, number: int, body: Any, kind: str) -> html.Details:
+    title = html.Summary([heading, html.Span(f"{number:,}", className="data-count")])
+    is_open = kind in ("warning", "dropped", "unmatched")
+    return html.Details([title, body], open=is_open, className=f"data-fold {kind}")
+
+
+def _note(note: dict[str, Any]) -> html.Li:
+    items = note["items"]
+    if len(items) <= 3:
+        return html.Li([note["text"], *(html.Code(shorten(item)) for item in items)])
+    every = html.P(listing(items, _ITEMS_SHOWN), className="data-items", tabIndex=0)
+    return html.Li([note["text"], html.Details([html.Summary(f"List the {len(items):,}"), every])])
+
+
+def _covariates(facts: dict[str, Any]) -> html.Ul:
+    themes = defaultdict(list)
+    for column in facts["covariates"]:
+        gaps = f", missing in {count(column['missing'], 'row')}" if column["missing"] else ""
+        themes[column["theme"]].append(f"{column['label']}: {column['name']}{gaps}")
+    return html.Ul(
+        [
+            html.Li(
+                html.Details(
+                    [
+                        html.Summary(f"{theme} ({len(lines):,})"),
+                        html.P("\n".join(lines), className="data-items", tabIndex=0),
+                    ]
+                )
+            )
+            for theme, lines in sorted(themes.items())
+        ],
+        className="data-themes",
+    )

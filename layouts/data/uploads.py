@@ -1,0 +1,173 @@
+"""Dropping files in, and choosing how to fit them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from elaan.data.limits import MAX_BYTES, MB
+from elaan.study.drafts import COMPANION, ROLES, Choices, Upload
+from elaan.study.library import LONGEST_NAME
+from elaan.study.review import Outlook
+from layouts.components import aria, icon, icon_button
+from layouts.data.report import problem, report
+
+
+def drop_card() -> html.Section:
+    """assets/data.js sends what is dropped or chosen, and draws its progress."""
+    limit: Any = {"data-most-bytes": MAX_BYTES}
+    zone = html.Button(
+        [
+            icon("upload"),
+            html.Strong("Drop files here, or choose them"),
+            html.Span("A table of tracts or block groups: CSV, Excel, Parquet or a zip."),
+            html.Span("For a map, boundaries too: shapefile, GeoJSON, GeoPackage or GeoParquet."),
+        ],
+        id="data-drop",
+        **limit,
+    )
+    return html.Section(
+        [
+            html.H2("Fit your own files"),
+            zone,
+            html.Ul(id="data-sending", className="data-rows", **aria(live="polite")),
+            dcc.Store("data-files-changed"),
+        ],
+        className="card data-way",
+    )
+
+
+def draft_card() -> html.Section:
+    return html.Section(id="data-draft", className="card", hidden=True)
+
+
+def draft(uploads: Sequence[Upload], choices: Choices) -> list[html.Div]:
+    """The files and the form, beside the place where their review will be."""
+    clear = html.Button("Remove all", id="data-clear", className="button quiet")
+    files = [
+        html.Div([html.H2("Your files"), clear], className="data-heading"),
+        html.Ul([_file_row(upload) for upload in uploads], className="data-rows"),
+    ]
+    reading = html.P([html.Span(className="spinner"), "Reading your files…"], className="row")
+    review = [
+        html.H2("What was read"),
+        html.Div(reading, id="data-reading", role="status"),
+        html.Div(id="data-review", className="stack"),
+    ]
+    return [
+        html.Div(files, className="data-files"),
+        html.Div(review, className="data-reviewed"),
+        _form(choices),
+    ]
+
+
+def review_body(review: Outlook) -> list[Any]:
+    parts: list[Any] = [problem(title, text) for title, text in review.problems]
+    if review.facts and not review.has_boundaries:
+        text = "With no boundaries you get every page but the map. Drop them in to get that too."
+        parts.append(html.P([icon("map"), text], className="data-message"))
+    return [*parts, report(review.facts)] if review.facts else parts
+
+
+def column_options(likely: Sequence[str], columns: Iterable[str], chosen: str) -> list[Any]:
+    """The likely columns first. A stale choice stays listed, so that it can be cleared."""
+    others = [name for name in dict.fromkeys([*columns, chosen]) if name and name not in likely]
+    if not likely:
+        return others
+    return [{"group": "Likely", "items": list(likely)}, {"group": "Others", "items": others}]
+
+
+def exclusion_options(review: Outlook, chosen: Sequence[str]) -> list[dict[str, Any]]:
+    """Under each theme's heading, the whole theme and then its columns."""
+    themes = defaultdict(list)
+    for column in review.covariates:
+        themes[column.theme].append({"value": column.name, "label": column.label})
+    names = {column.name for column in review.covariates}
+    groups = []
+    for theme, columns in sorted(themes.items()):
+        whole = {"value": theme, "label": f"All of {theme} ({len(columns)})"}
+        groups.append({"group": theme, "items": columns if theme in names else [whole, *columns]})
+    stale = [name for name in chosen if name not in names and name not in themes]
+    return [*groups, {"group": "Not in these files", "items": stale}] if stale else groups
+
+
+def file_size(size: int) -> str:
+    return f"{size / MB:,.1f} MB" if size >= MB else f"{max(size // 1000, 1)} kB"
+
+
+def _file_row(upload: Upload) -> html.Li:
+    name = upload.path.name
+    role: Any = html.Span("Part of a shapefile", className="note")
+    if upload.role != COMPANION:
+        role = dmc.Select(
+            id={"data-role": name},
+            data=[{"value": value, "label": label} for value, label in ROLES.items()],
+            value=upload.role,
+            allowDeselect=False,
+            size="xs",
+            w=128,
+            comboboxProps={"width": 190, "position": "bottom-end"},
+            **aria(label=f"What {name} holds"),
+        )
+    words = [html.Strong(name), html.P(file_size(upload.size_bytes), className="note")]
+    remove = icon_button("close", f"Remove {name}", id={"data-remove": name})
+    return html.Li([html.Div(words, className="grow"), role, remove], key=name)
+
+
+def _form(choices: Choices) -> html.Div:
+    def picker(key: str, label: str, description: str, chosen: str) -> dmc.Select:
+        return dmc.Select(
+            id=f"data-{key}",
+            label=label,
+            description=description,
+            data=[chosen] if chosen else [],
+            value=chosen or None,
+            searchable=True,
+            clearable=True,
+            clearButtonProps={"aria-label": f"Clear {label}"},
+            nothingFoundMessage="Nothing matches",
+        )
+
+    sheet = picker("sheet", "Sheet", "The one that holds the tracts.", choices.sheet)
+    fields = [
+        html.H2("How to fit them"),
+        html.Div(sheet, id="data-sheet-field", hidden=True),
+        picker("target", "Target", "The rate to predict.", choices.target),
+        picker(
+            "households", "Households", "Turns rates into counts for outreach.", choices.households
+        ),
+        dmc.MultiSelect(
+            id="data-exclude",
+            label="Leave out",
+            description="Columns, or whole themes, that the model should not use.",
+            placeholder="Search columns and themes",
+            data=choices.exclude,
+            value=choices.exclude,
+            searchable=True,
+            nothingFoundMessage="Nothing matches",
+        ),
+        dmc.TagsInput(
+            id="data-missing",
+            label="More codes for a missing value",
+            description="The usual ones are found without being named.",
+            placeholder="Type one, then press Enter",
+            value=choices.missing,
+        ),
+        dmc.Switch(
+            id="data-place",
+            label="Adjust for state and county",
+            description="Often more accurate, but place itself suggests no action.",
+            checked=choices.adjust_for_place,
+        ),
+        dmc.TextInput(
+            id="data-name",
+            label="Name of the study",
+            value=choices.name,
+            debounce=250,
+            inputProps={"maxLength": LONGEST_NAME},
+        ),
+        html.Button("Fit the models", id="data-fit", className="button primary", disabled=True),
+    ]
+    return html.Div(fields, className="data-form")
