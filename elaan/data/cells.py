@@ -53,6 +53,15 @@ class Parsed:
     strays: dict[int, str] = field(default_factory=dict)
 
 
+def spell(cell: object) -> str:
+    """A cell as text. A number is spelled so that it cannot be taken for one in thousands."""
+    if not isinstance(cell, float):
+        return str(cell)
+    if cell.is_integer():
+        return str(int(cell))
+    return re.sub(r"(\.[0-9]{3})$", r"\g<1>0", str(cell))
+
+
 def looks_numeric(cell: str) -> bool:
     return _EITHER.match(cell.strip(_SPACES)) is not None
 
@@ -66,7 +75,7 @@ def find_decimal_mark(columns: Iterable[pa.ChunkedArray], usual: Mark) -> Mark:
         for start in sorted({len(column) * quarter // 4 for quarter in range(4)})
     ]
     cells = pa.chunked_array([chunk for s in samples for chunk in s.chunks], pa.string())
-    cells = pc.utf8_trim(cells.drop_null(), _SPACES)
+    cells = pc.utf8_trim(cells.drop_null().unique(), _SPACES)
     with_point, with_comma = (_matches(cells, _NUMBER[mark]) for mark in ".,")
     points, commas = (with_point & ~with_comma).sum(), (with_comma & ~with_point).sum()
     # One or two cells may be slips, and must not turn every 1,234 in the file into 1.234.
@@ -83,6 +92,8 @@ def parse_column(column: pa.ChunkedArray, mark: Mark, missing: Sequence[str] = (
         return plain
     encoded = pc.dictionary_encode(column.combine_chunks())
     cells = pc.utf8_trim(encoded.dictionary, _SPACES)
+    if (wide := _matches(cells, "[０-９]")).any():
+        cells = pc.if_else(wide, pc.utf8_normalize(cells, "NFKC"), cells)
     rows = pc.fill_null(encoded.indices, len(cells)).to_numpy()
     parsed = _parse_distinct(cells, np.bincount(rows, minlength=len(cells) + 1)[:-1], mark, missing)
     stray_rows = np.flatnonzero(np.isin(rows, list(parsed.strays))) if parsed.strays else ()
@@ -144,6 +155,11 @@ def _parse_distinct(
         return Parsed(values, is_text=True)
     for each, chosen in readable.items():
         values[chosen] = _to_floats(cells.filter(chosen), each)
+    trailing = numeric & _matches(cells, "-$")
+    # The Bureau has one bottom code to a column, as in 2,500-; accountants mean a negative.
+    if trailing.sum() > 2 or (values[trailing] % 1).any():
+        values[trailing] = -np.abs(values[trailing])
+        trailing[:] = False
     stray |= np.isinf(values)
     values[stray] = np.nan
 
@@ -156,7 +172,7 @@ def _parse_distinct(
         "formatted": _matches(numbers, r"[$%( ]").any()
         or _matches(cells.filter(readable["."]), ",").any(),
         "decimal commas": _matches(cells.filter(readable[","]), ",").any(),
-        "capped": _matches(numbers, r"[-+]$").any(),
+        "capped": trailing.any() or _matches(numbers, r"\+$").any(),
         "marked missing": (absent & _matches(cells, ".")).any(),
     }
     parsed.habits = {habit for habit, seen in habits.items() if seen}
@@ -176,8 +192,12 @@ def _choose_marks(
         mark = "." if points >= commas else ","
     if not mark:
         raise AmbiguousNumber(cells.filter(ambiguous)[0].as_py())
-    nothing = np.zeros_like(point)
-    return {".": point, ",": nothing} if mark == "." else {".": nothing, ",": comma}
+    # Beside 1,234 a lone 1,23 is more likely a slip than a decimal comma.
+    return (
+        {".": point, ",": np.zeros_like(point)}
+        if mark == "."
+        else {".": point & ~comma, ",": comma}
+    )
 
 
 def _to_floats(cells: pa.Array, mark: str) -> np.ndarray:

@@ -1,23 +1,23 @@
 """CSV and its relatives."""
 
 import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 
 from elaan.data import limits
 from elaan.data.cells import looks_numeric
 from elaan.data.id_columns import names_ids
 from elaan.data.ids import id_digits
+from elaan.data.names import key
 from elaan.data.raw_table import (
     HEAD_ROWS,
     RawTable,
@@ -27,12 +27,14 @@ from elaan.data.raw_table import (
     quote_row,
 )
 from elaan.data.report import Note, count
+from elaan.data.roles import is_margin
 from elaan.data.text_files import TextFile, scan_text
 from elaan.errors import ElaanError
 from elaan.progress import Progress, Step
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
-_BLOCK_CHARACTERS = 8_000_000
+_BLOCK_CHARACTERS = 4_000_000
+_THREADS = 2
 _END_MARKS = "\ufeff\x1a"
 
 
@@ -41,9 +43,10 @@ class _Layout:
     delimiter: str
     skipped_lines: int
     width: int
+    unneeded: frozenset[int]
 
 
-def read_delimited(path: Path, progress: Progress) -> RawTable:
+def read_delimited(path: Path, wanted: Sequence[str], progress: Progress) -> RawTable:
     """Read every cell as text, whatever the encoding, delimiter and lines around the table."""
     file = scan_text(path)
     lines = _first_lines(file)
@@ -53,7 +56,14 @@ def read_delimited(path: Path, progress: Progress) -> RawTable:
     header = find_header(path.name, head)
     if _has_row_names(header.names, head[header.body :]):
         header.names.insert(0, "")
-    layout = _Layout(delimiter, line_after[header.body - 1], len(header.names))
+    wanted_keys = set(map(key, wanted))
+    # Margins of error are two columns in five of the Planning Database, and are never used.
+    margins = frozenset(
+        position
+        for position, (name, label) in enumerate(zip_longest(header.names, header.labels))
+        if is_margin(name or "", label or "") and key(name or "") not in wanted_keys
+    )
+    layout = _Layout(delimiter, line_after[header.body - 1], len(header.names), margins)
     limits.check_shape(path.name, file.n_lines - layout.skipped_lines, layout.width)
 
     # Arrow cannot read a quote after a space, as in: 1, "2,500".
@@ -146,65 +156,68 @@ def _read_quickly(
     file: TextFile, layout: _Layout, progress: Progress
 ) -> tuple[list[pa.ChunkedArray], list[str]] | None:
     """Read with Arrow, or give None at the first sign of a row that needs care."""
+    parsing: list[Future[tuple[pa.Table, list[str]]]] = []
+    try:
+        with ThreadPoolExecutor(_THREADS) as pool:
+            for block in _blocks(file, layout.skipped_lines):
+                progress(Step(f"Reading {file.path.name}"))
+                parsing.append(pool.submit(_parse_block, block, layout))
+                if len(parsing) > _THREADS:
+                    parsing[-_THREADS - 1].result()
+            pieces = [future.result() for future in parsing]
+    except pa.ArrowInvalid:
+        return None
+    strays = [stray for _, found in pieces for stray in found]
+    n_rows = sum(piece.num_rows for piece, _ in pieces)
+    # With fewer rows than lines, a stray quotation mark may have swallowed some.
+    if not pieces or layout.skipped_lines + n_rows + len(strays) != file.n_lines:
+        return None
+    table = pa.concat_tables([piece for piece, _ in pieces])
+    unread = pa.chunked_array([pa.nulls(n_rows, pa.string())])
+    columns = [unread if i in layout.unneeded else table[str(i)] for i in range(layout.width)]
+    return columns, [stray for stray in strays if stray]
+
+
+def _parse_block(block: pa.Buffer, layout: _Layout) -> tuple[pa.Table, list[str]]:
     strays: list[str] = []
 
     def on_ragged(ragged: Any) -> str:
         if len(strays) > HEAD_ROWS or len(ragged.text) > 10_000 or "\n" in ragged.text:
             return "error"
-        row: list[str] = next(
-            _reader(io.StringIO(ragged.text.strip(_END_MARKS)), layout.delimiter), []
-        )
+        row: list[str] = next(_reader(ragged.text.splitlines(), layout.delimiter), [])
         if _holds_data(row):
             return "error"
         strays.append(quote_row(row))
         return "skip"
 
     names = [str(position) for position in range(layout.width)]
-    read = pyarrow.csv.ReadOptions(use_threads=False, column_names=names)
-    parse = pyarrow.csv.ParseOptions(
-        delimiter=layout.delimiter,
-        newlines_in_values=True,
-        ignore_empty_lines=False,
-        invalid_row_handler=on_ragged,
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(block),
+        pyarrow.csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=names),
+        pyarrow.csv.ParseOptions(
+            delimiter=layout.delimiter, ignore_empty_lines=False, invalid_row_handler=on_ragged
+        ),
+        pyarrow.csv.ConvertOptions(
+            check_utf8=False,
+            column_types=dict.fromkeys(names, pa.string()),
+            include_columns=[name for name in names if int(name) not in layout.unneeded],
+            null_values=[""],
+            strings_can_be_null=True,
+        ),
     )
-    convert = pyarrow.csv.ConvertOptions(
-        check_utf8=False,
-        column_types=dict.fromkeys(names, pa.string()),
-        null_values=[""],
-        strings_can_be_null=True,
-    )
-    pieces = []
-    # Arrow is handed whole lines in its own memory, so that its threads never wait on Python.
-    for block in _blocks(file, layout.skipped_lines):
-        progress(Step(f"Reading {file.path.name}"))
-        read.block_size = len(block) + 1
-        try:
-            pieces.append(pyarrow.csv.read_csv(pa.BufferReader(block), read, parse, convert))
-        except pa.ArrowInvalid:
-            return None
-    if not pieces:
-        return None
-    table = pa.concat_tables(pieces)
-    lines_read = layout.skipped_lines + table.num_rows + len(strays)
-    if lines_read <= file.n_lines and any(map(_spans_lines, table.columns[-1:])):
-        return None
-    if lines_read < file.n_lines - 1 and any(map(_spans_lines, table.columns)):
-        return None
-    return table.columns, [stray for stray in strays if stray]
+    return table, strays
 
 
 def _blocks(file: TextFile, skip: int) -> Iterator[pa.Buffer]:
+    """Whole lines of UTF-8 in Arrow's own memory, so that its threads never wait on Python."""
     with file.path.open(encoding=file.encoding, newline="") as stream:
         for _ in range(skip):
             stream.readline()
         while text := (stream.read(_BLOCK_CHARACTERS) + stream.readline()).rstrip(_END_MARKS):
-            block = pa.BufferOutputStream()
-            block.write(text.encode())
-            yield block.getvalue()
-
-
-def _spans_lines(column: pa.ChunkedArray) -> bool:
-    return bool(pc.any(pc.match_substring_regex(column, r"[\r\n]")).as_py())
+            data = text.encode()
+            block = pa.allocate_buffer(len(data))
+            pa.FixedSizeBufferWriter(block).write(data)
+            yield block
 
 
 def _read_carefully(

@@ -63,7 +63,7 @@ def read_raw(
     for signature, form in _OTHER_FORMATS.items():
         if re.match(signature, start):
             raise NoIds(f"{path.name} is {form}. {_ACCEPTED}")
-    return read_delimited(path, progress)
+    return read_delimited(path, wanted, progress)
 
 
 def _read_zip(path: Path, sheet: str | None, wanted: Sequence[str], progress: Progress) -> RawTable:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from elaan.data.cells import spell
 from elaan.data.ids import Area, area_of, id_digits, pad_id, was_rounded
 from elaan.data.names import key
 from elaan.data.places import county_names, find_state
@@ -76,6 +77,11 @@ def find_ids(
     rounded: str | None = None
     whole: list[FoundIds] = []
     for name in named:
+        # A column of parts has no whole ID in it, and need not be read to its end.
+        if not _WHOLE.fullmatch(key(name)) and not any(
+            map(id_digits, _cells(columns[name][:_SAMPLE]))
+        ):
+            continue
         cells = _cells(columns[name])
         if _is_single_precision(columns[name]) or was_rounded(cells):
             rounded = rounded or name
@@ -106,13 +112,7 @@ def _cells(column: Any) -> list[str]:
         values = column.to_pylist()
     else:
         values = column.astype(object).where(column.notna(), None).tolist()
-    return list(map(_spell, values))
-
-
-def _spell(value: object) -> str:
-    if isinstance(value, float) and value.is_integer():
-        return str(int(value))
-    return "" if value is None or value != value else str(value).strip()
+    return ["" if value is None or value != value else spell(value).strip() for value in values]
 
 
 def _is_single_precision(column: Any) -> bool:
@@ -123,7 +123,8 @@ def _is_single_precision(column: Any) -> bool:
 
 def _from_column(name: str, cells: list[str], file_name: str, usual: Area) -> FoundIds | None:
     digits = [id_digits(cell) for cell in cells]
-    votes = Counter(area_of(found) for found in digits if found)
+    areas = [area_of(found) for found in digits]
+    votes = Counter(area for area, found in zip(areas, digits, strict=True) if found)
     if not votes:
         return None
     tracts, groups = votes["tract"], votes["block group"]
@@ -136,7 +137,10 @@ def _from_column(name: str, cells: list[str], file_name: str, usual: Area) -> Fo
         usual = "tract" if tracts > groups else "block group"
     elif key(name) == "gidbg":
         usual = "block group"
-    ids = [pad_id(found, usual) if area_of(found) in (usual, None) else "" for found in digits]
+    ids = [
+        pad_id(found, usual) if area in (usual, None) else ""
+        for area, found in zip(areas, digits, strict=True)
+    ]
     notes = [Note("read", f"{file_name}: {usual} IDs are in {name}.")]
     changed = [
         (cell, geoid) for cell, geoid in zip(cells, ids, strict=True) if geoid not in ("", cell)

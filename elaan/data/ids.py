@@ -16,21 +16,25 @@ _RENAMED_COUNTIES = (("46113", "46102"), ("02270", "02158"), ("51515", "51019"))
 _CONNECTICUT = "09"
 _SCIENTIFIC = re.compile(r"([1-9](?:[.,][0-9]+)?)[eE]\+?0?(9|10|11)")
 _PLAIN = re.compile(r"(?:1[45]0\w{2,4}US)?([0-9]{10,12})(?:[.,]0*)?", re.IGNORECASE)
-_DOTTED_TRACT = re.compile(r"([0-9]{8,9})\.([0-9]{2})")
+_DECORATION = re.compile(r"[\s\u200b\ufeff\"'’=]|(?<=\d)-(?=\d)")
+_DOTTED_TRACT = re.compile(r"([0-9]{9})\.([0-9]{2})")
 _GROUPED = re.compile(r"[0-9]{1,3}(?:[,.][0-9]{3}){3}(?:[.,]0+)?")
 
 
 def id_digits(value: object) -> str:
     """The 10 to 12 digits that a cell spells, or "" if it is no ID."""
     text = str(value)
-    if not (text.isascii() and text.isdigit()):
-        text = re.sub(r"[\s\u200b\ufeff\"'’=]|(?<=\d)-(?=\d)", "", text)
-        if _SCIENTIFIC.fullmatch(text):
-            text = format(Decimal(text.replace(",", ".")), "f")
-        elif _GROUPED.fullmatch(text):
-            text = re.sub("[,.]", "", text, count=3)
-        elif (dotted := _DOTTED_TRACT.fullmatch(text)) and text.startswith("0"):
-            text = dotted[1] + dotted[2]
+    if text.isdigit():
+        return text if 10 <= len(text) <= 12 and text.isascii() else ""
+    if not 3 < len(text) < 60 or (len(text) < 10 and "e" not in text.lower()):
+        return ""
+    text = _DECORATION.sub("", text)
+    if _SCIENTIFIC.fullmatch(text):
+        text = format(Decimal(text.replace(",", ".")), "f")
+    elif _GROUPED.fullmatch(text):
+        text = re.sub("[,.]", "", text, count=3)
+    elif dotted := _DOTTED_TRACT.fullmatch(text):
+        text = dotted[1] + dotted[2]
     match = _PLAIN.fullmatch(text)
     return match[1] if match else ""
 
@@ -41,7 +45,7 @@ def area_of(digits: str) -> Area | None:
     Eleven digits are a tract, or a block group that lost its zero; the county tells which.
     """
     if len(digits) != 11:
-        return {10: "tract", 12: "block group"}.get(len(digits))  # type: ignore[return-value]
+        return "tract" if len(digits) == 10 else "block group" if digits else None
     as_tract = digits[:5] in county_names() or digits[0] == "0"
     as_block_group = "0" + digits[:4] in county_names()
     if as_tract == as_block_group:

@@ -86,6 +86,7 @@ def read_labels(path: Path) -> dict[str, tuple[str, str]]:
     rows = read_first_sheet(path) if is_workbook(path) else read_rows(path)
     start, places = _find_headings(path, rows)
     labels: dict[str, tuple[str, str]] = {}
+    themes: dict[str, str] = {}
     for number, row in enumerate(rows[start + 1 :], start + 2):
         if "".join(row[len(rows[start]) :]).strip():
             raise ElaanError(
@@ -93,6 +94,7 @@ def read_labels(path: Path) -> dict[str, tuple[str, str]]:
                 "Put quotation marks round a label that holds a comma."
             )
         name, label, theme = (clean_text(row[i]) if 0 <= i < len(row) else "" for i in places)
+        theme = themes.setdefault(key(theme), theme)
         if name and (label or theme) and labels.setdefault(name, (label, theme)) != (label, theme):
             raise ElaanError(
                 f"{path.name}, row {number}: {shorten(name)} is labelled twice, and differently. "

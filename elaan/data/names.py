@@ -4,14 +4,18 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Collection
+from contextlib import suppress
 
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+")
+_GARBLED = re.compile(r"[ÂÃÄÅ][^\x00-\x7f]|â[^\x00-\x7f]{2}")
+_INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\ufeff\u200b]")
 
 
 def clean_text(text: str) -> str:
     """Text with composed accents, single spaces and no invisible marks."""
-    visible = re.sub("[\ufeff\u200b]", "", text)
-    return " ".join(unicodedata.normalize("NFC", visible).split())
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", _GARBLED.sub(_mend_accent, text))
+    return " ".join(_INVISIBLE.sub("", text).split())
 
 
 def key(name: str) -> str:
@@ -49,6 +53,14 @@ def unique_name(name: str, taken: Collection[str]) -> str:
         number += 1
         candidate = f"{name} ({number})"
     return candidate
+
+
+def _mend_accent(garbled: re.Match[str]) -> str:
+    """Undo UTF-8 read as a code page ("DoÃ±a"), as happens to a file that mixes the two."""
+    for code_page in ("cp1252", "latin-1"):
+        with suppress(UnicodeError):
+            return garbled[0].encode(code_page).decode("utf-8")
+    return garbled[0]
 
 
 def _with_percent(name: str) -> str:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import pyarrow as pa
 
 from elaan.data import limits
-from elaan.data.cells import looks_numeric
+from elaan.data.cells import looks_numeric, spell
 from elaan.data.id_columns import NoIds, names_ids
 from elaan.data.ids import id_digits
 from elaan.data.names import clean_text, unique_name
@@ -52,19 +52,20 @@ class Header:
 
 def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
     """Find the header among a table's first rows."""
-    filled = [i for i, row in enumerate(rows) if _width(row)]
+    widths = [_width(row) for row in rows]
+    filled = [i for i, width in enumerate(widths) if width]
     if not filled:
         raise NoIds(f"{name} holds no rows. Save or download it again.")
-    widest = max(map(_width, rows))
-    wide = [i for i in filled if _width(rows[i]) >= widest / 2]
+    widest = max(widths)
+    wide = [i for i in filled if widths[i] >= widest / 2]
     data = next((i for i in wide if any(map(id_digits, rows[i]))), len(rows))
     before = [i for i in wide if i < data]
     if not before:
         raise NoIds(f"{name} has no header row. Add a first row that names the columns.")
     named = [i for i in before if names_ids(rows[i])]
-    fullest = max(named, key=lambda i: _width(rows[i]), default=0)
+    fullest = max((widths[i] for i in named), default=0)
     # A title may name an ID too, so the header is the first that is about as full as any.
-    named = [i for i in named if _width(rows[i]) >= 0.8 * _width(rows[fullest])]
+    named = [i for i in named if widths[i] >= 0.8 * fullest]
     at = named[0] if named else before[-1] if data < len(rows) else before[0]
     above = [quote_row(rows[i]) for i in filled if i < at]
     below = next((i for i in filled if i > at), None)
@@ -132,7 +133,7 @@ def check_not_reordered(name: str, names: Sequence[str], row: Sequence[object]) 
 
 
 def _width(row: Sequence[str]) -> int:
-    return sum(bool(cell.strip()) for cell in row)
+    return sum(map(bool, map(str.strip, row)))
 
 
 def _are_labels(row: Sequence[str], names: Sequence[str]) -> bool:
@@ -148,15 +149,14 @@ def _array(cells: Sequence[Any]) -> pa.Array:
     present = [None if cell == "" else cell for cell in cells]
     if set(map(type, present)) <= {float, int, type(None)}:
         return pa.array([c if c is None else float(c) for c in present], pa.float64())
-    return pa.array([None if cell is None else str(cell) for cell in present], pa.string())
+    return pa.array([None if cell is None else spell(cell) for cell in present], pa.string())
 
 
 def _chunked(chunks: list[pa.Array]) -> pa.ChunkedArray:
     if all(pa.types.is_floating(chunk.type) for chunk in chunks):
         return pa.chunked_array(chunks, pa.float64())
-    # Python spells a whole number in full, where Arrow would put a long ID in E notation.
     as_text = [
-        pa.array([None if v is None else str(v) for v in chunk.to_pylist()], pa.string())
+        pa.array([None if v is None else spell(v) for v in chunk.to_pylist()], pa.string())
         if pa.types.is_floating(chunk.type)
         else chunk
         for chunk in chunks

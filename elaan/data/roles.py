@@ -66,7 +66,7 @@ def reason_never_covariate(name: str, label: str = "") -> str | None:
         return ROW_NUMBERS
     if is_id_name(name) or _PLACE.fullmatch(key(name)):
         return PLACES
-    if _is_margin(name, label):
+    if is_margin(name, label):
         return MARGINS
     if _PROXY.search(key(name)) or _PROXY_LABEL.search(label):
         return PROXIES
@@ -134,7 +134,7 @@ def _latest(names: Iterable[str], stems: tuple[str, ...]) -> str | None:
     return None
 
 
-def _is_margin(name: str, label: str) -> bool:
+def is_margin(name: str, label: str) -> bool:
     return bool(
         "MOE" in name
         or "moe" in words(name)

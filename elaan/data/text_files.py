@@ -13,6 +13,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SAME_IN_BOTH = bytes([*range(128), *range(160, 256)])
+_NOT_IN_WINDOWS = b"\x81\x8d\x8f\x90\x9d"
 
 
 @dataclass(frozen=True)
@@ -23,38 +25,51 @@ class TextFile:
 
     @property
     def encoding_name(self) -> str:
-        legacy = {"cp1252": "Latin-1 or Windows-1252", "latin-1": "Latin-1"}
+        legacy = {"cp1252": "Windows-1252", "latin-1": "Latin-1"}
         return legacy.get(self.encoding, self.encoding[:6].upper())
 
 
 def scan_text(path: Path) -> TextFile:
-    """Find the encoding that reads the whole file, in one megabyte or so of memory per try."""
+    """Find the encoding that reads the whole file, a megabyte at a time."""
     with path.open("rb") as file:
         start = file.read(4096)
-    for encoding in _candidates(start):
-        try:
-            return TextFile(path, encoding, _count_lines(path, encoding))
-        except UnicodeError:
-            continue
-    raise ElaanError(
-        f"{path.name} is damaged or was cut short: it starts as {encoding.upper()} text and "
-        "does not end as it. Save or download it again."
-    )
+    encoding = _unicode_form(start)
+    try:
+        return TextFile(path, encoding, _count_lines(path, encoding))
+    except UnicodeError as error:
+        if encoding != "utf-8":
+            raise ElaanError(
+                f"{path.name} is damaged or was cut short: it starts as {encoding.upper()} text "
+                "and does not end as it. Save or download it again."
+            ) from error
+    n_lines = _count_lines(path, "latin-1")
+    return TextFile(path, _code_page(path), n_lines)
 
 
-def _candidates(start: bytes) -> tuple[str, ...]:
+def _code_page(path: Path) -> str:
+    """Windows-1252 differs from Latin-1 only in using bytes 128 to 159, and is slower to read."""
+    used: set[int] = set()
+    with path.open("rb") as file:
+        while block := file.read(limits.MB):
+            if not block.isascii():
+                used.update(block.translate(None, _SAME_IN_BOTH))
+    return "cp1252" if used and used.isdisjoint(_NOT_IN_WINDOWS) else "latin-1"
+
+
+def _unicode_form(start: bytes) -> str:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
-            return (encoding,)
+            return encoding
     even, odd = start[0::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 3 and min(even, odd) < len(start) / 20:
-        return ("utf-16-le" if odd > even else "utf-16-be",)
-    return ("utf-8", "cp1252", "latin-1")
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
 
 
 def _count_lines(path: Path, encoding: str) -> int:
     decoder = codecs.getincrementaldecoder(encoding)()
     feeds = returns = unbroken = 0
+    text = ""
     with path.open("rb") as file:
         while block := file.read(limits.MB):
             text = decoder.decode(block)
@@ -74,4 +89,4 @@ def _count_lines(path: Path, encoding: str) -> int:
                 )
             limits.check_shape(path.name, feeds + returns - 1, 1)
     decoder.decode(b"", final=True)
-    return feeds + returns
+    return feeds + returns + (not text.endswith(("\n", "\r", "\x1a")))

@@ -12,6 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, PasswordError, Shee
 
 from elaan.data import limits
 from elaan.data.archives import is_zip, members, open_zip
+from elaan.data.cells import spell
 from elaan.data.id_columns import NoIds, find_ids
 from elaan.data.names import find_name
 from elaan.data.raw_table import HEAD_ROWS, RawTable, assemble, columns_of, find_header
@@ -99,16 +100,12 @@ def _column_number(letters: bytes) -> int:
 def _read_sheet(path: Path, book: CalamineWorkbook, name: str, progress: Progress) -> RawTable:
     sheet = book.get_sheet_by_name(name)
     first = islice(sheet.iter_rows(), HEAD_ROWS) if sheet.height else ()
-    head = [[_as_text(cell) for cell in row] for row in first]
+    head = [[spell(cell) for cell in row] for row in first]
     header = find_header(path.name, head)
     arrays = columns_of(
         path.name, islice(sheet.iter_rows(), header.body, None), len(header.names), progress
     )
     return assemble(path.name, f"the sheet “{name}” of an Excel workbook", header, arrays)
-
-
-def _as_text(cell: object) -> str:
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
 def _read_best_sheet(
