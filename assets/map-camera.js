@@ -47,7 +47,8 @@ elaan.MapCamera = class {
     const legend = this.owner.panes[0].legend;
     // Where the legend spans much of the pane, the map stays above it.
     const covered = legend.offsetWidth > width / 2.5 ? Math.min(legend.offsetHeight + 10, height / 3) : 0;
-    const padding = { top: edge, left: edge, right: edge, bottom: edge + covered };
+    const left = edge + (covered || options.margin ? 0 : legend.offsetWidth / 3);
+    const padding = { top: edge, left, right: edge, bottom: edge + covered };
     if (width && height) this.map.fitBounds(box, { padding, maxZoom: 13, animate: false });
   }
 

@@ -17,6 +17,8 @@ elaan.MapPane = class {
     await Plotly.newPlot(this.plot, [{ type: "scattermap", lon: [], lat: [] }], layout, config);
     const map = (this.map = elaan.mapLibreOf(this.plot));
     map.setMinZoom(1).setMaxZoom(17).setMaxPitch(0);
+    // Two samples a pixel smooth the tracts' edges, at a cost that only a graphics card can bear.
+    if (elaan.webGL() === "hardware" && devicePixelRatio < 2) map.setPixelRatio(2);
     map.dragRotate.disable();
     map.touchZoomRotate.disableRotation();
     map.keyboard.disableRotation();
@@ -77,10 +79,24 @@ elaan.MapPane = class {
   }
 };
 
-/* The one place that reaches into Plotly's private parts. A browser test holds it. */
-elaan.mapLibreOf = (plot) => plot._fullLayout.map._subplot.map;
+/* The one place that reaches past Plotly's public interface. A browser test holds it. */
+elaan.mapLibreOf = (plot) => {
+  const { map } = plot._fullLayout.map._subplot;
+  map._fadeDuration = 0; // Plotly passes no such option, and a label's fade redraws every tract.
+  return map;
+};
 
 elaan.unpack = (base64) => {
   const text = atob(base64);
   return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+};
+
+/* How this browser draws: "hardware", "software", or null if it cannot. */
+elaan.webGL = () => {
+  const gl = document.createElement("canvas").getContext("webgl2");
+  const name = gl?.getParameter(gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
+  const kind = gl && (/swiftshader|llvmpipe|software|basic render/i.test(name) ? "software" : "hardware");
+  gl?.getExtension("WEBGL_lose_context")?.loseContext();
+  elaan.webGL = () => kind;
+  return kind;
 };

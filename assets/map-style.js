@@ -46,9 +46,8 @@ elaan.mapStyle = ({ scene, streets, shapes }) => {
     },
     paint: {
       "text-color": ink,
-      "text-halo-color": `${surface}d9`,
-      "text-halo-width": 1.3,
-      "text-halo-blur": 0.3,
+      "text-halo-color": surface,
+      "text-halo-width": 1.35,
     },
   });
   const isLit = ["case", ["boolean", ["feature-state", "lit"], false], 0.85, 0];
@@ -67,12 +66,13 @@ elaan.mapStyle = ({ scene, streets, shapes }) => {
     { id: "water", type: "background", paint: { "background-color": water } },
     streets && { id: "streets", type: "raster", source: "streets", paint: { "raster-saturation": -1 } },
     // The fills hide this line but for its outer half, which is the coast.
-    line("coast", tiled("states"), edge, byZoom(3, 2.2, 7, 3, 11, 4.6)),
+    line("coast", tiled("states"), edge, ["step", ["zoom"], 1.6, 8, 3.4, 11, 4.4]),
     !streets && fill("counties", { maxzoom: 7 }),
     fill("tracts"),
     line("tract-edges", tiled("tracts"), surface, byZoom(8, 0.3, 13, 1), byZoom(8, 0.1, 10, 0.55), { minzoom: 8 }),
     line("county-edges", tiled("counties"), surface, byZoom(5, 0.3, 11, 1.8), byZoom(5, 0.25, 8, 0.85), { minzoom: 5 }),
-    line("state-edges", tiled("states"), surface, byZoom(3, 0.8, 7, 1.6, 11, 3.2)),
+    line("state-borders", { source: "labels" }, surface, byZoom(3, 0.9, 8, 1.8), 1, { maxzoom: 8 }),
+    line("state-edges", tiled("states"), surface, byZoom(8, 1.8, 11, 3), 1, { minzoom: 8 }),
     scene.highlight && line("lit-edges", tiled("tracts"), ink, byZoom(6, 0.6, 12, 1.6), isLit, { minzoom: 6 }),
     {
       id: "dots",
@@ -90,7 +90,10 @@ elaan.mapStyle = ({ scene, streets, shapes }) => {
     line("selected-halo", { source: "selected" }, surface, 5.5),
     line("selected", { source: "selected" }, ink, 2.5),
     label("county", "Medium", byZoom(6, 10.5, 11, 13), { "text-padding": 10 }),
-    label("state", "SemiBold", byZoom(3, 9, 7, 13), { "text-transform": "uppercase", "text-letter-spacing": 0.1 }),
+    label("state", "SemiBold", byZoom(3, 10.5, 7, 13), {
+      "text-transform": ["step", ["zoom"], "none", 5, "uppercase"],
+      "text-letter-spacing": ["step", ["zoom"], 0.01, 5, 0.1],
+    }),
     label("city", "Bold", byZoom(5, 12, 11, 16), { "text-anchor": "bottom", "text-offset": [0, -0.7] }),
   ];
   return { version: 8, transition: { duration: 0 }, sources, layers: layers.filter(Boolean) };

@@ -5,16 +5,6 @@ elaan.maps = (() => {
   const MOST_DOTS = 5000;
   const open = new Map();
   let streets = false; // Never in the address: a link must not send its reader to another host.
-  let webGL;
-
-  function hasWebGL() {
-    if (webGL === undefined) {
-      const context = document.createElement("canvas").getContext("webgl2");
-      context?.getExtension("WEBGL_lose_context")?.loseContext();
-      webGL = Boolean(context);
-    }
-    return webGL;
-  }
 
   class TiledMap {
     constructor(element) {
@@ -47,7 +37,7 @@ elaan.maps = (() => {
 
     async draw(scene) {
       this.next = null;
-      if (!this.scene && !hasWebGL()) throw new Error("No WebGL");
+      if (!elaan.webGL()) throw new Error("No WebGL");
       this.source = scene.source;
       await this.arrange(scene.panes.length);
       const bits = scene.highlight && elaan.unpack(scene.highlight);
@@ -172,10 +162,10 @@ elaan.maps = (() => {
 
     fail(error) {
       const { element } = elaan;
-      const [title, remedy] = hasWebGL()
+      const [title, remedy] = elaan.webGL()
         ? ["The map could not be drawn", "Reload the page to try again."]
         : ["This browser cannot draw the map", "The map needs WebGL. Switch on hardware acceleration in the browser’s settings, or use another browser."];
-      if (hasWebGL()) console.error(error);
+      if (elaan.webGL()) console.error(error);
       this.close();
       this.show = () => {};
       const text = element("p", {}, `${remedy} Search and the other pages work without it.`);

@@ -24,8 +24,8 @@
       markOpening();
       elaan.maps.closeDeparted();
     }).observe(byId("page"), { childList: true, subtree: true });
-    if (location.pathname === new URL(document.baseURI).pathname) elaan.plotly();
     elaan.address.start(settings);
+    elaan.plotly();
   }
 
   function markOpening() {
@@ -102,7 +102,7 @@
   elaan.plotly = async () => {
     if (!window.Plotly) {
       await (loadingPlotly ??= new Promise((onload, onerror) => {
-        const src = "_dash-component-suites/plotly/package_data/plotly.min.js";
+        const src = byId("plotly-script").href;
         document.body.append(elaan.element("script", { src, onload, onerror }));
       }));
     }

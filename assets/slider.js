@@ -48,7 +48,8 @@ elaan.slider = (() => {
 
   function down(point) {
     const [low, high] = [Math.min(...path.errors), Math.max(...path.errors)];
-    return 86 - (76 * (path.errors[point] - low)) / (high - low || 1);
+    // The first effect removes most of the error; the root keeps the later gains visible.
+    return 86 - 76 * Math.sqrt((path.errors[point] - low) / (high - low || 1));
   }
 
   function drawTrack() {

@@ -50,9 +50,12 @@ def register(dashboard: Dashboard) -> None:
 
     @routes.get("/labels")
     def labels(key: str, _edition: str) -> Response:
-        study, _ = mapped(key)
-        data = study.remember("labels", lambda: gzip.compress(orjson.dumps(place_labels(study)), 3))
-        return _lasting(data, "application/geo+json")
+        study, geography = mapped(key)
+
+        def pack() -> bytes:
+            return gzip.compress(orjson.dumps(place_labels(study, geography)), 3)
+
+        return _lasting(study.remember("labels", pack), "application/geo+json")
 
     @routes.get("/centres")
     def centres(key: str, _edition: str) -> Response:

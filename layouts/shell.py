@@ -14,6 +14,7 @@ from layouts.pages import PAGES
 from layouts.search import search_box
 from layouts.tract_panel import tract_panel
 
+PLOTLY_SCRIPT = "_dash-component-suites/plotly/package_data/plotly.min.js"
 SIGNALS = ("patch", "notice", "corrections", "failure")
 MANTINE: Any = {
     "fontFamily": FONT,
@@ -51,6 +52,7 @@ def index_page(prefix: str) -> str:
 <link rel="icon" href="assets/logo.svg">
 <script src="assets/theme.js"></script>
 <link rel="preload" href="assets/fonts/inter-latin-wght-normal.woff2" as="font" crossorigin>
+<link rel="preload" href="{PLOTLY_SCRIPT}" as="script" id="plotly-script">
 <style>{theme_variables()}</style>
 {{%css%}}
 </head>

@@ -151,8 +151,15 @@ class Geography:
         return shapely.STRtree(self.shapes)
 
 
+def polygons_of(shapes: NDArray[np.object_]) -> tuple[NDArray[np.object_], NDArray[np.intp]]:
+    """The shapes' parts and each one's owner. Unlike `get_parts`, it copies no plain polygon."""
+    is_plain = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
+    parts, owners = shapely.get_parts(np.where(is_plain, None, shapes), return_index=True)
+    return np.r_[shapes[is_plain], parts], np.r_[np.flatnonzero(is_plain), owners]
+
+
 def _bounds(shapes: NDArray[np.object_]) -> Bounds | None:
-    boxes = shapely.bounds(shapely.get_parts(shapes))
+    boxes = shapely.bounds(polygons_of(shapes)[0])
     if not len(boxes):
         return None
     far = ((boxes[:, :2] >= _FAR_HAWAII[:2]) & (boxes[:, 2:] <= _FAR_HAWAII[2:])).all(axis=1)
@@ -188,12 +195,8 @@ def _union(shapes: NDArray[np.object_]) -> shapely.Geometry:
 
 def _without_slivers(shape: shapely.Geometry) -> shapely.Geometry:
     parts = [part for part in shapely.get_parts(shape) if isinstance(part, shapely.Polygon)]
-    return shapely.MultiPolygon(
-        [
-            shapely.Polygon(part.exterior, [ring for ring in part.interiors if _is_wide(ring)])
-            for part in parts
-        ]
-    )
+    filled = [shapely.Polygon(p.exterior, [*filter(_is_wide, p.interiors)]) for p in parts]
+    return filled[0] if len(filled) == 1 else shapely.MultiPolygon(filled)
 
 
 def _is_wide(ring: shapely.LinearRing) -> bool:

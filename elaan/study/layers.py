@@ -86,7 +86,7 @@ def _difference(snapshot: Snapshot) -> Layer:
     scale = study.remember(
         "difference scale", lambda: even_scale(study.at().difference, "diverging", _signed)
     )
-    title = f"Actual minus predicted{_in_points(study)}"
+    title = f"Actual − predicted{_in_points(study)}"
     return Layer(title, snapshot.difference, scale, partial(wording.change, study))
 
 
@@ -142,7 +142,7 @@ def _effect(snapshot: Snapshot, effect: Effect) -> Layer:
         return even_scale(reference.contribution(effect), "diverging", _signed)
 
     scale = study.remember(("effect scale", snapshot.structure, effect), fixed_scale)
-    title = f"Contribution to the prediction{_in_points(study)}"
+    title = f"Contribution{_in_points(study)}"
     return Layer(title, snapshot.contribution(effect), scale, partial(wording.change, study))
 
 
@@ -160,7 +160,7 @@ def _model_with(study: Study, structure: str, effect: Effect) -> Snapshot:
 
 
 def _in_points(study: Study) -> str:
-    return ", in points" if study.table.target.unit == "%" else ""
+    return " (points)" if study.table.target.unit == "%" else ""
 
 
 def _signed(value: float) -> str:

@@ -1,4 +1,4 @@
-"""Names for a map with no basemap: states, then counties, each at the zooms where it fits."""
+"""What orients a map with no basemap: state borders, and names at the zooms where they fit."""
 
 from typing import Any
 
@@ -7,38 +7,56 @@ import shapely
 from numpy.typing import NDArray
 
 from elaan.data import demo, places
-from elaan.study.geography import Areas
+from elaan.study.geography import Areas, Geography, polygons_of
 from elaan.study.study import Study
 from elaan.study.tiles import TILE_PIXELS
 
 _LAST_ZOOM = 24
+_BORDER_TOLERANCE = 0.006  # degrees
 # Sizes on screen, in pixels.
-_PER_LETTER, _SMALLEST_STATE, _LARGEST_STATE, _SMALLEST_COUNTY = 7.5, 10, 620, 80
+_PER_LETTER, _SMALLEST_STATE, _LARGEST_STATE, _SMALLEST_COUNTY = 8, 10, 620, 80
 
 
-def place_labels(study: Study) -> dict[str, Any]:
-    """GeoJSON points with a name, a kind, and the zooms `from` and `to` at which they show."""
-    geography, tracts = study.geography, study.tracts
-    assert geography is not None
+def place_labels(study: Study, geography: Geography) -> dict[str, Any]:
+    """GeoJSON: the borders, and points with a name, a kind and the zooms at which they show."""
     labels = []
-    states = dict(zip(study.geoids.astype("U2"), tracts["state"], strict=True))
+    states = _names(study, "state", 2)
     for code, at, zoom in _anchors(geography.states):
         name = states.get(code) or places.state_name(code)
-        fits, outgrown = zoom + np.log2([_PER_LETTER * max(len(name), 4), _LARGEST_STATE])
+        sizes = [_SMALLEST_STATE, _PER_LETTER * max(len(name), 4), _LARGEST_STATE]
+        seen, fits, outgrown = zoom + np.log2(sizes)
         if code in places.POSTAL_CODES:
-            labels.append(
-                _label(
-                    places.POSTAL_CODES[code], "state", at, zoom + np.log2(_SMALLEST_STATE), fits
-                )
-            )
+            labels.append(_label(places.POSTAL_CODES[code], "state", at, seen, fits))
         labels.append(_label(name, "state", at, fits, outgrown))
-    counties = dict(zip(study.geoids.astype("U5"), tracts["county"], strict=True))
+    counties = _names(study, "county", 5)
     for code, at, zoom in _anchors(geography.counties):
         name = counties.get(code) or places.county_name(code)
-        labels.append(_label(name, "county", at, zoom + np.log2(_SMALLEST_COUNTY)))
+        labels.append(_label(name, "county", at, max(zoom + np.log2(_SMALLEST_COUNTY), 6)))
     if study.fictional:
-        labels += [_label(name, "city", (lon, lat), 4) for name, lon, lat in demo.city_points()]
-    return {"type": "FeatureCollection", "features": labels}
+        labels += [_label(name, "city", (lon, lat), 5) for name, lon, lat in demo.city_points()]
+    borders = {"type": "Feature", "geometry": state_borders(geography.states), "properties": {}}
+    return {"type": "FeatureCollection", "features": [borders, *labels]}
+
+
+def _names(study: Study, column: str, digits: int) -> dict[str, str]:
+    codes, first = np.unique(study.geoids.astype(f"U{digits}"), return_index=True)
+    return dict(zip(codes.tolist(), study.tracts[column].iloc[first], strict=True))
+
+
+def state_borders(states: Areas) -> dict[str, Any]:
+    """Where two states meet, as GeoJSON for distant views. The coast is no part of it."""
+    shapes = shapely.simplify(states.shapes, _BORDER_TOLERANCE, preserve_topology=False)
+    rings = shapely.boundary(shapes)
+    lines = []
+    surroundings = shapely.buffer(shapely.envelope(shapes), 0.1)
+    for one, other in shapely.STRtree(shapes).query(surroundings).T:
+        if one < other:
+            # Edges from different editions, or simplified apart, do not meet exactly.
+            near = shapely.clip_by_rect(rings[other], *surroundings[one].bounds)
+            lines.append(rings[one].intersection(near.buffer(3 * _BORDER_TOLERANCE, quad_segs=1)))
+    parts = [part for part in shapely.get_parts(np.array(lines, dtype=object)) if part.length]
+    coordinates = [shapely.get_coordinates(part).round(3).tolist() for part in parts]
+    return {"type": "MultiLineString", "coordinates": coordinates}
 
 
 def one_pixel_zooms(shapes: NDArray[np.object_]) -> NDArray[np.float64]:
@@ -51,7 +69,7 @@ def one_pixel_zooms(shapes: NDArray[np.object_]) -> NDArray[np.float64]:
 
 def _anchors(areas: Areas) -> list[tuple[str, tuple[float, float], float]]:
     """Each area's ID, a point well inside its largest part, and its one-pixel zoom."""
-    parts, owner = shapely.get_parts(areas.shapes, return_index=True)
+    parts, owner = polygons_of(areas.shapes)
     by_size = np.argsort(-shapely.area(parts))
     owners, first = np.unique(owner[by_size], return_index=True)
     largest = parts[by_size[first]]

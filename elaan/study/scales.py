@@ -15,8 +15,9 @@ Say = Callable[[float], str]
 
 MUTED, NO_DATA = 254, 255
 _CLASSES = 20
+_LEGEND_LETTERS = 42
 # The share of tracts at each end that is left to the end's colour, so that outliers set no scale.
-_TAIL = 0.015
+_TAIL = 0.004
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,8 @@ def even_scale(values: NDArray[np.float64], colours: Colours, say: Say) -> Scale
     step = round_step((high - low) / _CLASSES)
     multiples = np.arange(np.floor(low / step), np.ceil(high / step) + 1)
     bounds = np.round(multiples * step, 12) + 0.0
-    every = next(n for n in (1, 2, 5, 10, 20) if len(bounds) / n <= 7)
+    letters = max(len(say(bound)) for bound in bounds) + 2
+    every = next((n for n in (1, 2, 5, 10) if letters * len(bounds) / n <= _LEGEND_LETTERS), 10)
     labelled = np.flatnonzero(multiples % every == 0)
     ticks = tuple((float(i / (len(bounds) - 1)), say(bounds[i])) for i in labelled)
     return Scale(colours, _ranges(bounds[1:-1], say), bounds[1:-1], ticks)

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from elaan.memo import Memo
-from elaan.study.geography import Bounds, Geography
+from elaan.study.geography import Bounds, Geography, polygons_of
 from elaan.study.vector_tile import encode_layer
 
 # At this zoom a grid cell is under a metre, so closer views enlarge its tiles.
@@ -41,7 +41,7 @@ class Tiles:
         for name, index in self._layers.items():
             ids = np.sort(index.query(shapely.box(west, south, east, north)))
             shapes = _clipped(index.geometries[ids], (west, south, east, north))
-            polygons, shape_of_polygon = shapely.get_parts(shapes, return_index=True)
+            polygons, shape_of_polygon = polygons_of(shapes)
             rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
             degrees, ring_of_point = shapely.get_coordinates(rings, return_index=True)
             points = (mercator(degrees) * 2**z - (x, y)) * extent

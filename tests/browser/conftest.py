@@ -1,18 +1,16 @@
 """A real server and a real Chromium. A console error or a request elsewhere fails the test."""
 
 import os
-import shutil
 from contextlib import ExitStack
 
 import pytest
 
-from tests.browser.driving import Visitor, launch_chromium, serving
+from tests.browser.driving import Visitor, find_chromium, launch_chromium, serving
 
 
 @pytest.fixture(scope="session")
 def browser():
-    names = (os.environ.get("ELAAN_CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, (shutil.which(name) for name in names if name)), None)
+    path = find_chromium()
     if path is None:
         give_up = pytest.fail if os.environ.get("ELAAN_REQUIRE_BROWSER") == "1" else pytest.skip
         give_up("Chromium is not on PATH, and ELAAN_CHROMIUM does not name it")

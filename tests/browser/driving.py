@@ -1,6 +1,8 @@
 """Serving an app and visiting it in Chromium, for tests and benchmarks."""
 
 import logging
+import os
+import shutil
 import socket
 import threading
 from contextlib import contextmanager
@@ -27,6 +29,11 @@ STAYS_SETTLED = """async () => {
         calm = window.elaan?.settled?.() ? calm + 1 : 0;
     }
 }"""
+
+
+def find_chromium():
+    names = (os.environ.get("ELAAN_CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, (shutil.which(name) for name in names if name)), None)
 
 
 @contextmanager
