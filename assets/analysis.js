@@ -10,13 +10,13 @@
 
   (window.dash_clientside ??= {}).analysis = {
     effect: onPoint((effect) => {
-      elaan.go({ page: "effects", effect, swap: null });
+      elaan.go({ effect, swap: null });
       reveal();
     }),
     model: onPoint(([structure, size]) => elaan.go({ structure, size })),
   };
 
   document.addEventListener("click", (event) => {
-    if (event.target.closest?.('.effects-grid a[href*="effect="]:not([href^="map"])')) reveal();
+    if (event.target.closest?.('.effects-grid :is(.bar-list, #partners) [data-go*=effect]')) reveal();
   });
 })();

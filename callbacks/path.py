@@ -4,6 +4,7 @@ from callbacks.charts import follow_clicks, of_model
 from callbacks.dashboard import Dashboard
 from callbacks.figure_card import register_charts
 from elaan import plots
+from layouts.path import step_list
 
 
 def register(dashboard: Dashboard) -> None:
@@ -14,7 +15,7 @@ def register(dashboard: Dashboard) -> None:
         "path-counts": plots.path_counts,
         "path-smoothness": plots.path_smoothness,
     }
-    register_charts(dashboard, "path", {name: of_model(draw) for name, draw in charts.items()})
+    cards = {name: of_model(plot) for name, plot in charts.items()}
+    register_charts(dashboard, "path", cards, bodies={"path-step": step_list})
     for graph in ("path-error", "path-counts", "entry-order"):
         follow_clicks(dashboard, graph, "model")
-    follow_clicks(dashboard, "path-step", "effect")

@@ -26,11 +26,11 @@ def default_rival(study: Study) -> str:
 def layout(view: View) -> html.Div:
     study = view.study
     area, clickable = study.table.area, "clickable" * (study.geography is not None)
-    left = [figure_card("predicted-against-actual"), figure_card("error-clustering")]
-    right = [figure_card("error-by-state")]
-    (right if len(place_groups(study)[2]) <= _FEW_PLACES else left).append(
-        figure_card("error-by-size")
-    )
+    scatter, clusters = figure_card("predicted-against-actual"), figure_card("error-clustering")
+    sizes, states = figure_card("error-by-size"), figure_card("error-by-state")
+    left, right = [scatter, sizes], [clusters, states]
+    if len(place_groups(study)[2]) > _FEW_PLACES:
+        left, right = [scatter, clusters, sizes], [states]
     return page_frame(
         "How far to trust the prediction",
         f"Every figure on this page uses only the {study.rows('test').sum():,} test {area}s, which "
@@ -92,7 +92,9 @@ def _cell_picker(study: Study) -> html.Div:
     fifths: Any = [{"value": str(q), "label": name} for q, name in enumerate(QUINTILE_NAMES, 1)]
 
     def fifth(name: str, value: str) -> html.Label:
-        choice = dmc.NativeSelect(id=f"{name}-fifth", data=fifths, value=value, size="xs")
+        choice = dmc.Select(
+            id=f"{name}-fifth", data=fifths, value=value, size="xs", w=100, allowDeselect=False
+        )
         return html.Label([f"{name} fifth", choice], className="row")
 
     return html.Div(

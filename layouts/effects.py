@@ -7,9 +7,11 @@ import pandas as pd
 from dash import html
 
 from elaan.plots.marks import effect_key
-from elaan.plots.wording import number, with_unit
+from elaan.plots.wording import with_unit
+from elaan.study.outreach.wording import count
 from elaan.study.parts import Effect
 from elaan.study.study import Study
+from layouts.bar_list import bar_list, bar_row
 from layouts.components import aria, control, goes_to, icon, icon_button, link, page_frame, toggle
 from layouts.figure_card import figure_card
 from layouts.view import View
@@ -22,15 +24,14 @@ def layout(view: View) -> html.Div:
     table = view.study.table
     return page_frame(
         "What moves the prediction",
-        f"{table.target.label} is predicted as an average, plus a curve for each covariate, plus "
-        f"a surface for each interacting pair. These are associations among {table.area}s: they "
-        "are not causes, and they say nothing about any one person.",
+        "A prediction is an average, plus a curve for each covariate, plus a surface for each "
+        f"interacting pair. All are associations among {table.area}s, not causes.",
         html.Div(
             [
                 figure_card("effect-ranking", _finder(), graph=False, className="ranking"),
                 figure_card("effect-shape", _shape_controls(), className="effect-shape"),
                 figure_card("sparsity", className="clickable"),
-                figure_card("effect-slices", html.Div(id="partners", className="row")),
+                figure_card("effect-slices", [html.Div(id="partners", className="row")]),
             ],
             className="effects-grid",
         ),
@@ -41,56 +42,31 @@ def ranking_rows(
     study: Study, effects: list[Effect], table: pd.DataFrame, start: int, current: Effect | None
 ) -> list[Any]:
     """One page of the ranking. `table` has a row for each of `effects`."""
-    largest, page = table.importance.max() or 1.0, slice(start, start + PAGE_ROWS)
+    page = slice(start, start + PAGE_ROWS)
     rows = [
-        html.Li(
-            html.A(
-                [
-                    html.Span(row.rank, className="rank"),
-                    html.Span(row.effect, className="name", title=row.effect),
-                    html.Span(number(row.importance, 2), className="value"),
-                    html.Span(_details(study, row), className="details"),
-                ],
-                href=f"effects?effect={effect_key(effect)}",
-                style={"--share": round(row.importance / largest, 3)},
-                **goes_to(effect=effect_key(effect), swap=None),
-                **aria(current=str(effect == current).lower()),
-            )
+        bar_row(
+            (row.rank, row.effect, _details(row)),
+            row.importance,
+            table.importance.max(),
+            {"effect": effect_key(effect), "swap": None},
+            current=effect == current,
         )
         for effect, row in zip(effects[page], table[page].itertuples(), strict=True)
     ]
-    heading = [html.Span("Effect"), html.Span(with_unit(study, "Importance"))]
-    return [
-        html.Div(heading, className="ranking-heading eyebrow"),
-        html.Ol(rows, className="ranking-rows"),
-        _pager(start, len(effects)),
-    ]
+    return [*bar_list("Effect", with_unit(study, "Importance"), rows), _pager(start, len(table))]
 
 
 def theme_rows(study: Study, table: pd.DataFrame, start: int) -> list[Any]:
-    largest = table.importance.max() or 1.0
     rows = [
-        html.Li(
-            html.A(
-                [
-                    html.Span(row.Index + 1, className="rank"),
-                    html.Span(row.theme, className="name"),
-                    html.Span(number(row.importance, 2), className="value"),
-                    html.Span(f"In {row.effects:,} of the effects", className="details"),
-                ],
-                href="effects",
-                style={"--share": round(row.importance / largest, 3)},
-                **goes_to(group=row.theme, list=None, find=None, start=None),
-            )
+        bar_row(
+            (row.Index + 1, row.theme, count(row.effects, "effect")),
+            row.importance,
+            table.importance.max(),
+            {"group": row.theme, "list": None, "find": None, "start": None},
         )
         for row in table[start : start + PAGE_ROWS].itertuples()
     ]
-    heading = [html.Span("Theme"), html.Span(with_unit(study, "Importance"))]
-    return [
-        html.Div(heading, className="ranking-heading eyebrow"),
-        html.Ol(rows, className="ranking-rows"),
-        _pager(start, len(table)),
-    ]
+    return [*bar_list("Theme", with_unit(study, "Importance"), rows), _pager(start, len(table))]
 
 
 def group_chip(group: str) -> html.Button:
@@ -141,10 +117,10 @@ def map_links(study: Study, effect: Effect) -> list[html.A]:
 
 def effect_link(study: Study, effect: Effect, text: str | None = None) -> html.A:
     label = text or study.effect_label(effect)
-    return link(label, "chip", effect=effect_key(effect), swap=None)
+    return link(label, effect=effect_key(effect), swap=None)
 
 
-def _details(study: Study, row: Any) -> str:
+def _details(row: Any) -> str:
     kind = row.kind.capitalize() if row.selected else "Curve, from interactions"
     parts = [kind, row.theme]
     if hasattr(row, "share_of_splits"):

@@ -7,7 +7,7 @@ from elaan.plots.chart import Chart, Json, sheet, source
 from elaan.plots.lookup import model_effect
 from elaan.plots.marks import MISSING_AT, covariate_scale
 from elaan.plots.theme import LIGHT, Theme, inert, translucent
-from elaan.plots.wording import amount, in_units, number, with_unit
+from elaan.plots.wording import amount, in_units, number, quoted, with_unit
 from elaan.study.axes import Axis, covariate_axis
 from elaan.study.importance import is_selected
 from elaan.study.shapes import curve_table, density
@@ -40,7 +40,7 @@ def curve(snapshot: Snapshot, covariate: int | str, *, theme: Theme = LIGHT) -> 
     figure = sheet(
         theme,
         traces,
-        400,
+        360,
         xaxis=covariate_scale(axis, column) | {"anchor": "y2", "showline": True},
         yaxis={
             "title": {"text": with_unit(study, "Change in prediction")},
@@ -60,8 +60,9 @@ def _finding(snapshot: Snapshot, j: int, table: pd.DataFrame) -> str:
     """Describe the curve between the 5th and 95th percentiles, where the tracts are."""
     study = snapshot.study
     axis, column = covariate_axis(study, j), study.table.columns[j]
+    name = quoted(study, (j,))
     if axis.low == axis.high:
-        return f"{column.label} matters only in whether it is missing"
+        return f"{name} matters only in whether it is missing"
     ends = np.nanquantile(axis.values, [0.05, 0.95], method="nearest")
     if ends[0] == ends[1]:
         ends = np.array([axis.low, axis.high])
@@ -75,27 +76,26 @@ def _finding(snapshot: Snapshot, j: int, table: pd.DataFrame) -> str:
     change, swing = y[-1] - y[0], np.ptp(y)
     first, last = (in_units(end, column) for end in ends)
     if swing < 1e-9 * np.nanstd(study.actual):
-        return f"{column.label}: the prediction is flat from {first} to {last}"
+        return f"The prediction is flat as {name} goes from {first} to {last}"
     if abs(change) >= 0.6 * swing:
-        verb = "rises" if change > 0 else "falls"
-        by = amount(study, abs(change))
-        return f"{column.label}: the prediction {verb} {by} from {first} to {last}"
+        move = f"{'rises' if change > 0 else 'falls'} by {amount(study, abs(change))}"
+        return f"The prediction {move} as {name} goes from {first} to {last}"
     peak = y.max() - max(y[0], y[-1]) > min(y[0], y[-1]) - y.min()
     turn = in_units(x[y.argmax() if peak else y.argmin()], column)
     return (
-        f"{column.label}: the prediction {'peaks' if peak else 'dips'} near {turn}, "
+        f"The prediction {'peaks' if peak else 'dips'} where {name} is near {turn}, "
         f"in a swing of {amount(study, swing)}"
     )
 
 
 def _note(snapshot: Snapshot, j: int) -> str:
     area = snapshot.study.table.area
-    drawn_out = "This curve was not selected: it is this covariate’s part of its interactions. "
+    drawn_out = " It was not selected itself: it is this covariate’s part of its interactions."
     return (
-        f"{'' if is_selected(snapshot, (j,)) else drawn_out}Zero is the average {area}; grey bars "
-        f"count training {area}s. The 95% band covers noise in this curve, point by point. It does "
-        "not cover the choice of effects, smoothing, or credit shared with correlated covariates, "
-        "and it is no evidence of cause."
+        f"The curve averages zero over training {area}s, which the grey bars count."
+        f"{'' if is_selected(snapshot, (j,)) else drawn_out} The 95% band covers noise in this "
+        "curve, point by point. It does not cover the choice of effects, smoothing, or credit "
+        "shared with correlated covariates, and it is no evidence of cause."
     )
 
 

@@ -3,18 +3,16 @@
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 
-from elaan.plots.chart import Chart, Json, blank, sheet, source
+from elaan.plots.chart import Chart, blank, sheet, source
 from elaan.plots.marks import effect_key, labelled_bars, rows_axis, rule, size_position, size_scale
 from elaan.plots.theme import LIGHT, Theme, inert, translucent
-from elaan.plots.wording import amount, number, short_label, with_unit
-from elaan.study.importance import ranked_effects
+from elaan.plots.wording import amount, number, quoted, row_label, with_unit
 from elaan.study.outreach.wording import count
 from elaan.study.snapshot import Snapshot
-from elaan.study.steps import entry_table, memberships, step_changes
+from elaan.study.steps import entry_table, memberships, step_history
 
-_CHANGES_DRAWN = 14
+_FEWEST_CHANGES = 7
 
 
 def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Theme = LIGHT) -> Chart:
@@ -35,7 +33,7 @@ def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Theme = LIGHT) ->
     ]
     faded = translucent(theme.neutral, 0.6)
     bars = {
-        **{"type": "bar", "orientation": "h", "width": 0.24, "y": [run[0] for run in runs]},
+        **{"type": "bar", "orientation": "h", "width": 0.16, "y": [run[0] for run in runs]},
         "base": [edges[start] for _, _, start, _ in runs],
         "x": [edges[end + 1] - edges[start] for _, _, start, end in runs],
         "marker": {
@@ -46,26 +44,31 @@ def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Theme = LIGHT) ->
         "hoverinfo": "text",
     }
     scale = size_scale(sizes[-1])
+    labels = [
+        f"<b>{order}.</b> " + "<br>× ".join(inert(row_label(study, (j,), 50)) for j in effect)
+        for order, effect in enumerate(held, 1)
+    ]
     names = {
-        **{"type": "scatter", "mode": "text", "hoverinfo": "skip", "textposition": "middle right"},
-        **{"x": [scale["range"][0]] * len(held), "y": np.arange(len(held)) - 0.42},
-        "text": [inert(f"{i}. {short_label(study, e, 90)}") for i, e in enumerate(held, 1)],
+        **{"type": "scatter", "mode": "text", "hoverinfo": "skip", "textposition": "top right"},
+        **{"x": [scale["range"][0]] * len(held), "y": np.arange(len(held)) - 0.12},
+        "text": labels,
         "textfont": {"size": 12},
     }
     figure = sheet(
         theme,
         [bars, names],
-        70 + 32 * len(held),
+        70 + (46 if any(len(effect) == 2 for effect in held) else 32) * len(held),
         xaxis=scale | {"side": "top", "showgrid": False},
-        yaxis=rows_axis(len(held)),
+        yaxis=rows_axis(len(held)) | {"range": [len(held) - 0.8, -0.95]},
         barmode="overlay",
-        shapes=[rule(theme.ink, x=at[snapshot.point])],
+        shapes=[rule(theme.neutral, x=at[snapshot.point])],
     )
     table = entry_table(study, structure)
     together = int((table.first_point == table.first_point[0]).sum()) - 1
     return Chart(
         figure,
-        f"{table.effect[0]} enters first" + f", with {count(together, 'other')}" * bool(together),
+        f"{quoted(study, next(iter(held)))} enters first"
+        + f", with {count(together, 'other')}" * bool(together),
         f"The first {len(held)} of {count(len(table), 'effect')} that this path selects. A bar "
         "runs while its effect is selected, and is blue if this model, at the dotted line, has it. "
         "Effects that enter in one step are in no order among themselves.",
@@ -75,42 +78,38 @@ def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Theme = LIGHT) ->
 
 
 def step(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
-    """What this model adds to the next smaller one, and what it removes."""
-    study, index = snapshot.study, snapshot.point
-    if index == 0:
+    """What this model adds to the next smaller one and what it removes, then earlier steps."""
+    study, size = snapshot.study, snapshot.path_point.n_effects
+    if snapshot.point == 0:
         note = "The empty model has no effects. Each step from here adds some, and may drop others."
         return blank(snapshot, theme, "The path starts here", note)
-    path = study.paths[snapshot.structure]
-    added, removed = step_changes(path, index)
-    now = dict(ranked_effects(snapshot))
-    before = dict(ranked_effects(study.at(snapshot.structure, index - 1))) if removed else {}
-    changes = [("added", e, now[e]) for e in sorted(added, key=now.__getitem__, reverse=True)]
-    changes += [("removed", e, before[e]) for e in sorted(removed, key=lambda e: -before[e])]
-    cut = sorted((value for *_, value in changes), reverse=True)[:_CHANGES_DRAWN][-1]
-    drawn = [change for change in changes if change[2] >= cut][:_CHANGES_DRAWN]
-    bars: Json = {
-        "text": [number(value, 2) for *_, value in drawn],
-        "marker": {"color": [theme.accent if c == "added" else theme.negative for c, *_ in drawn]},
-        "customdata": [effect_key(effect) for _, effect, _ in drawn],
-    }
-    labels = [f"{'+' if c == 'added' else '−'} {short_label(study, e, 90)}" for c, e, _ in drawn]
-    values = [value for *_, value in drawn]
-    change = path.points[index].validation_rmse - path.points[index - 1].validation_rmse
+    effects, history = step_history(study, snapshot.structure)
+    later = int((history.step_to_effects > size).sum())
+    table = history[later:].reset_index(drop=True)
+    latest = table[table.step_to_effects == size]
+    drawn = table[: max(len(latest), _FEWEST_CHANGES)]
+    effects = effects[later : later + len(drawn)]
+    labels, colours = [], []
+    for effect, row in zip(effects, drawn.itertuples(), strict=True):
+        change = f"{row.change.capitalize()} at {row.step_to_effects:,}"
+        labels.append(f"{change}: {row_label(study, effect, 110)}")
+        colour = theme.accent if row.change == "added" else theme.negative
+        colours.append(translucent(colour, 1 if row.step_to_effects == size else 0.4))
+    figure = labelled_bars(
+        theme,
+        labels,
+        drawn.importance.tolist(),
+        with_unit(study, "Importance"),
+        text=[number(value, 2) for value in drawn.importance],
+        marker={"color": colours},
+        customdata=[effect_key(effect) for effect in effects],
+    )
+    added, gain = int((latest.change == "added").sum()), latest.step_rmse_change[0]
+    before = study.paths[snapshot.structure].points[snapshot.point - 1].n_effects
     note = (
-        f"From {path.points[index - 1].n_effects:,} to {path.points[index].n_effects:,} effects, "
-        f"validation error {'falls' if change <= 0 else 'rises'} by {amount(study, abs(change))}. "
-        "A removed effect (−) shows the importance that it had before."
+        f"From {before:,} to {count(size, 'effect')}, validation error "
+        f"{'falls' if gain <= 0 else 'rises'} by {amount(study, abs(gain))}. A removed effect "
+        "shows the importance that it had. Earlier steps are faded; the CSV has them all."
     )
-    if len(drawn) < len(changes):
-        note += f" The {len(drawn)} largest changes are drawn; the CSV has all."
-    table = pd.DataFrame(
-        [(change, study.effect_label(effect), value) for change, effect, value in changes],
-        columns=["change", "effect", "importance"],
-    )
-    return Chart(
-        labelled_bars(theme, labels, values, with_unit(study, "Importance"), **bars),
-        f"This step adds {count(len(added), 'effect')} and removes {len(removed) or 'none'}",
-        note,
-        table,
-        source(snapshot),
-    )
+    title = f"This step adds {count(added, 'effect')} and removes {len(latest) - added or 'none'}"
+    return Chart(figure, title, note, table, source(snapshot))

@@ -6,7 +6,7 @@ import pandas as pd
 from elaan.errors import ElaanError
 from elaan.plots.chart import Chart, Json, sheet, source
 from elaan.plots.marks import colour_scale
-from elaan.plots.theme import LIGHT, Theme
+from elaan.plots.theme import LIGHT, Theme, ramp
 from elaan.study.quintiles import (
     QUINTILE_NAMES,
     QUINTILES,
@@ -28,7 +28,9 @@ def confusion(snapshot: Snapshot, *, baseline: str | None = None, theme: Theme =
         ["" if np.isnan(s) else f"<b>{s:.1f}%</b><br>{n:,}" for s, n in zip(*row, strict=True)]
         for row in zip(shares, counts, strict=True)
     ]
-    figure = _matrix(theme, shares, labels, (theme.accent_soft, theme.accent), 0, 100)
+    figure = _matrix(
+        theme, shares, labels, tuple(ramp((theme.surface, theme.accent), 21)[1:12]), 0, 100
+    )
     name = "This model" if baseline is None else study.baselines[baseline].name
     title = f"{name} puts {_right(counts):.1f}% in the right fifth"
     note = f"Row percentages and counts of {len(rows):,} test {area}s."
@@ -57,7 +59,7 @@ def confusion_difference(snapshot: Snapshot, baseline: str, *, theme: Theme = LI
     # More is better on the diagonal and worse off it, so the colour shows better or worse.
     merit = np.where(np.eye(5, dtype=bool), gap, -gap)
     reach = max(5.0, np.abs(np.nan_to_num(gap)).max())
-    figure = _matrix(theme, merit, labels, theme.diverging[1:-1], -1.4 * reach, 1.4 * reach)
+    figure = _matrix(theme, merit, labels, theme.diverging[1:-1], -1.7 * reach, 1.7 * reach)
     more, area = int(np.trace(ours - theirs)), study.table.area
     amount = f"{abs(more):,} {'more' if more > 0 else 'fewer'}" if more else "as many"
     title = f"This model gets {amount} right {'than' if more else 'as'} {rival.name}"
@@ -101,7 +103,7 @@ def _matrix(
     cells = {
         **{"type": "heatmap", "x": QUINTILES, "y": QUINTILES, "z": shade, "xgap": 2, "ygap": 2},
         **{"zmin": least, "zmax": most, "colorscale": colour_scale(stops), "showscale": False},
-        **{"text": labels, "texttemplate": "%{text}", "textfont": {"size": 12}},
+        **{"text": labels, "texttemplate": "%{text}", "textfont": {"size": 12, "color": theme.ink}},
         "hovertext": [
             [f"Actual: {a.lower()} fifth<br>Predicted: {p.lower()} fifth" for p in QUINTILE_NAMES]
             for a in QUINTILE_NAMES

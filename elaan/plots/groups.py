@@ -65,7 +65,7 @@ def error_by_size(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
 
 def _note(snapshot: Snapshot, table: pd.DataFrame) -> str:
     area = snapshot.study.table.area
-    hollow = f" Hollow dots rest on fewer than {_FEW_TRACTS}."
+    hollow = f" Hollow dots rest on fewer than {_FEW_TRACTS}, too few to rank."
     return (
         f"The {COVERAGE:.0%} intervals cover {coverage(snapshot):.1f}% of all test {area}s."
         f"{hollow if table.test_tracts.min() < _FEW_TRACTS else ''} Whiskers are 95% ranges; "
@@ -96,14 +96,14 @@ def _panels(snapshot: Snapshot, table: pd.DataFrame, theme: Theme) -> Json:
     error, margin = table.rmse.to_numpy(), 1.96 * table.rmse_se.to_numpy()
     covered = table[["coverage_percent", "coverage_lower", "coverage_upper"]].to_numpy().T
     overall = rmse(snapshot.difference[scored_rows(study)])[0]
-    scale = {"side": "top", "showgrid": False, "zeroline": False, "nticks": 5, "tickangle": 0}
+    scale = {"side": "top", "showgrid": False, "zeroline": False, "nticks": 4, "tickangle": 0}
     return sheet(
         theme,
         [dots(error, np.fmax(error - margin, 0), error + margin), dots(*covered) | {"xaxis": "x2"}],
-        80 + len(table) * (17 if len(table) > 12 else 32),
+        80 + len(table) * (18 if len(table) > 12 else 32),
         xaxis=scale
         | {"title": {"text": with_unit(study, "RMSE")}, "domain": [0, 0.46], "rangemode": "tozero"},
-        xaxis2=scale | {"title": {"text": "Coverage"}, "domain": [0.54, 1], "ticksuffix": "%"},
+        xaxis2=scale | {"title": {"text": "Coverage (%)"}, "domain": [0.54, 1]},
         yaxis={
             "tickvals": np.arange(len(table)),
             "ticktext": [inert(shortened(name, 22)) for name in names],

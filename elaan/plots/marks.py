@@ -97,9 +97,9 @@ def colour_bar(theme: Theme, title: str) -> Json:
     font = {"size": 11, "color": theme.muted}
     return {
         **{"orientation": "h", "x": 1, "xanchor": "right", "y": 1.0, "yanchor": "bottom"},
-        **{"len": 0.6, "thickness": 8, "outlinewidth": 0, "nticks": 5, "tickangle": 0},
-        "tickfont": font,
-        "title": {"text": title, "side": "top", "font": font},
+        **{"len": 0.9, "thickness": 8, "outlinewidth": 0, "nticks": 5, "tickangle": 0},
+        **{"xpad": 0, "ypad": 4, "tickfont": font},
+        "title": {"text": title, "side": "right", "font": font},
     }
 
 

@@ -5,14 +5,15 @@ import pandas as pd
 
 from elaan.plots.chart import Chart, Json, blank, sheet, source
 from elaan.plots.marks import rule, size_position, size_scale
-from elaan.plots.theme import LIGHT, Theme, inert, ramp, translucent
+from elaan.plots.theme import LIGHT, Theme, inert, translucent
 from elaan.plots.wording import amount, number, with_unit
 from elaan.study.outreach.wording import count
 from elaan.study.parts import STRUCTURE_LABELS, STRUCTURES
 from elaan.study.snapshot import Snapshot
-from elaan.study.steps import baseline_validation_errors, path_table
+from elaan.study.steps import baseline_validation_errors, path_table, smoothness_trials
 
-_ERROR_HEIGHT = 440
+_ERROR_HEIGHT = 400
+_LEGEND = {"tracegroupgap": 0, "font": {"size": 12}}
 
 
 def path_error(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
@@ -40,8 +41,9 @@ def path_error(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
         xaxis=size_scale(table.effects.max()),
         yaxis={"title": {"text": with_unit(study, "Validation RMSE")}, "range": [low, high]},
         showlegend=True,
+        legend=_LEGEND,
         shapes=[rule(theme.muted, y=value) for value in rivals.values()],
-        annotations=_rival_labels(theme, rivals, high - low),
+        annotations=_rival_labels(theme, rivals, low, high),
     )
     best = path.points[path.best]
     title = (
@@ -96,7 +98,7 @@ def path_counts(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
         axes["yaxis2"] = scale("Interactions", "interactions", [0, 0.46])
     across = size_scale(table.effects.max()) | {"anchor": "y2" if has_pairs else "y"}
     return Chart(
-        sheet(theme, traces, 380, xaxis=across, showlegend=True, **axes),
+        sheet(theme, traces, 340, xaxis=across, showlegend=True, legend=_LEGEND, **axes),
         f"This model selects {count(len(point.main_effects), 'main effect')} "
         f"and {count(len(point.interactions), 'interaction')}",
         "Counts are of selected effects, before purifying. An interaction can carry its "
@@ -107,49 +109,48 @@ def path_counts(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
 
 
 def path_smoothness(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
-    """Validation error of every smoothness that was tried while tuning this structure."""
-    study, point = snapshot.study, snapshot.path_point
-    trials = np.asarray(study.paths[snapshot.structure].trials, dtype=float).reshape(-1, 3)
-    table = pd.DataFrame(trials, columns=["smoothness", "effects", "validation_rmse"])
-    table = table.astype({"effects": int}).sort_values(["smoothness", "effects"], ignore_index=True)
+    """Each structure's smoothness along its path, and the error of those tried for this one."""
+    study, point, points = snapshot.study, snapshot.path_point, path_table(snapshot.study)
+    table = smoothness_trials(study.paths[snapshot.structure])
     if table.smoothness.nunique() < 2:
-        note = "This path was fitted with no choice of smoothness."
+        note = "This path is too short for its smoothness to have been tuned."
         return blank(snapshot, theme, "No other smoothness was tried", note)
-    least = table.groupby("effects").validation_rmse.transform("min")
-    table["above_best_at_size"] = table.validation_rmse - least
-    groups = table.groupby("smoothness")
-    traces = [
-        {
-            **{"type": "scatter", "mode": "lines+markers", "name": f"{smoothness:.2g}"},
-            **{"x": size_position(part.effects), "y": part.above_best_at_size.to_numpy()},
-            **{"line": {"color": colour, "width": 2}, "marker": {"size": 5}, "hoverinfo": "text"},
-            "text": [
-                f"Smoothness {smoothness:.2g}, {count(n, 'effect')}<br>"
-                f"Validation RMSE {number(value, 4)}"
-                for n, value in zip(part.effects, part.validation_rmse, strict=True)
-            ],
-        }
-        for (smoothness, part), colour in zip(
-            groups, ramp(theme.amounts[2:], len(groups)), strict=True
-        )
+    lines = [
+        _along(snapshot, theme, part, "smoothness") | {"mode": "lines", "hoverinfo": "skip"}
+        for _, part in points[points.effects > 0].groupby("structure", sort=False)
     ]
+    excess = table.above_best_at_size.to_numpy()
+    trials = {
+        **{"type": "scatter", "mode": "markers", "name": "Tried", "hoverinfo": "text"},
+        **{"x": size_position(table.effects), "y": table.smoothness.to_numpy()},
+        "marker": {
+            "size": 6 + 16 * np.sqrt(excess / (excess.max() or 1.0)),
+            **{"color": translucent(theme.neutral, 0.55), "line": {"width": 0}},
+        },
+        "text": [
+            f"λ₁ {row.smoothness:.2g} with {count(row.effects, 'effect')}<br>Validation RMSE "
+            f"{number(row.validation_rmse, 4)}, {number(row.above_best_at_size, 2)} above the best"
+            for row in table.itertuples()
+        ],
+    }
     figure = sheet(
         theme,
-        traces,
-        380,
-        xaxis=size_scale(path_table(study).effects.max()),
-        yaxis={"title": {"text": with_unit(study, "RMSE above the best")}, "rangemode": "tozero"},
+        [*lines, trials, _here(snapshot, theme, [point.smoothness] if point.n_effects else [])],
+        340,
+        xaxis=size_scale(points.effects.max()),
+        yaxis={
+            "title": {"text": "Roughness penalty λ₁"},
+            **{"type": "log", "dtick": 1, "exponentformat": "power"},
+        },
         showlegend=True,
-        legend={"title": {"text": "λ₁"}, "font": {"size": 11}},
-        shapes=[rule(theme.ink, x=float(size_position(point.n_effects)))],
+        legend=_LEGEND,
     )
-    gap = amount(study, table.above_best_at_size.max())
     return Chart(
         figure,
-        f"At any one size, smoothness changes the error by {gap} at most",
-        "Each line is a roughness penalty λ₁ that was tried, against the best one at that size, "
-        f"on held-out {study.table.area}s. Larger is smoother. This model, at the dotted line, "
-        f"has {point.smoothness:.2g}.",
+        f"The smoothnesses tried differ in error by {amount(study, excess.max())} at most",
+        "Lines are the smoothness that each path uses; higher is smoother. Grey dots are those "
+        "tried for this structure: the larger the dot, the further its validation error is above "
+        "the best at that size.",
         table,
         source(snapshot),
     )
@@ -193,24 +194,30 @@ def _error_range(
     """Close in on the models worth having, but keep the baselines and this model in sight."""
     point = snapshot.path_point
     low = min(errors.min() - point.validation_se, *rivals, np.inf)
-    high = max([low + 0.4 * (errors.max() - low), point.validation_rmse, *rivals])
+    high = max([low + 0.3 * (errors.max() - low), point.validation_rmse, *rivals])
     pad = 0.07 * ((high - low) or 1.0)
     return low - pad, high + pad
 
 
-def _rival_labels(theme: Theme, rivals: dict[str, float], span: float) -> list[Json]:
+def _rival_labels(theme: Theme, rivals: dict[str, float], low: float, high: float) -> list[Json]:
     """Names on the baselines' lines. Lines too close to tell apart share a label."""
-    near = span * 18 / (_ERROR_HEIGHT - 90)
+    near = (high - low) * 18 / (_ERROR_HEIGHT - 90)
     groups: list[list[tuple[str, float]]] = []
     for name, value in sorted(rivals.items(), key=lambda rival: rival[1]):
         if not groups or value - groups[-1][-1][1] > near:
             groups.append([])
         groups[-1].append((name, value))
-    return [
-        {
-            "text": ", ".join(f"{inert(name)} {number(value)}" for name, value in group),
-            **{"xref": "paper", "x": 0, "xanchor": "left", "y": group[-1][1], "yanchor": "bottom"},
-            **{"showarrow": False, "font": {"size": 12, "color": theme.muted}},
-        }
-        for group in groups
-    ]
+    labels = []
+    for group in groups:
+        height = group[-1][1]
+        # The paths fall from top left to bottom right, so the other two corners are free.
+        x, side = (1, "right") if height > low + 0.4 * (high - low) else (0, "left")
+        labels.append(
+            {
+                "text": ", ".join(f"{inert(name)} {number(value)}" for name, value in group),
+                **{"xref": "paper", "x": x, "xanchor": side, "y": height, "yanchor": "bottom"},
+                **{"showarrow": False, "font": {"size": 12, "color": theme.muted}, "borderpad": 0},
+                "bgcolor": translucent(theme.surface, 0.7),
+            }
+        )
+    return labels

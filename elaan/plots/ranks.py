@@ -8,7 +8,7 @@ import pandas as pd
 from elaan.plots.chart import Chart, Json, blank, sheet, source
 from elaan.plots.marks import colour_bar, colour_scale, effect_key, labelled_bars
 from elaan.plots.theme import LIGHT, Theme, inert
-from elaan.plots.wording import amount, number, short_label, shortened, with_unit
+from elaan.plots.wording import amount, number, quoted, row_label, shortened, with_unit
 from elaan.study.importance import (
     THEME_SAMPLE,
     effect_table,
@@ -42,17 +42,18 @@ def ranking(
         note = "Try other words, or a larger model on the slider."
         return blank(snapshot, theme, "No effect in this model matches", note)
     top = [ranked[rank - 1] for rank in table["rank"][:_BARS]]
+    opening = "Of these, " if len(table) < len(ranked) else ""
     values = [importance for _, importance in top]
     figure = labelled_bars(
         theme,
-        [short_label(study, effect, 120) for effect, _ in top],
+        [row_label(study, effect, 120) for effect, _ in top],
         values,
         with_unit(study, "Importance"),
         text=[number(value, 2) for value in values],
     )
     return Chart(
         figure,
-        f"{'Of these, ' * (len(table) < len(ranked))}{table.effect[0]} moves predictions most",
+        f"{opening}{quoted(study, top[0][0])} moves predictions most",
         "Importance is the standard deviation of an effect’s contribution over training "
         f"{study.table.area}s.",
         table,
@@ -77,7 +78,7 @@ def theme_ranking(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
     sampled = f"{THEME_SAMPLE:,} " if study.rows("train").sum() > THEME_SAMPLE else ""
     return Chart(
         figure,
-        f"Among themes, {table.theme[0]} moves predictions most",
+        f"Among themes, “{table.theme[0]}” moves predictions most",
         f"The standard deviation of a theme’s summed contributions over {sampled}training "
         f"{study.table.area}s. An interaction counts half to each of its two themes.",
         table,
@@ -100,8 +101,9 @@ def sparsity(
     marks = [(e, v, ends) for e, v in ranked for ends in {(e[0], e[-1]), (e[-1], e[0])}]
     importance = np.array([value for _, value, _ in marks])
     shade = np.log10(np.maximum(importance, importance.max() / 100) + 1e-300)
-    keyed = np.array([-2.0, -1.0, 0.0]) + shade.max()
-    key = {"tickvals": keyed, "ticktext": [number(10**value, 2) for value in keyed]}
+    top = shade.max()
+    keyed = np.floor(top) - np.arange(2)
+    key = {"tickvals": keyed, "ticktext": [number(10**value, 1) for value in keyed]}
     squares = {
         "type": "scatter",
         "mode": "markers",
@@ -114,7 +116,7 @@ def sparsity(
         "marker": {
             "size": size,
             "symbol": ["square" if is_selected(snapshot, e) else "circle" for e, *_ in marks],
-            **{"color": shade.round(2), "cmin": keyed[0], "cmax": keyed[-1], "line": {"width": 0}},
+            **{"color": shade.round(2), "cmin": top - 2, "cmax": top, "line": {"width": 0}},
             "colorscale": colour_scale(theme.amounts[2:]),
             "colorbar": colour_bar(theme, with_unit(study, "Importance")) | key,
         },
@@ -129,11 +131,10 @@ def sparsity(
     figure = sheet(
         theme,
         traces,
-        int(np.clip(260 + 22 * len(used), 320, 620)),
-        xaxis=scale | {"range": [-0.5, len(used) - 0.5], "tickangle": -45},
+        int(np.clip(200 + 22 * len(used), 300, 500)),
+        xaxis=scale | {"range": [-0.5, len(used) - 0.5], "showticklabels": False},
         yaxis=scale | {"range": [len(used) - 0.5, -0.5]},
         shapes=blocks,
-        margin={"t": 56},
     )
     point, p = snapshot.path_point, len(columns)
     possible = p if snapshot.structure == "main" else p * (p + 1) // 2
@@ -150,7 +151,7 @@ def sparsity(
         figure,
         f"The model selects {point.n_effects:,} of {possible:,} possible effects, "
         f"on {len(used):,} of {p:,} covariates",
-        "Covariates in use, grouped by theme. Main effects lie on the diagonal and interactions "
+        "Covariates in use, grouped by theme, in the same order down and across. Main effects lie on the diagonal and interactions "
         "off it. A dot is a curve that was not selected but drawn out of interactions.",
         table,
         source(snapshot),

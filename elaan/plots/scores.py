@@ -41,11 +41,10 @@ def predicted_against_actual(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Cha
     figure = sheet(
         theme,
         [marks],
-        420,
+        400,
         xaxis=scale | {"title": {"text": wrapped(f"Predicted: {target.label}", 52)}},
         yaxis=scale | {"title": {"text": "Actual"}},
         shapes=[diagonal | {"line": {"color": theme.negative, "width": 1.5, "dash": "dot"}}],
-        margin={"t": 12 if len(rows) <= _MAX_DOTS else 56},
     )
     errors = actual - predicted
     return Chart(
@@ -68,7 +67,7 @@ def _squares(theme: Theme, x: np.ndarray, y: np.ndarray, edges: np.ndarray, area
         "zmin": 0,
         "zmax": np.log10(max(counts.max(), 10)),
         "colorscale": colour_scale(theme.amounts[1:]),
-        "colorbar": colour_bar(theme, f"Test {area}s in a square") | key,
+        "colorbar": colour_bar(theme, f"{area.capitalize()}s") | key,
         "hovertemplate": "<b>%{customdata:,}</b> predicted near %{x:,.2~r},<br>"
         "actual near %{y:,.2~r}<extra></extra>",
     }
@@ -82,7 +81,7 @@ def models(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
     look = {"align": ["left", "right"], "line": {"color": theme.grid}, "height": 30}
     trace = {
         "type": "table",
-        "columnwidth": [3.2, 1.7, *[1.2] * (len(headings) - 2)],
+        "columnwidth": [2.8, 1.7, 1.8, *[1.35] * (len(headings) - 3)],
         "header": look
         | {"values": [wrapped(h, 12) for h in headings], "fill": {"color": theme.grid}},
         "cells": look
@@ -98,10 +97,9 @@ def models(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
         best = rivals.iloc[0]
         title += f", against {number(best.rmse)} for the best baseline, {best.model}"
     note = (
-        f"On {count(int(own.test_tracts), f'test {study.table.area}')}, with standard errors; "
-        "errors move together, so a gap is surer than these suggest. Main effects and "
-        "interactions count what was selected. The Effects page shows purified effects, with a "
-        "curve for every covariate used."
+        f"On {count(int(own.test_tracts), f'test {study.table.area}')}; ± is one standard error, "
+        "paired for the gap in RMSE. Main effects and interactions count what was selected; the "
+        "Effects page shows purified effects, with a curve for every covariate used."
     )
     for row in table[table.test_tracts < own.test_tracts].itertuples():
         note += f" {row.model} scores only {row.test_tracts:,} of them."
@@ -111,19 +109,20 @@ def models(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
 def model_cells(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
     """The model table's headings and rows, as text."""
     headings = [
-        *("Model", "RMSE", "Mean absolute error", "R²", "In the right fifth"),
+        *("Model", "RMSE", "Gap to this model", "Mean absolute error", "R²", "In the right fifth"),
         *("Covariates", "Main effects", "Interactions"),
     ]
     least = table.rmse[table.rmse > 0].min()
     decimals = 2 if np.isnan(least) else max(2 - int(np.floor(np.log10(least))), 0)
 
-    def error(value: float) -> str:
-        return f"{value:,.{decimals}f}" if np.isfinite(value) else "–"
+    def error(value: float, sign: str = "") -> str:
+        return f"{value:{sign}z,.{decimals}f}".replace("-", "−") if np.isfinite(value) else "–"
 
     rows = [
         [
             row.model,
             f"{error(row.rmse)} ± {error(row.rmse_se)}",
+            "" if row.shown else f"{error(row.rmse_gap, '+')} ± {error(row.rmse_gap_se)}",
             error(row.mean_absolute_error),
             "–" if pd.isna(row.r_squared) else f"{row.r_squared:.3f}".replace("-", "−"),
             "–" if pd.isna(row.right_fifth_percent) else f"{row.right_fifth_percent:.1f}%",

@@ -7,7 +7,7 @@ from elaan.plots.chart import Chart, Json, blank, sheet, source
 from elaan.plots.lookup import model_effect
 from elaan.plots.marks import MISSING_AT, colour_bar, colour_scale, covariate_scale
 from elaan.plots.theme import LIGHT, Theme, inert
-from elaan.plots.wording import amount, in_units, number, shortened, with_unit, wrapped
+from elaan.plots.wording import amount, in_units, number, quoted, shortened, with_unit, wrapped
 from elaan.study.axes import Axis, covariate_axis
 from elaan.study.shapes import Surface, slope_step, surface_grid, surface_slices
 from elaan.study.snapshot import Snapshot
@@ -31,7 +31,7 @@ def surface(
         grid.heights[occupied], [0.01, 0.99], weights=grid.tracts[occupied], method="inverted_cdf"
     )
     # A wild corner with one tract in it must not wash out the colours of the rest.
-    reach = max(abs(low), abs(high), np.quantile(np.abs(grid.heights[occupied]), 0.9), 1e-12)
+    reach = max(abs(low), abs(high), np.quantile(np.abs(grid.heights[occupied]), 0.97), 1e-12)
     draw = _relief if three_d else _heat_map
     rows, across = np.nonzero(occupied)
     table = pd.DataFrame(
@@ -42,16 +42,17 @@ def surface(
             "training_tracts": grid.tracts[occupied],
         }
     )
-    subject, what = (
-        ("Together they move", "The interaction plus both covariates’ curves.")
+    verb, what = (
+        ("with its curves moves", "The interaction plus both covariates’ curves.")
         if with_curves
-        else ("The interaction moves", "What the pair adds to its two curves.")
+        else ("moves", "What the pair adds to its two curves.")
     )
     span = f"{'+' * bool(low > 0)}{number(low, 2)} to {amount(study, high, signed=True)}"
     return Chart(
         draw(snapshot, j, k, grid, float(reach), theme),
-        f"{study.effect_label((j, k))}: {subject.lower()} predictions by {span}",
-        f"{what} That range holds 98% of training {study.table.area}s; blank cells hold none.",
+        f"{quoted(study, (j, k))} {verb} predictions by {span}",
+        f"{what} That range holds 98% of training {study.table.area}s; blank cells hold none. "
+        + ("Drag to turn it." if three_d else f"Colours stop at ±{number(reach, 2)}."),
         table,
         source(snapshot),
     )
@@ -93,7 +94,7 @@ def slices(
         }
         for cut, slope in zip(cuts, slopes, strict=True)
     ]
-    heading = {"text": wrapped(other.label, 48), "side": "top", "font": {"size": 12}}
+    heading = {"text": wrapped(other.label, 56), "side": "top", "font": {"size": 12}}
     figure = sheet(
         theme,
         traces,
@@ -118,15 +119,14 @@ def slices(
         )
         for cut in cuts
     ).reset_index(drop=True)
-    title = f"{column.label} at {len(cuts)} values of {other.label}".replace(
-        "1 values", "one value"
-    )
+    title = f"{quoted(study, (j,))} in slices of {quoted(study, (k,))}"
     if len(cuts) > 1 and np.isfinite([cuts[0].slope, cuts[-1].slope]).all():
-        title = f"The slope is {slopes[0]} where {other.label} is low, and {slopes[-1]} where high"
+        name = quoted(study, (k,))
+        title = f"The slope is {slopes[0]} where {name} is low, and {slopes[-1]} where high"
     note = (
         f"{'The interaction plus both curves' if with_curves else 'The interaction alone'}, each "
         f"slice drawn where such {study.table.area}s lie. A slope is the average change in the "
-        f"prediction for a {per} rise in {column.label}."
+        f"prediction for a {per} rise in {quoted(study, (j,))}."
     )
     return Chart(figure, title, note, table, source(snapshot))
 
@@ -158,15 +158,14 @@ def _heat_map(
         **{"z": spaced(grid.heights, np.nan), "zmin": -reach, "zmax": reach},
         **{"text": spaced(hover, "").tolist(), "hoverinfo": "text", "hoverongaps": False},
         "colorscale": colour_scale(theme.diverging),
-        "colorbar": colour_bar(theme, with_unit(study, "Change in prediction")),
+        "colorbar": colour_bar(theme, with_unit(study, "Change")),
     }
     return sheet(
         theme,
         [cells],
-        480,
+        420,
         xaxis=covariate_scale(across, first) | {"showline": True, "ticks": "outside"},
         yaxis=covariate_scale(up, second) | {"showline": True, "ticks": "outside"},
-        margin={"t": 56},
     )
 
 
@@ -186,15 +185,16 @@ def _relief(snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, the
 
     def scale(i: int) -> Json:
         column = study.table.columns[i]
-        title = {"text": inert(shortened(column.label, 34)), "font": {"size": 11}}
+        title = {"text": inert(shortened(column.label, 30)), "font": {"size": 11}}
         return covariate_scale(covariate_axis(study, i), column, False) | wall | {"title": title}
 
     relief = {
         "type": "surface",
         **{"x": covariate_axis(study, j).position(x), "y": covariate_axis(study, k).position(y)},
         **{"z": grid.heights[: len(x), : len(y)].T, "cmin": -reach, "cmax": reach},
-        "colorscale": colour_scale(theme.diverging),
-        "colorbar": colour_bar(theme, with_unit(study, "Change in prediction")),
+        # The flat map's colour for zero would vanish against the card.
+        "colorscale": colour_scale([theme.negative, theme.no_data, theme.positive]),
+        "showscale": False,
         "lighting": {"ambient": 0.85, "diffuse": 0.35, "specular": 0},
         "hovertemplate": "%{z:+.2~r}<extra></extra>",
     }
@@ -202,8 +202,8 @@ def _relief(snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, the
         **{"xaxis": scale(j), "yaxis": scale(k)},
         "zaxis": wall | {"title": {"text": with_unit(study, "Change"), "font": {"size": 11}}},
         "aspectratio": {"x": 1, "y": 1, "z": 0.6},
-        "camera": {"eye": {"x": -1.25, "y": -1.45, "z": 0.8}, "center": {"z": -0.15}},
+        "camera": {"eye": {"x": -1.15, "y": -1.3, "z": 0.75}, "center": {"z": -0.2}},
         "dragmode": "turntable",
     }
     # The same revision keeps the reader's camera while the slider moves.
-    return sheet(theme, [relief], 480, scene=scene, margin={"t": 56}, uirevision=f"{j}-{k}")
+    return sheet(theme, [relief], 420, scene=scene, uirevision=f"{j}-{k}")

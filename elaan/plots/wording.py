@@ -5,6 +5,7 @@ import textwrap
 
 from elaan.data.tract_table import Column
 from elaan.plots.theme import inert
+from elaan.study.outreach.wording import short_label
 from elaan.study.study import Study
 
 
@@ -46,9 +47,14 @@ def shortened(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 1].rstrip() + "…"
 
 
-def short_label(study: Study, effect: tuple[int, ...], width: int) -> str:
+def quoted(study: Study, effect: tuple[int, ...]) -> str:
+    """An effect's name for use inside a sentence."""
+    return " × ".join(f"“{short_label(study.table.columns[j])}”" for j in effect)
+
+
+def row_label(study: Study, effect: tuple[int, ...], width: int) -> str:
     """An effect's label cut to `width`, with room kept for both covariates of a pair."""
-    labels = [study.table.columns[j].label for j in effect]
+    labels = [short_label(study.table.columns[j]) for j in effect]
     if len(labels) == 1:
         return shortened(labels[0], width)
     first = shortened(labels[0], max(width // 2, width - len(labels[1])))

@@ -1,5 +1,7 @@
 """How close predictions come to the actual rates, on test tracts only."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,8 @@ from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
 _Z_95 = 1.959964
+# A row of the model table, and that model's predictions for the test tracts.
+_Entry = tuple[dict[str, object], np.ndarray]
 
 
 def rmse(errors: np.ndarray) -> tuple[float, float]:
@@ -35,24 +39,33 @@ def scores(actual: np.ndarray, predicted: np.ndarray) -> dict[str, float]:
     }
 
 
+def paired_gap(errors: np.ndarray, reference: np.ndarray) -> tuple[float, float]:
+    """One RMSE less another on the same tracts, and the standard error of that difference."""
+    roots = [rmse(each)[0] for each in (errors, reference)]
+    if len(errors) < 2 or min(roots) == 0:
+        return roots[0] - roots[1], np.nan
+    influence = errors**2 / (2 * roots[0]) - reference**2 / (2 * roots[1])
+    return roots[0] - roots[1], float(influence.std(ddof=1) / np.sqrt(len(errors)))
+
+
 def model_table(snapshot: Snapshot) -> pd.DataFrame:
     """The snapshot's model, the best of each structure on validation, and the baselines.
 
     Main effects and interactions count what was selected. Once purified, a model has a curve
-    for each of its covariates.
+    for each of its covariates. `rmse_gap` is a row's error less the snapshot's.
     """
-    study = snapshot.study
+    study, tested = snapshot.study, scored_rows(snapshot.study)
+    actual, own = study.actual[tested], snapshot.predicted[tested]
     shown = (snapshot.structure, snapshot.point)
-    best = [(s, study.paths[s].best) for s in STRUCTURES if s in study.paths]
-    rows = [_model_row(study, *shown) | {"shown": True}]
-    rows += [_best_row(study, *model) for model in best if model != shown]
-    rows += study.remember("baseline scores", lambda: _baseline_rows(study))
-    table = pd.DataFrame(rows)
-    table["shown"] = table["shown"].notna()
-    counts = ["covariates", "main_effects", "interactions"]
-    return table.astype(dict.fromkeys(counts, "Int64")).sort_values(
-        "rmse", kind="stable", ignore_index=True
-    )
+    others = study.remember("test entries", lambda: _standing_entries(study))
+    entries = {shown: _path_entry(study, *shown)} | others
+    rows = []
+    for key, (row, predicted) in entries.items():
+        known = np.isfinite(predicted)
+        gap, gap_se = paired_gap((actual - predicted)[known], (actual - own)[known])
+        rows.append(row | {"rmse_gap": gap, "rmse_gap_se": gap_se, "shown": key == shown})
+    table = pd.DataFrame(rows).sort_values("rmse", kind="stable", ignore_index=True)
+    return table.astype(dict.fromkeys(["covariates", "main_effects", "interactions"], "Int64"))
 
 
 def by_state(snapshot: Snapshot) -> pd.DataFrame:
@@ -129,35 +142,35 @@ def _span(sizes: np.ndarray) -> str:
     return least if least == most else f"{least} to {most}"
 
 
-def _best_row(study: Study, structure: str, index: int) -> dict[str, object]:
-    return study.remember(("best scores", structure), lambda: _model_row(study, structure, index))
+def _standing_entries(study: Study) -> dict[Hashable, _Entry]:
+    """The rows of the model table that the slider does not change."""
+    best = [(s, study.paths[s].best) for s in STRUCTURES if s in study.paths]
+    entries: dict[Hashable, _Entry] = {key: _path_entry(study, *key) for key in best}
+    tested = scored_rows(study)
+    for key, baseline in study.baselines.items():
+        predicted = baseline.predicted[tested].astype(float)
+        known = np.isfinite(predicted)
+        row = {
+            "model": baseline.name,
+            "settings": baseline.settings,
+            **scores(study.actual[tested][known], predicted[known]),
+            "covariates": baseline.n_covariates,
+            "main_effects": baseline.n_main,
+            "interactions": baseline.n_interactions,
+        }
+        entries[key] = row, predicted
+    return entries
 
 
-def _model_row(study: Study, structure: str, index: int) -> dict[str, object]:
-    path, rows = study.paths[structure], scored_rows(study)
-    point = path.points[index]
-    return {
+def _path_entry(study: Study, structure: str, index: int) -> _Entry:
+    path, tested = study.paths[structure], scored_rows(study)
+    point, predicted = path.points[index], study.predictions(structure)[index, tested].astype(float)
+    row = {
         "model": f"ELAAN {STRUCTURE_LABELS[structure].lower()}",
         "settings": "best on validation" if index == path.best else "chosen on the slider",
-        **scores(study.actual[rows], study.predictions(structure)[index, rows].astype(float)),
+        **scores(study.actual[tested], predicted),
         "covariates": len(set(point.main_effects).union(*point.interactions)),
         "main_effects": len(point.main_effects),
         "interactions": len(point.interactions),
     }
-
-
-def _baseline_rows(study: Study) -> list[dict[str, object]]:
-    table: list[dict[str, object]] = []
-    for key, baseline in study.baselines.items():
-        rows = scored_rows(study, key)
-        table.append(
-            {
-                "model": baseline.name,
-                "settings": baseline.settings,
-                **scores(study.actual[rows], baseline.predicted[rows].astype(float)),
-                "covariates": baseline.n_covariates,
-                "main_effects": baseline.n_main,
-                "interactions": baseline.n_interactions,
-            }
-        )
-    return table
+    return row, predicted

@@ -13,7 +13,7 @@ FEW_VALUES = 8
 # The share of tracts at each end that may lie beyond the axis.
 TAIL = 0.001
 # An axis is stretched if three quarters of the tracts would crowd into this much of it.
-_CROWDED = 0.15
+_CROWDED = 0.12
 
 
 @dataclass(frozen=True, eq=False)

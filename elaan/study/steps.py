@@ -37,6 +37,14 @@ def path_table(study: Study) -> pd.DataFrame:
     )
 
 
+def smoothness_trials(path: ModelPath) -> pd.DataFrame:
+    """Each smoothness tried while tuning, against the best one tried at the same size."""
+    columns = ["smoothness", "effects", "validation_rmse"]
+    table = pd.DataFrame(np.reshape(path.trials, (-1, 3)), columns=columns).astype({"effects": int})
+    least = table.groupby("effects").validation_rmse.transform("min")
+    return table.assign(above_best_at_size=table.validation_rmse - least)
+
+
 def baseline_validation_errors(study: Study) -> dict[str, float]:
     """Each baseline's RMSE on the validation tracts, which is what a path's errors compare with."""
 
@@ -51,11 +59,39 @@ def baseline_validation_errors(study: Study) -> dict[str, float]:
     return study.remember("baseline validation errors", compute)
 
 
-def step_changes(path: ModelPath, index: int) -> tuple[list[Effect], list[Effect]]:
+def _changes(path: ModelPath, index: int) -> tuple[list[Effect], list[Effect]]:
     """The effects that a point adds to the one before it, and those that it removes."""
     now = set(selected_effects(path.points[index]))
     before = set(selected_effects(path.points[index - 1])) if index else set()
     return sorted(now - before), sorted(before - now)
+
+
+def step_history(study: Study, structure: str) -> tuple[list[Effect], pd.DataFrame]:
+    """Every addition and removal, the last step first: the effects, and a row for each.
+
+    An added effect has its importance after the step, and a removed one its importance before.
+    """
+
+    def compute() -> tuple[list[Effect], pd.DataFrame]:
+        path, effects, rows = study.paths[structure], [], []
+        models = (path.model(index) for index in range(len(path.points)))
+        importance = [dict(zip(m.effects, m.importance.tolist(), strict=True)) for m in models]
+        for index in range(len(path.points) - 1, 0, -1):
+            added, removed = _changes(path, index)
+            before, after = path.points[index - 1 : index + 1]
+            gain = after.validation_rmse - before.validation_rmse
+            for change, changed, sizes in (
+                ("added", added, importance[index]),
+                ("removed", removed, importance[index - 1]),
+            ):
+                for effect in sorted(changed, key=sizes.__getitem__, reverse=True):
+                    effects.append(effect)
+                    label = study.effect_label(effect)
+                    rows.append((after.n_effects, change, label, sizes[effect], gain))
+        columns = ["step_to_effects", "change", "effect", "importance", "step_rmse_change"]
+        return effects, pd.DataFrame(rows, columns=columns)
+
+    return study.remember(("step history", structure), compute)
 
 
 def memberships(study: Study, structure: str) -> dict[Effect, list[int]]:

@@ -67,6 +67,7 @@ def test_replaying_the_steps_rebuilds_each_model_and_the_order_of_entry(demo_stu
     held, entered = set(), {}
     for index, point in enumerate(demo_study.paths["interactions"].points[1:25], 1):
         table = plots.step(demo_study.at("interactions", index)).table
+        table = table[table.step_to_effects == point.n_effects]
         held |= set(table.effect[table.change == "added"])
         held -= set(table.effect[table.change == "removed"])
         effects = [*((j,) for j in point.main_effects), *point.interactions]

@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import binomtest
 from sklearn import metrics
 
-from elaan.study.accuracy import by_size, by_state, model_table, rmse, wilson_interval
+from elaan.study.accuracy import by_size, by_state, model_table, paired_gap, rmse, wilson_interval
 
 
 def test_the_model_table_agrees_with_scikit_learn(demo_study):
@@ -61,3 +61,7 @@ def test_uncertainty_agrees_with_scipy_and_the_bootstrap():
     errors = rng.normal(size=400)
     resampled = np.sqrt((rng.choice(errors, (3000, 400)) ** 2).mean(axis=1))
     assert rmse(errors)[1] == pytest.approx(resampled.std(), rel=0.05)
+    rival = 1.1 * errors + rng.normal(0, 0.3, 400)
+    draws = rng.integers(400, size=(3000, 400))
+    gaps = np.sqrt((rival[draws] ** 2).mean(axis=1)) - np.sqrt((errors[draws] ** 2).mean(axis=1))
+    assert paired_gap(rival, errors) == pytest.approx((gaps.mean(), gaps.std()), rel=0.05)
