@@ -13,11 +13,11 @@ from typer import Argument, Option
 
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, check_destination
+from elaan.progress import Step
 from elaan.terminal import print_comparison, print_fit, print_notes, say, show_progress
 
 if TYPE_CHECKING:
     from elaan.data.reading import ReadOptions
-    from elaan.study.study import Study
 
 commands = typer.Typer(
     help="Where US households will not answer the census or a survey, and why.",
@@ -74,6 +74,8 @@ def fit(
     """Fit the paths of models and the baselines, and save a study."""
     check_destination(out, inputs=[*tables, *(boundaries or ()), labels])
     from elaan.study.fitting import fit_study
+    from elaan.study.library import Library
+    from elaan.study.storage import save_study
 
     with show_progress() as progress:
         study = fit_study(
@@ -86,7 +88,11 @@ def fit(
             name=out.stem,
             progress=progress,
         )
-    _keep(study, out)
+        progress(Step("Saving the study"))
+        save_study(study, out)
+    Library().remember(out)
+    print_fit(study)
+    say(f"Saved {out}. Open it with: elaan serve {out}")
 
 
 @commands.command()
@@ -206,13 +212,19 @@ def evaluate(
 
 @commands.command()
 def fetch(
-    year: Annotated[int | None, Option(help="The release; by default the latest.")] = None,
+    year: Annotated[int | None, Option(help="The release; by default 2019, the paper's.")] = None,
     state: Annotated[
         list[str] | None, Option(metavar="S", help="A name, postal or FIPS code. Repeatable.")
     ] = None,
 ) -> None:
     """Download the Planning Database and matching boundaries, then fit."""
-    raise NotImplementedError
+    from elaan.study.library import Library
+    from elaan.study.recipes import fetch_study
+
+    with show_progress() as progress:
+        kept = fetch_study(Library(), year, state or (), progress)
+    print_fit(kept.study)
+    say(f"{'Already fitted as' if kept.reused else 'Saved'} {kept.path}. Open it with: elaan")
 
 
 def run(app: typer.Typer) -> None:
@@ -252,14 +264,3 @@ def _read_options(
         missing=tuple(missing or ()),
         exclude=tuple(exclude or ()),
     )
-
-
-def _keep(study: "Study", path: Path) -> None:
-    from elaan.study.library import Library
-    from elaan.study.storage import save_study
-
-    save_study(study, path)
-    Library().remember(path)
-    print_notes(study.notes, ("unmatched", "warning"))
-    print_fit(study)
-    say(f"Saved {path}. Open it with: elaan serve {path}")

@@ -1,6 +1,7 @@
 """What the commands print: progress and notes on standard error, results on standard output."""
 
 import sys
+import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from elaan.study.parts import Stability
     from elaan.study.study import Study
 
+_LOG_SECONDS = 10
 _ITEMS_SHOWN = 6
 _EFFECTS_SHOWN = 12
 
@@ -30,7 +32,7 @@ def say(text: str) -> None:
 
 @contextmanager
 def show_progress() -> Iterator[Progress]:
-    """Live bars on a terminal; in a log, a line for each stage and each tenth of it."""
+    """Live bars on a terminal; in a log, a line for each stage, and more while it lasts."""
     console = Console(stderr=True)
     columns = (
         bars.SpinnerColumn(finished_text="✓"),
@@ -39,22 +41,19 @@ def show_progress() -> Iterator[Progress]:
         bars.TimeElapsedColumn(),
         bars.TextColumn("{task.fields[detail]}", markup=False),
     )
-    stage, tenth = "", 0
+    stage, last_said = "", 0.0
 
     def report(step: Step) -> None:
-        nonlocal stage, tenth
+        nonlocal stage, last_said
         detail = "{} effects, validation RMSE {:.3f}".format(*step.curve[-1]) if step.curve else ""
-        reached = int(10 * (step.fraction or 0))
-        if step.stage != stage:
+        is_new, stage = step.stage != stage, step.stage
+        if is_new:
             finish()
-            display.add_task(step.stage, total=None, detail="")
-        if not console.is_terminal and (step.stage != stage or reached > tenth):
-            say(
-                " ".join(
-                    filter(None, [step.stage, reached and f"{reached}0%", detail and f"({detail})"])
-                )
-            )
-        stage, tenth = step.stage, reached
+            display.add_task(stage, total=None, detail="")
+        if not console.is_terminal and (is_new or time.monotonic() - last_said > _LOG_SECONDS):
+            share = f" {step.fraction:.0%}" if step.fraction else ""
+            say(stage + share + (f" ({detail})" if detail else ""))
+            last_said = time.monotonic()
         total = None if step.fraction is None else 1
         display.update(display.task_ids[-1], total=total, completed=step.fraction, detail=detail)
 
@@ -79,6 +78,7 @@ def print_fit(study: "Study") -> None:
     """Each structure's best model and each baseline, on the test tracts."""
     from elaan.study.comparison.problem import rmse
 
+    print_notes(study.notes, ("unmatched", "warning"))
     test, table = study.rows("test"), study.table
     print(f"{study.name}: {len(test):,} {table.area}s, {len(table.columns):,} covariates")
     print(f"Rate: {table.target.label} [{table.target.name}]")

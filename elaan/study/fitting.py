@@ -16,7 +16,7 @@ from elaan.model.fitting import fit_paths
 from elaan.model.intervals import fit_intervals
 from elaan.model.path import ModelPath
 from elaan.progress import Progress, Step, silent
-from elaan.study.comparison.baselines import fit_baselines
+from elaan.study.comparison.baselines import fitting_baselines
 from elaan.study.comparison.problem import Problem
 from elaan.study.geography import Geography
 from elaan.study.parts import STRUCTURES, StructureFit
@@ -70,18 +70,18 @@ def build_study(
 ) -> Study:
     """Split the tracts, then fit the paths, their intervals and the baselines."""
     problem = split_problem(table, seed, progress)
-    paths = fit_structures(problem, structures)
-    fits = {path.structure: _complete(problem, path, adjust_for_place) for path in paths.values()}
-    baselines = fit_baselines(problem, adjust_for_place)
-    split = problem.split
-    del problem  # Its designs are large, and the map needs the room.
     geoids = table.tracts["GEOID"].to_numpy(dtype=str)
+    with fitting_baselines(problem, adjust_for_place) as finish_baselines:
+        paths = fit_structures(problem, structures).values()
+        fits = {path.structure: _complete(problem, path, adjust_for_place) for path in paths}
+        geography = Geography.build(geoids, boundaries, progress) if boundaries else None
+        baselines = finish_baselines()
     return Study(
         name=name,
         fictional=fictional,
         table=table,
-        split=split,
-        geography=Geography.build(geoids, boundaries, progress) if boundaries else None,
+        split=problem.split,
+        geography=geography,
         fits=fits,
         baselines=baselines,
         notes=(*table.notes, *(boundaries.notes if boundaries else ())),

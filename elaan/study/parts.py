@@ -6,11 +6,11 @@ import numpy as np
 
 from elaan.model.intervals import Intervals
 from elaan.model.path import ModelPath
+from elaan.model.settings import STRUCTURES, Effect
 from elaan.study.place import PlaceOffsets
 
-Effect = tuple[int, ...]
+__all__ = ["STRUCTURES", "STRUCTURE_LABELS", "Baseline", "Effect", "Stability", "StructureFit"]
 
-STRUCTURES = ("main", "interactions", "hierarchy")
 STRUCTURE_LABELS = {
     "main": "Main effects",
     "interactions": "Interactions",

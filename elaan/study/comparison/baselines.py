@@ -1,5 +1,9 @@
 """The rivals that every study keeps."""
 
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -14,18 +18,36 @@ from elaan.study.place import fit_place_offsets
 _FOLDS = 5
 
 
-def fit_baselines(problem: Problem, adjust_for_place: bool) -> dict[str, Baseline]:
-    """Ridge, Lasso, boosted trees and the Low Response Score, all given place if ELAAN is."""
-    fitted = []
-    for fit in (ridge, lasso, low_response_score):
-        problem.progress(Step("Fitting the baselines"))
-        if baseline := fit(problem):
-            fitted.append(baseline)
-    place = _place_column(problem, fitted[0].predicted) if adjust_for_place else None
-    fitted.insert(2, boosted_trees(problem, place))
-    if adjust_for_place:
-        fitted = [_with_place(problem, baseline) for baseline in fitted]
-    return {baseline.name: baseline for baseline in fitted}
+@contextmanager
+def fitting_baselines(
+    problem: Problem, adjust_for_place: bool
+) -> Iterator[Callable[[], dict[str, Baseline]]]:
+    """Fit Ridge, Lasso, the Low Response Score and boosted trees, given place if ELAAN is.
+
+    The trees are slow and keep to one core, so they grow in a thread while the block runs.
+    The yielded function waits for them; leaving the block early stops them.
+    """
+    problem.progress(Step("Fitting the linear baselines"))
+    linear = [fitted for fit in (ridge, lasso, low_response_score) if (fitted := fit(problem))]
+    place = _place_column(problem, linear[0].predicted) if adjust_for_place else None
+    abandoned = threading.Event()
+
+    def stop_if_abandoned(step: Step) -> None:
+        if abandoned.is_set():
+            raise CancelledError
+
+    def finish() -> dict[str, Baseline]:
+        while not wait([trees], timeout=0.25).done:
+            problem.progress(Step("Finishing the boosted trees"))
+        fitted = [*linear[:2], trees.result(), *linear[2:]]
+        return {b.name: _with_place(problem, b) if adjust_for_place else b for b in fitted}
+
+    with ThreadPoolExecutor(1) as pool:
+        trees = pool.submit(boosted_trees, replace(problem, progress=stop_if_abandoned), place)
+        try:
+            yield finish
+        finally:
+            abandoned.set()
 
 
 def _offsets(problem: Problem, predicted: np.ndarray, train: np.ndarray) -> np.ndarray:

@@ -7,50 +7,56 @@ from importlib.util import find_spec
 import numpy as np
 from sklearn.ensemble import HistGradientBoostingRegressor
 from sklearn.neural_network import MLPRegressor
+from threadpoolctl import ThreadpoolController
 
 from elaan.progress import Step
 from elaan.study.comparison.problem import Problem
 from elaan.study.parts import Baseline
 
-TREES = "Boosted trees"
+_FEW_ROWS = 1_000
 _MANY_ROWS = 20_000
 
 
 def boosted_trees(problem: Problem, extra: np.ndarray | None = None) -> Baseline:
-    """Stopped on validation rows. A small table also chooses the size of its trees there."""
+    """Trees whose size grows with the table, stopped on validation rows.
+
+    A small table is cheap and fickle, so it tries two sizes.
+    """
 
     class Trees(HistGradientBoostingRegressor):
         # The one method that runs after every tree, so a cancel need not wait for the fit.
         def _should_stop(self, scores: list[float]) -> bool:
-            problem.progress(Step("Fitting the baselines"))
+            problem.progress(Step("Growing boosted trees"))
             return super()._should_stop(scores)
 
     X = problem.X if extra is None else np.hstack([problem.X, extra])
     X = np.where(np.isnan(X[problem.train]).all(axis=0), 0.0, X)
     rows = int(problem.train.sum())
-    fits = [
-        Trees(
+    size = int(np.clip(np.sqrt(rows) / 5, 4, 63))
+
+    def grow(leaves: int) -> Trees:
+        trees = Trees(
             learning_rate=0.05,
             max_iter=3000,
             max_leaf_nodes=leaves,
             min_samples_leaf=int(np.clip(rows // 50, 3, 20)),
             max_features=0.4,
             l2_regularization=10.0,
-            max_bins=127,
+            max_bins=63,
             early_stopping=True,
-            n_iter_no_change=50,
+            n_iter_no_change=50 if rows >= _MANY_ROWS else 30,
             random_state=problem.seed,
-        ).fit(
-            X[problem.train],
-            problem.y[problem.train],
-            X_val=X[problem.validation],
-            y_val=problem.y[problem.validation],
         )
-        for leaves in ([48] if rows >= _MANY_ROWS else [5, 16])
-    ]
-    best = max(fits, key=lambda fit: fit.validation_score_[-1])
+        train, validation, y = problem.train, problem.validation, problem.y
+        return trees.fit(X[train], y[train], X_val=X[validation], y_val=y[validation])
+
+    # OpenMP's threads meet at every leaf, which is several times slower on a busy machine.
+    with ThreadpoolController().select(user_api="openmp").limit(limits=1):
+        fits = map(grow, [size, 2 * size] if rows < _FEW_ROWS else [size])
+        best = max(fits, key=lambda fit: fit.validation_score_[-1])
+        predicted = best.predict(X)
     settings = f"{best.n_iter_:,} trees of {best.max_leaf_nodes} leaves, learning rate 0.05"
-    return Baseline(TREES, best.predict(X), problem.X.shape[1], settings)
+    return Baseline("Boosted trees", predicted, problem.X.shape[1], settings)
 
 
 def neural_network(problem: Problem) -> Baseline:
