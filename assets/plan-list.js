@@ -36,16 +36,14 @@
     PlanRank: ({ data }) => h("span", { className: "plan-rank", title: data.segment, style: { "--segment": data.colour } }, data.rank),
     PlanName: ({ data }) =>
       h("span", { className: "plan-lines", title: data.geoid }, h("strong", null, data.name), h("small", null, data.county), data.added && h("small", null, "Added by you")),
-    PlanWhy: ({ value }) =>
-      h("span", { className: "plan-lines plan-why", title: value.join("\n") }, ...(value.length ? value : ["Nothing stands out"]).map(reason)),
+    PlanWhy: ({ value }) => h("span", { className: "plan-lines plan-why" }, ...value.map(reason)),
     PlanStrike: ({ data }) =>
       h("button", { className: "icon-button", tabIndex: -1, title: "Strike from the plan", "aria-label": `Strike ${data.name}` }, h("span", { className: "icon icon-close" })),
   });
 
-  /* The label gives way before the figure does. */
-  function reason(text) {
-    const cut = text.lastIndexOf(": ");
-    if (cut < 0) return h("span", null, h("span", null, text));
-    return h("span", null, h("span", null, text.slice(0, cut)), h("b", null, text.slice(cut + 1)));
+  /* Short of room, the typical figure gives way first, then the label, and never the value. */
+  function reason([label, value, typical]) {
+    const title = value ? `${label}: ${value} (typically ${typical})` : label;
+    return h("span", { title }, h("span", null, h("span", null, label), value && h("b", null, value)), value && h("small", null, `typically ${typical}`));
   }
 })();

@@ -32,10 +32,14 @@
     }
   });
 
-  let shown;
-  elaan.onChange(({ tract, whatif }) => {
-    if (tract !== shown) document.getElementById("tract-panel").scrollTop = 0;
-    shown = tract;
+  let shown = {};
+  elaan.onChange(({ tract, whatif, places }) => {
+    if (tract !== shown.tract) document.getElementById("tract-panel").scrollTop = 0;
+    // Mantine would leave its list of places open, over the plan that has just been made.
+    if (places !== shown.places && document.activeElement?.closest(".plan-where")) {
+      document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { code: "Escape", bubbles: true }));
+    }
+    shown = { tract, places };
     if (whatif && !whatif.startsWith(`${tract},`)) setTimeout(elaan.go, 0, { whatif: null }, { replace: true });
   });
 
@@ -77,7 +81,8 @@
     text.normalize("NFKD").replace(/[\p{M}.'’]/gu, "").toLowerCase().replace(/\bsaint\b/g, "st")
       .replace(/[^\p{L}\p{N}]+/gu, " ").trim();
 
-  /* The places whose words begin with those typed: a whole name first, then the start of one. */
+  /* The places whose words begin with those typed: a whole name first, then the start of one,
+     and among equals those in a state that the plan is already in. */
   function matchingPlaces({ options, search }) {
     const typed = fold(search);
     if (!typed) return options.slice(0, 60);
@@ -92,7 +97,9 @@
       else if (name.replaceAll(" ", "").startsWith(joined)) tiers[1].push(option);
       else if (words.every((word) => own.some((each) => each.startsWith(word)))) tiers[2].push(option);
     }
-    return tiers.flat().slice(0, 60);
+    const states = listed("places").map((code) => code.slice(0, 2));
+    const isNear = ({ value }) => states.includes(value.slice(0, 2));
+    return tiers.flatMap((tier) => tier.sort((a, b) => isNear(b) - isNear(a))).slice(0, 60);
   }
 
   window.dash_clientside ??= {};

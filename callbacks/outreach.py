@@ -83,7 +83,9 @@ def show_map(view: View) -> Any:
     codes[plan.rows] = plan.reasons.segment_of
     layer = category_layer("What lowers response most", [s.name for s in segments], codes)
     rows = plan.rows if focus is None else segments[focus].rows
-    return scene(view, [layer], highlight=rows, fit=geography.bounds_of(plan.rows))
+    shown = scene(view, [layer], highlight=rows, fit=geography.bounds_of(plan.rows))
+    shown["panes"][0]["colours"] = plan_list.segment_colours(plan, view.theme)
+    return shown
 
 
 def use_drawing(view: View, drawn: dict[str, Any]) -> None:

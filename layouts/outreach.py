@@ -157,7 +157,7 @@ def segment_cards(plan: Plan, theme: Theme, focus: int | None) -> tuple[str, lis
         cards.append(
             html.Div([*summary, button if len(segments) > 1 else None], className="segment")
         )
-    if not segments or not segments[0].themes:
+    if not segments or not segments[0].topics:
         return f"This model finds no reason that these {area}s share", cards
     if len(segments) == 1:
         return f"One segment holds every {area} of the plan", cards

@@ -27,7 +27,7 @@ def tract_map(study: Study, row: int, width: int = 300, height: int = 230) -> st
     canvas = _Canvas(bounds, width, height, fill=0.5)
     near = canvas.in_view(_boxes(study, geography))
     near = near[near != row]
-    canvas.areas(geography.shapes[near], _LAND, _EDGE, 0.6)
+    canvas.areas(geography.tracts.shapes[near], _LAND, _EDGE, 0.6)
     canvas.outlines(geography, 1.2)
     canvas.areas(geography.shapes[[row]], "#c5d8f5", LIGHT.accent, 2)
     canvas.label(geography.shapes[row], tract_number(study.geoids[row]), bold=True)
@@ -35,13 +35,13 @@ def tract_map(study: Study, row: int, width: int = 300, height: int = 230) -> st
         canvas.inset(geography.counties.shapes[county], geography.shapes[row])
     canvas.scale_bar()
     if study.table.area == "tract":
-        for other in near[np.argsort(-shapely.area(geography.shapes[near]))][:40]:
-            canvas.label(geography.shapes[other], tract_number(study.geoids[other]))
+        for other in near[np.argsort(-shapely.area(geography.tracts.shapes[near]))][:40]:
+            canvas.label(geography.tracts.shapes[other], tract_number(geography.tracts.ids[other]))
     return canvas.svg()
 
 
 def plan_map(
-    study: Study, rows: np.ndarray, colours: Sequence[str], width: int = 700, height: int = 380
+    study: Study, rows: np.ndarray, colours: Sequence[str], width: int = 700, height: int = 340
 ) -> str | None:
     """The rows in their colours, numbered in order if they are few. None if none has a shape."""
     geography = study.geography
@@ -51,7 +51,7 @@ def plan_map(
     canvas = _Canvas(bounds, width, height, fill=0.9 if len(rows) > 3 else 0.5)
     near = canvas.in_view(_boxes(study, geography))
     if len(near) <= _MOST_BACKGROUND_TRACTS:
-        canvas.areas(geography.shapes[near], _LAND, "#d5d3cc", 0.4)
+        canvas.areas(geography.tracts.shapes[near], _LAND, "#d5d3cc", 0.4)
     else:
         canvas.areas(canvas.visible(geography.counties.shapes), _LAND, "none", 0)
     canvas.outlines(geography, 0.9 if len(near) <= _MOST_BACKGROUND_TRACTS else 0.3)
@@ -69,7 +69,7 @@ def plan_map(
 
 
 def _boxes(study: Study, geography: Geography) -> np.ndarray:
-    return study.remember("tract boxes", lambda: shapely.bounds(geography.shapes))
+    return study.remember("tract boxes", lambda: shapely.bounds(geography.tracts.shapes))
 
 
 class _Canvas:
@@ -180,7 +180,7 @@ class _Canvas:
     def svg(self) -> str:
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {self.width} {self.height}" '
-            'font-family="Inter, Helvetica, Arial, sans-serif" text-anchor="middle">'
+            'font-family="Inter, Helvetica, Arial, sans-serif" text-anchor="middle" text-rendering="geometricPrecision">'
             f'<rect width="100%" height="100%" fill="{_WATER}"/>{"".join(self.parts)}</svg>'
         )
 

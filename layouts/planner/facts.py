@@ -86,7 +86,9 @@ def profile_table(study: Study, profile: Profile) -> html.Div:
         values = [html.Td(wording.measure(column, value)) for value in (here, *medians)]
         lines.append(html.Tr([html.Th(wording.short_label(column), scope="row"), *values]))
     head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
-    note = f"Beside it is the middle {study.table.area} of each area."
+    note = (
+        f"The wider areas show their typical {study.table.area}: half are higher, and half lower."
+    )
     return html.Div(
         [
             html.Table([head, html.Tbody(lines)], className="tract-profile"),

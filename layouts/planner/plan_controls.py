@@ -9,7 +9,7 @@ from elaan.data.places import POSTAL_CODES
 from elaan.study.export import FORMATS
 from elaan.study.export.writing import GEOGRAPHIC
 from elaan.study.outreach.households import counts_households
-from elaan.study.outreach.places import EVERYWHERE, Place, places, whole_study
+from elaan.study.outreach.places import EVERYWHERE, Place, places
 from elaan.study.outreach.plan import RANKINGS
 from elaan.study.study import Study
 from layouts.components import aria, control, icon
@@ -19,7 +19,7 @@ from layouts.planner.address import DEFAULT_CAPACITY, LARGEST_CAPACITY, default_
 def plan_controls(study: Study) -> html.Section:
     area, can_count = study.table.area, counts_households(study)
     options: Any = [
-        {"value": EVERYWHERE, "label": f"All of {whole_study(study).replace('whole ', '')}"},
+        {"value": EVERYWHERE, "label": "Everywhere"},
         *(
             {
                 "value": place.code,
@@ -32,7 +32,7 @@ def plan_controls(study: Study) -> html.Section:
     where = dmc.MultiSelect(
         id=control("places", kind="list"),
         label="1. Where?",
-        placeholder="Add a county or state",
+        placeholder="County or state",
         data=options,
         value=[],
         searchable=True,
@@ -41,6 +41,7 @@ def plan_controls(study: Study) -> html.Section:
         filter={"function": "matchingPlaces"},
         nothingFoundMessage="This study has no such county or state.",
         className="plan-where",
+        comboboxProps={"shadow": "md"},
     )
     capacity = dmc.NumberInput(
         id="plan-capacity",

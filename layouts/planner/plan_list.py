@@ -20,6 +20,12 @@ from elaan.study.study import Study
 MOST_LISTED = 1000
 
 
+def segment_colours(plan: Plan, theme: Theme) -> list[str]:
+    """The leftover group is grey, so that it does not look like a finding."""
+    segments = enumerate(plan.reasons.segments)
+    return [theme.categories[i] if segment.topics else theme.neutral for i, segment in segments]
+
+
 def plan_grid() -> dag.AgGrid:
     return dag.AgGrid(
         id="plan-list",
@@ -88,7 +94,7 @@ def lines(plan: Plan, theme: Theme, segment: int | None = None) -> list[dict[str
         "actual": study.actual,
     }
     counties, added = study.tracts["county"], set(plan.request.added)
-    found = []
+    found, colours = [], segment_colours(plan, theme)
     for position in shown[:MOST_LISTED].tolist():
         row, group = plan.rows[position], reasons.segment_of[position]
         geoid = str(study.geoids[row])
@@ -100,8 +106,8 @@ def lines(plan: Plan, theme: Theme, segment: int | None = None) -> list[dict[str
                 "county": counties.iat[row],
                 "added": geoid in added,
                 "segment": reasons.segments[group].name,
-                "colour": theme.categories[group],
-                "why": [driver.fact(study) for driver in reasons.barriers[position]],
+                "colour": colours[group],
+                "why": plan.why_listed(position),
                 **{name: _rounded(values[row]) for name, values in figures.items()},
             }
         )

@@ -10,6 +10,7 @@ from elaan.study.outreach import wording
 from elaan.study.outreach.households import households
 from elaan.study.outreach.plan import Plan, percent
 from layouts.planner.facts import suggestion_list
+from layouts.planner.plan_list import segment_colours
 
 
 def reach_sentence(plan: Plan) -> str:
@@ -19,7 +20,7 @@ def reach_sentence(plan: Plan) -> str:
         return weighed
     homes = np.nansum(households(study)[plan.rows])
     held = (
-        f"About {reach.households:,.0f} of the plan's {homes:,.0f} households "
+        f"About {wording.roughly(reach.households)} of the plan's {homes:,.0f} households "
         "are expected not to respond."
     )
     if plan.size == len(plan.order):
@@ -29,7 +30,9 @@ def reach_sentence(plan: Plan) -> str:
 
 def segment_summary(plan: Plan, position: int, theme: Theme) -> list[Any]:
     segment = plan.reasons.segments[position]
-    swatch = html.Span(className="swatch", style={"background": theme.categories[position]})
+    swatch = html.Span(
+        className="swatch", style={"background": segment_colours(plan, theme)[position]}
+    )
     size = wording.count(len(segment.rows), plan.snapshot.study.table.area)
     shown: list[Any] = [
         html.H3([swatch, html.Span(segment.name), html.Small(size)]),

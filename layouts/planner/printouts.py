@@ -12,12 +12,13 @@ from elaan.plots.paper_maps import plan_map, tract_map
 from elaan.plots.theme import LIGHT
 from elaan.study.export.about import ASSOCIATION, FICTIONAL_NOTICE, plan_facts
 from elaan.study.outreach import advice, wording
+from elaan.study.outreach.drivers import why
 from elaan.study.outreach.households import counts_households, formula, left_to_reach
 from elaan.study.outreach.plan import Plan
 from elaan.study.outreach.tract import TractReport, tract_report
 from elaan.study.snapshot import Snapshot
 from layouts.planner import facts
-from layouts.planner.plan_list import MOST_LISTED
+from layouts.planner.plan_list import MOST_LISTED, segment_colours
 from layouts.planner.plan_summary import reach_sentence, segment_summary
 from layouts.planner.static_html import static_html
 from layouts.planner.waterfall import sentences, waterfall
@@ -75,7 +76,8 @@ def fact_sheet(snapshot: Snapshot, row: int, caption: str = "Fact sheet") -> htm
 
 def plan_summary(plan: Plan) -> html.Article:
     snapshot, study, reasons = plan.snapshot, plan.snapshot.study, plan.reasons
-    colours = [LIGHT.categories[position] for position in reasons.segment_of]
+    palette = segment_colours(plan, LIGHT)
+    colours = [palette[position] for position in reasons.segment_of]
     settings = " ".join(f"{label}: {text.rstrip('.')}." for label, text in plan_facts(plan)[1:])
     segments = [html.Div(segment_summary(plan, i, LIGHT)) for i in range(len(reasons.segments))]
     body = [
@@ -112,13 +114,12 @@ def _plan_table(plan: Plan, colours: Sequence[str]) -> list[Any]:
         numbers = [f"{values[row]:,.0f}".replace("nan", "–") for values in figures.values()]
         rates = (snapshot.predicted[row], study.actual[row])
         numbers += [wording.measure(study.table.target, rate) for rate in rates]
-        why = "; ".join(driver.fact(study) for driver in plan.reasons.barriers[position])
         cells = [
             html.Td([swatch, position + 1]),
             html.Td([html.Strong(wording.tract_name(geoid)), place]),
         ]
         cells += [html.Td(text, className="number") for text in numbers]
-        lines.append(html.Tr([*cells, html.Td(why or "Nothing stands out")]))
+        lines.append(html.Tr([*cells, html.Td(why(plan.why_listed(position)))]))
     head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
     rest = f"The first {MOST_LISTED:,} of {plan.size:,}. The spreadsheet has them all."
     table = html.Table([head, html.Tbody(lines)], className="table sheet-list")

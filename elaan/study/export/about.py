@@ -45,7 +45,7 @@ def definitions(study: Study) -> dict[str, str]:
             "multiplied by that share."
         ),
         "chosen_by": f"rank, or you where you added the {area} yourself.",
-        "segment": f"A group of the plan's {area}s that the same theme lowers most.",
+        "segment": f"A group of the plan's {area}s that share their first reason.",
         "why": (
             "What lowers the prediction most, empty homes aside: one figure for each of up to "
             f"three themes, beside that of the study's typical {area}."
@@ -55,7 +55,7 @@ def definitions(study: Study) -> dict[str, str]:
     for n, strength in enumerate(("most", "second most", "third most"), start=1):
         meanings[f"driver_{n}"] = f"The theme that moves the prediction {strength}, up or down."
         meanings[f"driver_{n}_points"] = "How far that theme moves it from the average."
-        meanings[f"driver_{n}_detail"] = "The figure that counts most within that theme."
+        meanings[f"driver_{n}_detail"] = "The figure that leads that theme here."
     return meanings
 
 
@@ -80,13 +80,12 @@ def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
 def plan_facts(plan: Plan) -> list[tuple[str, str]]:
     study, request = plan.snapshot.study, plan.request
     unit = study.table.area if request.unit == "tracts" else "household"
+    at_random = f", against {percent(plan.reach.at_random)} at random" if plan.reach else ""
     facts = [
-        ("Plan", plan.headline),
+        ("Plan", f"{plan.headline}{at_random}"),
         ("Capacity", wording.count(request.capacity, unit)),
         ("Ranking", f"{RANKINGS[request.ranking]}. {ranking_note(study, request.ranking)}"),
     ]
-    if reach := plan.reach:
-        facts.append(("Picking at random", f"would reach about {percent(reach.at_random)}"))
     for label, geoids in (("Added", request.added), ("Struck", request.struck)):
         if geoids:
             facts.append((label, wording.listing(geoids, 50)))

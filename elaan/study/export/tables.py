@@ -5,8 +5,13 @@ import pandas as pd
 
 from elaan.progress import Progress, Step, silent
 from elaan.study.outreach import wording
-from elaan.study.outreach.advice import suggest
-from elaan.study.outreach.drivers import Driver, column_contributions, main_drivers
+from elaan.study.outreach.drivers import (
+    Driver,
+    column_contributions,
+    main_drivers,
+    suggestions,
+    why,
+)
 from elaan.study.outreach.households import (
     allows_for_empty_homes,
     counts_households,
@@ -15,7 +20,6 @@ from elaan.study.outreach.households import (
     lived_in_rate,
 )
 from elaan.study.outreach.plan import Plan, shortfall
-from elaan.study.outreach.segments import why
 from elaan.study.snapshot import Snapshot
 
 FICTIONAL = "Fictional demo data"
@@ -56,7 +60,7 @@ def tract_frame(snapshot: Snapshot, rows: np.ndarray, progress: Progress = silen
 
 def plan_frame(plan: Plan, progress: Progress = silent) -> pd.DataFrame:
     """The plan's tracts by rank, each with its reasons."""
-    snapshot, study = plan.snapshot, plan.snapshot.study
+    snapshot = plan.snapshot
     frame = tract_frame(snapshot, plan.rows, progress)
     reasons = plan.reasons
     return frame.assign(
@@ -64,8 +68,8 @@ def plan_frame(plan: Plan, progress: Progress = silent) -> pd.DataFrame:
         shortfall=shortfall(snapshot)[plan.rows].round(6),
         chosen_by=np.where(frame["GEOID"].isin(plan.request.added), "you", "rank"),
         segment=[reasons.segments[position].name for position in reasons.segment_of],
-        why=[why(study, drivers) for drivers in reasons.barriers],
-        suggestion=["; ".join(s.title for s in suggest(study, own)) for own in reasons.scores],
+        why=[why(plan.why_listed(position)) for position in range(plan.size)],
+        suggestion=["; ".join(s.title for s in suggestions(own)) for own in reasons.barriers],
     )
 
 
@@ -84,5 +88,5 @@ def _driver_columns(
         name = f"driver_{position + 1}"
         columns[name] = pd.Series([d and d.theme for d in drivers], dtype="str")
         columns[f"{name}_points"] = pd.Series([d and d.points for d in drivers], dtype=float)
-        columns[f"{name}_detail"] = pd.Series([d and d.fact(study) for d in drivers], dtype="str")
+        columns[f"{name}_detail"] = pd.Series([d and d.fact for d in drivers], dtype="str")
     return columns

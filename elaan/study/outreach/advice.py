@@ -3,12 +3,9 @@
 import re
 from dataclasses import dataclass
 
-import numpy as np
+from elaan.data.tract_table import Column
 
-from elaan.study.outreach.columns import column_facts, searchable
-from elaan.study.outreach.drivers import barrier_parts, negligible
-from elaan.study.study import Study
-
+OFTEN_MISSED = "Communities often missed"
 CAUTION = (
     "Suggestions are starting points matched to a place's figures; the data does not show that "
     "they work. Low response reflects how well a count reaches a place, and is no fault of the "
@@ -18,8 +15,12 @@ CAUTION = (
 
 @dataclass(frozen=True)
 class Suggestion:
-    """Fits where a covariate matching `high` is above typical, or one matching `low` below."""
+    """Fits where a covariate matching `high` is above typical, or one matching `low` below.
 
+    `topic` names the places that it fits.
+    """
+
+    topic: str
     title: str
     text: str
     high: str
@@ -28,6 +29,7 @@ class Suggestion:
 
 SUGGESTIONS = (
     Suggestion(
+        "Language barriers",
         "Language support",
         "Offer materials, a helpline and canvassers in the languages spoken locally.",
         high=r"limited english|eng vw|english less|not (speak )?english|non.english|other lang"
@@ -35,6 +37,7 @@ SUGGESTIONS = (
         low=r"only english|english only",
     ),
     Suggestion(
+        "Limited internet",
         "Ways to respond offline",
         "Bring paper forms and the phone number, and set up help desks with a connection in "
         "libraries and shops.",
@@ -43,6 +46,7 @@ SUGGESTIONS = (
         low=r"internet|broadband|computer",
     ),
     Suggestion(
+        "Renting and moving",
         "Reach renters",
         "Work with building managers and tenant groups, and say that everyone counts at the "
         "address where they live now.",
@@ -51,40 +55,46 @@ SUGGESTIONS = (
         low=r"owner|single.(unit|family)|long term resident",
     ),
     Suggestion(
+        OFTEN_MISSED,
         "Trusted local voices",
         "Partner with the community groups, congregations, tribal governments and local media "
         "that residents already rely on, and explain how answers are kept confidential.",
         high=r"^(?!.*white).*(black|hispanic|latino|indian|aian|asian|pacific|nhopi|minority"
-        r"|foreign|citizen)",
-        low=r"white|born (in the )?us",
+        r"|foreign|abroad|naturali[sz]ed|no[nt].?(us )?cit)",
+        low=r"white|born (in the )?us|by birth",
     ),
     Suggestion(
+        "Economic hardship",
         "Go where services are",
         "Offer help at food banks, clinics and benefit offices, outside working hours too, and "
         "say that responding does not affect benefits.",
         high=r"poverty|blw pov|public assistance|pub asst|unemp|uninsured|no health ins"
         r"|food.insecure|public (health )?insurance|no vehicle",
-        low=r"income|\binc\b|private (health )?insurance",
+        low=r"income(?! inequality)|\binc\b|private (health )?insurance",
     ),
     Suggestion(
+        "Less formal schooling",
         "Help with the form",
         "Use short, plain messages, and offer to go through the form in person.",
         high=r"no high school|without a high.school|not hs grad|less than 9th|no diploma",
         low=r"bachelor|graduate degree|college degree|pct college acs",
     ),
     Suggestion(
+        "Young adults",
         "Reach young adults",
         "Use campuses, employers and social media, and remind housemates that one of them "
         "must answer for the whole home.",
         high=r"\b(18|20|25)[ –-](to )?(24|29)\b|enrolled (in )?college|nonfamily|non-family",
     ),
     Suggestion(
+        "Young children, full homes",
         "Count everyone at home",
         "Work through schools and child care, with a reminder to list young children, relatives "
         "and lodgers.",
-        high=r"under (5|6)\b|crowd|household size|family size|people per household|prns in hhd",
+        high=r"under (5|6)\b|crowd|household size|family size|people per household|avg tot prns in hhd",
     ),
     Suggestion(
+        "Hard-to-find homes",
         "Go to the door",
         "Homes may be far apart or get no mail at the address, so plan visits and use post "
         "offices and local radio.",
@@ -94,32 +104,13 @@ SUGGESTIONS = (
 )
 
 
-def suggestion_scores(study: Study, rows: np.ndarray, parts: np.ndarray) -> np.ndarray:
-    """Rows by SUGGESTIONS: how far the covariates that each one speaks to lower the prediction."""
-    subjects, signs = study.remember("advice subjects", lambda: _subjects(study))
-    on_the_hard_side = (study.X[rows] - column_facts(study).typical) * signs > 0
-    return -np.where(on_the_hard_side, barrier_parts(study, rows, parts), 0.0) @ subjects
+def subject_of(column: Column) -> tuple[Suggestion | None, int]:
+    """The suggestion that a covariate speaks to, and its hard side: 1 for high, -1 for low."""
+    text = searchable(column)
+    rules = [(s.high, s, 1) for s in SUGGESTIONS] + [(s.low, s, -1) for s in SUGGESTIONS if s.low]
+    return next(((s, side) for rule, s, side in rules if re.search(rule, text)), (None, 0))
 
 
-def suggest(study: Study, scores: np.ndarray, limit: int = 2) -> tuple[Suggestion, ...]:
-    """The best fits for one row of scores, or for the mean of several."""
-    if study.table.rate_kind == "other" and study.table.target.unit != "%":
-        return ()
-    floor = 2 * negligible(study)
-    best = np.argsort(-scores, kind="stable")[:limit]
-    return tuple(SUGGESTIONS[i] for i in best if scores[i] > floor)
-
-
-def _subjects(study: Study) -> tuple[np.ndarray, np.ndarray]:
-    """Which suggestion each covariate speaks to, and which side of typical is the hard one."""
-    columns = study.table.columns
-    subjects, signs = np.zeros((len(columns), len(SUGGESTIONS))), np.zeros(len(columns))
-    rules = [(s.high, i, 1) for i, s in enumerate(SUGGESTIONS)]
-    rules += [(s.low, i, -1) for i, s in enumerate(SUGGESTIONS) if s.low]
-    for j, column in enumerate(columns):
-        text = searchable(column)
-        for pattern, position, sign in rules:
-            if re.search(pattern, text):
-                subjects[j, position], signs[j] = 1, sign
-                break
-    return subjects, signs
+def searchable(column: Column) -> str:
+    """A column's name and label as one lower-case text, for matching by subject."""
+    return f"{column.name} | {column.label}".lower().replace("_", " ")

@@ -1,6 +1,7 @@
 """One prediction taken apart: steps from the average that sum to it, and the same in words."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -27,6 +28,11 @@ _LIKENESS = (
     ("^age( and sex)?$", "a similar mix of ages"),
     ("^language", "a similar mix of languages"),
     ("^(race|ethnic)", "a similar racial and ethnic make-up"),
+    ("^birthplace", "a similar mix of birthplaces"),
+    ("^sex$", "a similar balance of men and women"),
+    ("^group quarters", "a similar share in group quarters"),
+    ("^urban", "a similar mix of town and country"),
+    ("^census operations", "a similar record of mail delivery"),
     ("^(internet|technology)", "similar internet access"),
     ("^(income|poverty)", "similar incomes"),
     ("^education", "similar schooling"),
@@ -34,7 +40,7 @@ _LIKENESS = (
     ("^health", "similar health and insurance figures"),
     ("^(size|population)$", "a similar size and density"),
     ("^environment", "similar surroundings"),
-    ("^places$", "similar shops and services nearby"),
+    ("^places$", "similar services nearby"),
     ("^(mobility|moving|migration)", "similar numbers moving in"),
 )
 
@@ -68,40 +74,46 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
     rows = np.array([row])
     parts = column_contributions(snapshot, rows)
     theme_of = column_facts(study).themes
-    themes = dict.fromkeys(str(theme_of[j]) for effect in model.effects for j in effect)
-    by_theme = [Bar(theme, float(parts[0, theme_of == theme].sum())) for theme in themes]
-    by_effect = [
-        _effect_bar(study, row, effect, float(points))
-        for effect, points in zip(model.effects, model.contributions(study.X[rows])[0], strict=True)
-    ]
+    themes = sorted(set(theme_of[[j for effect in model.effects for j in effect]].tolist()))
+    by_theme = np.array([parts[0, theme_of == theme].sum() for theme in themes])
+    by_effect = model.contributions(study.X[rows])[0]
     offsets = snapshot.place_offset
     offset = None if offsets is None else float(offsets[row])
     drivers = main_drivers(study, rows, parts, limit=len(themes))[0]
     return Explanation(
         average=model.intercept,
         predicted=float(snapshot.predicted[row]),
-        by_theme=_waterfall(by_theme, n_bars, offset),
-        by_effect=_waterfall(by_effect, n_bars + 2, offset),
+        by_theme=_waterfall(by_theme, lambda i: (themes[i], ""), n_bars, offset),
+        by_effect=_waterfall(
+            by_effect, lambda i: _name_effect(study, row, model.effects[i]), n_bars + 2, offset
+        ),
         drivers=drivers,
         barriers=barriers(study, rows, parts)[0],
         sentences=(_outlook(snapshot, row), _reason(snapshot, row, drivers, offset or 0.0)),
     )
 
 
-def _effect_bar(study: Study, row: int, effect: tuple[int, ...], points: float) -> Bar:
+def _name_effect(study: Study, row: int, effect: tuple[int, ...]) -> tuple[str, str]:
     columns = [study.table.columns[j] for j in effect]
     labels = [wording.short_label(column) for column in columns]
     values = [wording.measure(c, study.X[row, j]) for c, j in zip(columns, effect, strict=True)]
     label = ", together with ".join([labels[0], *map(wording.mid_sentence, labels[1:])])
-    return Bar(label, points, " and ".join(values))
+    return label, " and ".join(values)
 
 
-def _waterfall(bars: list[Bar], limit: int, offset: float | None) -> tuple[Bar, ...]:
-    shown = sorted(bars, key=lambda bar: -abs(bar.points))
-    if len(shown) > limit + 1:
-        rest = shown[limit:]
-        total = sum(bar.points for bar in rest)
-        shown = [*shown[:limit], Bar("All others", total, f"{len(rest):,} more", "others")]
+def _waterfall(
+    points: np.ndarray, name: Callable[[int], tuple[str, str]], limit: int, offset: float | None
+) -> tuple[Bar, ...]:
+    """The largest steps, each given its label and detail by `name`, and one bar for the rest."""
+    order = np.argsort(-np.abs(points), kind="stable")
+    named, rest = np.split(order, [limit if len(order) > limit + 1 else len(order)])
+    names = [name(position) for position in named]
+    shown = [
+        Bar(label, float(points[i]), detail)
+        for i, (label, detail) in zip(named, names, strict=True)
+    ]
+    if len(rest):
+        shown.append(Bar("All others", float(points[rest].sum()), f"{len(rest):,} more", "others"))
     if offset is not None:
         shown.append(Bar("Its state and county", offset, kind="place"))
     return tuple(shown)
@@ -141,6 +153,7 @@ def _reason(snapshot: Snapshot, row: int, drivers: tuple[Driver, ...], offset: f
             f"This simplest model gives every {area} the same prediction; "
             "move the slider to the right to see what sets this one apart."
         )
+    drivers = tuple(sorted(drivers, key=lambda driver: bool(np.isnan(driver.value))))
     down = [driver for driver in drivers if driver.points < 0]
     up = [driver for driver in drivers if driver.points > 0]
     opening = f"{subject.capitalize()} tends to be"
@@ -168,7 +181,7 @@ def _empty_homes(snapshot: Snapshot, row: int, down: list[Driver]) -> str:
     study = snapshot.study
     opening = (
         "The largest part of that gap goes with empty homes, which cannot respond "
-        f"({wording.mid_sentence(down[0].fact(study))})"
+        f"({wording.mid_sentence(down[0].fact)})"
     )
     lived_in = lived_in_rate(study, snapshot.predicted)[row]
     if allows_for_empty_homes(study) and lived_in > snapshot.predicted[row] + 1:
@@ -183,17 +196,20 @@ def _likeness(study: Study, drivers: list[Driver], explained: bool = False) -> s
     for driver in drivers:
         theme = driver.theme.lower()
         phrase = next((p for pattern, p in _LIKENESS if re.search(pattern, theme)), None)
-        column = study.table.columns[driver.column]
+        column = driver.about
         label = wording.short_label(column)
         if np.isnan(driver.value):
             phrases.append(f"no published figure for {wording.mid_sentence(label)}")
             continue
-        fact = wording.mid_sentence(driver.fact(study))
+        if driver.is_identity:
+            phrases.append(phrase or "a similar mix of communities")
+            continue
+        fact = wording.mid_sentence(driver.fact)
         if driver.theme == label:
             fact = f"{wording.measure(column, driver.value)} here"
-        against = f"against {driver.typical(study)}"
+        against = f"against {wording.measure(column, driver.typical)}"
         if not explained:
             against, explained = f"{against} in a typical {study.table.area}", True
         phrase = phrase or f"similar figures for {wording.mid_sentence(driver.theme)}"
         phrases.append(f"{phrase} ({fact}, {against})")
-    return " and ".join(phrases)
+    return " and ".join(dict.fromkeys(phrases))

@@ -37,6 +37,15 @@ def occupied_share(study: Study) -> np.ndarray:
     return study.remember("occupied share", compute)
 
 
+def is_unsteady(study: Study) -> np.ndarray:
+    """The tracts whose rate says little about their households.
+
+    Either they have very few, or most addresses are empty, which more than doubles any error in
+    the rate once it is taken over the homes that are lived in.
+    """
+    return (households(study) < FEW_HOUSEHOLDS) | (occupied_share(study) <= 0.5)
+
+
 def lived_in_rate(study: Study, rate: np.ndarray) -> np.ndarray:
     """A rate for every tract, taken over the homes that are lived in."""
     if not allows_for_empty_homes(study):

@@ -42,12 +42,14 @@ def places(study: Study) -> dict[str, Place]:
                 found[code] = Place(code, names[first], states[first], size)
         return found
 
-    return study.remember("places", compute)
+    return study.remember("plan places", compute)
 
 
 def whole_study(study: Study) -> str:
     """What to call all of the study's tracts together, after "in"."""
-    n_states = sum(place.is_state for place in places(study).values())
+    n_states = study.remember(
+        "count of states", lambda: sum(p.is_state for p in places(study).values())
+    )
     return "the nation" if n_states >= _STATES_IN_A_NATION else "the whole study"
 
 

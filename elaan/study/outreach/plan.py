@@ -7,11 +7,14 @@ from typing import Literal
 import numpy as np
 
 from elaan.study.outreach import wording
+from elaan.study.outreach.columns import median
+from elaan.study.outreach.drivers import Reason
 from elaan.study.outreach.households import (
     FEW_HOUSEHOLDS,
     allows_for_empty_homes,
     counts_households,
     households,
+    is_unsteady,
     left_to_reach,
     lived_in_rate,
     occupied_share,
@@ -88,6 +91,24 @@ class Plan:
     @cached_property
     def reasons(self) -> Reasons:
         return find_reasons(self.snapshot, self.rows)
+
+    def why_listed(self, position: int) -> list[Reason]:
+        """Up to three reasons for one of the chosen rows.
+
+        Size comes first for a tract that is listed though it is expected to respond well.
+        """
+        snapshot, row = self.snapshot, self.order[position]
+        study = snapshot.study
+        found = list(dict.fromkeys(driver.reason for driver in self.reasons.barriers[position]))
+        if (
+            self.request.ranking == "households"
+            and snapshot.predicted[row] >= snapshot.model.intercept
+        ):
+            own = study.tracts["households"].iat[row]
+            usual = study.remember("typical households", lambda: median(households(study)))
+            if own > usual:
+                found.insert(0, ("Many households", f"{own:,.0f}", f"{usual:,.0f}"))
+        return found[:3] or [("Nothing stands out", "", "")]
 
     @property
     def where(self) -> str:
@@ -176,7 +197,10 @@ def ranking_note(study: Study, ranking: Ranking) -> str:
         note += "whose actual rate fell furthest below the prediction"
         note += ", counting only the share of homes that are lived in" * adjusted
     if counts_households(study):
-        note += f". Those with fewer than {FEW_HOUSEHOLDS} households go last"
+        mostly_empty = ", or where most homes are empty," * adjusted
+        note += f". Those with fewer than {FEW_HOUSEHOLDS} households{mostly_empty} go last"
+    if ranking == "shortfall":
+        note += ". The reasons listed explain the prediction; for the shortfall itself, ask locally"
     return f"{note}."
 
 
@@ -186,7 +210,7 @@ def _order(snapshot: Snapshot, ranking: Ranking, pool: np.ndarray) -> np.ndarray
     if ranking == "households":
         return np.argsort(-left_to_reach(snapshot)[pool], kind="stable")
     key = lived_in_rate(study, snapshot.predicted) if ranking == "rate" else -shortfall(snapshot)
-    return np.lexsort((key[pool], households(study)[pool] < FEW_HOUSEHOLDS, np.isnan(key[pool])))
+    return np.lexsort((key[pool], is_unsteady(study)[pool], np.isnan(key[pool])))
 
 
 def _costs(study: Study, unit: Unit) -> np.ndarray:

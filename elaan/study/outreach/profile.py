@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elaan.study.outreach.columns import column_facts
+from elaan.study.outreach.columns import column_facts, median
 from elaan.study.outreach.drivers import negligible
 from elaan.study.outreach.explanation import Explanation
 from elaan.study.outreach.households import FEW_HOUSEHOLDS, households
@@ -101,6 +101,4 @@ def _by_importance(snapshot: Snapshot) -> tuple[np.ndarray, np.ndarray]:
 def _median(study: Study, rows: np.ndarray, column: int) -> float:
     if len(rows) == len(study.X):
         return float(column_facts(study).typical[column])
-    values = study.X[rows, column]
-    known = values[np.isfinite(values)]
-    return float(np.median(known)) if len(known) else np.nan
+    return median(study.X[rows, column])

@@ -10,22 +10,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from elaan.study.outreach import wording
-from elaan.study.outreach.advice import SUGGESTIONS, Suggestion, suggest, suggestion_scores
-from elaan.study.outreach.drivers import Driver, barriers, column_contributions
+from elaan.study.outreach.advice import Suggestion
+from elaan.study.outreach.drivers import Driver, barriers, column_contributions, suggestions, why
 from elaan.study.snapshot import Snapshot
-from elaan.study.study import Study
 
 MOST_NAMED = 5
 _SMALLEST_SPLIT = 3
 _BLOCK = 8192
+Topics = tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """`themes` are what lowers every member most, then next; empty for the leftover group."""
+    """`topics` are every member's first barrier, or first two; none for the leftover group."""
 
     name: str
-    themes: tuple[str, ...]
+    topics: Topics
     rows: np.ndarray
     description: str
     suggestions: tuple[Suggestion, ...]
@@ -33,10 +33,9 @@ class Segment:
 
 @dataclass(frozen=True, eq=False)
 class Reasons:
-    """For each of some rows: its barriers, its suggestion scores and its segment's position."""
+    """For each of some rows, its barriers and its segment's position in `segments`."""
 
     barriers: list[tuple[Driver, ...]]
-    scores: np.ndarray
     segment_of: np.ndarray
     segments: tuple[Segment, ...]
 
@@ -44,76 +43,66 @@ class Reasons:
 def find_reasons(snapshot: Snapshot, rows: np.ndarray) -> Reasons:
     study = snapshot.study
     found: list[tuple[Driver, ...]] = []
-    scores = np.zeros((len(rows), len(SUGGESTIONS)))
     for start in range(0, len(rows), _BLOCK):
         block = rows[start : start + _BLOCK]
-        parts = column_contributions(snapshot, block)
-        found += barriers(study, block, parts)
-        scores[start : start + _BLOCK] = suggestion_scores(study, block, parts)
-    keys = _group([tuple(driver.theme for driver in drivers[:2]) for drivers in found])
+        found += barriers(study, block, column_contributions(snapshot, block))
+    keys = _group([tuple(dict.fromkeys(d.topic for d in own[:2])) for own in found])
     sizes = Counter(keys)
     ordered = sorted(sizes, key=lambda key: (not key, -sizes[key], key))
     segment_of = np.array([ordered.index(key) for key in keys], dtype=int)
-    segments = []
-    for position, key in enumerate(ordered):
-        members = np.flatnonzero(segment_of == position)
-        own = [found[member] for member in members]
-        segments.append(
-            Segment(
-                name=_name(key, own),
-                themes=key,
-                rows=rows[members],
-                description=_describe(study, key, rows[members], own),
-                suggestions=suggest(study, scores[members].mean(axis=0)),
-            )
-        )
-    return Reasons(found, scores, segment_of, tuple(segments))
+    members = [np.flatnonzero(segment_of == position) for position in range(len(ordered))]
+    segments = tuple(
+        _segment(key, rows[own], [found[position] for position in own])
+        for key, own in zip(ordered, members, strict=True)
+    )
+    return Reasons(found, segment_of, segments)
 
 
-def why(study: Study, drivers: tuple[Driver, ...]) -> str:
-    """One tract's barriers on a line."""
-    return "; ".join(driver.comparison(study) for driver in drivers) or "Nothing stands out"
-
-
-def _group(themes: list[tuple[str, ...]]) -> list[tuple[str, ...]]:
-    """Group by the first theme, then split the commonest second themes off while there is room."""
-    firsts = Counter(own[:1] for own in themes if own)
-    kept = {key for key, _ in sorted(firsts.items(), key=_commonest)[:MOST_NAMED]}
-    if len(themes) >= 4 * _SMALLEST_SPLIT:
+def _group(topics: list[Topics]) -> list[Topics]:
+    """Group by the first topic, then split the commonest second topics off while there is room."""
+    firsts = Counter(own[:1] for own in topics if own)
+    kept = set(_commonest(firsts)[:MOST_NAMED])
+    if len(topics) >= 4 * _SMALLEST_SPLIT:
         kept = {key for key in kept if firsts[key] > 1}
-    for pair, size in sorted(
-        Counter(own for own in themes if len(own) == 2).items(), key=_commonest
-    ):
-        if pair[:1] not in kept or size < _SMALLEST_SPLIT:
+    pairs = Counter(own for own in topics if len(own) == 2)
+    for pair in _commonest(pairs):
+        if pair[:1] not in kept or pairs[pair] < _SMALLEST_SPLIT:
             continue
-        remainder = firsts[pair[:1]] - size
+        remainder = firsts[pair[:1]] - pairs[pair]
         if remainder == 0:
             kept = kept - {pair[:1]} | {pair}
         elif remainder >= _SMALLEST_SPLIT and len(kept) < MOST_NAMED:
             kept.add(pair)
             firsts[pair[:1]] = remainder
-    return [own if own in kept else own[:1] if own[:1] in kept else () for own in themes]
+    return [own if own in kept else own[:1] if own[:1] in kept else () for own in topics]
 
 
-def _commonest(item: tuple[tuple[str, ...], int]) -> tuple[int, tuple[str, ...]]:
-    return -item[1], item[0]
+def _commonest(counts: Counter[Topics]) -> list[Topics]:
+    return sorted(counts, key=lambda key: (-counts[key], key))
 
 
-def _name(key: tuple[str, ...], members: list[tuple[Driver, ...]]) -> str:
-    if not key:
-        return "Other reasons" if any(members) else "No clear reason"
-    return ", then ".join([key[0], *map(wording.mid_sentence, key[1:])])
+def _segment(topics: Topics, rows: np.ndarray, members: list[tuple[Driver, ...]]) -> Segment:
+    if not topics and any(members):
+        return Segment("Other reasons", (), rows, "No one reason is shared; see each in turn.", ())
+    if not topics:
+        return Segment("No clear reason", (), rows, "Nothing lowers the prediction much.", ())
+    leads = [_middle_member([own[i] for own in members]) for i in range(len(topics))]
+    name = " + ".join([topics[0], *map(wording.mid_sentence, topics[1:])])
+    return Segment(name, topics, rows, _describe(leads), suggestions(leads))
 
 
-def _describe(
-    study: Study, key: tuple[str, ...], rows: np.ndarray, members: list[tuple[Driver, ...]]
-) -> str:
-    """The median here of the covariate that most often leads each of the group's themes."""
-    if not key:
-        return "No one reason is shared." if any(members) else "Nothing lowers the prediction much."
-    facts = []
-    for position, theme in enumerate(key):
-        column = Counter(own[position].column for own in members).most_common(1)[0][0]
-        median = float(np.nanmedian(study.X[rows, column]))
-        facts.append(f"{Driver(theme, 0.0, column, median).comparison(study)}.")
-    return " ".join(facts)
+def _middle_member(drivers: list[Driver]) -> Driver:
+    """Of those led by the commonest covariate, the one with the middle value."""
+    column = Counter(driver.column for driver in drivers).most_common(1)[0][0]
+    alike = sorted((d for d in drivers if d.column == column), key=lambda d: d.value)
+    return alike[len(alike) // 2]
+
+
+def _describe(leads: list[Driver]) -> str:
+    figures = [wording.mid_sentence(why([lead.reason])) for lead in leads if not lead.is_identity]
+    sentences = [f"For example, {' and '.join(figures)}."] if figures else []
+    if len(figures) < len(leads):
+        sentences.append(
+            "The count has reached places with a similar mix of communities less well."
+        )
+    return " ".join(sentences)

@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from elaan.study.outreach import wording
-from elaan.study.outreach.advice import Suggestion, suggest, suggestion_scores
-from elaan.study.outreach.drivers import column_contributions
+from elaan.study.outreach.advice import Suggestion
+from elaan.study.outreach.drivers import suggestions
 from elaan.study.outreach.explanation import Explanation, explain
 from elaan.study.outreach.households import households, left_to_reach, occupied_share
 from elaan.study.outreach.profile import Profile, Rank, profile, ranks
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
+
+# Where no more than this share of households is left to reach, no outreach is suggested.
+_NEARLY_NOBODY = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +36,9 @@ class TractReport:
 
 
 def tract_report(snapshot: Snapshot, row: int) -> TractReport:
-    study, rows = snapshot.study, np.array([row])
+    study = snapshot.study
     geoid, explanation = str(study.geoids[row]), explain(snapshot, row)
-    to_reach = float(left_to_reach(snapshot)[row])
-    scores = suggestion_scores(study, rows, column_contributions(snapshot, rows))[0]
+    homes, to_reach = float(households(study)[row]), float(left_to_reach(snapshot)[row])
     return TractReport(
         study=study,
         row=row,
@@ -47,11 +47,11 @@ def tract_report(snapshot: Snapshot, row: int) -> TractReport:
         place=wording.county_and_state(study, row),
         actual=float(study.actual[row]),
         interval=(float(snapshot.lower[row]), float(snapshot.upper[row])),
-        households=float(households(study)[row]),
+        households=homes,
         to_reach=to_reach,
         empty_share=1 - float(occupied_share(study)[row]),
         explanation=explanation,
         ranks=ranks(snapshot, row),
         profile=profile(snapshot, row, explanation),
-        suggestions=() if to_reach < 1 else suggest(study, scores),
+        suggestions=() if to_reach <= _NEARLY_NOBODY * homes else suggestions(explanation.barriers),
     )

@@ -36,9 +36,11 @@ class Outcome:
 
 
 def dials(study: Study, row: int, explanation: Explanation, limit: int = 3) -> list[Dial]:
-    """One dial for each of the tract's main drivers, what lowers it first."""
+    """One dial for each of the tract's main drivers, what lowers it first. Identity gets none."""
     facts = column_facts(study)
-    leads = dict.fromkeys(d.column for d in (*explanation.barriers, *explanation.drivers))
+    leads = dict.fromkeys(
+        d.column for d in (*explanation.barriers, *explanation.drivers) if not d.is_identity
+    )
     found = []
     for j in [j for j in leads if np.isfinite(study.X[row, j])][:limit]:
         value = float(study.X[row, j])

@@ -32,7 +32,7 @@ def measure(column: Column, value: float) -> str:
     if not math.isfinite(value):
         return NO_FIGURE
     if column.unit == "%":
-        return f"{number(round(value, 1))}%"
+        return f"{number(round(value, 1) if abs(value) < 1 else value)}%"
     if column.unit == "$":
         return f"{'−' if value < 0 else ''}${number(abs(value))}"
     return number(value)
@@ -65,6 +65,11 @@ def count(n: float, noun: str) -> str:
     return f"{n:,.0f} {noun}{'' if round(n) == 1 else 's'}"
 
 
+def roughly(n: float) -> str:
+    """An estimate to three significant digits: 46,300."""
+    return f"{float(f'{n:.3g}'):,.0f}"
+
+
 def ordinal(n: int) -> str:
     ending = "th" if 10 <= n % 100 <= 20 else {1: "st", 2: "nd", 3: "rd"}.get(n % 10, "th")
     return f"{n:,}{ending}"
@@ -78,8 +83,9 @@ def listing(items: Sequence[str], limit: int = 4) -> str:
 
 
 def short_label(column: Column) -> str:
-    """The label without a unit that the value beside it will show."""
-    return re.sub(r"\s*\([%$]\)$", "", column.label) or column.label
+    """The label without the unit, which the value beside it will show, or the usual source."""
+    bare = re.sub(r"\s*\(([%$]|([%$], )?ACS)\)$", "", column.label)
+    return re.sub(r"\([%$], ", "(", bare) or column.label
 
 
 def mid_sentence(label: str) -> str:

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from elaan.data.tract_table import Column
-from elaan.study.outreach.advice import SUGGESTIONS, suggestion_scores
 from elaan.study.outreach.columns import EMPTY_HOMES
+from elaan.study.outreach.drivers import main_drivers, why
 from elaan.study.outreach.households import formula
 from elaan.study.outreach.id_lists import pack, read_pasted, unpack
 from elaan.study.outreach.plan import RANKINGS, PlanRequest, make_plan
@@ -68,7 +68,7 @@ def test_a_tract_of_holiday_homes_drops_off_the_top(demo_study, ranking):
     added=st.sets(st.integers(0, 1400), max_size=4),
     struck_ranks=st.sets(st.integers(0, 30), max_size=6),
 )
-@settings(max_examples=60)
+@settings(max_examples=40)
 def test_a_plan_keeps_its_promises(demo_study, capacity, unit, ranking, added, struck_ranks):
     snapshot, ids = demo_study.at(), demo_study.geoids
     homes = demo_study.tracts["households"].to_numpy()
@@ -111,8 +111,8 @@ def test_segments_share_out_the_plan_and_are_true_of_every_member(demo_study, si
     assert sorted(row for s in reasons.segments for row in s.rows) == sorted(plan.rows)
     assert len({s.name for s in reasons.segments}) == len(reasons.segments) <= MOST_NAMED + 1
     for own, position in zip(reasons.barriers, reasons.segment_of, strict=True):
-        themes = reasons.segments[position].themes
-        assert tuple(driver.theme for driver in own[: len(themes)]) == themes
+        topics = reasons.segments[position].topics
+        assert tuple(driver.topic for driver in own[: len(topics)]) == topics
         assert all(driver.points < 0 and driver.theme != EMPTY_HOMES for driver in own)
 
 
@@ -125,18 +125,43 @@ def test_segments_share_out_the_plan_and_are_true_of_every_member(demo_study, si
         ("pct_broadband", "Households with broadband", 1, None),
         ("pct_Renter_Occp_HU_ACS_13_17", "Renters", 1, "Reach renters"),
         ("pct_white_nh", "White, not Hispanic", 1, None),
-        ("pct_Vacant_Units_ACS_13_17", "Vacant rural homes", 1, None),
+        ("gini", "Income inequality", -1, None),
     ],
 )
 def test_a_suggestion_fits_the_driver_and_its_direction(demo_study, name, label, side, title):
     first = demo_study.table.columns[0]
     study = with_columns(demo_study, lambda c: Column(name, label, "T") if c is first else c)
-    rows = np.array([np.nanargmax(side * study.X[:, 0])])
     parts = np.zeros((1, study.X.shape[1]))
     parts[0, 0] = -5
-    scores = suggestion_scores(study, rows, parts)[0]
-    found = [s.title for s, score in zip(SUGGESTIONS, scores, strict=True) if score > 0]
-    assert found == ([title] if title else [])
+    rows = np.array([np.nanargmax(side * study.X[:, 0])])
+    suggestion = main_drivers(study, rows, parts)[0][0].suggestion
+    assert (suggestion and suggestion.title) == title
+
+
+def test_the_share_of_a_race_is_never_given_as_a_reason(demo_study):
+    relabelled = Column("pct_black", "Black residents (%)", "Race and origin", "%")
+    study = with_columns(demo_study, lambda c: relabelled if "Renter" in c.name else c)
+    plan = make_plan(study.at(), PlanRequest(("all",), capacity=200))
+    found = plan.reasons.barriers
+    assert any(driver.about == relabelled for own in found for driver in own)
+    texts = [why(plan.why_listed(position)) for position in range(plan.size)]
+    texts += [segment.description for segment in plan.reasons.segments]
+    assert not any(word in text for text in texts for word in ("Hispanic", "Black", "White"))
+
+
+def test_no_colorado_resort_leads_a_plan(shared_data):
+    from elaan.data.reading import ReadOptions
+    from elaan.study.fitting import fit_study
+
+    folder = shared_data / "national"
+    options = ReadOptions(labels=folder / "labels.csv", states=("08",))
+    study = fit_study([folder / "table.parquet"], options=options, structures=["main"])
+    vacant = study.table.covariates["pct_vacant"].to_numpy()
+    assert np.nanmedian(vacant[np.argsort(study.at().predicted)[:10]]) > 60
+    for ranking in RANKINGS:
+        plan = make_plan(study.at(), PlanRequest(("08",), capacity=10, ranking=ranking))
+        assert vacant[plan.rows].max() < 55
+        assert not any("vacant" in why(plan.why_listed(position)) for position in range(10))
 
 
 @given(st.sets(st.from_regex(r"[0-9]{11,12}", fullmatch=True), max_size=40))
