@@ -45,8 +45,20 @@
     for (const row of byId("data-sending").querySelectorAll(".damaged")) row.remove();
     for (const file of files) enqueue(file, Number(byId("data-drop").dataset.mostBytes));
     queue = queue.then(() => {
-      if (byId("data-drop")) dash_clientside.set_props("data-files-changed", { data: Math.random() });
+      if (!byId("data-drop")) return;
+      dash_clientside.set_props("data-files-changed", { data: Math.random() });
+      if (!byId("data-sending").children.length) revealOnce(byId("data-draft"));
     });
+  }
+
+  /* On a small screen the review appears below the fold. */
+  function revealOnce(card) {
+    const observer = new MutationObserver(() => {
+      if (card.hidden) return;
+      observer.disconnect();
+      if (card.getBoundingClientRect().top > innerHeight / 2) card.scrollIntoView({ behavior: "smooth" });
+    });
+    observer.observe(card, { attributes: true, childList: true, subtree: true });
   }
 
   document.addEventListener("click", (event) => {

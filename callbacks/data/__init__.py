@@ -1,4 +1,4 @@
-"""The Data page's callbacks and routes. Those that change anything refuse in a read-only library."""
+"""The Data page's callbacks and routes. Those that change anything refuse when read-only."""
 
 from callbacks.dashboard import Dashboard
 from callbacks.data import fitting, studies, uploads, visitors

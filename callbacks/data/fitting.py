@@ -62,22 +62,24 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
         Output("data-job-state", "children"),
         Output("data-open", "children"),
         Output("data-curve", "figure"),
+        Output("data-poll", "max_intervals"),
         Input("data-poll", "n_intervals"),
         Input("data-job-changed", "data"),
         Input("data-files-changed", "data"),
         keys=["theme"],
         model=False,
     )
-    def show_job(view: View, *_triggers: Any) -> tuple[Any, ...]:
+    def show_job(view: View, polls: int | None, *_changes: Any) -> tuple[Any, ...]:
         status = jobs.status(visitor(dashboard))
         if status is None:
-            return True, False, True, *[no_update] * 6
+            return True, False, True, *[no_update] * 7
         if status.state == "done":
             set_props("data-studies", {"children": study_rows(view)})
         active = status.active
         hidden = (False, active, not active, not active, active, not status.curves)
         figure = growing_curves(status.curves, view.theme)
-        return *hidden, job_state(status), open_button(status), figure
+        # Each answer allows one more poll. Dash drops an answer that a newer request overtakes.
+        return *hidden, job_state(status), open_button(status), figure, (polls or 0) + 1
 
     @dashboard.app.server.get("/data/fit")
     def tell_state() -> Response:

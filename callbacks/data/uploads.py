@@ -47,7 +47,7 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
         return Draft(library, visitor(dashboard))
 
     def idle_draft() -> Draft:
-        """The draft, to be changed. A running fit reads it, and a finished one no longer fits it."""
+        """The draft, to be changed: that must wait for a running fit, and outdates a past one."""
         owner = visitor(dashboard)
         if (status := jobs.status(owner)) and status.active:
             raise ElaanError("Your files are being fitted. Wait for that, or cancel it.")

@@ -13,9 +13,11 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import BinaryIO
 
 import geopandas as gpd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import pyogrio
 
@@ -179,15 +181,23 @@ def _refusing_damage(name: str, form: str) -> Iterator[None]:
 def _read_geoparquet(path: Path, name: str) -> gpd.GeoDataFrame:
     about = pq.read_metadata(path)
     limits.check_shape(name, about.num_rows, about.num_columns)
-    unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
-    if unpacked > limits.MAX_BYTES:
-        raise ElaanError(
-            f"{name} unpacks to more than the limit of {limits.MAX_BYTES // limits.MB:,} MB. "
-            "Keep only the states that you need."
-        )
+    stored = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+    limits.check_unpacked(path, stored)
     with path.open("rb") as file:
+        limits.check_unpacked(path, _expanded_bytes(file, about))
         frame = gpd.read_parquet(file)
     return frame.reset_index(drop=not any(frame.index.names))
+
+
+def _expanded_bytes(file: BinaryIO, about: pq.FileMetaData) -> int:
+    """Parquet stores a repeated text or shape once, so its size in memory can be any multiple."""
+    columns = [about.schema.column(i).path for i in range(about.num_columns)]
+    return sum(
+        pc.sum(pc.binary_length(column.dictionary).take(column.indices)).as_py() or 0
+        for batch in pq.ParquetFile(file, read_dictionary=columns).iter_batches()
+        for column in batch.columns
+        if pa.types.is_dictionary(column.type)
+    )
 
 
 def _read_shapefile(path: Path, name: str) -> gpd.GeoDataFrame:

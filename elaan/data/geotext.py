@@ -17,6 +17,8 @@ from pyproj.exceptions import CRSError
 from elaan.data import limits
 from elaan.errors import ElaanError
 
+# The text is held whole while it is parsed.
+MAX_GEOJSON_BYTES = 1_000 * limits.MB
 _BETWEEN_VALUES = re.compile(r"[\s\x1e\x1a\x00]*")
 _DESCRIBED_FIELD = re.compile(r"<t[hd][^>]*>([^<]{1,64})</t[hd]>\s*<td[^>]*>([^<]*)</td>")
 
@@ -28,6 +30,11 @@ def text_encoding(head: bytes) -> str:
 
 def read_geojson(path: Path, name: str) -> gpd.GeoDataFrame:
     """A feature collection, a list of features, or one feature a line."""
+    if path.stat().st_size > MAX_GEOJSON_BYTES:
+        raise ElaanError(
+            f"{name} is over the limit of {MAX_GEOJSON_BYTES // limits.MB:,} MB for GeoJSON. "
+            "Save it as GeoParquet or a GeoPackage, which take far less room."
+        )
     text = _read_text(path)
     decoder = json.JSONDecoder(object_hook=_to_shape)
     features: list[dict[str, Any]] = []

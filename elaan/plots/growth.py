@@ -7,10 +7,10 @@ from elaan.plots.path import structure_colour
 from elaan.plots.theme import LIGHT, Theme, template
 from elaan.study.parts import STRUCTURE_LABELS
 
+Curves = Mapping[str, Sequence[tuple[int, float]]]
 
-def growing_curves(
-    curves: Mapping[str, Sequence[tuple[int, float]]], theme: Theme = LIGHT
-) -> dict[str, Any]:
+
+def growing_curves(curves: Curves, theme: Theme = LIGHT) -> dict[str, Any]:
     """Validation error against the number of effects, for each structure begun so far."""
     lines = [
         {
@@ -23,12 +23,17 @@ def growing_curves(
             "marker": {"size": [0] * (len(curve) - 1) + [9], "opacity": 1, "line": {"width": 0}},
             "hovertemplate": "%{x} effects, error %{y:.2f}",
         }
-        for structure, curve in curves.items()
+        for structure, curve in _past_the_start(curves).items()
     ]
     layout = {
         "template": template(theme),
         "showlegend": True,
         "xaxis": {"title": {"text": "Effects in the model"}, "fixedrange": True, "showgrid": False},
-        "yaxis": {"title": {"text": "Typical error, held-out tracts"}, "fixedrange": True},
+        "yaxis": {"title": {"text": "Validation error"}, "fixedrange": True},
     }
     return {"data": lines, "layout": layout}
+
+
+def _past_the_start(curves: Curves) -> Curves:
+    """The empty model's error is so large that it would flatten all the rest."""
+    return {structure: curve[1:] or curve for structure, curve in curves.items()}

@@ -1,5 +1,6 @@
 """One visitor's uploaded files and choices, kept on disk until they are fitted or forgotten."""
 
+import hashlib
 import json
 import re
 import shutil
@@ -41,6 +42,11 @@ class Upload:
     role: str
     size_bytes: int
     changed_ns: int
+
+    @property
+    def key(self) -> str:
+        """Stands for the name where only plain letters are safe, as in a component's ID."""
+        return hashlib.sha256(self.path.name.encode()).hexdigest()[:12]
 
 
 @dataclass(frozen=True)
@@ -98,17 +104,16 @@ class Draft:
                 raise ElaanError(f"{path.name} did not arrive whole. Add it again.")
         self._write(self._roles / path.name, _likely_role(path))
 
-    def set_role(self, name: str, role: str) -> None:
+    def set_role(self, key: str, role: str) -> None:
         for upload in self.uploads():
-            if upload.path.name == name and role in ROLES:
-                self._write(self._roles / name, role)
+            if upload.key == key and role in ROLES:
+                self._write(self._roles / upload.path.name, role)
 
-    def remove(self, name: str) -> None:
-        uploads = self.uploads()
-        for upload in uploads:
-            if upload.path.name == name:
+    def remove(self, key: str) -> None:
+        for upload in self.uploads():
+            if upload.key == key:
                 upload.path.unlink(missing_ok=True)
-                (self._roles / name).unlink(missing_ok=True)
+                (self._roles / upload.path.name).unlink(missing_ok=True)
         if not any(upload.role in ("table", "both") for upload in self.uploads()):
             self.choose(Choices())
 

@@ -67,7 +67,7 @@ def _read(recipe: Recipe) -> Outlook:
         text = str(error)
         if error.candidates and recipe.options.target is None:
             text = (
-                "No column is plainly a response rate. Choose one under Target; the likeliest are "
+                "No column is plainly a response rate. Choose one under “Target”. Likely: "
                 f"{listing(error.candidates, 4)}."
             )
         return Outlook(

@@ -26,8 +26,7 @@ def layout(view: View) -> html.Div:
     ways_in = html.Div([drop_card(), fetch_card()], className="data-columns")
     return page_frame(
         "Map your own tracts",
-        "Bring a table as you have it, or fetch the Census Bureau’s. You see what was read, "
-        "what was set aside, and why.",
+        "Bring a table just as you have it, or fetch the Census Bureau’s.",
         job_card(),
         html.Div([ways_in, draft_card()], id="data-start", className="stack"),
         below,

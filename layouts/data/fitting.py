@@ -17,7 +17,7 @@ _POLL_MS = 600
 
 def fetch_card() -> html.Section:
     years: Any = [
-        {"value": str(release.year), "label": f"{release.year} (surveys of {release.survey_years})"}
+        {"value": str(release.year), "label": f"{release.year} (ACS {release.survey_years})"}
         for release in reversed(RELEASES)
     ]
     states: Any = [
@@ -45,7 +45,7 @@ def fetch_card() -> html.Section:
     fetch = html.Button(
         [icon("cloud"), "Fetch and fit"], id="data-fetch", className="button primary"
     )
-    cost = html.P("Downloads up to 260 MB from census.gov, once.", className="note")
+    cost = html.P("A large download from census.gov, made once.", className="note")
     about = "The Census Bureau’s response rates and some 300 measures of every tract, with a map."
     return html.Section(
         [

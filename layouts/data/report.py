@@ -1,5 +1,6 @@
 """What the reader made of some files, for the open study and for files under review alike."""
 
+import re
 from collections import defaultdict
 from typing import Any
 from urllib.parse import quote
@@ -11,7 +12,16 @@ from elaan.study.review import study_facts
 from layouts.components import icon
 from layouts.view import View
 
+_ITEMS_INLINE = 8
 _ITEMS_SHOWN = 600
+# The readers' remedies name the command line's options, which are fields of the form here.
+_FIELDS = {
+    "target": "Target",
+    "households": "Households",
+    "sheet": "Sheet",
+    "exclude": "Leave out",
+    "missing": "Codes for a missing value",
+}
 
 
 def study_report(view: View) -> html.Section:
@@ -49,11 +59,11 @@ def report(facts: dict[str, Any]) -> html.Div:
     tiles = [html.Div([html.Strong(f"{n:,}"), html.Span(what)]) for what, n in figures.items()]
     spread = " It runs from {min:,.4g} to {max:,.4g}, with a median of {median:,.4g}."
     sentence = [
-        "The target is ",
+        f"Covers {listing(facts['states'], 4)}. The target is ",
         html.Strong(target["label"]),
         ", from the column ",
         html.Code(target["name"]),
-        f", in {listing(facts['states'], 3)}.",
+        ".",
         spread.format(**target) if facts["observed"] else "",
     ]
     groups = [
@@ -70,8 +80,12 @@ def report(facts: dict[str, Any]) -> html.Div:
 
 def problem(title: str, text: str) -> html.Div:
     """A refusal, in its own words."""
-    words = html.Div([html.H3(title), html.P(text)])
+    words = html.Div([html.H3(title), html.P(_in_form_words(text))])
     return html.Div([icon("warning"), words], className="data-message problem", role="alert")
+
+
+def _in_form_words(text: str) -> str:
+    return re.sub(rf"(?<!\S)--({'|'.join(_FIELDS)})\b", lambda m: f"“{_FIELDS[m[1]]}”", text)
 
 
 def _fold(heading: str, number: int, body: Any, kind: str) -> html.Details:
@@ -82,10 +96,13 @@ def _fold(heading: str, number: int, body: Any, kind: str) -> html.Details:
 
 def _note(note: dict[str, Any]) -> html.Li:
     items = note["items"]
-    if len(items) <= 3:
-        return html.Li([note["text"], *(html.Code(shorten(item)) for item in items)])
+    if len(items) <= _ITEMS_INLINE:
+        return html.Li(
+            [_in_form_words(note["text"]), *(html.Code(shorten(item)) for item in items)]
+        )
     every = html.P(listing(items, _ITEMS_SHOWN), className="data-items", tabIndex=0)
-    return html.Li([note["text"], html.Details([html.Summary(f"List the {len(items):,}"), every])])
+    more = html.Details([html.Summary(f"List all {len(items):,}"), every], className="data-more")
+    return html.Li([_in_form_words(note["text"]), more])
 
 
 def _covariates(facts: dict[str, Any]) -> html.Ul:
@@ -105,5 +122,4 @@ def _covariates(facts: dict[str, Any]) -> html.Ul:
             )
             for theme, lines in sorted(themes.items())
         ],
-        className="data-themes",
     )

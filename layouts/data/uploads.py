@@ -102,7 +102,7 @@ def _file_row(upload: Upload) -> html.Li:
     role: Any = html.Span("Part of a shapefile", className="note")
     if upload.role != COMPANION:
         role = dmc.Select(
-            id={"data-role": name},
+            id={"data-role": upload.key},
             data=[{"value": value, "label": label} for value, label in ROLES.items()],
             value=upload.role,
             allowDeselect=False,
@@ -112,7 +112,7 @@ def _file_row(upload: Upload) -> html.Li:
             **aria(label=f"What {name} holds"),
         )
     words = [html.Strong(name), html.P(file_size(upload.size_bytes), className="note")]
-    remove = icon_button("close", f"Remove {name}", id={"data-remove": name})
+    remove = icon_button("close", f"Remove {name}", id={"data-remove": upload.key})
     return html.Li([html.Div(words, className="grow"), role, remove], key=name)
 
 
@@ -150,7 +150,7 @@ def _form(choices: Choices) -> html.Div:
         ),
         dmc.TagsInput(
             id="data-missing",
-            label="More codes for a missing value",
+            label="Codes for a missing value",
             description="The usual ones are found without being named.",
             placeholder="Type one, then press Enter",
             value=choices.missing,
@@ -165,7 +165,7 @@ def _form(choices: Choices) -> html.Div:
             id="data-name",
             label="Name of the study",
             value=choices.name,
-            debounce=250,
+            debounce=True,
             inputProps={"maxLength": LONGEST_NAME},
         ),
         html.Button("Fit the models", id="data-fit", className="button primary", disabled=True),

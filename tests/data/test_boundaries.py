@@ -279,6 +279,13 @@ def test_too_many_shapes_are_refused(tmp_path, monkeypatch, form):
         read_boundaries([save(squares(IDS), tmp_path, form)], TABLE)
 
 
+def test_a_small_file_that_expands_to_too_much_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "ANY_RATIO_BELOW_BYTES", 0)
+    path = save(squares(IDS * 100).assign(filler="x" * 10_000), tmp_path)
+    with pytest.raises(ElaanError, match="unpacks to 20 MB"):
+        read_boundaries([path], TABLE)
+
+
 @pytest.fixture(scope="module")
 def national_ids(shared_data):
     return pd.read_parquet(shared_data / "national/table.parquet", columns=["GEOID"])["GEOID"]

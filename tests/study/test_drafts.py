@@ -53,14 +53,14 @@ def test_each_file_gets_its_role_from_its_content(library):
     assert [path.name for path in recipe.tables] == ["groups.csv", "rates.csv"]
     assert [path.name for path in recipe.boundaries] == ["shapes.txt"]
     assert recipe.options.labels.name == "words.csv"
-    draft.set_role("shapes.txt", "both")
+    draft.set_role(draft.uploads()[2].key, "both")
     assert len(draft.recipe(Choices()).tables) == 3
 
 
 def test_visitors_keep_their_own_files_and_choices(library):
     add(Draft(library, ANA), "rates.csv")
     Draft(library, ANA).choose(Choices(target="rate"))
-    Draft(library, BEN).remove(f"../../{ANA}/files/rates.csv")
+    Draft(library, BEN).remove(Draft(library, ANA).uploads()[0].key)
     Draft(library, BEN).clear()
     assert Draft(library, BEN).uploads() == []
     assert len(Draft(library, ANA).uploads()) == 1
@@ -71,7 +71,7 @@ def test_choices_go_with_the_last_table(library):
     draft = Draft(library, ANA)
     add(draft, "rates.csv")
     draft.choose(Choices(target="rate"))
-    draft.remove("rates.csv")
+    draft.remove(draft.uploads()[0].key)
     assert draft.choices() == Choices()
 
 

@@ -1,0 +1,183 @@
+import threading
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from app import create_app
+from elaan.data import download
+from elaan.data.demo import TARGET, write_demo
+from elaan.study import recipes
+from elaan.study.storage import load_study, save_study
+from tests.browser.driving import TIMEOUT_MS
+from tests.data.census_mock import TABLE, bureau_files, mock_census
+
+expect.set_options(timeout=TIMEOUT_MS)
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    """A narrow table, so that fits are quick, whose rate has a name that no reader would guess."""
+    folder = tmp_path_factory.mktemp("mine")
+    table, boundaries = write_demo(folder, n_tracts=300)
+    frame = pd.read_csv(table, dtype=str).iloc[:, :14]
+    frame.to_csv(table, index=False)
+    with pd.ExcelWriter(folder / "survey.xlsx") as book:
+        frame.iloc[:20, :3].assign(visits=range(20)).to_excel(book, sheet_name="Pilot", index=False)
+        frame.rename(columns={TARGET: "<i>ours</i>"}).to_excel(book, sheet_name="Data", index=False)
+    return {"table": table, "boundaries": boundaries, "workbook": folder / "survey.xlsx"}
+
+
+@pytest.fixture
+def url(serve, small_study, tmp_path, monkeypatch):
+    monkeypatch.setenv("ELAAN_HOME", str(tmp_path / "home"))
+    save_study(small_study, tmp_path / "small.elaan")
+    return serve(create_app(tmp_path / "small.elaan", allow_uploads=True))
+
+
+@pytest.fixture
+def held_fit(monkeypatch):
+    """The real solver, held at its first error curve until `go` is set."""
+    go, ended, fit_study = threading.Event(), threading.Event(), recipes.fit_study
+
+    def held(*tables, progress, **settings):
+        def hold(step):
+            progress(step)
+            while step.curve and not go.wait(0.05):
+                progress(step)
+
+        try:
+            return fit_study(*tables, progress=hold, **settings)
+        finally:
+            ended.set()
+
+    monkeypatch.setattr(recipes, "fit_study", held)
+    yield go, ended
+    go.set()
+
+
+def add(visitor, *paths):
+    with visitor.page.expect_file_chooser() as chooser:
+        visitor.page.click("#data-drop")
+    chooser.value.set_files(paths)
+    expect(visitor.page.locator(".data-files")).to_contain_text(paths[-1].name)
+    expect(visitor.page.locator("#data-review")).not_to_be_empty()
+    visitor.settle()
+
+
+def pick(visitor, field, option):
+    visitor.page.click(field)
+    visitor.page.get_by_role("option", name=option).first.click()
+    visitor.page.keyboard.press("Escape")
+    visitor.settle()
+
+
+def test_from_files_to_a_map_through_a_reload(visit, url, files, held_fit, tmp_path):
+    ana = visit("data", url)
+    page = ana.page
+    add(ana, files["workbook"], files["boundaries"])
+    expect(page.locator("#data-review")).to_contain_text("Which column holds the rate?")
+    expect(page.locator("#data-fit")).to_be_disabled()
+    expect(page.locator("#data-sheet")).to_be_visible()
+    pick(ana, "#data-target", "<i>ours</i>")
+    pick(ana, "#data-exclude", "All of Income")
+    page.get_by_role("switch").check()
+    page.fill("#data-name", "Our <b>survey</b>")
+    page.locator("#data-name").blur()
+    expect(page.locator("#data-review")).to_contain_text("you left them out")
+    ana.settle().open("data")
+    expect(page.locator("#data-target")).to_have_value("<i>ours</i>")
+
+    page.click("#data-fit")
+    expect(page.locator("#data-curve .trace")).to_have_count(1)
+    page.reload()
+    expect(page.locator("#data-job")).to_contain_text("Fitting Our <b>survey</b>")
+    expect(page.locator("#data-curve .trace")).to_have_count(1)
+
+    ben = visit("data", url)
+    expect(ben.page.locator("#data-job")).to_be_hidden()
+    expect(ben.page.locator("#data-draft")).to_be_hidden()
+
+    ana.go(page="path")
+    held_fit[0].set()
+    expect(page.locator(".notice")).to_contain_text("is ready")
+    ana.go(page="data")
+    expect(page.locator("#data-studies")).to_contain_text("Our <b>survey</b>")
+    page.click("#data-dismiss")
+    expect(page.locator("#data-job")).to_be_hidden()
+    page.click("#data-fit")
+    expect(page.locator("#data-job")).to_contain_text("fitted before")
+    page.get_by_role("link", name="Open the study").click()
+    expect(page.locator(".study-name")).to_have_text("Our <b>survey</b>")
+    expect(page.locator(".tiled-map").first).to_be_visible()
+    assert ben.open("data").page.inner_text(".study-name") == "Small"
+
+    (saved,) = (tmp_path / "home/studies").iterdir()
+    study = load_study(saved)
+    assert (study.table.target.name, study.provenance["adjust_for_place"]) == ("<i>ours</i>", True)
+    assert not [column for column in study.table.columns if "Income" in column.theme]
+
+
+def test_cancel_stops_the_solver_and_keeps_the_files(visit, url, files, held_fit, tmp_path):
+    ana = visit("data", url)
+    add(ana, files["table"])
+    ana.page.click("#data-fit")
+    expect(ana.page.locator("#data-curve .trace")).to_have_count(1)
+    ana.page.click("#data-cancel")
+    expect(ana.page.locator("#data-job")).to_contain_text("was cancelled")
+    assert held_fit[1].wait(60)
+    assert list((tmp_path / "home/studies").iterdir()) == []
+
+    ana.page.get_by_role("button", name="Remove demo_tracts.csv").click()
+    expect(ana.page.locator("#data-draft")).to_be_hidden()
+    expect(ana.page.locator("#data-job")).to_be_hidden()
+
+
+def test_a_dropped_file_that_is_no_table_says_so_and_can_change_its_role(visit, url):
+    ana = visit("data", url)
+    ana.page.evaluate(
+        """() => {
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File(["%PDF-1.7"], "../Doña <b>.pdf"));
+            document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+        }"""
+    )
+    expect(ana.page.locator("#data-review")).to_contain_text("Doña _b_.pdf is a PDF")
+    pick(ana, ".data-files input:visible", "Labels")
+    expect(ana.page.locator("#data-review")).to_contain_text("Add a table")
+
+
+def test_a_fetch_that_fails_says_what_to_do_and_then_succeeds(visit, url, tmp_path, monkeypatch):
+    with mock_census(bureau_files(tmp_path)) as census:
+        monkeypatch.setenv("ELAAN_CENSUS_URL", census.url)
+        monkeypatch.setattr(download, "PAUSES_SECONDS", (0.001,))
+        census.faults[TABLE] = ["refusal", "refusal"]
+        ana = visit("data", url)
+        pick(ana, "#data-states", "Colorado")
+        ana.page.click("#data-fetch")
+        expect(ana.page.locator("#data-job [role=alert]")).to_contain_text(census.url + TABLE)
+        ana.page.click("#data-fetch")
+        expect(ana.page.locator("#data-job")).to_contain_text("Colorado, 2019 Planning Database is")
+
+
+def test_a_study_is_renamed_and_downloaded_and_a_damaged_one_explained(visit, url, tmp_path):
+    (tmp_path / "home/studies").mkdir(parents=True)
+    (tmp_path / "home/studies/broken.elaan").write_bytes(b"PK\x03\x04")
+    page = visit("data", url).page
+    expect(page.locator("#data-studies")).to_contain_text("broken.elaan is damaged")
+    page.get_by_role("button", name="Rename Small").press("Enter")
+    expect(page.locator("#data-new-name")).to_have_value("Small")
+    page.fill("#data-new-name", "Doña Ana 1/2")
+    page.keyboard.press("Enter")
+    expect(page.locator(".study-name")).to_have_text("Doña Ana 1/2")
+    with page.expect_download() as saved:
+        page.get_by_role("link", name="Download Doña Ana 1/2").click()
+    assert saved.value.suggested_filename == "Doña Ana 1-2.elaan"
+    assert load_study(saved.value.path()).name == "Doña Ana 1/2"
+
+
+def test_read_only_shows_the_report_alone(visit):
+    page = visit("data").page
+    expect(page.locator("#data-report")).to_contain_text("1,500")
+    expect(page.locator(".data-message")).to_contain_text("read-only")
+    assert page.locator("#data-drop, #data-fetch, [aria-label^=Rename]").count() == 0
