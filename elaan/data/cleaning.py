@@ -3,14 +3,19 @@
 import re
 from collections import defaultdict
 from collections.abc import Mapping
-from contextlib import suppress
 
 import numpy as np
 import pyarrow as pa
 
 from elaan.data import roles
-from elaan.data.cells import AmbiguousNumber, find_decimal_mark, parse_column
-from elaan.data.codes import as_percent, find_codes, find_fractions, is_fraction
+from elaan.data.cells import AmbiguousNumber, find_decimal_mark, looks_numeric, parse_column
+from elaan.data.codes import (
+    blank_codes,
+    find_fractions,
+    find_fractions_beside,
+    is_fraction,
+    rescale,
+)
 from elaan.data.id_columns import FoundIds, holds_ids
 from elaan.data.labels import Labeller
 from elaan.data.names import clean_text, find_name, key
@@ -55,7 +60,7 @@ def clean_for_fitting(
             records.unread[name] = str(reason)
     names = [name for name in raw.columns if name not in records.unread]
     _read_numbers(raw, records, rows, names, options.missing, labeller, progress)
-    for name in [n for n, values in records.values.items() if _counts_rows(values)]:
+    for name in [n for n, values in records.values.items() if _counts_rows(n, values)]:
         if name not in asked and not roles.households_column([name]):
             records.unread[name] = roles.ROW_NUMBERS
             del records.values[name]
@@ -65,13 +70,13 @@ def clean_for_fitting(
     rates = [n for n, label in labels.items() if n == target or roles.is_response_rate(n, label)]
     percents = [n for n in labels if n not in rates and labeller.column(n).unit == "%"]
     bounded = {*percents, *(n for n in rates if n != target or _mostly_percent(records.values[n]))}
-    _blank_codes(records, bounded, options.missing, {})
+    blank_codes(records, bounded, options.missing, {})
 
     # A percent sign in the cells settles the scale.
     unsigned = {n: v for n, v in records.values.items() if labeller.units.get(n) != "%"}
     small = [name for name in rates if name in unsigned and is_fraction(unsigned[name])]
     small += find_fractions({n: unsigned[n] for n in percents if n in unsigned}, bool(small))
-    _rescale(records, small)
+    rescale(records, small)
     merge_repeats(records)
     return records
 
@@ -96,29 +101,14 @@ def clean_for_predicting(
     own = {names[name] for name in percents}
     if not known:
         own = {name for name in records.values if labeller.column(name).unit == "%"}
-    _blank_codes(records, own, missing, reference)
+    blank_codes(records, own, missing, reference)
     unsigned = {n: v for n, v in records.values.items() if n in own and n not in labeller.units}
     if known:
-        _rescale(records, _fractions_beside(unsigned, reference))
+        rescale(records, find_fractions_beside(unsigned, reference))
     else:
-        _rescale(records, find_fractions(unsigned, rate_is_fraction=False))
+        rescale(records, find_fractions(unsigned, rate_is_fraction=False))
     merge_repeats(records)
     return records
-
-
-def _fractions_beside(
-    percents: Mapping[str, np.ndarray], known: Mapping[str, np.ndarray]
-) -> list[str]:
-    """The columns under 1, where the study's values make that too unlikely to be chance."""
-    small = [name for name, values in percents.items() if is_fraction(values)]
-    surprise = {}
-    for name in small:
-        above_zero = known[name][known[name] > 0]
-        chance = (np.sum(above_zero <= 1) + 1) / (len(above_zero) + 2)
-        surprise[name] = -np.log10(chance) * min(np.sum(percents[name] > 0), 20)
-    if not any(np.fmax.reduce(values, initial=0) >= 2 for values in percents.values()):
-        return small if sum(surprise.values()) > 2.5 else []
-    return [name for name in small if surprise[name] > 20]
 
 
 def _usable_rows(
@@ -165,11 +155,12 @@ def _rows_without_id(raw: RawTable, found: FoundIds, rows: np.ndarray) -> list[N
 
 
 def _holds_other_ids(name: str, column: pa.ChunkedArray, found: FoundIds) -> bool:
-    """Total income runs to ten digits too, but is not sorted into the rows' own states."""
+    """Total income runs to ten digits too, but is not sorted into the rows' own counties."""
     if roles.stem_of(name).source or not holds_ids(column):
         return False
     cells = (re.sub(r"^.*US", "", str(cell)).lstrip("0") for cell in column[:5].to_pylist())
-    return any(geoid and c.startswith(geoid[:5].lstrip("0")) for c, geoid in zip(cells, found.ids))  # noqa: B905
+    pairs = zip(cells, found.ids[:5], strict=True)
+    return any(geoid and cell.startswith(geoid[:5].lstrip("0")) for cell, geoid in pairs)
 
 
 def _place_names(raw: RawTable, pattern: str) -> np.ndarray | None:
@@ -197,13 +188,14 @@ def _read_numbers(
     cells = {name: raw.columns[name] for name in names}
     raw.columns.clear()
     mark = find_decimal_mark(cells.values(), raw.usual_mark)
+    words = [word for word in missing if not looks_numeric(word)]
     habits: dict[str, list[str]] = defaultdict(list)
     strays: list[str] = []
     for done, name in enumerate(names):
         progress(Step(f"Reading {raw.name}", done / len(names)))
         column = cells.pop(name)
         try:
-            parsed = parse_column(column if every_row else column.take(rows), mark, missing)
+            parsed = parse_column(column if every_row else column.take(rows), mark, words)
         except AmbiguousNumber as cell:
             raise ElaanError(
                 f"{raw.name}: “{cell}” in {name} could be in thousands or have three decimals, and "
@@ -230,50 +222,13 @@ def _read_numbers(
         records.notes.append(Note("warning", text, tuple(strays)))
 
 
-def _counts_rows(values: np.ndarray) -> bool:
-    return len(values) >= 10 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
-
-
 def _mostly_percent(values: np.ndarray) -> bool:
     return bool(np.mean((values > 100) & (values < 999)) <= 0.01 < np.mean(values <= 100))
 
 
-def _blank_codes(
-    records: Records, percents: set[str], missing: tuple[str, ...], known: Mapping[str, np.ndarray]
-) -> None:
-    stated = []
-    for word in missing:
-        with suppress(ValueError):
-            stated.append(float(word))
-    blanked, doubted = [], []
-    for name, values in records.values.items():
-        blanked += _blank(name, values, stated)
-        codes, doubts = find_codes(values, name in percents, known.get(name))
-        blanked += _blank(name, values, codes)
-        doubted += [f"{name}: {code:.10g}" for code in doubts]
-    if blanked:
-        text = f"{records.name}: codes that stand for no value were read as missing."
-        records.notes.append(Note("converted", text, tuple(blanked)))
-    if doubted:
-        text = (
-            f"{records.name}: these look like codes for a missing value, but could be real and "
-            "were kept. If they are codes, name them with --missing."
-        )
-        records.notes.append(Note("warning", text, tuple(doubted)))
-
-
-def _blank(name: str, values: np.ndarray, codes: list[float]) -> list[str]:
-    report = []
-    for code in codes:
-        if (cells := values == code).any():
-            values[cells] = np.nan
-            report.append(f"{name}: {code:.10g} in {count(int(cells.sum()), 'row')}")
-    return report
-
-
-def _rescale(records: Records, names: list[str]) -> None:
-    for name in names:
-        records.values[name] = as_percent(records.values[name])
-    if names:
-        text = f"{count(len(names), 'column')} on a 0-1 scale became percentages."
-        records.notes.append(Note("converted", f"{records.name}: {text}", tuple(names)))
+def _counts_rows(name: str, values: np.ndarray) -> bool:
+    """Whether a column runs 1, 2, 3... R calls such a column X or ...1, and may leave gaps."""
+    steps = np.diff(values)
+    if re.fullmatch(r"X(\.\d)?|\.\.\.\d|V1|Column1|#", name):
+        return bool((steps >= 1).all() and not (values % 1).any())
+    return len(values) >= 10 and values[0] in (0, 1) and bool((steps == 1).all())

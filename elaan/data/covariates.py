@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from fnmatch import fnmatchcase
 
 import numpy as np
-import pandas as pd
 
 from elaan.data import roles
 from elaan.data.cleaning import TEXT
@@ -93,7 +92,7 @@ def leak_warnings(records: Records, names: Sequence[str], actual: np.ndarray) ->
         pair = pair[:, ~np.isnan(pair[0])]
         if pair.shape[1] < _LEAK_FEWEST_ROWS or (pair.min(axis=1) == pair.max(axis=1)).any():
             continue
-        ranks = pd.DataFrame(pair.T).rank().to_numpy().T
+        ranks = np.array([_ranks(values) for values in pair])
         with np.errstate(all="ignore"):
             strength = max(np.corrcoef(ranks)[0, 1], np.corrcoef(pair)[0, 1], key=abs)
         if abs(strength) >= _LEAK_CORRELATION:
@@ -105,6 +104,11 @@ def leak_warnings(records: Records, names: Sequence[str], actual: np.ndarray) ->
         "restates the target makes the model look better than it is: leave it out with --exclude."
     )
     return [Note("warning", text, tuple(leaks))]
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    _, position, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return (ties.cumsum() - ties / 2)[position]
 
 
 def _left_out(records: Records, exclude: Sequence[str], labeller: Labeller) -> set[str]:

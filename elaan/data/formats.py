@@ -50,24 +50,30 @@ def read_raw(
     if start.startswith(PARQUET_SIGNATURE):
         return read_parquet(path)
 
-    # Imported late, since GDAL is slow to load and most tables have no need of it.
-    if is_zip(path) or re.match(rb"\x00\x00'\n|SQLite|\W*[{\[<]", start.lstrip(b"\xff\xfe")):
-        from elaan.data.geofiles import is_geofile, read_geofile
-
-        if is_geofile(path):
-            shapes = read_geofile(path)
-            attributes = pd.DataFrame(shapes.drop(columns=shapes.geometry.name))
-            return from_frame(path.name, "the attributes of a geographic file", attributes)
     if is_zip(path):
         return _read_zip(path, sheet, wanted, progress)
+    may_hold_shapes = re.match(rb"\x00\x00'\n|SQLite|\W*[{\[<]", start)
+    if may_hold_shapes and (attributes := _read_attributes(path)):
+        return attributes
     for signature, form in _OTHER_FORMATS.items():
         if re.match(signature, start):
             raise NoIds(f"{path.name} is {form}. {_ACCEPTED}")
     return read_delimited(path, wanted, progress)
 
 
+def _read_attributes(path: Path) -> RawTable | None:
+    # Imported late, since GDAL is slow to load and most tables have no need of it.
+    from elaan.data.geofiles import is_geofile, read_geofile
+
+    if not is_geofile(path):
+        return None
+    shapes = read_geofile(path)
+    attributes = pd.DataFrame(shapes.drop(columns=shapes.geometry.name))
+    return from_frame(path.name, "the attributes of a geographic file", attributes)
+
+
 def _read_zip(path: Path, sheet: str | None, wanted: Sequence[str], progress: Progress) -> RawTable:
-    """Read the one table of tracts among a zip's files."""
+    """Read the one table of tracts among a zip's files, or else the attributes of its shapes."""
     with open_zip(path) as archive, tempfile.TemporaryDirectory() as folder:
         for telltale, form in _OTHER_ZIPS.items():
             if telltale in archive.namelist():
@@ -81,7 +87,7 @@ def _read_zip(path: Path, sheet: str | None, wanted: Sequence[str], progress: Pr
         if len(likely) > _MOST_TABLES_TRIED:
             raise _several(path, names)
         tables: list[RawTable] = []
-        refusals: list[NoIds] = []
+        refusals: list[ElaanError] = []
         for member in likely:
             inner = extract(archive, member, Path(folder))
             try:
@@ -91,13 +97,16 @@ def _read_zip(path: Path, sheet: str | None, wanted: Sequence[str], progress: Pr
                 if len(likely) > 1:
                     find_ids(table.columns, table.name)
                 tables.append(table)
-            except NoIds as refusal:
-                refusals.append(refusal)
             except ElaanError as refusal:
-                raise ElaanError(f"In {path.name}: {refusal}") from refusal
+                # A read-me fails in all manner of ways, but a broken table must be heard of.
+                if not isinstance(refusal, NoIds) and inner.suffix.lower() not in ("", ".txt"):
+                    raise ElaanError(f"In {path.name}: {refusal}") from refusal
+                refusals.append(refusal)
             if len(tables) > 1:
                 raise _several(path, [table.name for table in tables])
     if not tables:
+        if attributes := _read_attributes(path):
+            return attributes
         if len(refusals) == 1:
             raise ElaanError(f"In {path.name}: {refusals[0]}")
         held = listing(names) or "nothing"
@@ -105,7 +114,9 @@ def _read_zip(path: Path, sheet: str | None, wanted: Sequence[str], progress: Pr
     table = tables[0]
     table.notes.insert(0, Note("read", f"{path.name} is a zip that holds {table.name}."))
     if others := tuple(name for name in names if name != table.name):
-        table.notes.append(Note("dropped", f"{path.name}: files with no table of tracts.", others))
+        table.notes.append(
+            Note("dropped", f"{path.name}: other files, which were not read as tables.", others)
+        )
     return table
 
 

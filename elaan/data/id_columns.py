@@ -30,6 +30,10 @@ _PARTS = {
     "block group": re.compile(rf"(?:census)?(?:blockgroup|blkgrp|bg){_CODE}"),
 }
 _PART_VALUE = re.compile(r"[='\"\s]*([0-9]{1,6})(?:[.,]([0-9]{1,2})0*)?[\"\s]*")
+_REMEDY = (
+    "A tract's ID has 11 digits, such as 01001020100, and a block group's has 12. Give them "
+    "in a column GEOID, or as codes in columns State, County and Tract (6 digits)."
+)
 _SAMPLE = 50
 # A few IDs of the wrong length are slips of the hand; more are another kind of area.
 _MOST_SLIPS = 0.05
@@ -214,14 +218,14 @@ def _from_parts(
     return FoundIds(ids, area, (rounded, *names), (note,))
 
 
+def no_id_column(file_name: str, names: Iterable[str]) -> NoIds:
+    return NoIds(f"{file_name} has no ID column among {listing(names)}. {_REMEDY}")
+
+
 def _no_ids(columns: Any, named: list[str], file_name: str) -> NoIds:
-    remedy = (
-        "A tract's ID has 11 digits, such as 01001020100, and a block group's has 12. Give them "
-        "in a column GEOID, or as codes in columns State, County and Tract (6 digits)."
-    )
     if not named:
-        return NoIds(f"{file_name} has no ID column among {listing(columns)}. {remedy}")
+        return no_id_column(file_name, columns)
     example = next(filter(None, _cells(columns[named[0]])), None)
     if example is None:
         return NoIds(f"{file_name} has a header but no rows with an ID. Add the tracts below it.")
-    return NoIds(f"{file_name}: {named[0]} holds “{shorten(example)}”, which is no ID. {remedy}")
+    return NoIds(f"{file_name}: {named[0]} holds “{shorten(example)}”, which is no ID. {_REMEDY}")

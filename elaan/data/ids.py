@@ -47,6 +47,8 @@ def area_of(digits: str) -> Area | None:
     if len(digits) != 11:
         return "tract" if len(digits) == 10 else "block group" if digits else None
     as_tract = digits[:5] in county_names() or digits[0] == "0"
+    # Samoa's codes look like California's without the zero, but its tracts start with 9.
+    as_tract &= not digits.startswith("60") or digits[5] == "9"
     as_block_group = "0" + digits[:4] in county_names()
     if as_tract == as_block_group:
         return None
@@ -78,7 +80,7 @@ def was_rounded(values: Iterable[object]) -> bool:
     # Exact notation drops trailing zeros too, so one ID written in full clears the rest.
     if scientific and not any(len(match[1]) > int(match[2]) + 1 for match in scientific):
         return True
-    digits = [found for cell in cells if (found := id_digits(cell))]
+    digits = [found for cell in cells[:2000] + cells[2000::50] if (found := id_digits(cell))]
     round_ones = [found for found in digits if found.endswith("0000")]
     if len(round_ones) <= len(digits) / 2:
         return False

@@ -1,17 +1,15 @@
 """Several tables into one, on tract ID. Tables of different places stack in the same way."""
 
-from collections.abc import Iterable
 
 import numpy as np
 
-from elaan.data.ids import is_water, recode
+from elaan.data.ids import recode
 from elaan.data.names import find_name, unique_name
+from elaan.data.places import state_name
 from elaan.data.records import Records, differ
 from elaan.data.report import Note, count, listing
+from elaan.data.vintages import redrawn_states
 from elaan.errors import ElaanError
-
-# Within one vintage, two tables of the same counties seldom each lack this share of the other.
-_MOST_UNMATCHED = 0.05
 
 
 def join(left: Records, right: Records) -> Records:
@@ -81,19 +79,12 @@ def _match(left: Records, right: Records) -> list[Note]:
     ours, theirs = set(left.ids.tolist()), set(right.ids.tolist())
     shared, only_left, only_right = ours & theirs, ours - theirs, theirs - ours
     notes = []
-    counties = _counties(ours) & _counties(theirs)
-    if (
-        min(
-            _unmatched_share(ours, only_left, counties),
-            _unmatched_share(theirs, only_right, counties),
-        )
-        > _MOST_UNMATCHED
-        and shared
-    ):
+    if states := redrawn_states(left.ids, right.ids) or redrawn_states(right.ids, left.ids):
         text = (
-            f"{left.name} and {right.name} each have many {left.area}s that the other lacks, in "
-            "the same counties. They seem to be of different vintages: tracts were redrawn in "
-            "2020, and an ID in both may cover different ground. Use tables of one vintage."
+            f"{left.name} and {right.name} seem to be of different vintages: in "
+            f"{listing(map(state_name, states))}, each has {left.area}s that the other lacks. "
+            "Tracts were redrawn in 2020, and an ID in both may cover other ground. Use tables "
+            "of one vintage."
         )
         notes.append(Note("warning", text))
     if not shared:
@@ -104,7 +95,8 @@ def _match(left: Records, right: Records) -> list[Note]:
                 f"{listing(sorted(ours), 2)}, the second {listing(sorted(theirs), 2)}. Give tables "
                 "of the same places and vintage; tracts were redrawn in 2020."
             )
-        return [Note("merged", f"The rows of {right.name} were added to those of {left.name}.")]
+        text = f"The rows of {right.name} were added to those of {left.name}."
+        return [Note("merged", text)]
     text = f"{left.name} and {right.name} were joined on {count(len(shared), 'shared ID')}."
     notes.append(Note("merged", text))
     for table, alone in ((left, only_left), (right, only_right)):
@@ -112,17 +104,3 @@ def _match(left: Records, right: Records) -> list[Note]:
             text = f"{count(len(alone), table.area)} only in {table.name}."
             notes.append(Note("unmatched", text, tuple(sorted(alone))))
     return notes
-
-
-def _county(geoid: str) -> str:
-    # Connecticut's county codes changed in 2022, so the state stands as one.
-    return "09" if geoid.startswith("09") else geoid[:5]
-
-
-def _counties(geoids: Iterable[str]) -> set[str]:
-    return set(map(_county, geoids))
-
-
-def _unmatched_share(geoids: set[str], alone: set[str], counties: set[str]) -> float:
-    land = [geoid for geoid in geoids if _county(geoid) in counties and not is_water(geoid)]
-    return sum(geoid in alone for geoid in land) / max(len(land), 1)

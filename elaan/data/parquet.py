@@ -24,6 +24,7 @@ def read_parquet(path: Path) -> RawTable:
             n_rows = max(metadata.num_rows, sum(group.num_rows for group in groups))
             limits.check_shape(path.name, n_rows, metadata.num_columns)
             _check_size(path, sum(group.total_byte_size for group in groups))
+            _check_size(path, 8 * n_rows * metadata.num_columns)
             schema = metadata.schema.to_arrow_schema()
             plain = [field.name for field in schema if _is_plain(field.type)]
             # Text stays in its dictionary until it is known what it would expand to.

@@ -85,6 +85,8 @@ def _names(
 
 def _settle(own: str, official: str) -> str:
     """The Bureau's spelling, where a name is that one cut short, in capitals or garbled."""
+    if own in ("", official):
+        return official
     any_accents = "".join(re.escape(c) if c.isascii() else ".{0,4}" for c in official)
     is_short = f"{official} ".casefold().startswith(f"{own} ".casefold())
-    return official if not own or is_short or re.fullmatch(any_accents, own, re.I) else own
+    return official if is_short or re.fullmatch(any_accents, own, re.I) else own

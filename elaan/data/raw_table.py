@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from elaan.data import limits
 from elaan.data.cells import looks_numeric, spell
-from elaan.data.id_columns import NoIds, names_ids
+from elaan.data.id_columns import NoIds, names_ids, no_id_column
 from elaan.data.ids import id_digits
 from elaan.data.names import clean_text, unique_name
 from elaan.data.report import Note, count, shorten
@@ -64,9 +64,11 @@ def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
         raise NoIds(f"{name} has no header row. Add a first row that names the columns.")
     named = [i for i in before if names_ids(rows[i])]
     fullest = max((widths[i] for i in named), default=0)
+    if not named and data == len(rows):
+        raise no_id_column(name, filter(None, rows[before[0]]))
     # A title may name an ID too, so the header is the first that is about as full as any.
     named = [i for i in named if widths[i] >= 0.8 * fullest]
-    at = named[0] if named else before[-1] if data < len(rows) else before[0]
+    at = named[0] if named else before[-1]
     above = [quote_row(rows[i]) for i in filled if i < at]
     below = next((i for i in filled if i > at), None)
     if below is not None and _are_labels(rows[below], rows[at]):

@@ -107,26 +107,27 @@ def review_tables(
     return Review(table, tuple(filled), households, records.sheets)
 
 
-def require_fittable(table: TractTable) -> None:
-    """Refuse a table that can be reported on, but not fitted."""
+def require_fittable(table: TractTable, paths: Sequence[Path] = ()) -> None:
+    """Refuse a table that can be reported on, but not fitted, and name the files it came from."""
+    within = f" in {', '.join(path.name for path in paths)}" if paths else ""
     actual = table.tracts["actual"].dropna()
     if len(actual) < FEWEST_ROWS:
         raise ElaanError(
-            f"Too few rows to fit and test a model: {len(actual):,} of "
+            f"Too few rows{within} to fit and test a model: {len(actual):,} of "
             f"{count(len(table.tracts), table.area)} have households and a value of "
             f"{table.target.name}, and at least {FEWEST_ROWS} are needed. Add neighbouring "
             "counties, or use block groups."
         )
     if actual.min() == actual.max():
         raise ElaanError(
-            f"The target {table.target.name} is {actual.min():g} in every {table.area}, so there "
-            "is nothing to predict. Name another with --target."
+            f"The target {table.target.name}{within} is {actual.min():g} in every {table.area}, "
+            "so there is nothing to predict. Name another with --target."
         )
     if not table.columns:
         raise ElaanError(
-            f"No covariate is left to predict {table.target.name} from. Add a table that describes "
-            f"these {table.area}s, such as the Planning Database; `elaan inspect` says why each "
-            "column was set aside."
+            f"No covariate is left{within} to predict {table.target.name} from. Add a table that "
+            f"describes these {table.area}s, such as the Planning Database; `elaan inspect` says "
+            "why each column was set aside."
         )
 
 

@@ -16,6 +16,7 @@ from elaan.errors import ElaanError
 
 _MOST_CANDIDATES = 12
 _MOST_IMPOSSIBLE = 0.05
+_MOST_ESTIMATED = 105
 
 
 class TargetNeeded(ElaanError):
@@ -66,17 +67,7 @@ def read_target(records: Records, name: str, labeller: Labeller) -> tuple[Column
     if not column.unit and (is_rate or (few_outside and not column.label.endswith(")"))):
         column = replace(column, label=f"{column.label} (%)", unit="%")
     if outside.any() and (is_rate or (column.unit == "%" and few_outside)):
-        pairs = zip(records.ids[outside], values[outside], strict=True)
-        cells = tuple(f"{geoid}: {value:g}" for geoid, value in pairs)
-        if not few_outside:
-            raise ElaanError(
-                f"{records.name}: {name} is outside 0 to 100 in {count(len(cells), 'row')} "
-                f"({listing(cells, 3)}). Give it as a percentage, or name its codes for a missing "
-                "value with --missing."
-            )
-        values[outside] = np.nan
-        text = f"{name} is outside 0 to 100 in {count(len(cells), 'row')}, read as missing."
-        records.notes.append(Note("warning", text, cells))
+        _settle_impossible(records, name, values, is_rate)
     if is_rate:
         _check_one_scale(records, name, values)
     if roles.counts_silence(name):
@@ -86,6 +77,23 @@ def read_target(records: Records, name: str, labeller: Labeller) -> tuple[Column
         )
         records.notes.append(Note("warning", text))
     return column, values
+
+
+def _settle_impossible(records: Records, name: str, values: np.ndarray, is_rate: bool) -> None:
+    """Blank what no response rate could be. An estimate may overshoot a little, and is kept."""
+    impossible = ((values < 0) | (values > _MOST_ESTIMATED)) & is_rate
+    kept = ((values < 0) | (values > 100)) & ~impossible
+    for rows, fate in ((impossible, "read as missing"), (kept, "and was kept as it is")):
+        pairs = zip(records.ids[rows], values[rows], strict=True)
+        if cells := tuple(f"{geoid}: {value:g}" for geoid, value in pairs):
+            finding = f"{name} is outside 0 to 100 in {count(len(cells), 'row')}"
+            if impossible.sum() > _MOST_IMPOSSIBLE * np.sum(~np.isnan(values)):
+                raise ElaanError(
+                    f"{records.name}: {finding} ({listing(cells, 3)}). Give it as a percentage, or "
+                    "name its codes for a missing value with --missing."
+                )
+            records.notes.append(Note("warning", f"{finding}, {fate}.", cells))
+    values[impossible] = np.nan
 
 
 def _check_one_scale(records: Records, name: str, values: np.ndarray) -> None:

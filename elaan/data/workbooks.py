@@ -23,6 +23,9 @@ from elaan.progress import Progress
 OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 _FILLED_CELL = re.compile(rb""" r=["']([A-Za-z]{1,7})([0-9]{1,10})["'][^<>]{0,200}(?<!/)>""")
+_TEXT_END = re.compile(rb"</(?:\w+:)?si>")
+_SHARED_TEXT = re.compile(rb"""t=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>([0-9]+)""")
+_SHORT_TEXT = 300
 _CELL_END = re.compile(rb"</(?:\w+:)?c>")
 
 
@@ -62,6 +65,7 @@ def _open(path: Path) -> Iterator[CalamineWorkbook]:
         with open_zip(path, limits.MAX_WORKBOOK_BYTES) as archive:
             for member in members(archive):
                 _check_extent(path.name, archive, member)
+            limits.check_unpacked(path, _shared_text_bytes(archive), limits.MAX_WORKBOOK_BYTES)
     try:
         with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
             yield book
@@ -91,6 +95,26 @@ def _check_extent(name: str, archive: zipfile.ZipFile, member: zipfile.ZipInfo) 
             limits.check_shape(name, rows, columns, limits.MAX_SHEET_CELLS)
             limits.check_shape(name, cells // 1000, 1000, limits.MAX_SHEET_CELLS)
             tail = block[-256:]
+
+
+def _shared_text_bytes(archive: zipfile.ZipFile) -> int:
+    """A text is stored once, but the reader makes a copy for every cell that shows it."""
+    lengths = [0]
+    for block in _blocks(archive, "sharedstrings"):
+        first, *rest = _TEXT_END.split(block)
+        lengths[-1] += len(first)
+        lengths += map(len, rest)
+    long = {str(i).encode(): n for i, n in enumerate(lengths) if n > _SHORT_TEXT}
+    blocks = _blocks(archive, "sheet") if long else ()
+    return sum(long.get(i, 0) for block in blocks for i in _SHARED_TEXT.findall(block))
+
+
+def _blocks(archive: zipfile.ZipFile, name_holds: str) -> Iterator[bytes]:
+    for member in members(archive):
+        if name_holds in member.filename.lower():
+            with archive.open(member) as part:
+                while block := part.read(limits.MB):
+                    yield block
 
 
 def _column_number(letters: bytes) -> int:

@@ -1,0 +1,77 @@
+"""The Bureau's data as people saved it."""
+
+import pandas as pd
+import pytest
+
+from elaan.data.labels import OTHER_THEME, Labeller
+from elaan.data.places import county_names
+from elaan.data.reading import ReadOptions, TargetNeeded, read_tables, require_fittable
+from elaan.data.roles import reason_never_covariate
+from tests.data.tables import note, warnings_of
+
+
+@pytest.fixture
+def read(shared_data):
+    return lambda name, **more: read_tables([shared_data / "files" / name], ReadOptions(**more))
+
+
+def test_connecticut(read):
+    table = read("pdb2018tr_ct_htc.csv")
+    assert (len(table.tracts), table.target.name) == (833, "Mail_Return_Rate_CEN_2010")
+    assert "Low_Response_Score" not in table.covariates
+    assert table.covariates["Med_HHD_Inc_ACS_12_16"][0] == 150_655
+    split = table.tracts.set_index("GEOID").loc["09011702600"]
+    assert (split["actual"], split["households"]) == (89, 494)
+    assert not warnings_of(table)
+
+
+def test_block_groups_of_dc(read):
+    table = read("dc_planning_database_subset.csv")
+    assert (len(table.tracts), table.area) == (450, "block group")
+    require_fittable(table)
+
+
+@pytest.mark.parametrize("sheet", [None, "ACS2013-17_PERCENTS"])
+def test_wisconsins_workbook(read, sheet):
+    table = read("pdb2015tract_2010MRR_2017ACS_WI.xlsx", target="MRR2010", sheet=sheet)
+    assert (len(table.tracts), table.tracts["actual"].isna().sum()) == (1395, 84)
+    assert table.rate_kind == "return"
+    assert not {"MRR20pctthreshold", "HTCcomboflag", "Tract10"} & set(table.covariates)
+    if sheet:
+        assert table.covariates["pct_Renter_TOTAL"][0] == pytest.approx(100 * 72 / 1301)
+
+
+def test_rhode_island(read):
+    table = read("itdr_pdb_rhode_island.csv")
+    assert (len(table.tracts), table.tracts["GEOID"][0]) == (815, "440010301001")
+    assert not table.covariates.columns.str.contains("(?i)MOE|FRMS|Return|Response|GID").any()
+    assert OTHER_THEME not in {column.theme for column in table.columns}
+    assert not any("[" in column.label for column in table.columns)
+
+
+def test_a_table_with_no_rate(read):
+    with pytest.raises(TargetNeeded, match="Likely columns: Low_Response_Score"):
+        read("LRS2020.csv")
+    table = read("LRS2020.csv", target="Low_Response_Score")
+    assert list(table.covariates) == ["LAND_AREA", "Tot_Population_ACS_13_17"]
+    assert note(table, "row numbers").items == ("Unnamed: 1",)
+
+
+def test_every_column_of_the_dictionary_has_its_own_label(shared_data):
+    names = pd.read_csv(shared_data / "files" / "pdb_tract_dictionary.csv")["name"]
+    columns = Labeller().columns(n for n in names if not reason_never_covariate(n))
+    assert len(columns) > 250
+    assert [c.name for c in columns if c.theme == OTHER_THEME or "[" in c.label] == []
+    assert all(c.label.endswith(("ACS)", "Census)", "miles)")) for c in columns)
+
+
+def test_the_nation_is_read_unchanged(shared_data):
+    folder = shared_data / "national"
+    table = read_tables([folder / "table.parquet"], ReadOptions(labels=folder / "labels.csv"))
+    plain = pd.read_parquet(folder / "table.parquet").sort_values("GEOID", ignore_index=True)
+    assert table.covariates.shape == (72_181, 199)
+    pd.testing.assert_frame_equal(table.covariates, plain[list(table.covariates)].astype(float))
+    assert table.tracts["actual"].isna().sum() == 52
+    assert table.tracts["addresses"].notna().any()
+    assert set(plain["GEOID"].str[:5]) <= set(county_names())
+    assert not warnings_of(table)
