@@ -181,7 +181,7 @@ def evaluate(
     """Compare ELAAN with its rivals over repeated splits. An interrupted run resumes."""
     if out:
         check_destination(out, inputs=[*tables, labels, study])
-    from elaan.data.reading import read_tables
+    from elaan.data.reading import read_tables, require_fittable
     from elaan.study.comparison.repeats import check_same_table, run_splits
     from elaan.study.comparison.summary import comparison_table, effect_stability
     from elaan.study.storage import attach_stability
@@ -189,6 +189,7 @@ def evaluate(
     options = _read_options(target, households, labels, sheet, missing, exclude)
     with show_progress() as progress:
         table = read_tables(tables, options, progress)
+        require_fittable(table, tables)
         if study:
             check_same_table(study, table)
         trials = run_splits(

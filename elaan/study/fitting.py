@@ -41,7 +41,7 @@ def fit_study(
 ) -> Study:
     """Read the files, refuse what cannot be fitted, and fit the rest."""
     table = read_tables(tables, options, progress)
-    require_fittable(table)
+    require_fittable(table, tables)
     study = build_study(
         table,
         read_boundaries(boundaries, table, progress) if boundaries else None,
@@ -97,7 +97,6 @@ def build_study(
 
 
 def split_problem(table: TractTable, seed: int, progress: Progress = silent) -> Problem:
-    require_fittable(table)
     split = split_tracts(table.tracts["GEOID"], table.tracts["actual"].to_numpy(float), seed)
     return Problem(table, split, seed, progress)
 
