@@ -1,4 +1,4 @@
-/* Clicks on the figures of the Effects and Path pages, which change the address. */
+/* Clicks and searches on the Effects and Path pages, which change the address. */
 (() => {
   const onPoint = (act) => (click) => {
     const data = click?.points.find((point) => point.customdata !== undefined)?.customdata;
@@ -15,6 +15,16 @@
     }),
     model: onPoint(([structure, size]) => elaan.go({ structure, size })),
   };
+
+  /* A new search starts at the top of the ranking. Back and Forward bring their own `start`. */
+  let before;
+  elaan.onChange((now) => {
+    const searched = before && (now.find !== before.find || now.list !== before.list);
+    if (searched && now.start && now.start === before.start) {
+      queueMicrotask(() => elaan.go({ start: null }, { replace: true }));
+    }
+    before = now;
+  });
 
   document.addEventListener("click", (event) => {
     if (event.target.closest?.('.effects-grid :is(.bar-list, #partners) [data-go*=effect]')) reveal();

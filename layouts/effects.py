@@ -22,10 +22,11 @@ PAGE_ROWS = 8
 
 def layout(view: View) -> html.Div:
     table = view.study.table
+    place = ", plus an offset for its place" * bool(view.study.provenance["adjust_for_place"])
     return page_frame(
         "What moves the prediction",
         "A prediction is an average, plus a curve for each covariate, plus a surface for each "
-        f"interacting pair. All are associations among {table.area}s, not causes.",
+        f"interacting pair{place}. All are associations among {table.area}s, not causes.",
         html.Div(
             [
                 figure_card("effect-ranking", _finder(), graph=False, className="ranking"),
@@ -141,6 +142,7 @@ def _pager(start: int, total: int) -> html.Div:
             turn("forward", "Next page", start + PAGE_ROWS, start + PAGE_ROWS < total),
         ],
         className="pager note",
+        hidden=total <= PAGE_ROWS,
     )
 
 

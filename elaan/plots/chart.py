@@ -41,21 +41,30 @@ class Chart:
         themed = layout["template"]["layout"]
         title = [inert(line) for line in textwrap.wrap(self.title, 90)]
         note = [inert(line) for line in textwrap.wrap(f"{self.note} {self.source}", 135)]
-        room = 36 + 22 * len(title) + 16 * len(note)
+        room = 40 + 22 * len(title) + 16 * len(note)
+        room += _headroom(self.figure)
         height = layout["height"] + room
         margin = themed["margin"] | layout.get("margin", {})
         heading = {
             "text": "<br>".join(title),
             "subtitle": {"text": "<br>".join(note), "font": {"size": 12}},
-            **{"xref": "container", "x": 0.015, "yref": "container", "y": 1 - 28 / height},
-            "yanchor": "top" if len(title) > 1 else "auto",
+            **{"xref": "container", "x": 0.015, "yref": "container", "y": 1 - 36 / height},
+            "yanchor": "bottom" if len(title) == 1 else "top",
         }
         size = {"width": EXPORT_WIDTH, "height": height}
-        size["margin"] = margin | {"t": margin["t"] + room}
+        size["margin"] = margin | {"t": margin["t"] + room, "r": 24}
         return {"data": self.figure["data"], "layout": layout | size | {"title": heading}}
 
     def _repr_mimebundle_(self, **options: Any) -> Json:
         return self.to_plotly()._repr_mimebundle_(**options)
+
+
+def _headroom(figure: Json) -> int:
+    """Plotly finds room above a plot for a legend, a key or an axis, but not under a title."""
+    layout = figure["layout"]
+    keyed = any("colorbar" in trace | trace.get("marker", {}) for trace in figure["data"])
+    topped = layout.get("xaxis", {}).get("side") == "top"
+    return 52 if keyed or topped or layout["showlegend"] else 8
 
 
 def sheet(theme: Theme, traces: list[Json], height: int, **layout: Any) -> Json:

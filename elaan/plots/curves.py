@@ -37,6 +37,10 @@ def curve(snapshot: Snapshot, covariate: int | str, *, theme: Theme = LIGHT) -> 
         _dots(theme, *(part[apart] for part in parts)),
         _density(snapshot, theme, axis, j),
     ]
+    # A missing level that rests on a few tracts has a band that would flatten the curve.
+    seen = np.r_[0.0, effect, lower[~missing], upper[~missing]]
+    pad = 0.07 * (np.ptp(seen) or 1.0)
+    ends = [seen.min() - pad, seen.max() + pad]
     figure = sheet(
         theme,
         traces,
@@ -44,7 +48,7 @@ def curve(snapshot: Snapshot, covariate: int | str, *, theme: Theme = LIGHT) -> 
         xaxis=covariate_scale(axis, column) | {"anchor": "y2", "showline": True},
         yaxis={
             "title": {"text": with_unit(study, "Change in prediction")},
-            **{"domain": [0.19, 1], "zerolinecolor": theme.neutral, "rangemode": "tozero"},
+            **{"domain": [0.19, 1], "zerolinecolor": theme.neutral, "range": ends},
         },
         yaxis2={"domain": [0, 0.14], "showticklabels": False, "showgrid": False, "zeroline": False},
         hovermode="x",

@@ -5,7 +5,7 @@ from itertools import islice
 import numpy as np
 
 from elaan.plots.chart import Chart, blank, sheet, source
-from elaan.plots.marks import effect_key, labelled_bars, rows_axis, rule, size_position, size_scale
+from elaan.plots.marks import effect_key, labelled_bars, rule, size_position, size_scale
 from elaan.plots.theme import LIGHT, Theme, inert, translucent
 from elaan.plots.wording import amount, number, quoted, row_label, with_unit
 from elaan.study.outreach.wording import count
@@ -59,7 +59,10 @@ def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Theme = LIGHT) ->
         [bars, names],
         70 + (46 if any(len(effect) == 2 for effect in held) else 32) * len(held),
         xaxis=scale | {"side": "top", "showgrid": False},
-        yaxis=rows_axis(len(held)) | {"range": [len(held) - 0.8, -0.95]},
+        yaxis={
+            **{"range": [len(held) - 0.8, -0.95], "tickvals": np.arange(len(held))},
+            **{"showticklabels": False, "zeroline": False},
+        },
         barmode="overlay",
         shapes=[rule(theme.neutral, x=at[snapshot.point])],
     )

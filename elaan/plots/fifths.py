@@ -63,7 +63,7 @@ def confusion_difference(snapshot: Snapshot, baseline: str, *, theme: Theme = LI
     more, area = int(np.trace(ours - theirs)), study.table.area
     amount = f"{abs(more):,} {'more' if more > 0 else 'fewer'}" if more else "as many"
     title = f"This model gets {amount} right {'than' if more else 'as'} {rival.name}"
-    note = "The difference in row percentages and counts. Blue favours this model."
+    note = f"The gap in row percentages and counts of test {area}s. Blue favours this model."
     if len(rows) < len(scored_rows(study)):
         note += f" Only the {len(rows):,} test {area}s that both can score."
     table = _cells(

@@ -52,8 +52,10 @@ def error_by_size(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
             f"split by {area} size. Name a households column when you fit it.",
         )
     known = table[table.households != "Unknown"]
-    title = f"Every test {area} falls in one size group"
-    if len(known) > 1:
+    title = f"Too few test {area}s to compare sizes"
+    if len(known) == 1:
+        title = f"Every test {area} falls in one size group"
+    elif known.test_tracts.iloc[[0, -1]].min() >= _FEW_TRACTS:
         title = (
             f"Error is {amount(study, known.rmse.iloc[0])} in the smallest {area}s "
             f"and {number(known.rmse.iloc[-1], 2)} in the largest"
@@ -99,7 +101,10 @@ def _panels(snapshot: Snapshot, table: pd.DataFrame, theme: Theme) -> Json:
     scale = {"side": "top", "showgrid": False, "zeroline": False, "nticks": 4, "tickangle": 0}
     return sheet(
         theme,
-        [dots(error, np.fmax(error - margin, 0), error + margin), dots(*covered) | {"xaxis": "x2"}],
+        [
+            dots(error, np.maximum(error - margin, 0), error + margin),
+            dots(*covered) | {"xaxis": "x2"},
+        ],
         80 + len(table) * (18 if len(table) > 12 else 32),
         xaxis=scale
         | {"title": {"text": with_unit(study, "RMSE")}, "domain": [0, 0.46], "rangemode": "tozero"},

@@ -97,7 +97,7 @@ def colour_bar(theme: Theme, title: str) -> Json:
     font = {"size": 11, "color": theme.muted}
     return {
         **{"orientation": "h", "x": 1, "xanchor": "right", "y": 1.0, "yanchor": "bottom"},
-        **{"len": 0.9, "thickness": 8, "outlinewidth": 0, "nticks": 5, "tickangle": 0},
+        **{"len": 0.8, "thickness": 8, "outlinewidth": 0, "nticks": 5, "tickangle": 0},
         **{"xpad": 0, "ypad": 4, "tickfont": font},
         "title": {"text": title, "side": "right", "font": font},
     }

@@ -47,7 +47,8 @@ def path_error(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
     )
     best = path.points[path.best]
     title = (
-        f"Error is lowest with {count(best.n_effects, 'effect')}, "
+        f"{STRUCTURE_LABELS[snapshot.structure]}: error is lowest "
+        f"with {count(best.n_effects, 'effect')}, "
         f"at {amount(study, best.validation_rmse, 3)}"
     )
     beaten = [name for name, value in rivals.items() if best.validation_rmse < value]

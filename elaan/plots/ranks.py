@@ -75,12 +75,16 @@ def theme_ranking(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
         text=[number(value, 2) for value in table.importance],
         customdata=table.theme.tolist(),
     )
-    sampled = f"{THEME_SAMPLE:,} " if study.rows("train").sum() > THEME_SAMPLE else ""
+    sampled = (
+        f", estimated from {THEME_SAMPLE:,} of them"
+        if study.rows("train").sum() > THEME_SAMPLE
+        else ""
+    )
     return Chart(
         figure,
         f"Among themes, “{table.theme[0]}” moves predictions most",
-        f"The standard deviation of a theme’s summed contributions over {sampled}training "
-        f"{study.table.area}s. An interaction counts half to each of its two themes.",
+        f"The standard deviation of a theme’s summed contributions over training "
+        f"{study.table.area}s{sampled}. An interaction counts half to each of its two themes.",
         table,
         source(snapshot),
     )
@@ -151,8 +155,9 @@ def sparsity(
         figure,
         f"The model selects {point.n_effects:,} of {possible:,} possible effects, "
         f"on {len(used):,} of {p:,} covariates",
-        "Covariates in use, grouped by theme, in the same order down and across. Main effects lie on the diagonal and interactions "
-        "off it. A dot is a curve that was not selected but drawn out of interactions.",
+        "Covariates in use, grouped by theme, in the same order down and across. Main effects lie "
+        "on the diagonal and interactions off it. A dot is a curve that was not selected but "
+        "drawn out of interactions.",
         table,
         source(snapshot),
     )

@@ -101,6 +101,8 @@ def models(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
         "paired for the gap in RMSE. Main effects and interactions count what was selected; the "
         "Effects page shows purified effects, with a curve for every covariate used."
     )
+    if snapshot.place_offset is not None:
+        note += " Every model here is adjusted for state and county."
     for row in table[table.test_tracts < own.test_tracts].itertuples():
         note += f" {row.model} scores only {row.test_tracts:,} of them."
     return Chart(sheet(theme, [trace], 100 + 32 * len(rows)), title, note, table, source(snapshot))
@@ -174,7 +176,7 @@ def clustering(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
         f"{finding}: Moran’s I is {own.morans_i:.2f}".replace("-", "−"),
         f"Each test {area} against its {NEIGHBOURS} nearest test {area}s: 0 is no pattern, and "
         "near 1 neighbours are alike. Shuffled errors fall in the shaded band 95 times in 100. "
-        "Clustered errors point to something local that the covariates miss.",
+        "Clustered errors point to something local that the model misses.",
         table,
         source(snapshot),
     )

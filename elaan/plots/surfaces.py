@@ -52,7 +52,7 @@ def surface(
         draw(snapshot, j, k, grid, float(reach), theme),
         f"{quoted(study, (j, k))} {verb} predictions by {span}",
         f"{what} That range holds 98% of training {study.table.area}s; blank cells hold none. "
-        + ("Drag to turn it." if three_d else f"Colours stop at ±{number(reach, 2)}."),
+        + f"Colours stop at ±{number(reach, 2)}.",
         table,
         source(snapshot),
     )
@@ -137,26 +137,28 @@ def _heat_map(
     study = snapshot.study
     across, up = covariate_axis(study, j), covariate_axis(study, k)
     first, second = study.table.columns[j], study.table.columns[k]
-    x_names = [inert(f"{shortened(first.label, 36)}: {in_units(x, first)}") for x in grid.x]
-    y_names = [inert(f"{shortened(second.label, 36)}: {in_units(y, second)}") for y in grid.y]
-    hover = np.full(grid.heights.shape, "", dtype=object)
-    for a, b in zip(*np.nonzero(grid.tracts), strict=True):
-        hover[a, b] = (
-            f"<b>{amount(study, grid.heights[a, b], signed=True)}</b>, {grid.tracts[a, b]:,} here"
-            f"<br>{x_names[a]}<br>{y_names[b]}"
-        )
+    hover = np.empty((*grid.heights.shape, 3), dtype=object)
+    hover[..., 0] = np.array([in_units(x, first) for x in grid.x])[:, None]
+    hover[..., 1] = [in_units(y, second) for y in grid.y]
+    hover[..., 2] = grid.tracts
+    template = (
+        f"<b>%{{z:+.2~r}}</b>, with %{{customdata[2]:,}} of the training {study.table.area}s<br>"
+        f"{inert(shortened(first.label, 40))}: %{{customdata[0]}}<br>"
+        f"{inert(shortened(second.label, 40))}: %{{customdata[1]}}<extra></extra>"
+    )
 
     def spaced(cells: np.ndarray, gap: object) -> np.ndarray:
         """An empty row or column sets the missing level apart."""
         for direction, axis in enumerate((across, up)):
             if axis.missing:
                 cells = np.insert(cells, -1, gap, axis=direction)
-        return cells.T
+        return cells.swapaxes(0, 1)
 
     cells = {
         **{"type": "heatmap", "x": _edges(across, len(grid.x)), "y": _edges(up, len(grid.y))},
         **{"z": spaced(grid.heights, np.nan), "zmin": -reach, "zmax": reach},
-        **{"text": spaced(hover, "").tolist(), "hoverinfo": "text", "hoverongaps": False},
+        **{"customdata": spaced(hover, "").tolist(), "hovertemplate": template},
+        "hoverongaps": False,
         "colorscale": colour_scale(theme.diverging),
         "colorbar": colour_bar(theme, with_unit(study, "Change")),
     }

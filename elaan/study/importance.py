@@ -10,7 +10,7 @@ from elaan.study.parts import Effect
 from elaan.study.snapshot import Snapshot, theme_shares
 from elaan.study.study import Study
 
-# Enough for a standard deviation good to about 2%, at a cost that no study's size changes.
+# Themes are measured on a sample, so that a slider step costs the same in any study.
 THEME_SAMPLE = 2000
 
 
@@ -99,7 +99,10 @@ def theme_table(snapshot: Snapshot) -> pd.DataFrame:
     def compute() -> pd.DataFrame:
         model = snapshot.model
         themes, shares = theme_shares(model.effects, snapshot.study.table.columns)
-        totals = model.contributions(_training_sample(snapshot.study)) @ shares
+        sampled = model.contributions(_training_sample(snapshot.study))
+        # Each effect's own spread is known, so the sample need only supply their correlations.
+        spreads = sampled.std(axis=0)
+        totals = sampled * (model.importance / np.where(spreads > 0, spreads, np.inf)) @ shares
         table = pd.DataFrame(
             {"theme": themes, "effects": (shares > 0).sum(axis=0), "importance": totals.std(axis=0)}
         )

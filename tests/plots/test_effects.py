@@ -87,7 +87,9 @@ def test_importance_is_the_spread_of_contributions_that_sum_to_the_prediction(de
     assert table.importance.tolist() == pytest.approx(spreads, rel=0.05, abs=0.02)
     assert table.selected.sum() == snapshot.path_point.n_effects
     themes = plots.theme_ranking(snapshot).table.set_index("theme").importance.to_dict()
-    assert themes == pytest.approx(snapshot.theme_contributions[train].std(ddof=0).to_dict())
+    assert themes == pytest.approx(
+        snapshot.theme_contributions[train].std(ddof=0).to_dict(), rel=0.02
+    )
 
 
 def test_the_sparsity_pattern_has_each_effect_and_its_mirror(demo_study):

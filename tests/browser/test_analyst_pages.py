@@ -1,0 +1,166 @@
+"""The Effects, Accuracy and Path pages, driven as an analyst would."""
+
+import struct
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+from elaan import plots
+from elaan.plots.marks import effect_key
+from elaan.study.importance import ranked_effects
+from elaan.study.parts import Stability
+from elaan.study.quintiles import cell_rows
+
+expect.set_options(timeout=30_000)
+PIXEL_OF = """(graph, [x, y]) => {
+    const { xaxis, yaxis } = graph._fullLayout;
+    return { x: xaxis._offset + xaxis.l2p(x), y: yaxis._offset + yaxis.l2p(y) };
+}"""
+
+
+def plot(visitor, name):
+    visitor.page.wait_for_selector(f"#{name} .main-svg", state="attached")
+    return visitor.page.locator(f"#{name} .js-plotly-plot")
+
+
+def click_at(visitor, name, x, y):
+    """A real click, at a point given in the figure's own coordinates."""
+    graph = plot(visitor, name)
+    graph.scroll_into_view_if_needed()
+    position = graph.evaluate(PIXEL_OF, [float(x), float(y)])
+    graph.hover(position=position, force=True)
+    graph.locator(".hovertext").first.wait_for()
+    graph.click(position=position, force=True)
+    visitor.settle()
+
+
+def shows(visitor, name, text):
+    expect(visitor.page.locator(f"#{name}-title")).to_contain_text(text)
+
+
+def download(visitor, button):
+    with visitor.page.expect_download() as file:
+        visitor.page.click(f"#{button}")
+    return file.value.path()
+
+
+def test_effects_are_found_opened_and_mapped(visit, demo_study):
+    snapshot = demo_study.at()
+    pair = next(effect for effect, _ in ranked_effects(snapshot) if len(effect) == 2)
+    visitor = visit("effects")
+    page, rows = visitor.page, visitor.page.locator("#ranking-list li a")
+    expect(rows.first).to_contain_text(plots.ranking(snapshot).table.effect[0])
+    page.get_by_label("Next page").press("Enter")
+    expect(rows.first).to_contain_text(plots.ranking(snapshot).table.effect[8])
+    expect(page.get_by_label("Next page")).to_be_focused()
+
+    page.get_by_label("Search effects").fill("no such thing")
+    page.get_by_role("button", name="Show every effect").click()
+    expect(page.get_by_label("Search effects")).to_have_value("")
+    page.get_by_label("Next page").click()
+    page.get_by_label("Search effects").fill(demo_study.effect_label(pair).upper())
+    expect(rows.first).to_contain_text(demo_study.effect_label(pair))
+    assert "start" not in visitor.keys
+    rows.first.press("Enter")
+    shows(visitor, "effect-shape", plots.surface(snapshot, *pair).title)
+    page.get_by_role("switch", name="Swap axes").click()
+    shows(visitor, "effect-slices", plots.slices(snapshot, *pair[::-1]).title)
+    page.get_by_role("switch", name="3-D").press("Space")
+    page.wait_for_selector("#effect-shape .gl-container canvas")
+    assert {"effect": effect_key(pair), "swap": "1", "relief": "1"}.items() <= visitor.keys.items()
+
+    page.get_by_role("link", name="Show on map").click()
+    expect(page.locator("#map-subject")).to_have_value(demo_study.effect_label(pair))
+
+
+def test_the_sparsity_pattern_and_the_themes_are_clickable(visit, demo_study):
+    snapshot, visitor = demo_study.at(), visit("effects?list=themes")
+    squares = plots.sparsity(snapshot).figure["data"][0]
+    for _ in ("once", "and the same mark again"):
+        visitor.go(effect=None)
+        click_at(visitor, "sparsity", squares["x"][-3], squares["y"][-3])
+        assert visitor.keys["effect"] == squares["customdata"][-3]
+    theme = plots.theme_ranking(snapshot).table.iloc[0]
+    visitor.page.locator("#ranking-list li a").first.click()
+    expect(visitor.page.locator(".pager")).to_contain_text(f"of {theme.effects}")
+    assert visitor.keys["group"] == theme.theme
+
+
+def test_an_effect_outlives_the_models_that_lack_it(visit, demo_study):
+    pair = demo_study.at().path_point.interactions[-1]
+    visitor = visit(f"effects?size=0&effect={effect_key(pair)}")
+    shows(visitor, "effect-ranking", "The empty model")
+    shows(visitor, "effect-shape", "is not in this model")
+    visitor.page.get_by_role("link", name="Go to that model").click()
+    shows(visitor, "effect-shape", "moves predictions by")
+    visitor.go(structure="main", effect="9999", start="x", group="Nothing", list="?")
+    shows(visitor, "effect-slices", "no interactions")
+    assert len(visitor.notices) == 4
+    assert not {"effect", "start", "group", "list"} & visitor.keys.keys()
+
+
+def test_a_cell_of_either_confusion_leads_to_its_tracts(visit, demo_study):
+    snapshot, visitor = demo_study.at(), visit("accuracy")
+    shows(visitor, "confusion-baseline", "Lasso")
+    visitor.page.locator(".section-heading input:visible").click()
+    visitor.page.get_by_role("option", name="Ridge").click()
+    shows(visitor, "confusion-difference", plots.confusion_difference(snapshot, "Ridge").title)
+    click_at(visitor, "confusion-model", 5, 1)
+    expect(visitor.page.locator(".notice")).to_contain_text("No test tract")
+    click_at(visitor, "confusion-baseline", 2, 1)
+    shows(visitor, "map", f"{len(cell_rows(snapshot, 1, 2, 'Ridge'))} test")
+    assert (visitor.keys["cell"], visitor.keys["baseline"]) == ("1-2", "Ridge")
+    visitor.page.go_back()
+    visitor.page.locator("#map-cell").press("Enter")
+    shows(visitor, "map", f"{len(cell_rows(snapshot, 1, 2))} test")
+    assert "baseline" not in visitor.keys
+
+
+def test_figures_follow_the_slider_and_download_as_shown(visit, demo_study):
+    visitor = visit("accuracy?structure=hierarchy&size=3")
+    visitor.page.locator("#slider-track input").press("ArrowRight")
+    snapshot = demo_study.at("hierarchy", 4)
+    shows(visitor, "model-table", plots.models(snapshot).title)
+    table = pd.read_csv(download(visitor, "confusion-model-csv"))
+    assert table.tracts.tolist() == plots.confusion(snapshot).table.tracts.tolist()
+    assert table.source.str.contains("fictional").all()
+    image = download(visitor, "model-table-png").read_bytes()
+    assert image[1:4] == b"PNG" and struct.unpack(">I", image[16:20]) == (1800,)
+
+
+def test_the_path_is_clickable(visit, demo_study):
+    visitor = visit("path")
+    chart = plots.path_error(demo_study.at())
+    line = next(trace for trace in chart.figure["data"] if trace.get("name") == "Interactions")
+    click_at(visitor, "path-error", line["x"][3], line["y"][3])
+    assert visitor.keys["size"] == str(line["customdata"][3][1])
+    step = plots.step(demo_study.at("interactions", 3))
+    shows(visitor, "path-step", step.title)
+    visitor.page.locator("#path-step a").first.click()
+    expect(visitor.page.locator("h1")).to_have_text("What moves the prediction")
+    assert visitor.keys["effect"] == step.figure["data"][0]["customdata"][0]
+
+
+def test_a_small_tied_study_with_one_structure_fills_a_phone(visit, serve_study, small_study):
+    tracts = small_study.tracts.assign(actual=np.round(small_study.actual, -1))
+    leader = ranked_effects(small_study.at("main"))[0][0]
+    study = replace(
+        small_study,
+        table=replace(small_study.table, tracts=tracts),
+        fits={"main": small_study.fits["main"]},
+        stability=Stability(20, {"main": {leader: 0.85}}),
+    )
+    visitor = visit("effects", url=serve_study(study), size=(390, 800))
+    expected = {
+        "effects": ["In 85% of splits", "This model has no interactions"],
+        "accuracy": ["Tied values share a fifth", "no household counts", "again with boundaries"],
+        "path": ["cross-validation"],
+    }
+    for page, texts in expected.items():
+        visitor.go(page=page)
+        for text in texts:
+            expect(visitor.page.locator("#page")).to_contain_text(text)
+        assert visitor.page.locator(".page").evaluate("page => page.scrollWidth") <= 390
+    assert visitor.notices == []
