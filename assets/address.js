@@ -1,12 +1,10 @@
 /* The address holds all that a visitor looks at. `elaan.go` is the one way to change it. */
 (() => {
-  const GESTURE_MS = 700; // Changes to the same keys this close together are one step of Back.
   const PATIENCE_MS = 600; // The longest that a slider step waits for the one before it.
   const root = new URL(document.baseURI).pathname;
   const listeners = [];
   const sent = new Map();
   let settings, keys, waiting;
-  let last = { changed: "", time: 0 };
 
   function read() {
     const query = Object.fromEntries(new URLSearchParams(location.search));
@@ -48,13 +46,9 @@
   function move(next, replace) {
     const changed = Object.keys({ ...keys, ...next }).filter((key) => keys[key] !== next[key]);
     if (!changed.length) return;
-    const now = { changed: changed.join(), time: performance.now() };
-    const isSlider = now.changed === "size";
-    const continues = isSlider && last.changed === "size" && now.time - last.time < GESTURE_MS;
     keys = next;
-    write(replace || continues ? "replaceState" : "pushState");
-    if (!replace) last = now;
-    announce(isSlider && elaan.requests.busy());
+    write(replace ? "replaceState" : "pushState");
+    announce(changed.join() === "size" && elaan.requests.busy());
   }
 
   /* A drag asks for steps faster than they can be answered, so only the latest one waits. */
@@ -97,7 +91,6 @@
         elaan.requests.onIdle(() => waiting && publish());
         addEventListener("popstate", () => {
           keys = read();
-          last = { changed: "", time: 0 };
           announce();
         });
         announce();

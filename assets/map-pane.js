@@ -18,7 +18,7 @@ elaan.MapPane = class {
     const map = (this.map = elaan.mapLibreOf(this.plot));
     map.setMinZoom(1).setMaxZoom(17).setMaxPitch(0);
     // Two samples a pixel smooth the tracts' edges, at a cost that only a graphics card can bear.
-    if (elaan.webGL() === "hardware" && devicePixelRatio < 2) map.setPixelRatio(2);
+    if (devicePixelRatio < 2 && elaan.MapPane.isAccelerated(map)) map.setPixelRatio(2);
     map.dragRotate.disable();
     map.touchZoomRotate.disableRotation();
     map.keyboard.disableRotation();
@@ -72,6 +72,13 @@ elaan.MapPane = class {
     return new Promise((resolve) => this.map.once("idle", resolve).once("remove", resolve));
   }
 
+  static isAccelerated(map) {
+    const gl = map.getCanvas().getContext("webgl2");
+    const names = gl.getExtension("WEBGL_debug_renderer_info");
+    const renderer = gl.getParameter(names?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
+    return !/swiftshader|llvmpipe|software|basic render/i.test(renderer);
+  }
+
   static mix(base, colour, share) {
     const channel = (hex, at) => parseInt(hex.slice(at, at + 2), 16);
     const mixed = [1, 3, 5].map((at) => Math.round(channel(base, at) * (1 - share) + channel(colour, at) * share));
@@ -89,14 +96,4 @@ elaan.mapLibreOf = (plot) => {
 elaan.unpack = (base64) => {
   const text = atob(base64);
   return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
-};
-
-/* How this browser draws: "hardware", "software", or null if it cannot. */
-elaan.webGL = () => {
-  const gl = document.createElement("canvas").getContext("webgl2");
-  const name = gl?.getParameter(gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
-  const kind = gl && (/swiftshader|llvmpipe|software|basic render/i.test(name) ? "software" : "hardware");
-  gl?.getExtension("WEBGL_lose_context")?.loseContext();
-  elaan.webGL = () => kind;
-  return kind;
 };

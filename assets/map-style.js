@@ -1,5 +1,5 @@
 /* The MapLibre style of a tiled map. It names no glyphs, so labels are drawn in the page's font. */
-elaan.mapStyle = ({ scene, streets, shapes }) => {
+elaan.mapStyle = ({ scene, streets, shapes, isLoaded }) => {
   const css = getComputedStyle(document.documentElement);
   const [ink, surface, water, noData, edge] = ["ink", "surface", "water", "no-data", "line"]
     .map((name) => css.getPropertyValue(`--${name}`).trim());
@@ -14,7 +14,8 @@ elaan.mapStyle = ({ scene, streets, shapes }) => {
     paint: {
       "fill-color": ["coalesce", ["feature-state", "colour"], noData],
       "fill-antialias": false, // Smoothed edges would show the background between neighbours.
-      "fill-opacity": streets ? 0.62 : 1,
+      // The first view appears whole, and is not drawn again for each tile that arrives.
+      "fill-opacity": !isLoaded ? 0 : streets ? 0.62 : 1,
     },
     ...more,
   });

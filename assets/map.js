@@ -6,6 +6,12 @@ elaan.maps = (() => {
   const open = new Map();
   let streets = false; // Never in the address: a link must not send its reader to another host.
 
+  function hasWebGL() {
+    const gl = document.createElement("canvas").getContext("webgl2");
+    gl?.getExtension("WEBGL_lose_context")?.loseContext();
+    return Boolean(gl);
+  }
+
   class TiledMap {
     constructor(element) {
       this.element = element;
@@ -37,8 +43,8 @@ elaan.maps = (() => {
 
     async draw(scene) {
       this.next = null;
-      if (!elaan.webGL()) throw new Error("No WebGL");
       this.source = scene.source;
+      if (!this.scene && !hasWebGL()) throw new Error("No WebGL");
       await this.arrange(scene.panes.length);
       const bits = scene.highlight && elaan.unpack(scene.highlight);
       const lit = bits && ((row) => (bits[row >> 3] >> (row & 7)) & 1);
@@ -54,7 +60,15 @@ elaan.maps = (() => {
       });
       this.follow(elaan.state());
       this.pointer.refresh();
-      this.during(Promise.all(this.panes.map((pane) => pane.idle())));
+      for (const pane of this.panes) this.during(this.finish(pane));
+    }
+
+    async finish(pane) {
+      await pane.idle();
+      if (pane.isLoaded || !this.panes.includes(pane)) return;
+      pane.isLoaded = true;
+      this.restyle(pane);
+      await pane.idle();
     }
 
     async arrange(count) {
@@ -71,11 +85,13 @@ elaan.maps = (() => {
     }
 
     restyle(pane) {
-      const look = [elaan.theme.name(), streets, Boolean(this.scene.highlight), this.scene.source].join();
+      const { scene } = this;
+      const { isLoaded } = pane;
+      const look = [elaan.theme.name(), streets, Boolean(scene.highlight), scene.source, isLoaded].join();
       if (pane.look === look) return;
       pane.look = look;
       const shapes = { ...this.shapes, dots: pane.dots ?? NOTHING };
-      pane.map.setStyle(elaan.mapStyle({ scene: this.scene, streets: streets && this.scene.streets, shapes }));
+      pane.map.setStyle(elaan.mapStyle({ scene, streets: streets && scene.streets, shapes, isLoaded }));
     }
 
     /* A highlighted tract too small to see is a dot. */
@@ -162,10 +178,10 @@ elaan.maps = (() => {
 
     fail(error) {
       const { element } = elaan;
-      const [title, remedy] = elaan.webGL()
+      const [title, remedy] = hasWebGL()
         ? ["The map could not be drawn", "Reload the page to try again."]
         : ["This browser cannot draw the map", "The map needs WebGL. Switch on hardware acceleration in the browser’s settings, or use another browser."];
-      if (elaan.webGL()) console.error(error);
+      if (hasWebGL()) console.error(error);
       this.close();
       this.show = () => {};
       const text = element("p", {}, `${remedy} Search and the other pages work without it.`);

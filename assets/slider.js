@@ -4,11 +4,16 @@ elaan.slider = (() => {
   const byId = (id) => document.getElementById(id);
   const element = (...parts) => elaan.element(...parts);
   let paths, path, input, playing;
+  let continues = false; // One drag, one held key or one play is a single step of Back.
 
   function show(given) {
     if (!paths) {
       elaan.onChange(follow);
+      addEventListener("popstate", stop);
       byId("play").addEventListener("click", () => (playing ? stop() : play()));
+      for (const kind of ["pointerdown", "keydown"]) {
+        document.addEventListener(kind, ({ repeat }) => (continues &&= Boolean(repeat)), { capture: true });
+      }
       document.addEventListener("keydown", stepOnArrow);
     }
     paths = given;
@@ -92,8 +97,10 @@ elaan.slider = (() => {
     goTo(point);
   }
 
-  function goTo(point, options) {
-    if (point in path.sizes) elaan.go({ size: point === path.best ? null : path.sizes[point] }, options);
+  function goTo(point) {
+    if (!(point in path.sizes)) return;
+    elaan.go({ size: point === path.best ? null : path.sizes[point] }, { replace: continues });
+    continues = true;
   }
 
   function stepOnArrow(event) {
@@ -111,7 +118,7 @@ elaan.slider = (() => {
       setInterval(() => {
         if (!elaan.settled()) return;
         const next = pointOf(elaan.state()) + 1;
-        goTo(next, { replace: true });
+        goTo(next);
         if (next >= (path.best || path.sizes.length - 1)) stop();
       }, PLAY_MS),
     );

@@ -43,19 +43,14 @@ def register(dashboard: Dashboard) -> None:
     def tile(key: str, _edition: str, z: int, x: int, y: int) -> Response:
         study, geography = mapped(key)
         try:
-            data = study.remember("tiles", lambda: Tiles(geography)).gzipped(z, x, y)
+            data = _tiles(study, geography).gzipped(z, x, y)
         except IndexError:
             abort(404)
         return _lasting(data, "application/vnd.mapbox-vector-tile")
 
     @routes.get("/labels")
     def labels(key: str, _edition: str) -> Response:
-        study, geography = mapped(key)
-
-        def pack() -> bytes:
-            return gzip.compress(orjson.dumps(place_labels(study, geography)), 3)
-
-        return _lasting(study.remember("labels", pack), "application/geo+json")
+        return _lasting(_labels(*mapped(key)), "application/geo+json")
 
     @routes.get("/centres")
     def centres(key: str, _edition: str) -> Response:
@@ -87,6 +82,23 @@ def register(dashboard: Dashboard) -> None:
         return {"outline": _outline(geography.shapes[row], 0), "bounds": geography.bounds_of(row)}
 
     dashboard.app.server.register_blueprint(routes)
+
+
+def prepare_map(study: Study) -> None:
+    """Make what the first view of the map needs, before anyone asks."""
+    if geography := study.geography:
+        _tiles(study, geography).prepare(next(iter(geography.views.values())))
+        _labels(study, geography)
+
+
+def _tiles(study: Study, geography: Geography) -> Tiles:
+    return study.remember("tiles", lambda: Tiles(geography))
+
+
+def _labels(study: Study, geography: Geography) -> bytes:
+    return study.remember(
+        "labels", lambda: gzip.compress(orjson.dumps(place_labels(study, geography)), 3)
+    )
 
 
 def _describe(view: View, geography: Geography, feature: int) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import gzip
 import math
+from itertools import product
 
 import numpy as np
 import shapely
@@ -32,6 +33,14 @@ class Tiles:
         if not (0 <= z <= MAX_ZOOM and 0 <= x < 2**z and 0 <= y < 2**z):
             raise IndexError(f"There is no tile {z}/{x}/{y}")
         return self._tiles((z, x, y), lambda: gzip.compress(self._cut(z, x, y), 3))
+
+    def prepare(self, box: Bounds) -> None:
+        """Cut the tiles that show this box in a window of a laptop's width."""
+        corners = mercator(np.array([[box[0], box[3]], [box[2], box[1]]])).clip(0, 1 - 1e-9)
+        z = int(np.clip(np.log2(2 / max(np.ptp(corners, axis=0).max(), 1e-9)), 0, MAX_ZOOM))
+        (left, top), (right, bottom) = (corners * 2**z).astype(int).tolist()
+        for x, y in product(range(left, right + 1), range(top, bottom + 1)):
+            self.gzipped(z, x, y)
 
     def _cut(self, z: int, x: int, y: int) -> bytes:
         west, north = _degrees((x - _MARGIN) / 2**z, (y - _MARGIN) / 2**z)

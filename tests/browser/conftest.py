@@ -4,8 +4,11 @@ import os
 from contextlib import ExitStack
 
 import pytest
+from playwright.sync_api import expect
 
-from tests.browser.driving import Visitor, find_chromium, launch_chromium, serving
+from tests.browser.driving import TIMEOUT_MS, Visitor, find_chromium, launch_chromium, serving
+
+expect.set_options(timeout=TIMEOUT_MS / 2)
 
 
 @pytest.fixture(scope="session")

@@ -15,6 +15,7 @@ from waitress import wasyncore
 CHROMIUM_FLAGS = [
     "--enable-unsafe-swiftshader",
     "--use-angle=swiftshader",
+    "--disable-gpu-compositing",  # As on a machine with no graphics card: only WebGL is emulated.
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
