@@ -1,12 +1,13 @@
 import pytest
 
 FITS_AND_IS_LEGIBLE = """() => {
-    const page = document.querySelector(".page-root"), stage = document.querySelector("#tour-stage");
-    const words = [...document.querySelectorAll("#tour-title, #tour-text, #tour-side :is(li, th, p)")];
+    const page = document.querySelector(".page-root");
+    const stage = document.querySelector("#tour-stage").getBoundingClientRect();
+    const words = [...document.querySelectorAll(".tour :is(h1, li, th, p)")];
     const within = (inner, outer) => inner.top >= outer.top - 1 && inner.bottom <= outer.bottom + 1;
     const parts = [...document.querySelectorAll(":not(.map-alone) > #tour-side > *")];
     return page.scrollHeight <= innerHeight && page.scrollWidth <= innerWidth
-        && parts.every((part) => within(part.getBoundingClientRect(), stage.getBoundingClientRect()))
+        && parts.every((part) => within(part.getBoundingClientRect(), stage))
         && words.every((each) => parseFloat(getComputedStyle(each).fontSize) >= 20);
 }"""
 
