@@ -51,12 +51,14 @@
     });
   }
 
-  /* On a small screen the review appears below the fold. */
-  function revealOnce(card) {
+  /* Once the server has redrawn a card, bring it into view: it may be a screen away. */
+  function revealOnce(card, takeFocus = false) {
     const observer = new MutationObserver(() => {
       if (card.hidden) return;
       observer.disconnect();
-      if (card.getBoundingClientRect().top > innerHeight / 2) card.scrollIntoView({ behavior: "smooth" });
+      const { top } = card.getBoundingClientRect();
+      if (top < 0 || top > innerHeight / 2) card.scrollIntoView();
+      if (takeFocus) card.focus({ preventScroll: true });
     });
     observer.observe(card, { attributes: true, childList: true, subtree: true });
   }
@@ -101,9 +103,6 @@
   window.dash_clientside ??= {};
   dash_clientside.data = {
     follow: (idle) => void (idle || watching || watch()),
-    /* The button that started the fit may lie far below the card that shows it. */
-    reveal: (changed) => {
-      if (changed) setTimeout(() => byId("data-job")?.closest(".page").scrollIntoView(), 100);
-    },
+    reveal: (changed) => void (changed && revealOnce(byId("data-job"), true)),
   };
 })();

@@ -105,6 +105,7 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
         draft.choose(choices)
         review = reviewer.review(draft, choices)
         found = review.facts["target"]["name"] if review.facts else ""
+        none = "None found" if review.facts else ""
         fields: dict[str, dict[str, Any]] = {
             "target": {
                 "data": layout.column_options(
@@ -115,7 +116,7 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
             },
             "households": {
                 "data": layout.column_options((), review.columns, choices.households),
-                "placeholder": f"Found: {review.households}" if review.households else "None found",
+                "placeholder": f"Found: {review.households}" if review.households else none,
             },
             "sheet": {
                 "data": layout.column_options((), review.sheets, choices.sheet),

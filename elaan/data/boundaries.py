@@ -62,9 +62,11 @@ def read_boundaries(
         text = f"Of {count(int(again.sum()), 'shape')} given in two files, the first was kept."
         notes.append(Note("merged", text, tuple(joined.index[again])))
     joined = joined[~again].sort_index()
-    open_water = np.array([is_water(geoid) for geoid in joined.index]) & ~joined.index.isin(rows)
+    # TIGER files draw the sea as tracts, which would take a colour and hide the coast.
+    peopled = rows[(table.tracts["actual"].notna() | (table.tracts["households"] > 0)).to_numpy()]
+    open_water = np.array([is_water(g) for g in joined.index]) & ~joined.index.isin(peopled)
     if open_water.any():
-        text = f"Left out {count(int(open_water.sum()), 'shape')} of open water with no row."
+        text = f"Left out {count(int(open_water.sum()), 'shape')} of open water."
         notes.append(Note("dropped", text, tuple(joined.index[open_water])))
     if elsewhere:
         text = f"Left out {count(len(elsewhere), 'shape')} in places that the table does not cover."
@@ -94,11 +96,11 @@ def _identified_layers(path: Path, area: str, notes: list[Note]) -> list[tuple[L
     for layer in layers:
         fields = pd.DataFrame(layer.frame.drop(columns=layer.frame.geometry.name))
         try:
-            ids = find_ids(fields, layer.name)
+            found = find_ids(fields, layer.name)
         except ElaanError as refusal:
             refusals.append(refusal)
         else:
-            by_area[ids.area].append((layer, np.asarray(ids.ids, dtype=str)))
+            by_area[found.area].append((layer, found.ids))
     chosen = by_area[area]
     if not chosen and by_area["block group"]:
         chosen = [(layer, ids.astype("U11")) for layer, ids in by_area["block group"]]
@@ -176,7 +178,7 @@ def _account(geoids: np.ndarray, rows: np.ndarray, area: str) -> list[Note]:
         text = f"No shape was found for {count(len(land), area)}: fitted, but not on the map."
         notes.append(Note("warning" if len(land) > len(rows) / 20 else "unmatched", text, land))
     if water:
-        text = f"No shape was found for {count(len(water), area)} of open water, which is normal."
+        text = f"The map leaves out {count(len(water), area)} of open water, which is normal."
         notes.append(Note("unmatched", text, water))
     if rowless:
         text = f"No row was found for {count(len(rowless), 'shape')}: drawn as no data."

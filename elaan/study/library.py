@@ -66,8 +66,7 @@ class Library:
         """
         paths = self._paths()
         if self._default is None or self._default not in paths:
-            whole = (key for key, path in paths.items() if not self._entry(key, path).problem)
-            self._default = next(whole)
+            self._default = next(key for key in paths if key == DEMO_KEY or self._opens(key))
         return self._default
 
     def __contains__(self, key: object) -> bool:
@@ -128,6 +127,13 @@ class Library:
                 "This dashboard is read-only, so it takes no files and changes no study. "
                 "Run ELAAN on your own computer to fit one."
             )
+
+    def _opens(self, key: str) -> bool:
+        try:
+            self.get(key)
+        except ElaanError:
+            return False
+        return True
 
     def _paths(self) -> dict[str, Path]:
         paths = [self._opened] if self._opened else []

@@ -83,7 +83,7 @@ def _read(recipe: Recipe) -> Outlook:
     problems = []
     notes: tuple[Note, ...] = ()
     try:
-        require_fittable(read.table)
+        require_fittable(read.table, recipe.tables)
     except ElaanError as error:
         problems.append(("This table cannot be fitted", str(error)))
     try:

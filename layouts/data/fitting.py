@@ -45,7 +45,7 @@ def fetch_card() -> html.Section:
     fetch = html.Button(
         [icon("cloud"), "Fetch and fit"], id="data-fetch", className="button primary"
     )
-    cost = html.P("A large download from census.gov, made once.", className="note")
+    cost = html.P("Downloaded once, from census.gov.", className="note")
     about = "The Census Bureau’s response rates and some 300 measures of every tract, with a map."
     return html.Section(
         [

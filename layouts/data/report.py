@@ -58,7 +58,7 @@ def report(facts: dict[str, Any]) -> html.Div:
     }
     tiles = [html.Div([html.Strong(f"{n:,}"), html.Span(what)]) for what, n in figures.items()]
     spread = " It runs from {min:,.4g} to {max:,.4g}, with a median of {median:,.4g}."
-    sentence = [
+    sentence: list[Any] = [
         f"Covers {listing(facts['states'], 4)}. The target is ",
         html.Strong(target["label"]),
         ", from the column ",

@@ -32,7 +32,7 @@ def _row(entry: Entry, view: View) -> html.Li:
     badge = html.Span("Open now", className="data-badge") if is_open else None
     words = [html.Div([name, badge], className="row"), html.P(_about(entry), className="note")]
     label = f"Download {entry.name}"
-    tools = [
+    tools: list[html.A | html.Button] = [
         html.A(
             icon("download"),
             href=f"data/studies/{entry.key}",

@@ -123,7 +123,10 @@ def test_cancel_stops_the_solver_and_keeps_the_files(visit, url, files, held_fit
     add(ana, files["table"])
     ana.page.click("#data-fit")
     expect(ana.page.locator("#data-curve .trace")).to_have_count(1)
-    ana.page.click("#data-cancel")
+    expect(ana.page.locator("#data-job")).to_be_focused()
+    expect(ana.page.locator("#data-cancel")).to_be_in_viewport()
+    ana.page.keyboard.press("Tab")
+    ana.page.keyboard.press("Enter")
     expect(ana.page.locator("#data-job")).to_contain_text("was cancelled")
     assert held_fit[1].wait(60)
     assert list((tmp_path / "home/studies").iterdir()) == []

@@ -18,7 +18,8 @@ def squares(geoids, field="GEOID"):
 
 
 def table_of(geoids, area="tract"):
-    return SimpleNamespace(tracts=pd.DataFrame({"GEOID": sorted(geoids)}), area=area)
+    tracts = pd.DataFrame({"GEOID": sorted(geoids), "actual": 70.0, "households": 900.0})
+    return SimpleNamespace(tracts=tracts, area=area)
 
 
 def zipped_shapefile(frame, path):

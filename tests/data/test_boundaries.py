@@ -79,6 +79,12 @@ def test_geojson_in_any_encoding_or_one_feature_a_line(tmp_path, encoding):
     assert_the_squares(read_boundaries([tmp_path / "tracts.json"], TABLE))
 
 
+def test_geoparquet_with_native_shapes_and_ids_in_its_index(tmp_path):
+    frame = squares(IDS).set_index("GEOID")
+    frame.to_parquet(tmp_path / "a.parquet", geometry_encoding="geoarrow", write_covering_bbox=True)
+    assert_the_squares(read_boundaries([tmp_path / "a.parquet"], TABLE))
+
+
 def test_kml_under_a_shapefiles_name(tmp_path):
     with zipfile.ZipFile(tmp_path / "cb_tract_500k.zip", "w") as archive:
         archive.writestr("cb_tract_500k.kml", as_kml(squares(IDS)))
@@ -149,6 +155,13 @@ def test_what_does_not_match_is_reported(tmp_path):
     assert items(found, "which is normal") == ["09001990000"]
     assert items(found, "drawn as no data") == ["09001555500"]
     assert items(found, "does not cover") == tract_ids("36001")
+
+
+def test_open_water_is_drawn_only_where_people_live_on_it(tmp_path):
+    ids = [*IDS, "09001990000", "09001990100"]
+    table = table_of(ids)
+    table.tracts.loc[len(IDS) + 1, ["actual", "households"]] = np.nan, 0
+    assert read_boundaries([save(squares(ids), tmp_path)], table).geoids.tolist() == ids[:-1]
 
 
 def test_one_countys_table_does_not_draw_the_whole_state(tmp_path):

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import pytest
 
 from elaan.data import download
@@ -101,6 +104,16 @@ def test_the_setting_must_be_a_web_address(monkeypatch, setting):
     monkeypatch.setenv("ELAAN_CENSUS_URL", setting)
     with pytest.raises(ElaanError, match="ELAAN_CENSUS_URL"):
         base_address()
+
+
+def test_the_command_refuses_with_a_message(census):
+    command = [sys.executable, "-m", "app", "fetch", "--year", "2020", "--state", "NM"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 1
+    assert (
+        f"{census.url}/adrm/PDB/2020/pdb2020trv2_us.zip: the server answered 404" in result.stderr
+    )
+    assert "Traceback" not in result.stderr
 
 
 def test_a_fetched_state_is_fitted_mapped_and_opened_next():

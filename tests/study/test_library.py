@@ -93,6 +93,15 @@ def test_a_damaged_study_is_listed_with_its_message_and_passed_over(home, keep):
         library.get(entry.key)
 
 
+def test_a_study_damaged_past_its_summary_is_passed_over_too(home, keep):
+    keep("Whole")
+    broken = keep("Broken")
+    Library(home).remember(broken)
+    data = broken.read_bytes()
+    broken.write_bytes(data[: len(data) // 2] + bytes(999) + data[len(data) // 2 + 999 :])
+    assert opens(Library(home)) == "Whole"
+
+
 @pytest.mark.parametrize("text", ["", "{", "7", "[7]", '["\\u0000"]', '{"a": 1}'])
 def test_a_mangled_memory_is_no_memory(home, keep, text):
     keep("Kept")

@@ -98,8 +98,8 @@ def _survey(traits: Traits, rng: np.random.Generator) -> pd.DataFrame:
     rate = np.clip(truth + noise, 2, 0.98 * occupied).round(1)
     # Like the Bureau's score: a linear fit to an earlier census's non-return among occupied homes.
     earlier = 100 - np.clip(truth / occupied * 100 + rng.normal(4, 4, n), 20, 98)
-    stems = ("Renter_Occp_HU", "Pop_18_24", "Pop_65plus", "Female_No_HB", "NH_White_alone")
-    stems += ("College", "Prs_Blw_Pov_Lev", "Vacant_Units", "Single_Unit", "Hispanic")
+    stems = ["Renter_Occp_HU", "Pop_18_24", "Pop_65plus", "Female_No_HB", "NH_White_alone"]
+    stems += ["College", "Prs_Blw_Pov_Lev", "Vacant_Units", "Single_Unit", "Hispanic"]
     design = np.column_stack([np.ones(n), frame[[f"pct_{stem}{ACS}" for stem in stems]]])
     score = np.clip(design @ np.linalg.lstsq(design, earlier)[0], 0, 100).round(1)
 
