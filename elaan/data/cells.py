@@ -17,10 +17,22 @@ MISSING_WORDS = (
     *("..", "...", "-", "--", "---", "–", "—", "*", "**", "***", "****", "*****", "$-", "$ -"),
     *("#div/0!", "#value!", "#ref!", "#num!", "#null!", "#name?"),
 )
+HABITS = {
+    "formatted": "dollar signs, percent signs or separators of thousands were taken off",
+    "decimal commas": "commas were read as decimal marks",
+    "three decimals": (
+        "values such as 1,234 were read as decimals, like the rest of the file. If they are "
+        "thousands, save them without the comma"
+    ),
+    "capped": "capped values such as 250,000+ were read as the cap",
+    "yes or no": "yes and no were read as 1 and 0",
+    "marked missing": "marks such as NA, (X) or - were read as missing",
+}
 _TRUTH = {"true": 1.0, "t": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "f": 0.0, "no": 0.0, "n": 0.0}
 _SPACES = " \t\r\n\u00a0\u202f\u2009\u200b\ufeff"
 _GAP = "[ \u00a0\u202f\u2009]"
 _SAMPLE_ROWS = 200
+_MOST_SLIPS = 2
 
 
 def _pattern(mark: str) -> str:
@@ -47,7 +59,7 @@ class Parsed:
     values: np.ndarray
     is_text: bool = False
     unit: Literal["%", "$", ""] = ""
-    # Any of "formatted", "decimal commas", "capped", "yes or no" and "marked missing".
+    # Keys of HABITS.
     habits: set[str] = field(default_factory=set)
     # The cells that are neither a number nor a mark for missing, by row.
     strays: dict[int, str] = field(default_factory=dict)
@@ -79,7 +91,7 @@ def find_decimal_mark(columns: Iterable[pa.ChunkedArray], usual: Mark) -> Mark:
     with_point, with_comma = (_matches(cells, _NUMBER[mark]) for mark in ".,")
     points, commas = (with_point & ~with_comma).sum(), (with_comma & ~with_point).sum()
     # One or two cells may be slips, and must not turn every 1,234 in the file into 1.234.
-    if commas > max(points, 2 if usual else 0):
+    if commas > max(points, _MOST_SLIPS if usual else 0):
         return ","
     return "." if points or _matches(cells, r"^\$").any() else usual
 
@@ -147,7 +159,7 @@ def _parse_distinct(
         if not absent.all() and all(w in _TRUTH or a for w, a in zip(words, absent, strict=True)):
             return Parsed(np.array([_TRUTH.get(w, np.nan) for w in words]), habits={"yes or no"})
 
-    readable = _choose_marks(cells, counts, absent, mark)
+    readable, in_doubt = _choose_marks(cells, counts, absent, mark)
     numeric = readable["."] | readable[","]
     stray = ~numeric & ~absent
     # Many cells of one or two words, such as "suppressed", do not make a column text.
@@ -172,6 +184,7 @@ def _parse_distinct(
         "formatted": _matches(numbers, r"[$%( ]").any()
         or _matches(cells.filter(readable["."]), ",").any(),
         "decimal commas": _matches(cells.filter(readable[","]), ",").any(),
+        "three decimals": in_doubt,
         "capped": trailing.any() or _matches(numbers, r"\+$").any(),
         "marked missing": (absent & _matches(cells, ".")).any(),
     }
@@ -181,23 +194,25 @@ def _parse_distinct(
 
 def _choose_marks(
     cells: pa.Array, counts: np.ndarray, absent: np.ndarray, mark: Mark
-) -> dict[str, np.ndarray]:
-    """Which cells to read with a decimal point, and which with a decimal comma."""
+) -> tuple[dict[str, np.ndarray], bool]:
+    """Which cells to read with a decimal point and which with a comma, and if that is in doubt."""
     point, comma = (_matches(cells, _NUMBER[each]) & ~absent for each in ".,")
+    # $150,655 is in thousands, whatever the rest of the file does.
+    comma &= ~(point & _matches(cells, r"\$.*,"))
     ambiguous = point & comma & _matches(cells, "[.,]")
     if not ambiguous.any():
-        return {".": point, ",": comma & ~point}
+        return {".": point, ",": comma & ~point}, False
     points, commas = counts[point & ~comma].sum(), counts[comma & ~point].sum()
-    if max(points, commas) > (counts[ambiguous].sum() if mark else 0):
+    unanimous = min(points, commas) == 0 and max(points, commas) > _MOST_SLIPS
+    if unanimous or max(points, commas) > (counts[ambiguous].sum() if mark else 0):
         mark = "." if points >= commas else ","
     if not mark:
         raise AmbiguousNumber(cells.filter(ambiguous)[0].as_py())
-    # Beside 1,234 a lone 1,23 is more likely a slip than a decimal comma.
-    return (
-        {".": point, ",": np.zeros_like(point)}
-        if mark == "."
-        else {".": point & ~comma, ",": comma}
-    )
+    if mark == ".":
+        # Beside 1,234 a lone 1,23 is more likely a slip than a decimal comma.
+        return {".": point, ",": np.zeros_like(point)}, False
+    in_doubt = not commas and _matches(cells.filter(ambiguous), ",").any()
+    return {".": point & ~comma, ",": comma}, bool(in_doubt)
 
 
 def _to_floats(cells: pa.Array, mark: str) -> np.ndarray:

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from elaan.data import roles
-from elaan.data.cells import AmbiguousNumber, find_decimal_mark, looks_numeric, parse_column
+from elaan.data.cells import HABITS, AmbiguousNumber, find_decimal_mark, looks_numeric, parse_column
 from elaan.data.codes import (
     blank_codes,
     find_fractions,
@@ -23,19 +23,12 @@ from elaan.data.options import ReadOptions
 from elaan.data.places import find_state, state_name
 from elaan.data.raw_table import RawTable, check_not_reordered, quote_row
 from elaan.data.records import Records, merge_repeats
-from elaan.data.report import Note, count, listing, shorten
+from elaan.data.report import Kind, Note, count, listing, shorten
 from elaan.errors import ElaanError
 from elaan.progress import Progress, Step
 
 TEXT = "of text"
 
-_HABITS = {
-    "formatted": "dollar signs, percent signs or separators of thousands were taken off",
-    "decimal commas": "commas were read as decimal marks",
-    "capped": "capped values such as 250,000+ were read as the cap",
-    "yes or no": "yes and no were read as 1 and 0",
-    "marked missing": "marks such as NA, (X) or - were read as missing",
-}
 _PLACE_NAMES = {"state": r"state(?:name)?\d*", "county": r"(?:county(?:name)?|namelsadco)\d*"}
 # More rows with no ID than a few totals and notes, and the IDs themselves are in doubt.
 _FEW_ROWS = 20
@@ -213,10 +206,11 @@ def _read_numbers(
         strays += [
             f"{name} of {records.ids[i]}: {shorten(c, 40)}" for i, c in parsed.strays.items()
         ]
-    for habit, text in _HABITS.items():
+    for habit, text in HABITS.items():
         if habits[habit]:
             text = f"{raw.name}: in {count(len(habits[habit]), 'column')}, {text}."
-            records.notes.append(Note("converted", text, tuple(habits[habit])))
+            kind: Kind = "warning" if habit == "three decimals" else "converted"
+            records.notes.append(Note(kind, text, tuple(habits[habit])))
     if strays:
         text = f"{raw.name}: {count(len(strays), 'cell')} held no number, and became missing."
         records.notes.append(Note("warning", text, tuple(strays)))

@@ -34,6 +34,8 @@ _REMEDY = (
     "A tract's ID has 11 digits, such as 01001020100, and a block group's has 12. Give them "
     "in a column GEOID, or as codes in columns State, County and Tract (6 digits)."
 )
+# A suffix under 10 and a group from 1 to 9; rural tracts, numbered from 9000, can end so too.
+_GROUP_ENDING = re.compile(r"[0-8]..0.[1-9]")
 _SAMPLE = 50
 # A few IDs of the wrong length are slips of the hand; more are another kind of area.
 _MOST_SLIPS = 0.05
@@ -73,7 +75,7 @@ def holds_ids(column: Any) -> bool:
 
 
 def find_ids(
-    columns: Mapping[str, Any] | pd.DataFrame, file_name: str, usual: Area = "tract"
+    columns: Mapping[str, Any] | pd.DataFrame, file_name: str, usual: Area | None = None
 ) -> FoundIds:
     """Find and normalise the IDs. `usual` settles the few that could be of either area."""
     named = [name for name in columns if names_ids([name])]
@@ -125,27 +127,37 @@ def _is_single_precision(column: Any) -> bool:
     )
 
 
-def _from_column(name: str, cells: list[str], file_name: str, usual: Area) -> FoundIds | None:
+def _from_column(
+    name: str, cells: list[str], file_name: str, usual: Area | None
+) -> FoundIds | None:
     digits = [id_digits(cell) for cell in cells]
-    areas = [area_of(found) for found in digits]
-    votes = Counter(area for area, found in zip(areas, digits, strict=True) if found)
-    if not votes:
+    if not any(digits):
         return None
+    areas = [area_of(found) for found in digits]
+    votes = Counter(areas)
     tracts, groups = votes["tract"], votes["block group"]
-    if min(tracts, groups) > _MOST_SLIPS * votes.total():
+    notes = []
+    area: Area = "block group" if groups > tracts else "tract"
+    if tracts == groups == 0 and not any("US" in cell for cell in cells):
+        area = "block group" if key(name) == "gidbg" else usual or _likelier_area(digits)
+        if area == "block group" and key(name) != "gidbg" and not usual:
+            text = (
+                f"{file_name}: the IDs in {name} were read as block groups that have lost a "
+                "leading zero, but could be tracts. If they are, put 1400000US before each."
+            )
+            notes.append(Note("warning", text))
+    # Among tracts, eleven digits are a tract even if the county is not one that we know.
+    ids = [
+        pad_id(found, area) if own != "tract" or area == "tract" else ""
+        for own, found in zip(areas, digits, strict=True)
+    ]
+    misfits = sum(bool(found and not geoid) for found, geoid in zip(digits, ids, strict=True))
+    if min(misfits, tracts, groups) > _MOST_SLIPS * sum(map(bool, digits)):
         raise ElaanError(
             f"{file_name}: {name} mixes {count(tracts, 'tract')} with "
             f"{count(groups, 'block group')}. Keep the rows of one kind only."
         )
-    if tracts != groups:
-        usual = "tract" if tracts > groups else "block group"
-    elif key(name) == "gidbg":
-        usual = "block group"
-    ids = [
-        pad_id(found, usual) if area in (usual, None) else ""
-        for area, found in zip(areas, digits, strict=True)
-    ]
-    notes = [Note("read", f"{file_name}: {usual} IDs are in {name}.")]
+    notes.append(Note("read", f"{file_name}: {area} IDs are in {name}."))
     changed = [
         (cell, geoid) for cell, geoid in zip(cells, ids, strict=True) if geoid not in ("", cell)
     ]
@@ -153,7 +165,17 @@ def _from_column(name: str, cells: list[str], file_name: str, usual: Area) -> Fo
         cell, geoid = changed[0]
         text = f"{count(len(changed), 'ID')} respelled, such as {shorten(cell)} as {geoid}."
         notes.append(Note("converted", f"{file_name}: {text}"))
-    return FoundIds(np.array(ids, dtype=str), usual, (name,), tuple(notes))
+    return FoundIds(np.array(ids, dtype=str), area, (name,), tuple(notes))
+
+
+def _likelier_area(digits: list[str]) -> Area:
+    """In a few counties both readings are real, and only the last digits tell."""
+    present = [found for found in digits if found]
+    fits = sum(
+        "0" + found[:4] in county_names() and bool(_GROUP_ENDING.fullmatch(found[5:]))
+        for found in present
+    )
+    return "block group" if fits >= 0.9 * len(present) else "tract"
 
 
 def _part(columns: Any, part: str) -> tuple[str, list[str]] | None:

@@ -1,6 +1,5 @@
 """Several tables into one, on tract ID. Tables of different places stack in the same way."""
 
-
 import numpy as np
 
 from elaan.data.ids import recode

@@ -29,6 +29,7 @@ def read_parquet(path: Path) -> RawTable:
             plain = [field.name for field in schema if _is_plain(field.type)]
             # Text stays in its dictionary until it is known what it would expand to.
             table = pq.ParquetFile(stream, read_dictionary=plain).read(plain)
+        table.validate(full=True)
         _check_size(path, sum(map(_text_bytes, table.columns)))
         arrays = [_simplify(column) for column in table.columns]
     except (pa.ArrowException, OSError, UnicodeError) as error:

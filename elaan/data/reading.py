@@ -139,7 +139,7 @@ def read_covariates(
 ) -> tuple[pd.DataFrame, tuple[Note, ...]]:
     """GEOID and the named columns, in the file's row order, cleaned as they were for `fitted`."""
     raw = read_raw(Path(path), options.sheet, names)
-    found = find_ids(raw.columns, raw.name, fitted.area if fitted else "tract")
+    found = find_ids(raw.columns, raw.name, fitted.area if fitted else None)
     own = {name: match for name in names if (match := find_name(name, raw.columns))}
     if absent := [name for name in names if name not in own]:
         spare = [name for name in raw.columns if name not in own.values()]

@@ -69,6 +69,16 @@ def test_points_are_thousands_where_commas_are_decimals(tmp_path):
     assert_holds(read(tmp_path, grouped.to_csv(sep=";", decimal=",", index=False)), CLEAN)
 
 
+def test_thousands_in_a_file_of_decimal_commas(tmp_path):
+    def saved(style):
+        frame = CLEAN.assign(**{INCOME: CLEAN[INCOME].map(style.format)})
+        return read(tmp_path, frame.to_csv(sep=";", decimal=",", index=False))
+
+    assert_holds(saved("${:,.0f}"), CLEAN)
+    doubt = note(saved("{:,.0f}"), "If they are thousands")
+    assert (doubt.kind, doubt.items) == ("warning", (INCOME,))
+
+
 def test_a_number_that_could_be_either_is_refused(tmp_path):
     message = refusal(tmp_path, f"GEOID;{RATE};homes\n01001020100;61;1.234\n01001020200;70;987\n")
     assert "“1.234” in homes" in message

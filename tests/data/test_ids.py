@@ -81,13 +81,23 @@ def test_ids_in_single_precision_are_rounded(tmp_path):
     assert "rounded" in refusal(tmp_path, CLEAN.astype({"GEOID": "float32"}).to_parquet())
 
 
-@pytest.mark.parametrize("county", ["01001", "04013", "06001", "09003", "48201"])
+@pytest.mark.parametrize("county", ["01001", "04001", "04013", "06001", "09003", "48201"])
 def test_block_groups_that_lost_a_zero_are_no_tracts(tmp_path, county):
     clean = tracts(county=county)
     clean["GEOID"] += "2"
     table = read(tmp_path, clean.astype({"GEOID": int}))
     assert table.area == "block group"
     assert_holds(table, clean)
+
+
+def test_tracts_that_could_be_block_groups_stay_tracts(tmp_path):
+    osage = tracts(9).assign(GEOID=[f"4011394000{i}" for i in range(1, 10)])
+    for clean in (
+        osage,
+        tracts(county="40019"),
+        pd.concat([tracts(9, "10010"), tracts(county="48201")]),
+    ):
+        assert_holds(read(tmp_path, clean), clean)
 
 
 def test_block_groups_outrank_the_tracts_beside_them():

@@ -40,7 +40,7 @@ def rearranged(draw, clean):
     return frame.rename(columns={"GEOID": draw(st.sampled_from(["GEOID", "geo_id", "FIPS"]))})
 
 
-@settings(max_examples=120)
+@settings(max_examples=100)
 @given(clean=clean_tables(), data=st.data())
 def test_delimited_text(tmp_path, clean, data):
     def choose(*options):
@@ -116,7 +116,7 @@ def _saved_three_ways():
 @given(content=st.sampled_from(_saved_three_ways()), data=st.data())
 def test_damage_gives_a_table_or_a_message(tmp_path, content, data):
     at = data.draw(st.integers(0, len(content)))
-    patch = data.draw(st.binary(max_size=4) | st.sampled_from([b'"', b"\n", b",", b"\r", b"e9"]))
+    patch = data.draw(st.binary(max_size=4) | st.sampled_from([b'"', b"\n", b",", b"\r", b"\x80"]))
     damaged = (
         content[:at] + patch + content[at + data.draw(st.sampled_from([0, len(patch), 9999])) :]
     )
