@@ -36,9 +36,8 @@
   elaan.onChange(({ tract, whatif, places }) => {
     if (tract !== shown.tract) document.getElementById("tract-panel").scrollTop = 0;
     // Mantine would leave its list of places open, over the plan that has just been made.
-    if (places !== shown.places && document.activeElement?.closest(".plan-where")) {
-      document.activeElement.dispatchEvent(new KeyboardEvent("keydown", { code: "Escape", bubbles: true }));
-    }
+    const field = places !== shown.places && document.activeElement?.closest(".plan-where input");
+    if (field) setTimeout(() => (field.blur(), matchMedia("(pointer: coarse)").matches || field.focus()));
     shown = { tract, places };
     if (whatif && !whatif.startsWith(`${tract},`)) setTimeout(elaan.go, 0, { whatif: null }, { replace: true });
   });

@@ -8,6 +8,7 @@ from dash import ClientsideFunction, Input, Output, State, ctx, no_update
 from callbacks.dashboard import Dashboard, go, notify
 from callbacks.figure_card import register_charts
 from elaan.plots.reach import reach_chart
+from elaan.study.geography import Bounds
 from elaan.study.layers import build_layer, category_layer
 from elaan.study.outreach import wording
 from elaan.study.outreach.id_lists import pack, read_pasted
@@ -23,7 +24,17 @@ KEYS = (*PLAN_KEYS, "segment")
 
 
 def register(dashboard: Dashboard) -> None:
-    texts = ("title", "lead", "empty", "edits", "list-note", "segments-title", "segments", "method")
+    texts = (
+        "title",
+        "lead",
+        "empty",
+        "picked",
+        "edits",
+        "list-note",
+        "segments-title",
+        "segments",
+        "method",
+    )
     dashboard.draws(
         "outreach",
         *(Output(f"plan-{name}", "children") for name in texts),
@@ -45,6 +56,10 @@ def register(dashboard: Dashboard) -> None:
         ),
         State("plan-pasted", "value"),
     )(use_pasted)
+    # The grid adds its listeners only once it is ready, which may be after its first rows.
+    dashboard.app.clientside_callback(
+        ClientsideFunction("planList", "attach"), Input("plan-list", "rowData")
+    )
     dashboard.app.clientside_callback(
         ClientsideFunction("planner", "capacity"),
         Output("plan-capacity", "value"),
@@ -60,6 +75,7 @@ def show_plan(view: View) -> tuple[Any, ...]:
     return (
         *page.headings(plan),
         page.empty_list(plan),
+        page.picked(plan),
         page.edits(plan),
         page.list_note(plan, focus),
         *page.segment_cards(plan, view.theme, focus),
@@ -83,7 +99,7 @@ def show_map(view: View) -> Any:
     codes[plan.rows] = plan.reasons.segment_of
     layer = category_layer("What lowers response most", [s.name for s in segments], codes)
     rows = plan.rows if focus is None else segments[focus].rows
-    shown = scene(view, [layer], highlight=rows, fit=geography.bounds_of(plan.rows))
+    shown = scene(view, [layer], highlight=rows, fit=_with_margin(geography.bounds_of(plan.rows)))
     shown["panes"][0]["colours"] = plan_list.segment_colours(plan, view.theme)
     return shown
 
@@ -118,6 +134,15 @@ def use_pasted(view: View, *values: Any) -> tuple[bool, str]:
     if unknown:
         notify(f"Used {len(geoids) + len(codes):,} of the IDs. {strangers}")
     return False, ""
+
+
+def _with_margin(bounds: Bounds | None) -> Bounds | None:
+    """Room for the outermost tracts to clear the map's edge and its buttons."""
+    if bounds is None:
+        return None
+    west, south, east, north = bounds
+    across, up = 0.08 * (east - west), 0.04 * (north - south)
+    return west - across, south - up, east + across, north + up
 
 
 def _focus(view: View, plan: Plan) -> int | None:

@@ -39,6 +39,8 @@ def layout(view: View) -> html.Div:
         ),
         html.Div(plan_grid(), className="plan-grid"),
         html.Div(id="plan-empty"),
+        # Below the list, so that a strike does not push the list down.
+        html.Div(id="plan-edits", className="row"),
     ]
     unmapped = html.P("This study has no boundaries, so the plan has no map.", className="note")
     segments = [
@@ -115,14 +117,15 @@ def empty_list(plan: Plan) -> html.Div | None:
     )
 
 
+def picked(plan: Plan) -> html.Button | None:
+    size, area = len(plan.request.picked), plan.snapshot.study.table.area
+    return _chip(f"Drawn or pasted: {wording.count(size, area)}", picked=None) if size else None
+
+
 def edits(plan: Plan) -> list[Any]:
-    """What was drawn, pasted, added and struck, each with its undoing."""
+    """What was added and struck, each with its undoing."""
     request, area = plan.request, plan.snapshot.study.table.area
     shown: list[Any] = []
-    if request.picked:
-        shown.append(
-            _chip(f"Drawn or pasted: {wording.count(len(request.picked), area)}", picked=None)
-        )
     for key, geoids in (("added", request.added), ("struck", request.struck)):
         if len(geoids) > _MOST_CHIPS:
             shown.append(

@@ -124,9 +124,12 @@ class _Canvas:
     def label(self, shape: shapely.Geometry, text: str, bold: bool = False) -> None:
         """Write in the visible part of a shape; a neighbour's label only where it fits."""
         shown = self.on_page(np.array([shape]), margin=-6)[0]
-        if shown.is_empty:
+        shown = shapely.make_valid(shown, method="structure", keep_collapsed=False)
+        if not shown.area:
             return
-        centre = shapely.maximum_inscribed_circle(shapely.make_valid(shown), 1)
+        centre = shapely.maximum_inscribed_circle(
+            max(shapely.get_parts(shown), key=shapely.area), 1
+        )
         (x, y), size = centre.coords[0], 12 if bold else 8.5
         half = 0.3 * size * len(text)
         fits = centre.length >= 0.8 * half and half < x < self.width - half
@@ -180,7 +183,8 @@ class _Canvas:
     def svg(self) -> str:
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {self.width} {self.height}" '
-            'font-family="Inter, Helvetica, Arial, sans-serif" text-anchor="middle" text-rendering="geometricPrecision">'
+            'font-family="Inter, Helvetica, Arial, sans-serif" text-anchor="middle" '
+            'text-rendering="geometricPrecision">'
             f'<rect width="100%" height="100%" fill="{_WATER}"/>{"".join(self.parts)}</svg>'
         )
 

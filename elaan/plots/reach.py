@@ -29,6 +29,7 @@ def reach_chart(plan: Plan, theme: Theme = LIGHT) -> Chart:
         {
             "x": [0, float(effort[-1])],
             "y": [0, 100],
+            "name": f"At random: {percent(reach.at_random)}",
             "mode": "lines",
             "line": {"color": theme.neutral, "dash": "dot", "width": 1.5},
             "hoverinfo": "skip",
@@ -36,6 +37,7 @@ def reach_chart(plan: Plan, theme: Theme = LIGHT) -> Chart:
         {
             "x": x.tolist(),
             "y": y.round(2).tolist(),
+            "name": f"Your plan: {percent(reach.share)}",
             "mode": "lines",
             "line": {"color": theme.accent, "width": 2.5},
             "fill": "tonexty",
@@ -48,21 +50,9 @@ def reach_chart(plan: Plan, theme: Theme = LIGHT) -> Chart:
             "mode": "markers",
             "marker": {"color": [theme.neutral, theme.accent], "size": [8, 12], "opacity": 1},
             "cliponaxis": False,
+            "showlegend": False,
             "hoverinfo": "skip",
         },
-    ]
-    pointer = {"x": spent, "arrowhead": 0, "arrowwidth": 1, "standoff": 5}
-    early = spent < 0.6 * effort[-1]
-    annotations = [
-        pointer
-        | {"y": 100 * reach.share, "text": f"<b>Your plan: {percent(reach.share)}</b>"}
-        | {"ax": 0, "ay": -52 if early else -18, "xanchor": "left" if early else "right"}
-        | {"font": {"color": theme.accent}, "arrowcolor": theme.accent},
-        pointer
-        | {"y": 100 * reach.at_random, "text": f"At random: {percent(reach.at_random)}"}
-        | {"ax": 56 if early else 0, "ay": -6 if early else 64}
-        | {"xanchor": "left" if early else "right"}
-        | {"font": {"color": theme.muted}, "arrowcolor": theme.neutral},
     ]
     figure = sheet(
         theme,
@@ -72,12 +62,15 @@ def reach_chart(plan: Plan, theme: Theme = LIGHT) -> Chart:
             "title": {"text": f"{unit.capitalize()} covered, in the plan's order"},
             "range": [0, float(effort[-1])],
             "showgrid": False,
+            "tickformat": ",",
         },
-        yaxis={"title": {"text": "Share reached"}, "ticksuffix": "%", "range": [0, 104]},
-        annotations=annotations,
+        yaxis={"title": {"text": "Share reached"}, "ticksuffix": "% ", "range": [0, 104]},
+        showlegend=True,
+        legend={"traceorder": "reversed", "itemclick": False, "itemdoubleclick": False},
+        margin={"t": 28},
     )
     table = pd.DataFrame({unit: x, "share reached (%)": y, "at random (%)": 100 * x / effort[-1]})
-    note = "The share of all households expected not to respond that live in the places covered."
+    note = "Of all the households here that are expected not to respond, the share that you reach."
     return Chart(figure, against_random(plan), note, table, source(snapshot))
 
 

@@ -36,6 +36,7 @@ def plan_controls(study: Study) -> html.Section:
         data=options,
         value=[],
         searchable=True,
+        openOnFocus=False,
         selectFirstOptionOnChange=True,
         hidePickedOptions=True,
         filter={"function": "matchingPlaces"},
@@ -88,7 +89,7 @@ def plan_controls(study: Study) -> html.Section:
             ),
             html.Div([capacity, unit], className="plan-field"),
             ranking,
-            html.Div(id="plan-edits", className="row"),
+            html.Div(id="plan-picked"),
             _paste_dialog(study),
             dcc.Store(id="plan-defaults", data=DEFAULT_CAPACITY),
         ],
@@ -115,7 +116,7 @@ def takeaway_buttons(study: Study) -> html.Div:
         className="takeaway-menu",
     )
     more = html.Details(
-        [html.Summary("More files", className="button"), menu], className="takeaway-more"
+        [html.Summary("All files", className="button"), menu], className="takeaway-more"
     )
     return html.Div(
         [

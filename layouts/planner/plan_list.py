@@ -47,13 +47,15 @@ def plan_grid() -> dag.AgGrid:
             "cellKeyDown": ["planCell(params)"],
             "sortChanged": ["planSorted(params)"],
             "rowDataUpdated": ["planFollow(params)"],
+            "gridSizeChanged": ["planFollow(params)"],
+            "newColumnsLoaded": ["planFollow(params)"],
         },
         style={"height": "100%"},
     )
 
 
 def columns(plan: Plan) -> list[dict[str, Any]]:
-    """The figure that the plan is ranked by comes first, so it is the last to be scrolled to."""
+    """The figure that the plan is ranked by comes third. On a narrow screen the others give way."""
     study = plan.snapshot.study
     lived_in = plan.request.ranking == "rate" and allows_for_empty_homes(study)
     figures = {
@@ -72,7 +74,7 @@ def columns(plan: Plan) -> list[dict[str, Any]]:
         {"field": "name", "headerName": area, "width": 128, "cellRenderer": "PlanName"},
         figures[first],
         {"field": "why", "headerName": "Why it is hard to count", "cellRenderer": "PlanWhy"}
-        | {"flex": 1, "minWidth": 230},
+        | {"flex": 1, "minWidth": 180},
         *(figures[name] for name in rest if name != first),
         {"colId": "strike", "headerName": "Strike", "width": 58, "cellRenderer": "PlanStrike"}
         | {"sortable": False, "pinned": "right"},
@@ -107,7 +109,7 @@ def lines(plan: Plan, theme: Theme, segment: int | None = None) -> list[dict[str
                 "added": geoid in added,
                 "segment": reasons.segments[group].name,
                 "colour": colours[group],
-                "why": plan.why_listed(position),
+                "why": [list(reason) for reason in plan.why_listed(position)],
                 **{name: _rounded(values[row]) for name, values in figures.items()},
             }
         )

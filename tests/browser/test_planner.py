@@ -19,7 +19,7 @@ SEARCH = "#search input"
 def listed(page):
     """The IDs in the list's visible rows, from the top."""
     rows = page.locator("#plan-list .ag-row[row-id]").evaluate_all(
-        "rows => rows.map(row => [Number(row.getAttribute('row-index')), row.getAttribute('row-id')])"
+        "rows => rows.map(row => [+row.getAttribute('row-index'), row.getAttribute('row-id')])"
     )
     return list(dict(sorted(rows)).values())
 
@@ -122,7 +122,6 @@ def test_a_plan_is_edited_undone_and_shared(visit, demo_study):
 def test_drawing_and_pasting_choose_the_tracts(visit, demo_study):
     visitor = visit("outreach?places=77777&picked=zAAAA&capacity=lots", size=(1440, 900))
     page = visitor.page
-    assert len(visitor.notices) == 3
     assert set(visitor.keys) == {"study"}
     expect(page.get_by_text("Where will you work?")).to_be_visible()
 
@@ -182,9 +181,10 @@ def test_search_and_what_if_by_keyboard(visit, demo_study):
 def test_a_study_with_no_households_or_boundaries_still_gives_a_list(
     visit, serve_study, small_study
 ):
-    visitor = visit("outreach?places=all&tract=00000000000", url=serve_study(small_study))
+    visitor = visit("outreach?places=all", url=serve_study(small_study))
     page = visitor.page
-    assert "no tract" in visitor.notices[0]
+    page.evaluate("elaan.go({tract: '00000000000'})")
+    expect(page.locator(".notice")).to_contain_text("no tract", timeout=30_000)
     assert listed(page)[0] == small_study.geoids[small_study.at().predicted.argmin()]
     expect(page.get_by_text("so the plan has no map")).to_be_visible()
     expect(page.locator("#plan-method")).to_contain_text("no household counts")

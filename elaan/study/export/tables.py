@@ -86,7 +86,9 @@ def _driver_columns(
     for position in range(N_DRIVERS):
         drivers = [own[position] if position < len(own) else None for own in found]
         name = f"driver_{position + 1}"
-        columns[name] = pd.Series([d and d.theme for d in drivers], dtype="str")
-        columns[f"{name}_points"] = pd.Series([d and d.points for d in drivers], dtype=float)
-        columns[f"{name}_detail"] = pd.Series([d and d.fact for d in drivers], dtype="str")
+        columns[name] = pd.Series([d.theme if d else None for d in drivers], dtype="str")
+        columns[f"{name}_points"] = pd.Series(
+            [d.points if d else None for d in drivers], dtype=float
+        )
+        columns[f"{name}_detail"] = pd.Series([d.fact if d else None for d in drivers], dtype="str")
     return columns

@@ -1,16 +1,16 @@
 """The Excel workbook: the tracts, what each column means, and where the numbers come from."""
 
-import math
+import io
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
 from elaan.errors import ElaanError
-from elaan.progress import Progress, Step
+from elaan.progress import Progress
 from elaan.study.export.about import FICTIONAL_NOTICE, definitions, plan_facts, provenance
+from elaan.study.export.sheet_rows import fill_sheets
 from elaan.study.outreach import advice
 from elaan.study.outreach.plan import Plan
 from elaan.study.snapshot import Snapshot
@@ -41,19 +41,25 @@ def write_workbook(
 ) -> None:
     if len(frame) > _MOST_ROWS:
         raise ElaanError(f"A sheet holds {_MOST_ROWS:,} rows, not {len(frame):,}. Export a CSV.")
-    try:
-        with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
-            _Sheets(book, snapshot, progress).write(frame, plan)
-            progress(Step("Saving the workbook"))
-    except FileCreateError as error:
-        raise OSError(str(error)) from error
+    blank = io.BytesIO()
+    with xlsxwriter.Workbook(blank, {"in_memory": True}) as book:
+        sheets = _Sheets(book, snapshot)
+        sheets.write(frame, plan)
+    # A style has its index only once the workbook is closed.
+    tables = {
+        position: (table, [style.xf_index for style in styles])
+        for position, (table, styles) in sheets.tables.items()
+    }
+    fill_sheets(blank, tables, path, progress)
 
 
 class _Sheets:
-    """Writes every text with `write_string`, so none can become a formula, a number or a link."""
+    """Lays out the workbook, and keeps in `tables` the rows that are still to be put in."""
 
-    def __init__(self, book: xlsxwriter.Workbook, snapshot: Snapshot, progress: Progress) -> None:
-        self.book, self.snapshot, self.progress = book, snapshot, progress
+    def __init__(self, book: xlsxwriter.Workbook, snapshot: Snapshot) -> None:
+        self.book, self.snapshot = book, snapshot
+        self.tables: dict[int, tuple[pd.DataFrame, list[Any]]] = {}
+        self.styles: dict[tuple[Any, ...], Any] = {}
         self.heading = self._style(
             bold=True, font_color="#FFFFFF", bg_color="#22313F", text_wrap=True, valign="vcenter"
         )
@@ -82,7 +88,11 @@ class _Sheets:
         self._notes("About", ("About this file", ""), facts)
 
     def _style(self, **properties: Any) -> Any:
-        return self.book.add_format({"valign": "top", **properties})
+        """One object for each look, since XlsxWriter gives an index only to the first."""
+        key = tuple(properties.items())
+        if key not in self.styles:
+            self.styles[key] = self.book.add_format({"valign": "top", **properties})
+        return self.styles[key]
 
     def _sheet(self, name: str) -> Any:
         sheet = self.book.add_worksheet(name)
@@ -105,19 +115,11 @@ class _Sheets:
                 longest = max(map(len, frame[column].dropna().unique()), default=0)
                 width = max(width, min(longest + 2, _WIDEST * (2 if column == "why" else 1)))
                 styles.append(self._style(num_format="@", text_wrap=wrap))
-            sheet.set_column(position, position, width)
+            sheet.set_column(position, position, width, styles[-1])
             sheet.write_string(0, position, heading, self.heading)
         sheet.freeze_panes(1, list(frame.columns).index("GEOID") + 1)
         sheet.autofilter(0, 0, len(frame), len(headings) - 1)
-        lines = zip(*(frame[column].tolist() for column in frame.columns), strict=True)
-        for row, line in enumerate(lines, start=1):
-            if row % 1000 == 1:
-                self.progress(Step("Writing rows", row / len(frame)))
-            for position, value in enumerate(line):
-                if isinstance(value, str):
-                    self._text(sheet, row, position, value, styles[position])
-                elif math.isfinite(value):
-                    sheet.write_number(row, position, value, styles[position])
+        self.tables[sheet.index] = frame, styles
 
     def _notes(self, name: str, headings: tuple[str, str], lines: list[tuple[str, str]]) -> None:
         sheet = self._sheet(name)
@@ -127,11 +129,7 @@ class _Sheets:
         body = (self._style(bold=True, text_wrap=True), self._style(text_wrap=True))
         for row, line in enumerate([headings, *lines]):
             for position, text in enumerate(line):
-                self._text(sheet, row, position, text, body[position] if row else self.heading)
-
-    @staticmethod
-    def _text(sheet: Any, row: int, position: int, text: str, style: Any) -> None:
-        # XlsxWriter would copy a string of this shape into the file as raw XML.
-        if text.startswith("<r>") and text.endswith("</r>"):
-            text += " "
-        sheet.write_string(row, position, text, style)
+                # XlsxWriter would copy a text of this shape into the file as raw XML.
+                padding = " " * (text.startswith("<r>") and text.endswith("</r>"))
+                style = body[position] if row else self.heading
+                sheet.write_string(row, position, text + padding, style)

@@ -91,7 +91,8 @@ SUGGESTIONS = (
         "Count everyone at home",
         "Work through schools and child care, with a reminder to list young children, relatives "
         "and lodgers.",
-        high=r"under (5|6)\b|crowd|household size|family size|people per household|avg tot prns in hhd",
+        high=r"under (5|6)\b|crowd|household size|family size"
+        r"|people per household|avg tot prns in hhd",
     ),
     Suggestion(
         "Hard-to-find homes",

@@ -7,7 +7,7 @@ covariate whose value goes the same way in the plain data too.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +18,17 @@ from elaan.study.outreach.columns import ColumnFacts, column_facts
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
-# A label, the value here and the typical value. The values are empty where a label says it all.
-Reason = tuple[str, str, str]
+
+class Reason(NamedTuple):
+    """The figures are empty where the label says it all."""
+
+    label: str
+    value: str = ""
+    typical: str = ""
+    is_high: bool = True
 
 
-@dataclass(frozen=True)
-class Driver:
+class Driver(NamedTuple):
     """A theme's part in one prediction, and the covariate that leads it.
 
     `column` is that covariate's position and `about` its description. `suggestion` is the kind of
@@ -56,15 +61,15 @@ class Driver:
         """
         if self.is_identity:
             missed = self.topic == OFTEN_MISSED
-            return ("Communities that counts often miss" if missed else self.theme), "", ""
+            return Reason("Communities that counts often miss" if missed else self.theme)
         own, usual = (wording.measure(self.about, value) for value in (self.value, self.typical))
-        return wording.short_label(self.about), own, usual
+        return Reason(wording.short_label(self.about), own, usual, self.value > self.typical)
 
 
 def why(reasons: Iterable[Reason]) -> str:
     """Reasons on a line: Households that rent: 82% (typically 31%); ..."""
     texts = [
-        f"{label}: {own} (typically {usual})" if own else label for label, own, usual in reasons
+        f"{label}: {own} (typically {usual})" if own else label for label, own, usual, _ in reasons
     ]
     return "; ".join(texts)
 

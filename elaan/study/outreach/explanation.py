@@ -41,7 +41,7 @@ _LIKENESS = (
     ("^(size|population)$", "a similar size and density"),
     ("^environment", "similar surroundings"),
     ("^places$", "similar services nearby"),
-    ("^(mobility|moving|migration)", "similar numbers moving in"),
+    ("^(mobility|moving|migration)", "similar turnover"),
 )
 
 
@@ -124,17 +124,11 @@ def _is_near_average(snapshot: Snapshot, row: int) -> bool:
     return bool(distance <= 4 * negligible(snapshot.study))
 
 
-def _subject(study: Study) -> str:
-    return "the figure" if study.table.rate_kind == "other" else "response"
-
-
 def _outlook(snapshot: Snapshot, row: int) -> str:
     study, average = snapshot.study, snapshot.model.intercept
     predicted, target = snapshot.predicted[row], study.table.target
-    opening = (
-        f"{_subject(study).capitalize()} here is predicted at about "
-        f"{wording.measure(target, predicted)}"
-    )
+    subject = "The figure" if study.table.rate_kind == "other" else "Response"
+    opening = f"{subject} here is predicted at about {wording.measure(target, predicted)}"
     benchmark = f"the average of {wording.measure(target, average)}"
     if _is_near_average(snapshot, row):
         return f"{opening}, close to {benchmark}."
@@ -146,7 +140,7 @@ def _outlook(snapshot: Snapshot, row: int) -> str:
 
 def _reason(snapshot: Snapshot, row: int, drivers: tuple[Driver, ...], offset: float) -> str:
     study = snapshot.study
-    area, subject = study.table.area, _subject(study)
+    area = study.table.area
     gap = snapshot.predicted[row] - snapshot.model.intercept
     if not snapshot.model.effects and abs(offset) <= negligible(study):
         return (
@@ -156,7 +150,7 @@ def _reason(snapshot: Snapshot, row: int, drivers: tuple[Driver, ...], offset: f
     drivers = tuple(sorted(drivers, key=lambda driver: bool(np.isnan(driver.value))))
     down = [driver for driver in drivers if driver.points < 0]
     up = [driver for driver in drivers if driver.points > 0]
-    opening = f"{subject.capitalize()} tends to be"
+    opening = "Rates tend to be" if study.table.target.unit == "%" else "Values tend to be"
     if _is_near_average(snapshot, row):
         if down and up:
             return (

@@ -107,8 +107,8 @@ class Plan:
             own = study.tracts["households"].iat[row]
             usual = study.remember("typical households", lambda: median(households(study)))
             if own > usual:
-                found.insert(0, ("Many households", f"{own:,.0f}", f"{usual:,.0f}"))
-        return found[:3] or [("Nothing stands out", "", "")]
+                found.insert(0, Reason("Many households", f"{own:,.0f}", f"{usual:,.0f}"))
+        return found[:3] or [Reason("Nothing stands out")]
 
     @property
     def where(self) -> str:

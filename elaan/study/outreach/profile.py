@@ -71,7 +71,7 @@ def similar_and_better(snapshot: Snapshot, row: int, limit: int = 3) -> list[int
     if not len(columns):
         return []
     own = study.actual[row] if np.isfinite(study.actual[row]) else snapshot.predicted[row]
-    better = study.actual >= own + 12 * negligible(study)
+    better = study.actual >= own + 20 * negligible(study)
     better &= ~(households(study) < FEW_HOUSEHOLDS)
     in_state = rows_with_prefix(study, study.geoids[row][:2])
     rows = in_state[better[in_state]]

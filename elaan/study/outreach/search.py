@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -38,12 +39,20 @@ class Match:
 
 @dataclass(frozen=True)
 class _Entry:
-    """A named place. `spellings` are its whole names, folded and without spaces."""
+    """A named place. `spellings` are its whole names, folded and without spaces.
+
+    In `words` and `starts` a space comes before each word and each spelling, so that one test
+    of `in` finds a beginning.
+    """
 
     match: Match
-    words: tuple[str, ...]
+    words: str
     spellings: tuple[str, ...]
     size: int
+
+    @cached_property
+    def starts(self) -> str:
+        return "".join(f" {spelling}" for spelling in self.spellings)
 
 
 def search(study: Study, query: str, limit: int = 8) -> list[Match]:
@@ -52,7 +61,7 @@ def search(study: Study, query: str, limit: int = 8) -> list[Match]:
     text = text.strip().casefold()
     found = [*_at_coordinates(study, text), *_by_id(study, text)]
     found += _by_number(study, text, limit) if re.search(r"\d", text) else []
-    found += [] if text.isdigit() else _by_name(study, fold(text))
+    found += [] if text.isdigit() else _by_name(study, fold(text))[:limit]
     found += _by_id_prefix(study, text, limit)
     return list(dict.fromkeys(found))[:limit]
 
@@ -162,14 +171,15 @@ def _by_name(study: Study, folded: str) -> list[Match]:
     if not folded:
         return []
     entries = study.remember("search entries", lambda: _entries(study))
-    words, joined = folded.split(), folded.replace(" ", "")
+    words, joined = [f" {word}" for word in folded.split()], folded.replace(" ", "")
+    start = f" {joined}"
     ranked = []
     for entry in entries:
         if joined in entry.spellings:
             tier = 0
-        elif any(spelling.startswith(joined) for spelling in entry.spellings):
+        elif start in entry.starts:
             tier = 1
-        elif all(any(own.startswith(word) for own in entry.words) for word in words):
+        elif words[0] in entry.words and all(word in entry.words for word in words):
             tier = 2
         else:
             continue
@@ -200,7 +210,7 @@ def _entries(study: Study) -> list[_Entry]:
             bare = _COUNTY_WORDS.sub("", name)
             spellings = [f"{n} {s}" for n in (bare, name) for s in ("", postal, state)]
         joined = tuple(dict.fromkeys(s.replace(" ", "") for s in spellings if s.strip()))
-        words = tuple(f"{name} {state} {postal}".split())
+        words = f" {name} {state} {postal}"
         entries.append(_Entry(_place(study, place), words, joined, place.n_rows))
     return entries + _towns(study)
 
@@ -216,6 +226,5 @@ def _towns(study: Study) -> list[_Entry]:
         if (row := study.geography.locate(lon, lat)) is not None:
             detail = f"Town centre · {wording.county_and_state(study, row)}"
             match = Match("tract", str(study.geoids[row]), name, detail)
-            words = tuple(fold(name).split())
-            entries.append(_Entry(match, words, ("".join(words),), 1))
+            entries.append(_Entry(match, f" {fold(name)}", (fold(name).replace(" ", ""),), 1))
     return entries

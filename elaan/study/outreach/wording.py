@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 from elaan.data.tract_table import Column
 from elaan.study.study import Study
@@ -82,6 +83,7 @@ def listing(items: Sequence[str], limit: int = 4) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+@lru_cache(maxsize=2048)
 def short_label(column: Column) -> str:
     """The label without the unit, which the value beside it will show, or the usual source."""
     bare = re.sub(r"\s*\(([%$]|([%$], )?ACS)\)$", "", column.label)

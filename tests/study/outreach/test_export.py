@@ -72,6 +72,21 @@ def test_excel_keeps_odd_text_as_text(small_study, tmp_path, text):
     assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
 
 
+def test_excel_reads_back_the_same_in_a_second_reader_past_the_first_block(demo_study, tmp_path):
+    rows = np.tile(np.arange(1100), 2)
+    study = with_tracts(demo_study, county=" a<b> & _x0041_ \x07\n")
+    export_tracts(study.at(), tmp_path / "out.xlsx", rows)
+    frame = pd.read_excel(tmp_path / "out.xlsx", engine="calamine", dtype={"GEOID": str})
+    assert frame["GEOID"].tolist() == study.geoids[rows].tolist()
+    assert set(frame["county"]) == set(study.tracts["county"])
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx", read_only=True)["Tracts"]
+    assert (sheet.max_row, sheet["A2"].number_format, sheet["C2"].number_format) == (
+        2201,
+        "@",
+        "0.0",
+    )
+
+
 @given(st.text("=+-@\t\r\n ,\"'a1é", min_size=1, max_size=6))
 def test_no_csv_cell_can_run_as_a_formula_and_no_text_is_lost(text):
     frame = pd.DataFrame({text: [text], "number": [-1.5]})

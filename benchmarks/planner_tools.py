@@ -1,0 +1,100 @@
+"""How fast the planner's tools answer on the national study.
+
+Each is timed as the server does it, from the address to the JSON, in one process with no network.
+Every request is a new one, so none is answered from a cache of whole answers. The first request
+of each kind also builds the study's indexes, and is given apart.
+"""
+
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from plotly.io.json import to_json_plotly
+
+from app import create_app
+from benchmarks.harness import national_study_path, peak_memory_gb, record
+from callbacks.outreach import show_map, show_plan
+from callbacks.tract_panel import show_tract
+from elaan.plots.reach import reach_chart
+from elaan.study.export import export_tracts
+from elaan.study.library import Library
+from layouts.planner.address import plan_of
+from layouts.view import View
+
+QUERIES = (
+    *("d", "do", "dona ana", "denver co", "washington", "los angles", "saint louis", "texas"),
+    *("17.09", "tract 17.09 larimer", "9501", "0803100", "08031001600", "39.74, -104.99", "zzzz"),
+)
+LARGEST_STATES = ("06", "48", "36", "12", "42", "17", "39", "26", "08")
+
+
+def timed(work, cases) -> dict:
+    wall, cpu = [], []
+    for case in cases:
+        started = time.perf_counter(), time.process_time()
+        work(case)
+        wall.append(1000 * (time.perf_counter() - started[0]))
+        cpu.append(1000 * (time.process_time() - started[1]))
+    return {
+        "requests": len(wall),
+        "first_ms": round(wall[0]),
+        "median_ms": round(np.median(wall[1:]), 1),
+        "p95_ms": round(np.percentile(wall[1:], 95), 1),
+        "median_cpu_ms": round(np.median(cpu[1:]), 1),
+        "p95_cpu_ms": round(np.percentile(cpu[1:], 95), 1),
+    }
+
+
+def time_search() -> dict:
+    client = create_app(national_study_path()).server.test_client()
+
+    def ask(query: str) -> None:
+        assert client.get("/search", query_string={"q": query}).status_code == 200
+
+    return timed(ask, QUERIES * 4)
+
+
+def time_excel(snapshot) -> dict:
+    marks, cpu = [time.perf_counter()], time.process_time()
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "nation.xlsx"
+        export_tracts(snapshot, path, progress=lambda step: marks.append(time.perf_counter()))
+        marks.append(time.perf_counter())
+        return {
+            "seconds": round(marks[-1] - marks[0], 1),
+            "cpu_seconds": round(time.process_time() - cpu, 1),
+            "longest_wait_for_progress_s": round(np.diff(marks).max(), 1),
+            "megabytes": round(path.stat().st_size / 1e6, 1),
+        }
+
+
+def main() -> None:
+    results = {"search": time_search()}
+    library = Library(opened=national_study_path(), read_only=True)
+    study = library.get(library.default_key())
+
+    def panel(geoid: str) -> None:
+        to_json_plotly(show_tract(View(library, {"tract": geoid})))
+
+    def plan(keys: dict) -> None:
+        view = View(library, keys)
+        to_json_plotly([show_plan(view), show_map(view), reach_chart(plan_of(view)).figure])
+
+    def plans(capacity: int) -> list[dict]:
+        return [
+            {"places": state, "rank": ranking, "capacity": capacity}
+            for ranking in ("households", "rate", "shortfall")
+            for state in LARGEST_STATES
+        ]
+
+    results["tract_panel"] = timed(panel, np.random.default_rng(0).choice(study.geoids, 60))
+    results["statewide_plan_of_40"] = timed(plan, plans(40))
+    results["statewide_plan_of_500"] = timed(plan, plans(500))
+    results["national_excel"] = time_excel(study.at())
+    size = {"tracts": len(study.geoids), "effects": study.at().path_point.n_effects}
+    record("planner_tools", {**size, **results, "peak_memory_gb": round(peak_memory_gb(), 2)})
+
+
+if __name__ == "__main__":
+    main()
