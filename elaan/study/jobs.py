@@ -1,5 +1,7 @@
 """Fits that run in the background of the app's own process, one at a time."""
 
+import atexit
+import concurrent.futures.thread  # noqa: F401 (its exit hook must be older than ours)
 import logging
 import threading
 import time
@@ -71,6 +73,8 @@ class Jobs:
         self._jobs: dict[str, _Job] = {}
         self._lock = threading.Lock()
         self._turn = threading.Lock()
+        # At exit Python waits for a fit's thread pools, and does so before `atexit`'s hooks run.
+        getattr(threading, "_register_atexit", atexit.register)(self._cancel_all)
 
     def start(self, owner: str, name: str, work: Work) -> None:
         """Begin the work, or queue it. Asking again while it is under way changes nothing."""
@@ -108,15 +112,20 @@ class Jobs:
             if (status := self.status(owner)) and not status.active:
                 del self._jobs[owner]
 
+    def _cancel_all(self) -> None:
+        for job in list(self._jobs.values()):
+            job.cancelled.set()
+
     def _run(self, job: _Job, work: Work) -> None:
         with self._turn:
             try:
                 job.report(Step("Starting"))
                 kept = work(job.report)
-            except _CancelledError:
-                job.end(replace(job.status, state="cancelled"))
-            except Exception as error:
-                job.end(replace(job.status, state="failed", problem=_explain(error)))
+            except (_CancelledError, Exception) as error:
+                if isinstance(error, Exception) and not job.cancelled.is_set():
+                    job.end(replace(job.status, state="failed", problem=_explain(error)))
+                else:
+                    job.end(replace(job.status, state="cancelled"))
             else:
                 done = replace(job.status, state="done", name=kept.study.name, reused=kept.reused)
                 job.end(replace(done, study_key=self._library.key_of(kept.path)))

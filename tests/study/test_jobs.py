@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 import threading
 import time
 from dataclasses import replace
@@ -129,6 +131,30 @@ def test_a_failure_becomes_a_message(library, error, told):
     problem = wait_for(jobs, "ana", "failed").problem
     assert told in problem
     assert "/some/path" not in problem
+
+
+QUIT_DURING_A_FIT = """
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from elaan.progress import Step
+from elaan.study.jobs import Jobs
+from elaan.study.library import Library
+
+def grow_trees(progress):
+    growing.set()
+    while not threading.Event().wait(0.01):
+        progress(Step("Growing"))
+
+growing, pool = threading.Event(), ThreadPoolExecutor(1)
+Jobs(Library()).start("ana", "Rates", lambda progress: pool.submit(grow_trees, progress).result())
+growing.wait()
+"""
+
+
+def test_quitting_does_not_wait_for_a_fit():
+    command = [sys.executable, "-c", QUIT_DURING_A_FIT]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (result.returncode, result.stderr) == (0, "")
 
 
 def test_the_queue_is_bounded(library):
