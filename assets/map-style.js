@@ -70,7 +70,7 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded }) => {
     line("coast", tiled("states"), edge, ["step", ["zoom"], 1.6, 8, 3.4, 11, 4.4]),
     !streets && fill("counties", { maxzoom: 7 }),
     fill("tracts"),
-    line("tract-edges", tiled("tracts"), surface, byZoom(8, 0.3, 13, 1), byZoom(8, 0.1, 10, 0.55), { minzoom: 8 }),
+    line("tract-edges", tiled("tracts"), surface, byZoom(8, 0.3, 13, 1), byZoom(8, 0.1, 10, 0.45), { minzoom: 8 }),
     line("county-edges", tiled("counties"), surface, byZoom(5, 0.3, 11, 1.8), byZoom(5, 0.25, 8, 0.85), { minzoom: 5 }),
     line("state-borders", { source: "labels" }, surface, byZoom(3, 0.9, 8, 1.8), 1, { maxzoom: 8 }),
     line("state-edges", tiled("states"), surface, byZoom(8, 1.8, 11, 3), 1, { minzoom: 8 }),

@@ -78,7 +78,7 @@
   function tie(key, shown, fallback, toValue) {
     const { triggered } = dash_clientside.callback_context;
     if (triggered.length && triggered.some(({ prop_id }) => prop_id.startsWith("{"))) {
-      elaan.go({ [key]: shown === fallback ? null : shown });
+      elaan.go({ [key]: shown === fallback ? null : shown }, { replace: toValue === fromText.typed });
       return unchanged();
     }
     const wanted = elaan.state()[key] ?? fallback;
@@ -87,6 +87,7 @@
 
   const fromText = {
     text: (text) => text || null,
+    typed: (text) => text,
     number: (text) => (text === "" || isNaN(text) ? "" : Number(text)),
     list: (text) => (text ? text.split(",") : []),
   };

@@ -3,14 +3,16 @@
 from typing import Any
 
 import numpy as np
-from dash import Input, Output
+from dash import Output
+from dash.development.base_component import Component
 
-from callbacks.dashboard import Dashboard, go
+from callbacks.dashboard import Dashboard
 from elaan.study.findings import cell_finding, finding
 from elaan.study.importance import ranked_effects
 from elaan.study.layers import available_layers, build_layer
 from elaan.study.parts import Effect
 from elaan.study.quintiles import QUINTILES, cell_rows
+from layouts.map import subject_menu
 from layouts.tiled_map import scene, scene_id
 from layouts.view import View
 
@@ -26,9 +28,7 @@ def register(dashboard: Dashboard) -> None:
         Output("map-note", "children"),
         Output("map-show-all", "hidden"),
         Output("map-layer-slot", "hidden"),
-        Output("map-subject-slot", "hidden"),
-        Output("map-subject", "data"),
-        Output("map-subject", "value"),
+        Output("map-subject", "children"),
         keys=[*LAYER_KEYS, "cell", "baseline"],
     )
     def draw(view: View) -> tuple[Any, ...]:
@@ -38,14 +38,8 @@ def register(dashboard: Dashboard) -> None:
         layers = [build_layer(snapshot, *each) for each in shown]
         hover_keys = {key: view.get(key) for key in LAYER_KEYS}
         drawn = scene(view, layers, highlight=rows, hover_keys=hover_keys)
-        hidden = rows is None, len(shown) > 1, not subject
-        return drawn, *words, *hidden, _subjects(view, name, subject), _key(subject) or None
-
-    @dashboard.handles(Input("map-subject", "value"))
-    def choose_subject(view: View, value: str) -> None:
-        name, subject = shown_layers(view)[0]
-        if subject and value != _key(subject):
-            go(**{name: value})
+        menu = _subject_menu(view, name, subject) if subject else None
+        return drawn, *words, rows is None, len(shown) > 1, menu
 
 
 def shown_layers(view: View) -> list[tuple[str, Effect]]:
@@ -58,7 +52,8 @@ def shown_layers(view: View) -> list[tuple[str, Effect]]:
 
     def columns(text: str) -> Effect:
         chosen = tuple(sorted({int(part) for part in text.split("-")}))
-        if len(chosen) > 1 + (name == "effect") or chosen[-1] >= len(view.study.table.columns):
+        is_known = chosen[-1] < len(view.study.table.columns)
+        if len(chosen) > 1 + (name == "effect") or not is_known or _key(chosen) != text:
             raise ValueError(text)
         return chosen
 
@@ -67,19 +62,19 @@ def shown_layers(view: View) -> list[tuple[str, Effect]]:
 
 def _strongest_curve(view: View) -> Effect:
     """Taken from the best model, so that the slider does not change the subject."""
-    ranked = ranked_effects(view.study.at())
+    ranked = view.study.remember("ranked at best", lambda: ranked_effects(view.study.at()))
     return next((effect for effect, _ in ranked if len(effect) == 1), (0,))
 
 
-def _subjects(view: View, name: str, subject: Effect) -> list[dict[str, str]]:
+def _subject_menu(view: View, name: str, subject: Effect) -> Component:
     study = view.study
-    effects: list[Effect] = []
+    effects: list[Effect]
     if name == "covariate":
         effects = sorted(((j,) for j in range(len(study.table.columns))), key=study.effect_label)
-    elif name == "effect":
-        effects = [effect for effect, _ in ranked_effects(view.snapshot)]
-        effects += [subject] * (subject not in effects)
-    return [{"value": _key(effect), "label": study.effect_label(effect)} for effect in effects]
+    else:
+        effects = [*(effect for effect, _ in ranked_effects(view.snapshot)), subject]
+    options = {_key(effect): study.effect_label(effect) for effect in effects}
+    return subject_menu(name, options, _key(subject), _key(_strongest_curve(view)))
 
 
 def _key(effect: Effect) -> str:

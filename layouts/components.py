@@ -9,9 +9,12 @@ from dash.development.base_component import Component
 
 
 def control(
-    key: str, default: str = "", kind: Literal["text", "number", "list"] = "text"
+    key: str, default: str = "", kind: Literal["text", "typed", "number", "list"] = "text"
 ) -> dict[str, str]:
-    """The ID that ties a component's `value` to a key of the address, both ways."""
+    """The ID that ties a component's `value` to a key of the address, both ways.
+
+    "typed" is for a text box: its keystrokes add nothing to the browser's history.
+    """
     return {"control": key, "default": default, "kind": kind}
 
 

@@ -23,26 +23,36 @@ def layout(view: View) -> html.Div:
     return html.Div([bar, tiled_map("map", in_address=True)], className="map-page")
 
 
-def _controls(study: Study) -> html.Div:
-    layers: Any = [{"value": name, "label": LAYER_NAMES[name]} for name in available_layers(study)]
-    menu: Any = {"allowDeselect": False, "maxDropdownHeight": 380, "checkIconPosition": "right"}
-    layer = dmc.Select(
-        id=control("layer", "predicted"),
-        data=layers,
-        value="predicted",
-        w=210,
-        **menu,
-        **aria(label="Layer"),
-    )
-    subject = dmc.Select(
-        id="map-subject",
+def subject_menu(name: str, options: dict[str, str], chosen: str, default: str) -> dmc.Select:
+    """The choice of covariate or of effect."""
+    return _menu(
+        control(name, default),
+        options,
+        chosen,
         searchable=True,
         nothingFoundMessage="Nothing by that name",
         comboboxProps={"width": 340, "position": "bottom-end"},
         w=250,
-        **menu,
-        **aria(label="Covariate or effect to show"),
+        **aria(label=name.capitalize()),
     )
+
+
+def _menu(tie: dict[str, str], options: dict[str, str], chosen: str, **more: Any) -> dmc.Select:
+    data: Any = [{"value": value, "label": label} for value, label in options.items()]
+    return dmc.Select(
+        id=tie,
+        data=data,
+        value=chosen,
+        allowDeselect=False,
+        maxDropdownHeight=380,
+        checkIconPosition="right",
+        **more,
+    )
+
+
+def _controls(study: Study) -> html.Div:
+    layers = {name: LAYER_NAMES[name] for name in available_layers(study)}
+    layer = _menu(control("layer", "predicted"), layers, "predicted", w=210, **aria(label="Layer"))
     show_all = html.Button(
         [icon("close"), f"Show all {study.table.area}s"],
         id="map-show-all",
@@ -54,7 +64,7 @@ def _controls(study: Study) -> html.Div:
         [
             show_all,
             html.Div(layer, id="map-layer-slot"),
-            html.Div(subject, id="map-subject-slot", hidden=True),
+            html.Div(id="map-subject"),
             dmc.Switch(id=toggle("compare"), label="Side by side", checked=False),
         ],
         className="row map-controls",

@@ -87,7 +87,7 @@ def _effect_finding(
     label = " × ".join(wording.short_label(study.table.columns[j]) for j in effect)
     if effect not in snapshot.model.effects:
         return f"This model does not use {label}", "Move the slider, or choose another effect."
-    low, high = (wording.change(study, float(end)) for end in np.quantile(values, [0.05, 0.95]))
+    low, high = (wording.change(study, float(end)) for end in np.nanquantile(values, [0.05, 0.95]))
     unit = " points" if study.table.target.unit == "%" else ""
     return (
         f"{label}: from {low} to {high}{unit}",

@@ -1,7 +1,7 @@
 """What a map can show for every tract. A layer's scale does not move along the path."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from elaan.data.tract_table import Column
 from elaan.study.axes import covariate_axis
 from elaan.study.outreach import wording
-from elaan.study.outreach.households import counts_households, left_to_reach
+from elaan.study.outreach.columns import column_facts
+from elaan.study.outreach.households import counts_households, households, left_to_reach
 from elaan.study.parts import Effect
 from elaan.study.quintiles import QUINTILE_NAMES, quintiles
 from elaan.study.scales import Say, Scale, axis_scale, even_scale
@@ -29,6 +30,7 @@ LAYER_NAMES = {
     "effect": "An effect’s contribution",
 }
 _DRIVERS_NAMED = 9
+_BLOCK_ROWS = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +52,21 @@ def available_layers(study: Study) -> list[str]:
 
 
 def build_layer(snapshot: Snapshot, name: str, subject: Effect = ()) -> Layer:
-    """One of `LAYER_NAMES`. The covariate and effect layers take their columns as `subject`."""
+    """One of `LAYER_NAMES`. The covariate and effect layers take their columns as `subject`.
+
+    A tract with no households, such as an airport, has covariates but no rate to predict.
+    """
     if name == "covariate":
         return _covariate(snapshot.study, subject[0])
     build = partial(_effect, effect=subject) if name == "effect" else _BUILDERS[name]
-    return snapshot.remember(("layer", name, subject), lambda: build(snapshot))
+
+    def where_people_live() -> Layer:
+        layer = build(snapshot)
+        return replace(
+            layer, values=np.where(households(snapshot.study) == 0, np.nan, layer.values)
+        )
+
+    return snapshot.remember(("layer", name, subject), where_people_live)
 
 
 def category_layer(title: str, names: Sequence[str], codes: ArrayLike) -> Layer:
@@ -105,7 +117,9 @@ def _nonresponding(snapshot: Snapshot) -> Layer:
 
 def _driver(snapshot: Snapshot) -> Layer:
     study = snapshot.study
-    themes = study.remember("driver order", lambda: _themes_by_reach(study))
+    themes = study.remember(
+        "driver order", lambda: list(main_themes(study.at()).value_counts().index)
+    )
     named = themes if len(themes) <= _DRIVERS_NAMED + 1 else themes[:_DRIVERS_NAMED]
     names = (*named, "Other themes")[: len(themes)]
     positions = pd.Index(themes).get_indexer(main_themes(snapshot))
@@ -116,16 +130,20 @@ def _driver(snapshot: Snapshot) -> Layer:
 
 
 def main_themes(snapshot: Snapshot) -> pd.Series:
-    """The theme that moves each prediction most, up or down; missing under the empty model."""
-    sizes = snapshot.theme_contributions.abs()
-    if sizes.empty:
-        return pd.Series([None] * len(snapshot.predicted))
-    return pd.Series(pd.Categorical.from_codes(sizes.to_numpy().argmax(axis=1), sizes.columns))
+    """The theme that moves each prediction most, up or down, as the tract panel groups them."""
+    X, model = snapshot.study.X, snapshot.model
+    theme_of, themes = pd.factorize(column_facts(snapshot.study).themes)
+    shares = np.zeros((len(model.effects), len(themes)))
+    for position, effect in enumerate(model.effects):
+        np.add.at(shares[position], theme_of[list(effect)], 1 / len(effect))
 
+    def strongest() -> NDArray[np.intp]:
+        if not model.effects:
+            return np.full(len(X), -1)
+        blocks = np.array_split(X, len(X) // _BLOCK_ROWS + 1)
+        return np.concatenate([np.abs(model.contributions(x) @ shares).argmax(1) for x in blocks])
 
-def _themes_by_reach(study: Study) -> list[str]:
-    leading = main_themes(study.at()).value_counts().index
-    return list(dict.fromkeys([*leading, *(column.theme for column in study.table.columns)]))
+    return pd.Series(pd.Categorical.from_codes(snapshot.remember("main themes", strongest), themes))
 
 
 def _covariate(study: Study, j: int) -> Layer:

@@ -21,7 +21,7 @@ def place_labels(study: Study, geography: Geography) -> dict[str, Any]:
     """GeoJSON: the borders, and points with a name, a kind and the zooms at which they show."""
     labels = []
     states = _names(study, "state", 2)
-    for code, at, zoom in _anchors(geography.states):
+    for code, at, zoom in _anchors(geography.states) if len(geography.states.ids) > 1 else ():
         name = states.get(code) or places.state_name(code)
         sizes = [_SMALLEST_STATE, _PER_LETTER * max(len(name), 4), _LARGEST_STATE]
         seen, fits, outgrown = zoom + np.log2(sizes)

@@ -100,7 +100,7 @@ def test_every_layer_draws_and_a_confusion_cell_lights_its_tracts(visit, demo_st
         page.get_by_role("option").nth(position).click()
         titles.add(visitor.settle().page.inner_text("h1"))
     assert len(titles) == 8
-    page.locator("#map-subject").click()
+    page.locator("#map-subject input[aria-label]").click()
     page.get_by_role("option").filter(has_text="×").first.click()
     effect = tuple(map(int, visitor.settle().keys["effect"].split("-")))
     assert effect in demo_study.at().model.effects

@@ -6,6 +6,7 @@ from hypothesis.extra.numpy import arrays
 
 from elaan.study.findings import finding
 from elaan.study.layers import LAYER_NAMES, available_layers, build_layer, category_layer
+from elaan.study.outreach.columns import column_facts
 from elaan.study.scales import MUTED, NO_DATA, even_scale
 
 SUBJECTS = {"covariate": (1,), "effect": (1,)}
@@ -40,17 +41,18 @@ def test_actual_and_predicted_share_a_scale_and_differ_by_the_difference(demo_st
     actual, predicted, difference = (build_layer(demo_study.at(), name) for name in names)
     assert actual.scale is predicted.scale
     np.testing.assert_allclose(difference.values, demo_study.actual - predicted.values)
+    np.testing.assert_array_equal(np.isnan(predicted.values), demo_study.tracts["households"] == 0)
     assert actual.reading(int(np.flatnonzero(np.isnan(demo_study.actual))[0])) == "No data"
 
 
 def test_the_main_driver_is_the_theme_that_moves_a_prediction_most(demo_study):
     snapshot = demo_study.at("main")
     layer, model = build_layer(snapshot, "driver"), snapshot.model
-    for row in range(0, len(demo_study.X), 97):
+    for row in np.flatnonzero(demo_study.tracts["households"] > 0)[::97]:
         totals = {}
         parts = model.contributions(demo_study.X[[row]])[0]
         for (j,), part in zip(model.effects, parts, strict=True):
-            theme = demo_study.table.columns[j].theme
+            theme = column_facts(demo_study).themes[j]
             totals[theme] = totals.get(theme, 0) + part
         assert layer.reading(row) == max(totals, key=lambda theme: abs(totals[theme]))
 
