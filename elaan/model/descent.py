@@ -6,11 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from elaan.model import kernels
-from elaan.model.blocks import WIDTH, X, Block, Problem
+from elaan.model.blocks import Block, Problem
+from elaan.model.kernels import WIDTH
 from elaan.model.settings import Effect
 
-# Mean squared residuals below this, with the target's variance at 1, are float32 rounding.
+# With the target's variance at 1, a mean squared residual below this is an exact fit.
 EXACT = 1e-9
+HUBER_DEVIATIONS = 2.5
 
 
 class Fit:
@@ -46,13 +48,14 @@ class Fit:
 
     def objective(self) -> float:
         """Loss plus roughness: everything but the price of the effects."""
-        return self.loss() + float((self.penalties() * self.coef**2).sum())
+        return self.loss() + float((self._penalties() * self.coef**2).sum())
 
-    def penalties(self) -> np.ndarray:
-        return np.array([block.penalty for block in self.blocks]).reshape(-1, WIDTH)
-
-    def set_threshold(self, deviations: float) -> None:
-        self.threshold = deviations * max(self.problem.mean(self.residual**2), EXACT) ** 0.5
+    def set_threshold(self, robust: bool) -> None:
+        """Clip at a multiple of the clipped residual's own size, which outliers inflate little."""
+        self.threshold = np.inf
+        for _ in range(3 if robust else 0):
+            variance = max(self.problem.mean(self.clipped() ** 2), EXACT)
+            self.threshold = HUBER_DEVIATIONS * variance**0.5
 
     def add(self, block: Block) -> None:
         """Bring a block in at its best coefficients, with the others held."""
@@ -65,50 +68,54 @@ class Fit:
         kernels.subtract(*self.blocks.pop(i).operands, -self.coef[i], self.residual)
         self.coef = np.delete(self.coef, i, axis=0)
 
-    def drop_costs(self) -> np.ndarray:
+    def drop_costs(self) -> list[float]:
         """The rise in a converged objective if each block left and the others were held."""
-        costs = (self.penalties() * self.coef**2).sum(axis=1)
+        costs = (self._penalties() * self.coef**2).sum(axis=1)
         for i, block in enumerate(self.blocks):
             coef = self.coef[i, : len(block.gram)]
-            costs[i] += coef @ block.gram @ coef
-        return costs
+            moments = block.gram @ coef
+            costs[i] += moments @ coef - moments[0] ** 2
+        return costs.tolist()
 
-    def refit(self, tol: float) -> None:
+    def refit(self) -> None:
         """Sweep until a sweep lowers the objective by less than `tol` times the loss."""
-        enough = max(tol * self.loss(), 1e-3 * EXACT)
-        penalties = self.penalties()
-        previous: list[tuple[np.ndarray, np.ndarray]] = []
+        settings, penalties = self.problem.settings, self._penalties()
+        earlier: list[tuple[np.ndarray, np.ndarray]] = []
         self.converged = False
-        for _ in range(self.problem.settings.max_iter):
+        for _ in range(settings.max_iter):
             self.problem.workers.pulse()
             self.sweeps += 1
+            self._centre()
             coef, residual = self.coef.copy(), self.residual.copy()
-            self.intercept += self._centre()
-            residual_centred = self.residual.copy()
+            enough = max(settings.tol * self.loss(), 1e-3 * EXACT)
             fall = self._sweep(range(len(self.blocks)))
-            latest = (self.coef - coef, residual_centred - self.residual)
-            if fall > enough / 10:
-                fall += self._extrapolate([latest, *previous], penalties)
+            if fall > enough / 4:
+                latest = (self.coef - coef, residual - self.residual)
+                fall += self._extrapolate([latest, *earlier], penalties)
             if fall <= enough:
                 self.converged = True
                 return
-            previous = [(self.coef - coef, residual_centred - self.residual), *previous[:1]]
+            earlier = [(self.coef - coef, residual - self.residual), *earlier[:1]]
 
-    def _centre(self) -> float:
+    def _penalties(self) -> np.ndarray:
+        return np.array([block.penalty for block in self.blocks]).reshape(-1, WIDTH)
+
+    def _centre(self) -> None:
         shift = self.problem.mean(self.clipped())
+        self.intercept += shift
         self.residual -= np.float32(shift)
-        return shift
 
     def _sweep(self, order: Sequence[int]) -> float:
         """Update blocks in turn. Least squares on the clipped residual bounds Huber's loss."""
         working = self.clipped()
         self.residual -= working
-        weights, fall = self.problem.weights, 0.0
+        slope, step = np.zeros((2, WIDTH))
+        fall = 0.0
         for i in order:
             block = self.blocks[i]
-            fall += kernels.descend(
-                *block.operands, weights, working, block.inverse, block.penalty, self.coef[i]
-            )
+            kernels.correlate(*block.operands, self.problem.weights, working, slope)
+            fall += kernels.solve_block(block.inverse, block.penalty, self.coef[i], slope, step)
+            kernels.subtract(*block.operands, step, working)
         self.residual += working
         return fall
 
@@ -120,12 +127,13 @@ class Fit:
         Correlated effects make descent zigzag along a valley; this walks down its floor.
         """
         coefs = np.array([coef.ravel() for coef, _ in steps])
-        changes = np.array([change for _, change in steps], np.float64)
+        changes = np.array([change for _, change in steps])
         weighted, penalised = changes * self.problem.weights, coefs * penalties.ravel()
-        curvature = np.einsum("ai,bi->ab", weighted, changes) + penalised @ coefs.T
-        slope = np.einsum("ai,i->a", weighted, self.clipped()) - penalised @ self.coef.ravel()
-        curvature.flat[:: len(steps) + 1] *= 1.001
-        mix = np.linalg.solve(curvature + 1e-14 * np.eye(len(steps)), slope)
+        curvature = weighted @ changes.T + penalised @ coefs.T
+        slope = weighted @ self.clipped() - penalised @ self.coef.ravel()
+        # Damped, so that nearly parallel steps cannot magnify rounding.
+        curvature += np.diag(1e-3 * curvature.diagonal() + 1e-14)
+        mix = np.linalg.solve(curvature, slope)
         self.coef += (mix @ coefs).reshape(self.coef.shape)
-        self.residual -= np.einsum("a,ai->i", mix, changes).astype(np.float32)
+        self.residual -= mix.astype(np.float32) @ changes
         return float(mix @ slope)

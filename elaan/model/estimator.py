@@ -13,12 +13,52 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
 
-from elaan.model.fitting import solve
+from elaan.model.fitting import Solution, solve
+from elaan.model.intervals import fit_intervals
 from elaan.model.settings import STRUCTURES, Settings
+
+# Enough rows to learn where errors run larger.
+SPREAD_ROWS = 12_000
 
 
 class ElaanRegressor(RegressorMixin, BaseEstimator):
-    """A sparse sum of curves and pairwise surfaces, with its size chosen on held-out rows."""
+    """A sparse sum of curves and pairwise surfaces, with its size chosen on held-out rows.
+
+    It minimises loss + λ1 · roughness + λ2 · (curves + alpha · surfaces) along a path from the
+    empty model up. `robust=False, shrink=False, n_splines=(10, 5)` is the paper's objective.
+
+    Parameters
+    ----------
+    structure : "main" (curves only), "interactions" (any curves and surfaces), or "hierarchy"
+        (a surface only with both of its curves).
+    alpha : the price of a surface, with a curve's as 1.
+    smoothness : λ1, or None to tune it along the path.
+    robust : use Huber's loss unless held-out rows prefer squared loss, and give less weight to
+        kinds of row that are hard to predict.
+    shrink : add ridge terms, and let each effect find its own smoothness around λ1.
+    n_splines : cubic splines in a curve (4 to 40), and along each side of a surface (4 to 7).
+    max_effects : where the path ends at the latest.
+    tol, max_iter : descent at a point stops once a sweep gains less than `tol` times the loss, or
+        after `max_iter` sweeps.
+    random_state : draws the held-out rows when `fit` is given no `X_val`.
+
+    Attributes
+    ----------
+    main_effects_, interactions_ : the selected columns and pairs of columns, sorted.
+    intercept_ : the mean prediction over the training rows.
+    path_ : the path's points, sparsest first.
+    best_index_ : the point in use after `fit`: the lowest held-out error, ties to the sparser.
+    simplest_index_ : the sparsest point within one standard error of the lowest.
+    converged_, n_iter_ : whether descent met `tol` at this point, and the path's sweeps.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).uniform(-1, 1, size=(300, 5))
+    >>> y = X[:, 0] ** 2 + X[:, 1] * X[:, 2] + np.random.default_rng(1).normal(0, 0.1, 300)
+    >>> model = ElaanRegressor().fit(X, y)
+    >>> model.main_effects_, model.interactions_
+    ([0], [(1, 2)])
+    """
 
     _parameter_constraints: ClassVar[dict] = {
         "structure": [StrOptions(set(STRUCTURES))],
@@ -66,7 +106,11 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
     def fit(
         self, X: Any, y: Any, sample_weight: Any = None, *, X_val: Any = None, y_val: Any = None
     ) -> "ElaanRegressor":
-        """Fit the whole path and keep its best point."""
+        """Fit the whole path and keep its best point.
+
+        `X_val` and `y_val` judge the points. Without them, five folds of X do, or from 2,000 rows
+        a held-out 15%; the model itself is fitted to all of X either way.
+        """
         self._validate_params()
         settings = self._settings()
         if (X_val is None) != (y_val is None):
@@ -80,12 +124,14 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
 
-        paths, sweeps = solve(X, y, X_val, y_val, [self.structure], settings, weights, int(seed))
-        self._path = paths[self.structure]
+        solutions = solve(X, y, X_val, y_val, [self.structure], settings, weights, int(seed))
+        solution = solutions[self.structure]
+        self._path = solution.path
         self.path_ = self._path.points
         self.best_index_, self.simplest_index_ = self._path.best, self._path.simplest
-        self.n_iter_ = max(sweeps, 1)
+        self.n_iter_ = max(solution.sweeps, 1)
         self._move_to(self.best_index_)
+        self._calibrate(solution, X, y, X_val)
         if not self.converged_:
             warnings.warn(
                 f"Descent had not converged after max_iter={self.max_iter} sweeps. "
@@ -99,10 +145,17 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         check_is_fitted(self)
         return self._model.predict(self._checked(X))
 
+    def predict_interval(self, X: Any) -> np.ndarray:
+        """Lower and upper bounds of a 90% prediction interval for each row: (rows, 2)."""
+        check_is_fitted(self)
+        X = self._checked(X)
+        half = self._unit * self._intervals.half_width(self._intervals.spread(X), self._index)
+        return self._model.predict(X)[:, None] + np.outer(half, [-1, 1])
+
     def contributions(self, X: Any) -> pd.DataFrame:
         """One column per purified effect. With `intercept_`, a row sums to its prediction."""
         check_is_fitted(self)
-        names = getattr(self, "feature_names_in_", [f"x{j}" for j in range(self.n_features_in_)])
+        names = self._names()
         return pd.DataFrame(
             self._model.contributions(self._checked(X)),
             index=X.index if isinstance(X, pd.DataFrame) else None,
@@ -120,7 +173,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
 
     def _move_to(self, i: int) -> None:
         point = self.path_[i]
-        self._model = self._path.model(i)
+        self._index, self._model = i, self._path.model(i)
         self.main_effects_ = list(point.main_effects)
         self.interactions_ = list(point.interactions)
         self.intercept_ = self._model.intercept
@@ -136,10 +189,54 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         chosen = self.get_params() | {"n_splines": (int(sizes[0]), int(sizes[1]))}
         return Settings(**{name: chosen[name] for name in Settings.__dataclass_fields__})
 
+    def _calibrate(
+        self, solution: Solution, X: np.ndarray, y: np.ndarray, held: np.ndarray
+    ) -> None:
+        rows = solution.fitted_rows[:SPREAD_ROWS]
+        if solution.held_out_rows is not None:
+            held = X[solution.held_out_rows]
+        # In units of the empty model's error, so that no square overflows.
+        self._unit = self.path_[0].validation_rmse or 1.0
+        residual = (y[rows] - self._model.predict(X[rows])) / self._unit
+        self._intervals = fit_intervals(
+            X[rows], residual, held, solution.held_out_residuals / self._unit
+        )
+
     def _checked(self, X: Any, *y: Any, reset: bool = False) -> Any:
-        """X as float64, with y if it is given."""
+        """X as float64, with y if it is given. A refusal names the column."""
+        if isinstance(X, pd.DataFrame):
+            _check_frame(X, None if reset else getattr(self, "feature_names_in_", None))
         options = {"y_numeric": True} if y else {}
         checked = validate_data(
-            self, X, *y, reset=reset, dtype=np.float64, ensure_all_finite="allow-nan", **options
+            self, X, *y, reset=reset, dtype=np.float64, ensure_all_finite=False, **options
         )
+        infinite = np.isinf(checked[0] if y else checked).any(axis=0)
+        if infinite.any():
+            raise ValueError(
+                f"Column {self._names()[infinite.argmax()]!r} contains infinity. "
+                "Use NaN for a missing value."
+            )
         return checked
+
+    def _names(self) -> list[str]:
+        numbered = [f"x{j}" for j in range(self.n_features_in_)]
+        return list(getattr(self, "feature_names_in_", numbered))
+
+
+def _check_frame(frame: pd.DataFrame, fitted_names: np.ndarray | None) -> None:
+    """Name the column in the two cases where scikit-learn would not."""
+    if fitted_names is not None:
+        if set(frame.columns) != set(fitted_names):
+            return
+        for found, expected in zip(frame.columns, fitted_names, strict=False):
+            if found != expected:
+                raise ValueError(
+                    "The feature names should match those that were passed during fit.\n"
+                    "Feature names must be in the same order as they were in fit.\n"
+                    f"Found {found!r} where {expected!r} was."
+                )
+    for name, column in frame.select_dtypes(exclude=["number", "bool"]).items():
+        try:
+            column.astype(np.float64)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"Column {name!r} is not numeric: {error}") from error

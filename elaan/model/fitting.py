@@ -1,6 +1,7 @@
 """From arrays to tuned paths."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from elaan.model.path import ModelPath
 from elaan.model.purify import Purifier
 from elaan.model.rows import Rows, distinct_rows, held_out_masks
 from elaan.model.settings import STRUCTURES, Settings
-from elaan.model.tuning import Fold, Stop, walk
+from elaan.model.tuning import Fold, Stop, Walk
 from elaan.model.workers import Workers
 from elaan.progress import Progress, Step, silent
 
@@ -24,6 +25,17 @@ IN_TARGET_UNITS = (
     "surface_coef",
     "surface_importance",
 )
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A path, and what a caller needs to calibrate intervals on it."""
+
+    path: ModelPath
+    sweeps: int
+    fitted_rows: np.ndarray  # the distinct rows of X that have weight, in no meaningful order
+    held_out_rows: np.ndarray | None  # of X, or None when the validation rows judged
+    held_out_residuals: np.ndarray  # (points, rows)
 
 
 def fit_paths(
@@ -43,7 +55,8 @@ def fit_paths(
     """
     if len(y_val) < FEW_VALIDATION_ROWS:
         X_val, y_val = X_val[:0], y_val[:0]
-    return solve(X, y, X_val, y_val, structures, Settings(), sample_weight, seed, progress)[0]
+    solutions = solve(X, y, X_val, y_val, structures, Settings(), sample_weight, seed, progress)
+    return {structure: solution.path for structure, solution in solutions.items()}
 
 
 def solve(
@@ -56,67 +69,76 @@ def solve(
     sample_weight: np.ndarray | None = None,
     seed: int = 0,
     progress: Progress = silent,
-) -> tuple[dict[str, ModelPath], int]:
-    """The paths, and the sweeps of descent they took. With no validation rows it makes folds."""
+) -> dict[str, Solution]:
+    """Fit a path for each structure. With no validation rows it holds out training rows."""
     if unknown := set(structures) - set(STRUCTURES):
         raise ValueError(f"Unknown structure {min(unknown)!r}; choose from {STRUCTURES}.")
     X, y, X_val, y_val = (np.asarray(part, np.float64) for part in (X, y, X_val, y_val))
-    paths, sweeps = {}, 0
+    if not (np.isfinite(y).all() and np.isfinite(y_val).all()):
+        raise ValueError("The target holds NaN or infinity. Leave those rows out.")
+    solutions = {}
     with Workers(len(y), progress) as workers:
-        workers.pulse()
         rows = distinct_rows(X, y, sample_weight, y_val)
         design = build_design(X, rows.positions, rows.weights, X_val, settings, workers.each)
         whole = Problem(design, rows.y, rows.weights, settings, workers)
-        if len(y_val):
-            folds = [Fold(whole, np.arange(len(rows.positions), len(rows.y)), np.ones(len(y_val)))]
-        else:
-            folds = [
-                Fold(
-                    Problem(design, rows.y, rows.weights * ~mask, settings, workers),
-                    np.flatnonzero(mask),
-                    rows.weights[mask],
-                )
-                for mask in held_out_masks(rows, seed)
-            ]
-        purifier = Purifier(whole)
+        folds = _folds(whole, rows, seed)
         for done, structure in enumerate(structures):
+            stage = f"Fitting the {structure} model"
+            workers.report(Step(stage, done / len(structures), structure))
+            walk, stops = Walk(whole, folds, structure), []
+            for stop in walk.stops():
+                stops.append(stop)
+                curve = tuple((len(s.effects), s.error * rows.spread) for s in stops)
+                share = (len(stop.effects) / settings.max_effects) ** 0.5
+                workers.report(Step(stage, (done + share) / len(structures), structure, curve))
 
-            def report(stops: list[Stop], done: int = done, structure: str = structure) -> None:
-                curve = tuple((len(stop.effects), stop.error * rows.spread) for stop in stops)
-                share = (done + curve[-1][0] / settings.max_effects) / len(structures)
-                workers.report(Step(f"Fitting the {structure} model", share, structure, curve))
-
-            stops, trials = walk(whole, folds, rows.weights, structure, report)
-            arrays = _collect(stops, purifier, rows, workers)
-            arrays["structure"] = np.frombuffer(structure.encode("ascii"), np.uint8)
-            arrays["scales"] = design.scales
-            arrays["trials"] = np.array(trials).reshape(-1, 3) * [1, 1, rows.spread]
-            arrays["cross_validated"] = np.array([not len(y_val)])
-            path = ModelPath(arrays)
-            # The walk measured errors on levels; users get predictions from exact values.
-            paths[structure] = (
-                path.rescored(path.predict_all(X_val) - y_val) if len(y_val) else path
-            )
-            sweeps += stops[-1].sweeps
-    return paths, sweeps
+            path = _path(structure, walk, stops, rows, cross_validated=not len(y_val))
+            if len(y_val):
+                # The walk measured errors on levels; users get predictions from exact values.
+                held_out, residuals = None, y_val - path.predict_all(X_val, workers.each)
+                path = path.rescored(residuals)
+            else:
+                held_out = rows.positions[np.concatenate([fold.held_out for fold in folds])]
+                residuals = np.array([stop.residuals for stop in stops]) * rows.spread
+            sweeps = walk.final.fit.sweeps
+            solutions[structure] = Solution(path, sweeps, rows.positions, held_out, residuals)
+    return solutions
 
 
-def _collect(
-    stops: list[Stop], purifier: Purifier, rows: Rows, workers: Workers
-) -> dict[str, np.ndarray]:
+def _folds(whole: Problem, rows: Rows, seed: int) -> list[Fold]:
+    n, total = len(rows.positions), len(rows.y)
+    if total > n:
+        return [Fold(whole, np.arange(n, total), np.ones(total - n))]
+    if n == 1:
+        return [Fold(whole, np.arange(1), np.ones(1))]
+    return [
+        Fold(whole.with_weights(rows.weights * ~mask), np.flatnonzero(mask), rows.weights[mask])
+        for mask in held_out_masks(n, seed)
+    ]
+
+
+def _path(
+    structure: str, walk: Walk, stops: list[Stop], rows: Rows, cross_validated: bool
+) -> ModelPath:
     """Purify each stop, and return to the target's units."""
-    parts = []
-    for stop in stops:
-        workers.pulse()
-        parts.append(purifier.arrays(stop))
+    purifier = Purifier(walk.whole, stops)
+    parts = [purifier.arrays(stop) for stop in stops]
     arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     for name in IN_TARGET_UNITS:
         arrays[name] *= rows.spread
     arrays["intercept"] += rows.centre
-    return arrays | {
-        "validation_rmse": np.array([stop.error * rows.spread for stop in stops]),
-        "validation_se": np.array([stop.error_se * rows.spread for stop in stops]),
-        "smoothness": np.array([stop.smoothness for stop in stops]),
-        "penalty": np.array([stop.penalty * rows.spread * rows.spread for stop in stops]),
-        "converged": np.array([stop.converged for stop in stops]),
-    }
+    return ModelPath(
+        arrays
+        | {
+            "structure": np.frombuffer(structure.encode("ascii"), np.uint8),
+            "scales": walk.whole.design.scales,
+            "trials": np.array(walk.trials).reshape(-1, 3) * [1, 1, rows.spread],
+            "cross_validated": np.array([cross_validated]),
+            "held_out_rows": np.array([len(stops[0].residuals)]),
+            "validation_rmse": np.array([stop.error * rows.spread for stop in stops]),
+            "validation_se": np.array([stop.error_se * rows.spread for stop in stops]),
+            "smoothness": np.array([stop.smoothness for stop in stops]),
+            "penalty": np.array([stop.penalty * rows.spread * rows.spread for stop in stops]),
+            "converged": np.array([stop.converged for stop in stops]),
+        }
+    )

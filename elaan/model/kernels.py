@@ -13,6 +13,10 @@ from numba.extending import intrinsic
 
 LEVELS = 256
 LANES = 8
+# Coefficients of any effect fill a row this long; a curve leaves the end at zero.
+WIDTH = LANES * LANES
+# Two of a covariate's functions have 36 distinct products, padded to whole vectors.
+PRODUCTS = 40
 
 kernel = njit(nogil=True, cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
 
@@ -145,24 +149,12 @@ def subtract(
 
 
 @kernel
-def descend(
-    first: np.ndarray,
-    second: np.ndarray,
-    left: np.ndarray,
-    right: np.ndarray,
-    weights: np.ndarray,
-    residual: np.ndarray,
-    inverse: np.ndarray,
-    penalty: np.ndarray,
-    coef: np.ndarray,
+def solve_block(
+    inverse: np.ndarray, penalty: np.ndarray, coef: np.ndarray, slope: np.ndarray, step: np.ndarray
 ) -> float:
-    """Move one block to its optimum, in `coef` and `residual`. Returns the objective's fall."""
-    slope = np.empty((LANES * LANES), np.float64)
-    step = np.empty((LANES * LANES), np.float64)
-    correlate(first, second, left, right, weights, residual, slope)
+    """Given B'Wr in `slope`, move `coef` to its optimum by `step`. Returns the objective's fall."""
     for a in range(len(slope)):
         slope[a] -= penalty[a] * coef[a]
-        step[a] = 0
     fall = 0.0
     for a in range(len(inverse)):
         total = 0.0
@@ -171,7 +163,6 @@ def descend(
         step[a] = total
         coef[a] += total
         fall += total * slope[a]
-    subtract(first, second, left, right, step, residual)
     return fall
 
 
@@ -179,10 +170,13 @@ def descend(
 def sum_by_level(
     first: np.ndarray, second: np.ndarray, table: np.ndarray, weights: np.ndarray, out: np.ndarray
 ) -> None:
-    """out[first[i]] += weights[i] * table[second[i]], for tables five groups of eight wide."""
+    """out[first[i]] += weights[i] * table[second[i]], for tables `PRODUCTS` wide."""
+    groups = PRODUCTS // LANES
     for i in range(len(first)):
-        for group in range(5):
-            _add_lanes(out, 5 * first[i] + group, table, 5 * second[i] + group, weights[i])
+        for group in range(groups):
+            _add_lanes(
+                out, groups * first[i] + group, table, groups * second[i] + group, weights[i]
+            )
 
 
 @kernel

@@ -1,6 +1,6 @@
 """A path of models from empty to large, and the arrays it is saved as."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ ARRAYS = (
     "scales",  # (covariate, 2, n): values, and their places on the unit interval
     "trials",  # (trial, 3): smoothness, effects, validation RMSE
     "cross_validated",  # whether errors come from folds of the training rows
+    "held_out_rows",  # how many rows they were measured on
     "intercept",  # by point, like the next seven
     "validation_rmse",
     "validation_se",
@@ -32,6 +33,8 @@ ARRAYS = (
     "surface_importance",
 )
 CHUNK_ROWS = 1024
+# Errors closer than this much of twice the held-out log-likelihood are a tie.
+TIE = 8.0
 
 
 @dataclass(frozen=True)
@@ -63,14 +66,18 @@ class ModelPath:
         self._surfaces = _runs(self._arrays["n_surfaces"])
         self.points = tuple(self._point(i) for i in range(len(self._curves)))
         errors = self._arrays["validation_rmse"]
-        self.best = int(np.argmin(errors))
-        # The sparsest point within one standard error of the best.
-        limit = errors[self.best] + self.points[self.best].validation_se
-        self.simplest = int(np.argmax(errors <= limit))
+        lowest = self.points[np.argmin(errors)]
+        # The lowest error, with ties going to the sparser model: an idle effect is shrunk so hard
+        # that it costs next to nothing, and would get in half the time.
+        tie = (1 + min(TIE / self._arrays["held_out_rows"].item(), 0.1)) ** 0.5
+        self.best = int(np.argmax(errors <= lowest.validation_rmse * tie + 1e-5 * errors[0]))
+        # The sparsest point within one standard error of the lowest.
+        within = errors <= lowest.validation_rmse + lowest.validation_se
+        self.simplest = min(int(np.argmax(within)), self.best)
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "ModelPath":
-        return cls(arrays)
+        return cls({"held_out_rows": np.array([10**9]), **arrays})
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return dict(self._arrays)
@@ -79,8 +86,13 @@ class ModelPath:
         """The same models, judged by other residuals: (points, validation rows)."""
         scores = [root_mean_square(row, np.ones(len(row))) for row in validation_residuals]
         rmse, se = (np.array(part) for part in zip(*scores, strict=True))
-        judged = {"validation_rmse": rmse, "validation_se": se}
-        return ModelPath(self._arrays | judged | {"cross_validated": np.array([False])})
+        judged = {
+            "validation_rmse": rmse,
+            "validation_se": se,
+            "cross_validated": np.array([False]),
+            "held_out_rows": np.array([validation_residuals.shape[1]]),
+        }
+        return ModelPath(self._arrays | judged)
 
     def model(self, i: int) -> AdditiveModel:
         arrays, curves, surfaces = self._arrays, self._curves[i], self._surfaces[i]
@@ -99,7 +111,7 @@ class ModelPath:
             surface_coef=arrays["surface_coef"][surfaces],
         )
 
-    def predict_all(self, X: np.ndarray) -> np.ndarray:
+    def predict_all(self, X: np.ndarray, each: Callable = map) -> np.ndarray:
         """Every point's predictions, (points, rows). An effect's basis serves all its points."""
         X, arrays = np.asarray(X, np.float64), self._arrays
         columns, slots = np.unique(arrays["curve_columns"], return_inverse=True)
@@ -117,8 +129,7 @@ class ModelPath:
             coef[points - points[0]] = arrays["surface_coef"][group == i].reshape(len(points), -1)
             surfaces.append((left, right, slice(points[0], points[-1] + 1), coef))
 
-        predicted = np.empty((len(numbers), len(X)))
-        for start in range(0, len(X), CHUNK_ROWS):
+        def chunk(start: int) -> np.ndarray:
             unit = unit_columns(X[start : start + CHUNK_ROWS], arrays["scales"], columns.tolist())
             basis = curve_basis(unit, curve_width, width)
             total = np.tensordot(curve_coef, basis) + arrays["intercept"][:, None]
@@ -127,6 +138,10 @@ class ModelPath:
                 total[points] += coef @ (coarse[left, :, None] * coarse[right]).reshape(
                     width**2, -1
                 )
+            return total
+
+        predicted, starts = np.empty((len(numbers), len(X))), range(0, len(X), CHUNK_ROWS)
+        for start, total in zip(starts, each(chunk, starts), strict=True):
             predicted[:, start : start + CHUNK_ROWS] = total
         return predicted
 

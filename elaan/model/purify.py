@@ -8,7 +8,7 @@ import numpy as np
 
 from elaan.model.bands import Bands
 from elaan.model.blocks import Problem
-from elaan.model.kernels import LANES, LEVELS
+from elaan.model.kernels import LANES
 from elaan.model.settings import Effect
 from elaan.model.tuning import Stop
 
@@ -19,14 +19,15 @@ MARGINS = np.concatenate([np.arange(1, LANES) * LANES, np.arange(1, LANES)])
 class Purifier:
     """Purifies the stops of a path under the weights of `problem`."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, stops: list[Stop]) -> None:
         self.problem = problem
-        self._bands = Bands(problem)
+        self._bands = Bands(problem, sorted({j for s in stops for e in s.effects for j in e}))
         self._projections: dict[Effect, tuple[np.ndarray, np.ndarray]] = {}
         self._moments: dict[int, np.ndarray] = {}
 
     def arrays(self, stop: Stop) -> dict[str, np.ndarray]:
         """One point's share of the arrays that `ModelPath` names."""
+        self.problem.workers.pulse()
         curves, surfaces = self.problem.design.curves, self.problem.design.surfaces
         fine, coarse = curves.size + 1, surfaces.size + 1
         columns = sorted({j for effect in stop.effects for j in effect})
@@ -71,7 +72,7 @@ class Purifier:
             "curve_columns": np.array(columns, np.int32),
             "curve_selected": np.array([(j,) in coef for j in columns], bool),
             "curve_coef": np.concatenate([own, taken], axis=1).reshape(-1, fine + coarse),
-            "curve_errors": self._bands.errors(columns, stop),
+            "curve_errors": self._bands.errors(columns) * stop.error,
             "curve_importance": np.sqrt(curve_variance.clip(min=0)),
             "surface_columns": ends,
             "surface_coef": left @ surface.reshape(-1, LANES, LANES) @ right.transpose(0, 2, 1),
@@ -85,10 +86,7 @@ class Purifier:
             gram /= gram[0, 0]
             covariance = gram[MARGINS] - np.outer(gram[0, MARGINS], gram[0])
             # Where rows cannot tell two curves apart, the ridge leaves each what it had.
-            ridge = (
-                np.eye(len(gram))[MARGINS] * 0.1 / self.problem.n_rows
-                + 1e-5 * np.eye(len(gram))[MARGINS]
-            )
+            ridge = np.eye(len(gram))[MARGINS] * (0.1 / self.problem.n_rows + 1e-5)
             system = covariance + ridge
             self._projections[pair] = gram, np.linalg.solve(system[:, MARGINS], system)
         return self._projections[pair]
@@ -97,6 +95,6 @@ class Purifier:
         if j not in self._moments:
             design = self.problem.design
             table = np.hstack([design.curves.tables[j], design.surfaces.tables[j]])
-            shares = np.bincount(design.levels[j], self.problem.weights, LEVELS)
+            shares = self.problem.shares(j)
             self._moments[j] = (table.T * (shares / shares.sum())) @ table
         return self._moments[j]

@@ -30,7 +30,8 @@ def distinct_rows(
     _, first, group = np.unique(_digests(X, y)[kept], return_index=True, return_inverse=True)
     positions = kept[first]
     weights = np.bincount(group, np.ldexp(weights[kept], -np.frexp(weights.max())[1]))
-    weights /= weights.sum()
+    # The floor keeps every row's weight above zero in float32.
+    weights = (weights / weights.sum()).clip(min=1e-20)
 
     magnitude = np.abs(y[positions]).max() or 1.0
     target = np.concatenate([y[positions], y_val]) / magnitude
@@ -46,15 +47,12 @@ def distinct_rows(
     )
 
 
-def held_out_masks(rows: Rows, seed: int) -> list[np.ndarray]:
-    """The rows that judge each fold: the validation rows if there are any, else drawn by lot."""
-    n, total = len(rows.positions), len(rows.y)
-    if total > n:
-        return [np.arange(total) >= n]
+def held_out_masks(n: int, seed: int) -> list[np.ndarray]:
+    """The rows that judge each fold, drawn by lot."""
     order = np.random.default_rng(seed).permutation(n)
     if n >= FEW_ROWS:
         return [order < HELD_OUT_SHARE * n]
-    return [order % FOLDS == fold for fold in range(min(FOLDS, n))] if n > 1 else []
+    return [order % FOLDS == fold for fold in range(min(FOLDS, n))]
 
 
 def _digests(X: np.ndarray, y: np.ndarray) -> np.ndarray:

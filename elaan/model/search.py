@@ -1,100 +1,156 @@
-"""Choose the effects: grow a model to a given size, then improve it at that size."""
+"""Choose the effects: grow a model to a given size, then improve it by drops and swaps."""
+
+import heapq
 
 import numpy as np
 
-from elaan.model.blocks import X, Block, Problem
+from elaan.model.blocks import Problem
+from elaan.model.candidates import Candidates
 from elaan.model.descent import EXACT, Fit
-from elaan.model.screening import FUNCTIONS, Screen
+from elaan.model.exchange import best_swaps
+from elaan.model.screening import varied
 from elaan.model.settings import Effect
+from elaan.model.shrinkage import adapt_smoothness
 
-SHORTLIST = 400
-RESCAN_GROWTH = 1.35
+MAX_OUTSIDERS = 40
 
 
 class Search:
+    """One structure's model on one problem, always refitted and with its outsiders priced."""
+
     def __init__(self, problem: Problem, structure: str, smoothness: float) -> None:
-        self.problem, self.structure, self.smoothness = problem, structure, smoothness
+        self.hierarchy = structure == "hierarchy"
+        self.smoothness, self.robust = smoothness, problem.settings.robust
         self.fit = Fit(problem)
-        self.blocks: dict[Effect, Block] = {}
-        usable = problem.design.usable
-        self.candidates: list[Effect] = [(j,) for j in usable]
-        self.screen = None
-        self.next_scan = 0.0
-        if structure != "main":
-            if len(usable) * (len(usable) - 1) // 2 <= SHORTLIST:
-                self.candidates += [(j, k) for j in usable for k in usable if j < k]
-            else:
-                self.screen = Screen(problem)
-        self.gains = self._gains()
+        self.candidates = Candidates(problem, structure != "main", smoothness)
+        self._price_outsiders()
 
-    def block(self, effect: Effect) -> Block:
-        if effect not in self.blocks:
-            self.blocks[effect] = self.problem.block(effect, self.smoothness)
-        return self.blocks[effect]
-
-    def refitted(self, smoothness: float) -> Fit:
-        fit = self.fit.copy()
-        fit.blocks = [self.problem.block(effect, smoothness) for effect in fit.effects]
-        fit.refit(self.problem.settings.tol)
-        return fit
-
-    def adopt(self, fit: Fit, smoothness: float) -> None:
-        self.fit, self.smoothness = fit, smoothness
-        self.blocks = {block.effect: block for block in fit.blocks}
-        self.gains = self._gains()
+    @property
+    def problem(self) -> Problem:
+        return self.fit.problem
 
     @property
     def penalty(self) -> float:
-        return max((self._worth(e, g) for e, g in self.gains.items()), default=0.0)
+        """The lowest λ2 at which no outsider would enter."""
+        return max(self._rates.values(), default=0.0)
 
-    def _needs(self, effect: Effect) -> list[Effect]:
-        if self.structure != "hierarchy" or len(effect) == 1:
-            return [effect]
-        return [*((j,) for j in effect if (j,) in self.gains), effect]
+    def grow(self, size: int, swap: bool = False) -> None:
+        """Reach `size` effects, or fewer if nothing is left to gain."""
+        self._drop_weak()
+        complete = self._fill(size)
+        self._refit(self.fit, self.smoothness, self.robust)
+        self._price_outsiders()
+        # A parent that waits for its surface would look useless to a swap.
+        if swap and complete:
+            self._swap()
 
-    def _worth(self, effect: Effect, gain: float) -> float:
-        return gain / sum(map(self.problem.price, self._needs(effect)))
+    def refitted(self, smoothness: float, robust: bool) -> Fit:
+        """The same effects under another penalty or loss, for `adopt` to take or leave."""
+        fit = self.fit.copy()
+        self._refit(fit, smoothness, robust)
+        return fit
 
-    def grow(self, size: int) -> bool:
+    def adopt(self, fit: Fit, smoothness: float, robust: bool) -> None:
+        # With `shrink` the tuned λ1 is only what each effect's own is drawn to. It suits effects
+        # that have proved themselves, and would misprice those still outside.
+        if smoothness != self.smoothness and not self.problem.settings.shrink:
+            self.candidates.reprice(self.problem, smoothness)
+        self.fit, self.smoothness, self.robust = fit, smoothness, robust
+        self._price_outsiders()
+
+    def move_to(self, problem: Problem) -> None:
+        """Carry on under other row weights."""
+        if problem is not self.problem:
+            self.fit.problem = problem
+            self.fit.blocks = [problem.block(b.effect, b.smoothness) for b in self.fit.blocks]
+            self.candidates.reprice(problem, self.candidates.smoothness)
+            self.fit.refit()
+            self._price_outsiders()
+
+    def _refit(self, fit: Fit, smoothness: float, robust: bool) -> None:
+        fit.set_threshold(robust)
+        if self.problem.settings.shrink:
+            adapt_smoothness(fit, smoothness)
+        elif smoothness != self.smoothness:
+            fit.blocks = [self.problem.block(effect, smoothness) for effect in fit.effects]
+        fit.refit()
+
+    def _price_outsiders(self) -> None:
+        self._gains = self.candidates.gains(self.fit)
+        self._rates = {effect: self._rate(effect) for effect in self._gains}
+
+    def _missing_parents(self, effect: Effect) -> list[Effect]:
+        if not self.hierarchy or len(effect) == 1:
+            return []
+        return [(j,) for j in effect if (j,) in self._gains]
+
+    def _rate(self, effect: Effect) -> float:
+        """Gain for each unit of price. Under hierarchy a pair also pays for its missing parents."""
+        price = self.problem.price(effect) + len(self._missing_parents(effect))
+        return self._gains[effect] / price
+
+    def _drop_weak(self) -> None:
+        """Drop the effects that are no longer worth their price."""
+        fit, penalty = self.fit, self.penalty
+        parents = {(j,) for e in fit.effects if self.hierarchy and len(e) == 2 for j in e}
+        for effect, cost in zip(fit.effects, fit.drop_costs(), strict=True):
+            if cost < penalty * self.problem.price(effect) and effect not in parents:
+                fit.drop(effect)
+                self._gains[effect], self._rates[effect] = cost, cost / self.problem.price(effect)
+
+    def _fill(self, size: int) -> bool:
+        """Add the best outsiders in turn. False if the last pair's parents left it no room."""
         fit = self.fit
-        start = len(fit.blocks)
-        while len(fit.blocks) < size and self.gains:
-            effect = max(self.gains, key=lambda e: self._worth(e, self.gains[e]))
-            if len(fit.blocks) > start:
-                stale = self.gains[effect]
-                self.gains[effect] = self._exact([self.block(effect)])[0]
-                if self.gains[effect] < 0.9 * stale:
-                    continue
-            if self.gains[effect] < EXACT:
+        queue = [(-rate, effect) for effect, rate in self._rates.items()]
+        heapq.heapify(queue)
+        while len(fit.blocks) < size and queue:
+            _, effect = heapq.heappop(queue)
+            if effect not in self._gains:
+                continue
+            # Gains mostly shrink as the model grows, so only the leader's must be up to date.
+            bundle = [*self._missing_parents(effect), effect]
+            blocks = self.candidates.blocks(bundle)
+            self._gains.update(zip(bundle, self.problem.gains(blocks, fit.clipped()), strict=True))
+            rate = self._rate(effect)
+            if queue and rate < min(-0.98 * queue[0][0], -queue[0][0]):
+                heapq.heappush(queue, (-rate, effect))
+                continue
+            if rate < EXACT:
                 break
-            for needed in self._needs(effect)[: size - len(fit.blocks)]:
-                fit.add(self.block(needed))
-                del self.gains[needed]
-        if self.problem.settings.robust:
-            fit.set_threshold(X["huber"])
-        fit.refit(self.problem.settings.tol)
-        self.gains = self._gains()
-        return len(fit.blocks) > start
+            for block in sorted(blocks, key=lambda b: (len(b.effect), -self._gains[b.effect])):
+                if len(fit.blocks) == size:
+                    return False
+                fit.add(block)
+                del self._gains[block.effect]
+        return True
 
-    def _exact(self, blocks: list[Block]) -> list[float]:
-        slopes = self.problem.correlations(blocks, self.fit.clipped())
-        return [
-            float(c[: len(b.gram)] @ b.inverse @ c[: len(b.gram)])
-            for b, c in zip(blocks, slopes, strict=True)
-        ]
+    def _swap(self) -> None:
+        """Take the swaps that look best with all effects refitted, if a real refit agrees."""
+        fit, price = self.fit, self.problem.price
+        ranked = sorted(self._rates, key=self._rates.__getitem__, reverse=True)
+        allowed = [effect for effect in ranked if not self._missing_parents(effect)]
+        outsiders = varied(allowed, min(MAX_OUTSIDERS, 8 + len(fit.blocks)), limit=4)
+        if not outsiders or not fit.blocks:
+            return
+        enough = max(self.problem.settings.tol * fit.loss(), 0.02 * self.penalty, EXACT)
+        chosen = best_swaps(fit, self.candidates.blocks(outsiders), self.hierarchy, enough)
+        entering = [effect for effect in chosen if effect in self._gains]
+        if not entering:
+            return
 
-    def _gains(self) -> dict[Effect, float]:
-        active = set(self.fit.effects)
-        if self.screen and len(active) >= self.next_scan:
-            self.next_scan = max(RESCAN_GROWTH * len(active), len(active) + 3)
-            curves: list[Effect] = [(j,) for j in self.problem.design.usable]
-            margins = np.zeros(len(self.problem.design.levels))
-            margins[self.screen.columns] = self._exact([self.block(e) for e in curves])
-            ridge = self.problem.penalty((0, 1), self.smoothness).reshape(8, 8)
-            ridge = 2 * ridge[1 : FUNCTIONS + 1, 1 : FUNCTIONS + 1] + 0.01
-            self.candidates = curves + self.screen.best_pairs(
-                self.fit.clipped(), SHORTLIST + 2 * len(active), margins, ridge
-            )
-            self.blocks = {e: self.blocks[e] for e in self.candidates if e in self.blocks}
-        outside = [e for e in self.candidates if e not in active]
-        return dict(zip(outside, self._exact([self.block(e) for e in outside]), strict=True))
+        trial = fit.copy()
+        for effect in sorted(set(fit.effects) - set(chosen)):
+            trial.drop(effect)
+        # What the dropped effects leave in the residual is large, and no outlier.
+        trial.threshold = np.inf
+        for block in self.candidates.blocks(entering):
+            trial.add(block)
+        trial.threshold = fit.threshold
+        trial.refit()
+        if self.problem.settings.shrink:
+            adapt_smoothness(trial, self.smoothness)
+            trial.refit()
+        surcharge = self.penalty * (sum(map(price, chosen)) - sum(map(price, fit.effects)))
+        if trial.objective() + surcharge < fit.objective():
+            self.fit = trial
+            self._price_outsiders()

@@ -18,5 +18,5 @@ class Settings:
     shrink: bool = True
     n_splines: tuple[int, int] = (11, 7)
     max_effects: int = 400
-    tol: float = 1e-4
+    tol: float = 2e-4
     max_iter: int = 200

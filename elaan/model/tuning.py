@@ -1,25 +1,34 @@
-"""Walk from the empty model to a large one, tuning smoothness on held-out rows along the way."""
+"""Walk from the empty model to a large one, tuning on held-out rows along the way."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from elaan.model.blocks import Problem
 from elaan.model.descent import Fit
+from elaan.model.noise import reweighted
 from elaan.model.path import root_mean_square
+from elaan.model.penalties import starting_smoothness
 from elaan.model.search import Search
 from elaan.model.settings import Effect
 
-EVERY_SIZE_UP_TO = 30
+# (below this size, the step to the next): every small size, then round steps.
+STEPS = ((30, 1), (50, 2), (150, 5), (300, 10), (np.inf, 20))
+# Swaps cost the cube of the size, and matter most in the small models that people read.
+SWAP_SIZES = frozenset({*range(1, 11), 15, 20, 25, 30, 40, 50})
+REWEIGHT_SIZES = (8, 40)
+RETUNE_GROWTH = 1.7
 SMOOTHNESS_STEP = 3.0
+# A change of smoothness or loss must win by this many standard errors of the paired difference.
+EVIDENCE = 2.0
 
 
 @dataclass(frozen=True)
 class Fold:
     problem: Problem
     held_out: np.ndarray  # row numbers
-    weights: np.ndarray  # the user's weight of every row
+    weights: np.ndarray  # of those rows
 
 
 @dataclass(frozen=True)
@@ -29,85 +38,129 @@ class Stop:
     effects: list[Effect]
     coef: np.ndarray
     intercept: float
-    noise: float  # mean squared training residual
+    residuals: np.ndarray  # of the held-out rows, fold after fold
     error: float
     error_se: float
     smoothness: float
     penalty: float
-    sweeps: int
     converged: bool
 
 
 def sizes(limit: int) -> Iterator[int]:
-    """Every small size, then round steps of at most 7%."""
     size = 0
     while size < limit:
-        step = next(
-            s
-            for top, s in ((30, 1), (50, 2), (75, 5), (150, 5), (300, 10), (np.inf, 20))
-            if size < top
-        )
-        size = min(size + step, limit)
+        size = min(size + next(step for top, step in STEPS if size < top), limit)
         yield size
 
 
-def walk(
-    whole: Problem, folds: list[Fold], weights: np.ndarray, structure: str, on_stop: Callable
-) -> tuple[list[Stop], list[tuple[float, int, float]]]:
-    settings = whole.settings
-    smoothness = settings.smoothness if settings.smoothness is not None else 0.3 / whole.n_rows
-    searches = [Search(fold.problem, structure, smoothness) for fold in folds]
-    shared = bool(folds) and folds[0].problem is whole
-    final = searches[0] if shared else Search(whole, structure, smoothness)
-    everyone = searches if shared else [*searches, final]
-    trials = []
+class Walk:
+    """A search for each fold, and one on all the training rows, grown in step.
 
-    def bias(fit: Fit) -> float:
-        shares = weights * (fit.problem.weights > 0)
-        return float((shares * fit.residual).sum() / shares.sum())
+    With validation rows there is one fold, whose problem is the whole, and so a single search.
+    """
 
-    def score(fits: list[Fit]) -> tuple[float, float]:
-        if not folds:
-            return 0.0, 0.0
-        errors = [fit.residual[f.held_out] - bias(fit) for fit, f in zip(fits, folds, strict=True)]
-        return root_mean_square(np.concatenate(errors), np.concatenate([f.weights for f in folds]))
+    def __init__(self, whole: Problem, folds: list[Fold], structure: str) -> None:
+        self.whole, self.folds, self.settings = whole, folds, whole.settings
+        smoothness = self.settings.smoothness
+        if smoothness is None:
+            smoothness = starting_smoothness(whole.n_rows, len(whole.design.usable))
+        self.problems = [fold.problem for fold in folds]
+        if self.problems[-1] is not whole:
+            self.problems.append(whole)
+        self.searches = [Search(problem, structure, smoothness) for problem in self.problems]
+        self.final = self.searches[-1]
+        self.trials: list[tuple[float, int, float]] = []
+        weights = np.concatenate([fold.weights for fold in folds])
+        self._shares = weights / weights.sum()
 
-    def stop() -> Stop:
-        fit = final.fit
+    def stops(self) -> Iterator[Stop]:
+        """The path, until it is twice as long as its best model."""
+        n_rows = self.whole.n_rows
+        shortest = np.clip(n_rows / 25, 12, 30)
+        best = latest = self._stop()
+        yield latest
+        next_tuning = 3.0
+        for size in sizes(min(self.settings.max_effects, max(int(n_rows) // 4, 5))):
+            # Well past the best, a point only has to show that it is worse.
+            promising = size <= 1.2 * len(best.effects) + 4
+            if self.settings.robust and promising and len(latest.effects) in REWEIGHT_SIZES:
+                for search, problem in zip(self.searches, self.problems, strict=True):
+                    search.move_to(reweighted(problem, search.fit.residual))
+            for search in self.searches:
+                # Folds only have to find the right size, so they swap less often.
+                due = size in SWAP_SIZES and (search is self.final or size % 5 == 0)
+                search.grow(size, swap=promising and due)
+            if len(self.final.fit.blocks) <= len(latest.effects):
+                return
+            if promising and size >= next_tuning:
+                next_tuning = RETUNE_GROWTH * size
+                self._tune()
+            latest = self._stop()
+            yield latest
+            best = min(best, latest, key=lambda stop: stop.error)
+            if size >= max(shortest, 2 * len(best.effects)):
+                return
+
+    def _tune(self) -> None:
+        """Try the other loss, then more and less smoothing, on the effects now in the model."""
+        final = self.final
+        self._record([search.fit for search in self.searches])
+        if self.settings.robust:
+            # Clipping is biased where errors are lopsided, as counts and rare events are.
+            # Squared loss takes over only for as long as it clearly wins.
+            self._attempt(
+                final.smoothness, not final.robust, EVIDENCE * (1 if final.robust else -1)
+            )
+        if self.settings.smoothness is None:
+            # Without `shrink` nothing else sets the smoothness, so any gain counts.
+            evidence, reach = (EVIDENCE, 1) if self.settings.shrink else (0.0, 4)
+            for factor in (SMOOTHNESS_STEP, 1 / SMOOTHNESS_STEP):
+                start = final.smoothness
+                for _ in range(reach):
+                    if not self._attempt(final.smoothness * factor, final.robust, evidence):
+                        break
+                if final.smoothness != start:
+                    return
+
+    def _attempt(self, smoothness: float, robust: bool, evidence: float) -> bool:
+        """Adopt a smoothness and loss if the held-out rows prefer them clearly enough."""
+        fits = [search.refitted(smoothness, robust) for search in self.searches[: len(self.folds)]]
+        if smoothness != self.final.smoothness:
+            self._record(fits, smoothness)
+        current = self._residuals([search.fit for search in self.searches])
+        saved = current**2 - self._residuals(fits) ** 2
+        mean = self._shares @ saved
+        if mean <= evidence * np.linalg.norm(self._shares * (saved - mean)):
+            return False
+        if len(fits) < len(self.searches):
+            fits.append(self.final.refitted(smoothness, robust))
+        for search, fit in zip(self.searches, fits, strict=True):
+            search.adopt(fit, smoothness, robust)
+        return True
+
+    def _record(self, fits: list[Fit], smoothness: float | None = None) -> None:
+        error, _ = root_mean_square(self._residuals(fits), self._shares)
+        size = len(self.final.fit.blocks)
+        self.trials.append((smoothness or self.final.smoothness, size, error))
+
+    def _residuals(self, fits: list[Fit]) -> np.ndarray:
+        parts = [
+            fit.residual[fold.held_out] - fold.problem.mean(fit.residual)
+            for fit, fold in zip(fits, self.folds, strict=False)
+        ]
+        return np.concatenate(parts, dtype=np.float64)
+
+    def _stop(self) -> Stop:
+        fit = self.final.fit
+        residuals = self._residuals([search.fit for search in self.searches])
         return Stop(
             fit.effects,
             fit.coef.copy(),
-            fit.intercept + bias(fit),
-            whole.mean(fit.residual**2),
-            *score([s.fit for s in searches]),
-            final.smoothness,
-            final.penalty,
-            fit.sweeps,
+            # Whatever the loss, predictions average out to the target's mean.
+            fit.intercept + self.whole.mean(fit.residual),
+            residuals,
+            *root_mean_square(residuals, self._shares),
+            self.final.smoothness,
+            self.final.penalty,
             fit.converged,
         )
-
-    stops = [stop()]
-    next_tuning = 4.0
-    for size in sizes(min(settings.max_effects, max(int(whole.n_rows) // 4, 3))):
-        if not [search.grow(size) for search in everyone][-1]:
-            break
-        if settings.smoothness is None and size >= next_tuning:
-            next_tuning = 1.6 * size
-            error = score([s.fit for s in searches])[0]
-            trials.append((smoothness, size, error))
-            for factor in (SMOOTHNESS_STEP, 1 / SMOOTHNESS_STEP):
-                fits = [s.refitted(smoothness * factor) for s in searches]
-                trials.append((smoothness * factor, size, score(fits)[0]))
-                if trials[-1][2] < error:
-                    smoothness *= factor
-                    if not shared:
-                        fits.append(final.refitted(smoothness))
-                    for search, fit in zip(everyone, fits, strict=True):
-                        search.adopt(fit, smoothness)
-                    break
-        stops.append(stop())
-        on_stop(stops)
-        best = min(stops, key=lambda s: s.error)
-        if size >= max(EVERY_SIZE_UP_TO, 2 * len(best.effects)):
-            break
-    return stops, trials

@@ -2,11 +2,13 @@
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import ExitStack
 from typing import Any
 
 import numba
+from threadpoolctl import ThreadpoolController
 
 from elaan.progress import Progress, Step
 
@@ -20,17 +22,26 @@ class Workers:
 
     def __init__(self, n_rows: int, progress: Progress) -> None:
         self.count = _thread_count() if n_rows >= ROWS_WORTH_A_THREAD else 1
-        self._pool = ThreadPoolExecutor(self.count, "elaan") if self.count > 1 else None
+        self._pool: ThreadPoolExecutor | None = None
+        self._cleanup = ExitStack()
         self._progress = progress
         self._step = Step("Preparing covariates")
         self._reported = -float("inf")
 
     def __enter__(self) -> "Workers":
+        self.pulse()
+        # BLAS's own threads would fight these, and round differently with their number. The limit
+        # is the whole process's, so a fit that finds it in force leaves it to whoever set it.
+        blas = ThreadpoolController().select(user_api="blas")
+        if any(library["num_threads"] > 1 for library in blas.info()):
+            self._cleanup.enter_context(blas.limit(limits=1))
+        if self.count > 1:
+            self._pool = ThreadPoolExecutor(self.count, "elaan")
+            self._cleanup.callback(self._pool.shutdown, cancel_futures=True)
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._pool:
-            self._pool.shutdown(cancel_futures=True)
+        self._cleanup.close()
 
     def report(self, step: Step) -> None:
         self._step, self._reported = step, time.monotonic()
@@ -55,6 +66,14 @@ class Workers:
         while waiting:
             self.pulse()
             yield waiting.popleft().result()
+
+    def batched(self, task: Callable, items: Sequence, size: int) -> list[Any]:
+        """Like `each`, for tasks so short that a thread should take `size` at a time."""
+        if len(items) <= size:
+            return [task(item) for item in items]
+        batches = (items[start : start + size] for start in range(0, len(items), size))
+        done = self.each(lambda batch: [task(item) for item in batch], batches)
+        return [result for batch in done for result in batch]
 
 
 def _thread_count() -> int:

@@ -1,0 +1,31 @@
+"""Smoothness effect by effect: strong shapes earn a light penalty, faint ones a heavy one."""
+
+import numpy as np
+
+from elaan.model.descent import EXACT, Fit
+from elaan.model.kernels import LANES, WIDTH
+
+# How many degrees of freedom's worth of belief each part has in the common smoothness.
+PRIOR = 1.0
+
+_ROW, _COLUMN = np.divmod(np.arange(WIDTH), LANES)
+# The parts that get a smoothness each. A curve: its line, and its bends. A surface: the curve it
+# carries for either covariate, and the interaction proper.
+PARTS = (
+    (np.arange(WIDTH) > 1).astype(np.intp),
+    np.select([_ROW == 0, _COLUMN == 0], [0, 1], 2),
+)
+
+
+def adapt_smoothness(fit: Fit, common: float) -> None:
+    """One step of MacKay's evidence update for every part of every effect."""
+    problem = fit.problem
+    freedoms = [block.freedom for block in fit.blocks]
+    spare_rows = max(problem.n_rows - sum(f.sum() for f in freedoms), problem.n_rows / 4)
+    noise = max(problem.mean(fit.clipped() ** 2), EXACT) / spare_rows
+    for i, effect in enumerate(fit.effects):
+        parts = PARTS[len(effect) - 1]
+        freedom = np.bincount(parts[: len(freedoms[i])], freedoms[i].clip(min=0))
+        roughness = np.bincount(parts, problem.penalties.roughness(effect) * fit.coef[i] ** 2)
+        own = common * (freedom + PRIOR) / (common * roughness / noise + PRIOR)
+        fit.blocks[i] = problem.block(effect, own[parts])
