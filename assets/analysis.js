@@ -19,7 +19,7 @@
   /* A new search starts at the top of the ranking. Back and Forward bring their own `start`. */
   let before;
   elaan.onChange((now) => {
-    const searched = before && (now.find !== before.find || now.list !== before.list);
+    const searched = before && (now.term !== before.term || now.list !== before.list);
     if (searched && now.start && now.start === before.start) {
       queueMicrotask(() => elaan.go({ start: null }, { replace: true }));
     }

@@ -1,4 +1,4 @@
-"""The Effects page. Its keys: effect, relief, curves, swap; and list, find, group, start."""
+"""The Effects page. Its keys: effect, relief, curves, swap; and list, term, group, start."""
 
 from typing import Any
 
@@ -9,7 +9,6 @@ from callbacks.dashboard import Dashboard
 from callbacks.figure_card import register_charts
 from elaan import plots
 from elaan.plots.chart import Chart, blank
-from elaan.plots.ranks import empty_model
 from elaan.study.importance import (
     effect_table,
     matching_effects,
@@ -17,14 +16,14 @@ from elaan.study.importance import (
     ranked_effects,
     smallest_size_with,
 )
-from elaan.study.outreach.wording import count
+from elaan.study.outreach.wording import count, rate
 from elaan.study.parts import Effect
 from layouts import effects as parts
 from layouts.components import link
 from layouts.view import View
 
 _SHAPE_KEYS = ("effect", "relief", "curves", "swap")
-_FILTER_KEYS = ("list", "find", "group")
+_FILTER_KEYS = ("list", "term", "group")
 _PARTNERS = 4
 
 
@@ -76,7 +75,7 @@ def _matches(view: View) -> list[Effect]:
     order = {"curves": 1, "interactions": 2}.get(view.choice("list", parts.LISTS, "all"))
     themes = {column.theme for column in view.study.table.columns}
     return matching_effects(
-        view.snapshot, view.get("find"), view.choice("group", themes, ""), order
+        view.snapshot, view.get("term"), view.choice("group", themes, ""), order
     )
 
 
@@ -89,7 +88,9 @@ def _ranking(view: View) -> Chart:
 def _shape(view: View) -> Chart:
     snapshot, effect = view.snapshot, _chosen(view)
     if effect is None:
-        return empty_model(snapshot, view.theme)
+        level = rate(view.study, snapshot.model.intercept)
+        note = "Move the slider, and the curve or surface of each effect appears here."
+        return blank(snapshot, view.theme, f"Every prediction starts from {level}", note)
     if effect not in snapshot.model.effects:
         size = smallest_size_with(view.study, snapshot.structure, effect)
         note = "No model of this structure has it. Try another structure, or another effect."
@@ -131,7 +132,7 @@ def _list(view: View) -> list[Any]:
     if not snapshot.model.effects:
         return _way_in(view)
     if view.get("list") == "themes":
-        themes = matching_themes(snapshot, view.get("find"))
+        themes = matching_themes(snapshot, view.get("term"))
         if themes.empty:
             return ["No theme matches the search. ", parts.clear_search()]
         return parts.theme_rows(study, themes, _start(view, len(themes)))

@@ -63,7 +63,7 @@ def theme_rows(study: Study, table: pd.DataFrame, start: int) -> list[Any]:
             (row.Index + 1, row.theme, count(row.effects, "effect")),
             row.importance,
             table.importance.max(),
-            {"group": row.theme, "list": None, "find": None, "start": None},
+            {"group": row.theme, "list": None, "term": None, "start": None},
         )
         for row in table[start : start + PAGE_ROWS].itertuples()
     ]
@@ -80,7 +80,7 @@ def group_chip(group: str) -> html.Button:
 
 
 def clear_search() -> html.Button:
-    cleared = goes_to(find=None, group=None, list=None, start=None)
+    cleared = goes_to(term=None, group=None, list=None, start=None)
     return html.Button("Show every effect", className="button", **cleared)
 
 
@@ -150,7 +150,8 @@ def _finder() -> list[Any]:
     options: Any = [{"value": value, "label": label} for value, label in LISTS.items()]
     return [
         dmc.TextInput(
-            id=control("find"),
+            id=control("term", kind="typed"),
+            value="",
             placeholder="Search effects",
             leftSection=icon("search"),
             debounce=200,

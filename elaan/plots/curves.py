@@ -85,7 +85,7 @@ def _finding(snapshot: Snapshot, j: int, table: pd.DataFrame) -> str:
         move = f"{'rises' if change > 0 else 'falls'} by {amount(study, abs(change))}"
         return f"The prediction {move} as {name} goes from {first} to {last}"
     peak = y.max() - max(y[0], y[-1]) > min(y[0], y[-1]) - y.min()
-    turn = in_units(x[y.argmax() if peak else y.argmin()], column)
+    turn = in_units(x[y.argmax() if peak else y.argmin()], column, 2)
     return (
         f"The prediction {'peaks' if peak else 'dips'} where {name} is near {turn}, "
         f"in a swing of {amount(study, swing)}"

@@ -24,7 +24,7 @@ _BARS = 20
 _NAMED_COVARIATES = 16
 
 
-def empty_model(snapshot: Snapshot, theme: Theme) -> Chart:
+def _empty_model(snapshot: Snapshot, theme: Theme) -> Chart:
     area = snapshot.study.table.area
     note = f"With no effects, nothing about a {area}’s make-up enters its prediction."
     return blank(snapshot, theme, "The empty model has no effects", note)
@@ -36,13 +36,18 @@ def ranking(
     """The most important effects, or the most important `among` some; the table has them all."""
     study, ranked = snapshot.study, ranked_effects(snapshot)
     if not ranked:
-        return empty_model(snapshot, theme)
+        return _empty_model(snapshot, theme)
     table = effect_table(snapshot, among)
     if table.empty:
         note = "Try other words, or a larger model on the slider."
         return blank(snapshot, theme, "No effect in this model matches", note)
     top = [ranked[rank - 1] for rank in table["rank"][:_BARS]]
     opening = "Of these, " if len(table) < len(ranked) else ""
+    curves, selected = sum(len(e) == 1 for e, _ in ranked), snapshot.path_point.n_effects
+    purified = (
+        f" The slider counts {count(selected, 'selected effect')}; purified, that makes "
+        f"{count(curves, 'curve')} and {count(len(ranked) - curves, 'surface')}."
+    )
     values = [importance for _, importance in top]
     figure = labelled_bars(
         theme,
@@ -55,7 +60,7 @@ def ranking(
         figure,
         f"{opening}{quoted(study, top[0][0])} moves predictions most",
         "Importance is the standard deviation of an effect’s contribution over training "
-        f"{study.table.area}s.",
+        f"{study.table.area}s.{purified if len(ranked) > selected else ''}",
         table,
         source(snapshot),
     )
@@ -65,7 +70,7 @@ def theme_ranking(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
     """Themes of covariates, by the spread of their summed contributions."""
     study = snapshot.study
     if not snapshot.model.effects:
-        return empty_model(snapshot, theme)
+        return _empty_model(snapshot, theme)
     table = theme_table(snapshot)
     figure = labelled_bars(
         theme,
@@ -96,7 +101,7 @@ def sparsity(
     """Covariate against covariate: curves on the diagonal, interactions off it."""
     study, ranked = snapshot.study, ranked_effects(snapshot)[::-1]
     if not ranked:
-        return empty_model(snapshot, theme)
+        return _empty_model(snapshot, theme)
     columns = study.table.columns
     used = sorted({j for effect, _ in ranked for j in effect}, key=lambda j: (columns[j].theme, j))
     place = {j: i for i, j in enumerate(used)}

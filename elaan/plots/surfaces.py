@@ -52,7 +52,7 @@ def surface(
         draw(snapshot, j, k, grid, float(reach), theme),
         f"{quoted(study, (j, k))} {verb} predictions by {span}",
         f"{what} That range holds 98% of training {study.table.area}s; blank cells hold none. "
-        + f"Colours stop at ±{number(reach, 2)}.",
+        f"Colours stop at ±{number(reach, 2)}.",
         table,
         source(snapshot),
     )
@@ -147,7 +147,7 @@ def _heat_map(
         f"{inert(shortened(second.label, 40))}: %{{customdata[1]}}<extra></extra>"
     )
 
-    def spaced(cells: np.ndarray, gap: object) -> np.ndarray:
+    def spaced(cells: np.ndarray, gap: float | str) -> np.ndarray:
         """An empty row or column sets the missing level apart."""
         for direction, axis in enumerate((across, up)):
             if axis.missing:

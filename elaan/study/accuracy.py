@@ -1,6 +1,7 @@
 """How close predictions come to the actual rates, on test tracts only."""
 
 from collections.abc import Hashable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from elaan.study.study import Study
 
 _Z_95 = 1.959964
 # A row of the model table, and that model's predictions for the test tracts.
-_Entry = tuple[dict[str, object], np.ndarray]
+_Entry = tuple[dict[str, Any], np.ndarray]
 
 
 def rmse(errors: np.ndarray) -> tuple[float, float]:

@@ -72,7 +72,10 @@ def test_effects_are_found_opened_and_mapped(visit, demo_study):
     assert {"effect": effect_key(pair), "swap": "1", "relief": "1"}.items() <= visitor.keys.items()
 
     page.get_by_role("link", name="Show on map").click()
-    expect(page.locator("#map-subject")).to_have_value(demo_study.effect_label(pair))
+    page.wait_for_selector("#map-title")
+    expect(page.locator("#page")).to_contain_text(demo_study.table.columns[pair[1]].label[:12])
+    assert (visitor.keys["layer"], visitor.keys["effect"]) == ("effect", effect_key(pair))
+    assert visitor.settle().notices == []
 
 
 def test_the_sparsity_pattern_and_the_themes_are_clickable(visit, demo_study):
