@@ -3,14 +3,13 @@
     python -m benchmarks.reading
 
 Each reading runs in a fresh process, so that its peak memory is its own. The file of ten times
-the rows needs 2 GB of disk and about 7 GB of memory.
+the rows needs 2 GB of disk and about 5 GB of memory.
 """
 
-import json
-import subprocess
-import sys
+import multiprocessing
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -56,8 +55,9 @@ def measures(n_rows: int) -> pd.DataFrame:
     return frame
 
 
-def write_file(path: Path, n_rows: int, bodies: list[str], header: str) -> None:
+def write_file(path: Path, n_rows: int) -> None:
     """Every row has its own ID; the rest repeats, which makes it no easier to parse."""
+    header, *bodies = measures(min(n_rows, DISTINCT_ROWS)).to_csv(index=False).splitlines()
     counties = sorted(county_names().items())
     per_county = -(-n_rows // len(counties))
     with path.open("w", encoding="latin-1", newline="\r\n") as file:
@@ -82,23 +82,26 @@ def read_once(reader: str, path: Path) -> dict:
     }
 
 
-def in_new_process(reader: str, path: Path) -> dict:
-    command = [sys.executable, "-m", "benchmarks.reading", reader, str(path)]
-    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+def in_new_process(job, *arguments):
+    """A process inherits its parent's peak memory, so even the file is written in a child."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(job, *arguments).result()
 
 
 def main() -> None:
-    header, *bodies = measures(DISTINCT_ROWS).to_csv(index=False).splitlines()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "planning.csv")
-        write_file(path, ROWS, bodies, header)
+        in_new_process(write_file, path, ROWS)
         megabytes = round(path.stat().st_size / 1e6)
-        runs = [[in_new_process(r, path) for r in ("pandas", "elaan")] for _ in range(REPEATS)]
+        runs = [
+            [in_new_process(read_once, r, path) for r in ("pandas", "elaan")]
+            for _ in range(REPEATS)
+        ]
         plain, ours = (
             min(each, key=lambda run: run["seconds"]) for each in zip(*runs, strict=True)
         )
-        write_file(path, 10 * ROWS, bodies, header)
-        tenfold = in_new_process("elaan", path)
+        in_new_process(write_file, path, 10 * ROWS)
+        tenfold = in_new_process(read_once, "elaan", path)
     results = {
         "megabytes": megabytes,
         "pandas": plain,
@@ -106,13 +109,11 @@ def main() -> None:
         "times_pandas": round(ours["seconds"] / plain["seconds"], 2),
         "ten_times_the_rows": tenfold,
         "tenfold_time_ratio": round(tenfold["seconds"] / ours["seconds"], 1),
+        "tenfold_cpu_ratio": round(tenfold["cpu_seconds"] / ours["cpu_seconds"], 1),
         "tenfold_memory_ratio": round(tenfold["peak_gb"] / ours["peak_gb"], 1),
     }
     record("reading", results)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) == 3:
-        print(json.dumps(read_once(sys.argv[1], Path(sys.argv[2]))))
-    else:
-        main()
+    main()

@@ -142,7 +142,13 @@ def read_covariates(
     found = find_ids(raw.columns, raw.name, fitted.area if fitted else None)
     own = {name: match for name in names if (match := find_name(name, raw.columns))}
     if absent := [name for name in names if name not in own]:
-        spare = [name for name in raw.columns if name not in own.values()]
+        # A count must not be offered in place of the percentage of the same name.
+        is_rate = roles.is_named_as_rate(absent[0])
+        spare = [
+            name
+            for name in raw.columns
+            if name not in own.values() and roles.is_named_as_rate(name) == is_rate
+        ]
         raise ElaanError(
             f"{raw.name} lacks {count(len(absent), 'column')} that the model uses: "
             f"{listing(absent, 60)}.{suggestion(absent[0], spare)} Add or rename "

@@ -262,6 +262,8 @@ class TestPredicting:
             ElaanError, match=f"{INCOME}, {RENTERS}. Did you mean Med_HHD_Inc_ACS_18"
         ):
             self.covariates(tmp_path, new)
+        with pytest.raises(ElaanError, match=rf"{RENTERS}\. Add or rename"):
+            self.covariates(tmp_path, self.frame.rename(columns={RENTERS: RENTERS[4:]}))
         with pytest.raises(ElaanError, match="needs numbers in pct_young"):
             self.covariates(tmp_path, self.frame.assign(pct_young="many"))
 
