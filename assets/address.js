@@ -66,7 +66,8 @@
     send("address", all);
     for (const watcher of settings.watchers) {
       if (watcher.pages && !watcher.pages.includes(keys.page)) continue;
-      send(watcher.id, Object.fromEntries(watcher.keys.map((key) => [key, all[key] ?? null])));
+      const wanted = watcher.needs && !all[watcher.needs] ? ["study"] : watcher.keys;
+      send(watcher.id, Object.fromEntries(wanted.map((key) => [key, all[key] ?? null])));
     }
   }
 

@@ -65,25 +65,33 @@ def for_model(body, structure, size):
     return json.dumps(request)
 
 
+def fails(url, path, body):
+    with closing(http.client.HTTPConnection(urlsplit(url).netloc)) as connection:
+        connection.request("POST", path, body, HEADERS)
+        response = connection.getresponse()
+        answer = response.read()
+    if response.getheader("Content-Encoding"):
+        answer = gzip.decompress(answer)
+    return response.status not in (200, 204) or b"signal-failure" in answer
+
+
 def walk(url, requests, models, seed):
-    """One visitor's steps, as (seconds, whether it failed)."""
+    """One visitor's steps, as (seconds, whether it failed). A step's requests go out together."""
     chance, steps = random.Random(seed), []
     structure = chance.choice(list(models))
     sizes = models[structure]
     point = chance.randrange(len(sizes))
-    with closing(http.client.HTTPConnection(urlsplit(url).netloc)) as connection:
+    with ThreadPoolExecutor(len(requests)) as connections:
         for _ in range(STEPS_EACH):
             time.sleep(PAUSE_S * chance.uniform(0.5, 1.5))
             point = (point + 1) % len(sizes)
-            start, failed = time.perf_counter(), False
-            for path, body in requests:
-                connection.request("POST", path, for_model(body, structure, sizes[point]), HEADERS)
-                response = connection.getresponse()
-                answer = response.read()
-                if response.getheader("Content-Encoding"):
-                    answer = gzip.decompress(answer)
-                failed |= response.status not in (200, 204) or b"signal-failure" in answer
-            steps.append((time.perf_counter() - start, failed))
+            start = time.perf_counter()
+            answers = [
+                connections.submit(fails, url, path, for_model(body, structure, sizes[point]))
+                for path, body in requests
+            ]
+            failures = [answer.result() for answer in answers]
+            steps.append((time.perf_counter() - start, any(failures)))
     return steps
 
 

@@ -43,7 +43,7 @@ def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
     guard(server, hosts)
     server.config.update(COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=4)
     Compress(server)
-    server.wsgi_app = without_prefix(server.wsgi_app, prefix)  # type: ignore[method-assign]
+    server.wsgi_app = without_prefix(server.wsgi_app, prefix)  # type: ignore[assignment]
     app = Dash(
         "elaan",
         server=server,  # type: ignore[arg-type]

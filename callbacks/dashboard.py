@@ -39,16 +39,18 @@ class Dashboard:
         *dependencies: DashDependency,
         keys: Iterable[str] = (),
         model: bool = True,
+        needs: str | None = None,
     ) -> Decorator:
         """Call `function(view, *inputs, *states)` when its outputs appear and when its keys change.
 
         Its keys are `keys`, the study and, unless `model` is false, the structure, the size and
-        the theme. The view holds no others. With `pages` None it runs on every page.
+        the theme. The view holds no others. With `pages` None it runs on every page. While the key
+        that it `needs` is absent, it is told so once and the slider leaves it alone.
         """
         store = f"watch-{len(self.watchers)}"
         on = [pages] if isinstance(pages, str) else pages and list(pages)
         watched = ["study", *(MODEL_KEYS if model else ()), *keys]
-        self.watchers.append({"id": store, "pages": on, "keys": watched})
+        self.watchers.append({"id": store, "pages": on, "keys": watched, "needs": needs})
         outputs = [each for each in dependencies if isinstance(each, Output)]
         others = [each for each in dependencies if not isinstance(each, Output)]
 

@@ -154,8 +154,9 @@ class Geography:
 def polygons_of(shapes: NDArray[np.object_]) -> tuple[NDArray[np.object_], NDArray[np.intp]]:
     """The shapes' parts and each one's owner. Unlike `get_parts`, it copies no plain polygon."""
     is_plain = shapely.get_type_id(shapes) == shapely.GeometryType.POLYGON
-    parts, owners = shapely.get_parts(np.where(is_plain, None, shapes), return_index=True)
-    return np.r_[shapes[is_plain], parts], np.r_[np.flatnonzero(is_plain), owners]
+    plain, others = np.flatnonzero(is_plain), np.flatnonzero(~is_plain)
+    parts, owners = shapely.get_parts(shapes[others], return_index=True)
+    return np.r_[shapes[plain], parts], np.r_[plain, others[owners]]
 
 
 def _bounds(shapes: NDArray[np.object_]) -> Bounds | None:

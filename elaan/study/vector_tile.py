@@ -30,7 +30,8 @@ def encode_layer(
     `points` are in tile units. A polygon's first ring is its exterior, either way round, and
     polygons with the same ID follow one another.
     """
-    x, y, ring = _without_idle_points(*np.rint(points).astype(np.int64).T, ring_of_point)
+    x, y = np.rint(points).astype(np.int64).T
+    x, y, ring = _without_idle_points(x, y, ring_of_point)
     is_exterior = _changes(polygon_of_ring)
     following = _neighbours(ring)[1]
     area = np.bincount(ring, x * y[following] - x[following] * y, len(polygon_of_ring))
@@ -63,7 +64,7 @@ def _features(x: Integers, y: Integers, ring: Integers, id_of_ring: Integers) ->
     starts, lengths = _runs(ring)
     ids = id_of_ring[ring[starts]]
     opens_feature = _changes(ids)
-    steps = np.diff(np.column_stack([x, y]), axis=0, prepend=0)
+    steps: Integers = np.diff(np.column_stack([x, y]), axis=0, prepend=0)
     origins = starts[opens_feature]
     steps[origins] = np.column_stack([x[origins], y[origins]])
     steps = (steps << 1) ^ (steps >> 63)
