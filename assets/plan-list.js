@@ -7,12 +7,12 @@
 
   function follow() {
     if (!grid || grid.isDestroyed()) return;
-    const { find = "", sort = "", tract } = elaan.state();
+    const { filter = "", sort = "", tract } = elaan.state();
     const [colId, direction] = sort.split(",");
     const state = ["asc", "desc"].includes(direction) ? [{ colId, sort: direction }] : [];
     grid.applyColumnState({ state, defaultState: { sort: null } });
     fitColumns();
-    grid.setGridOption("quickFilterText", find);
+    grid.setGridOption("quickFilterText", filter);
     grid.forEachNode((node) => node.setSelected(node.id === tract));
   }
 

@@ -31,9 +31,8 @@
   }
 
   function ask() {
-    asking?.abort();
+    asking?.abort(); // Even an empty box asks, so the server has its index ready by the first letter.
     const q = input.value.trim();
-    if (!q) return show({ matches: [], message: "Type a state, county, tract number, ID or coordinates." });
     const { signal } = (asking = new AbortController());
     latest = fetch(`search?${new URLSearchParams({ study: elaan.state().study, q })}`, { signal })
       .then((response) => response.json())
@@ -107,7 +106,7 @@
     const { page, study, places = "" } = elaan.state();
     if (plans) {
       const kept = page === "outreach" ? places.split(",").filter((place) => place && place !== "all") : [];
-      const fresh = page === "outreach" ? {} : { picked: null, added: null, struck: null };
+      const fresh = page === "outreach" ? {} : { picked: null };
       elaan.go({ page: "outreach", places: [...new Set([...kept, code])].join(), tract: null, ...fresh });
     } else if (kind === "tract") {
       elaan.go({ page: page === "outreach" ? page : "map", tract: code });

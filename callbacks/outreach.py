@@ -107,7 +107,7 @@ def show_map(view: View) -> Any:
 def use_drawing(view: View, drawn: dict[str, Any]) -> None:
     """A drawing narrows the plan to itself, and each further one adds to it."""
     study, area = view.study, view.study.table.area
-    rows = study.geography.rows_within(drawn["ring"]) if study.geography else []
+    rows = study.geography.rows_within(drawn["ring"]) if study.geography else np.empty(0, int)
     if not len(rows):
         notify(f"No {area} has its centre inside that shape. Draw a larger one.")
         return

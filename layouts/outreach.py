@@ -25,7 +25,7 @@ _MOST_CHIPS = 12
 def layout(view: View) -> html.Div:
     study = view.study
     find = dmc.TextInput(
-        id=control("find"),
+        id=control("filter", kind="typed"),
         value="",
         placeholder="Filter by name, county or reason",
         leftSection=icon("search"),

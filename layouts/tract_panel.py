@@ -98,7 +98,7 @@ def outcome(study: Study, result: Outcome, is_changed: bool) -> list[Any]:
     if not is_changed:
         return [html.P("Move a slider to see the prediction for such a place.", className="note")]
     direction = "lower" if result.change < 0 else "higher"
-    text = [
+    text: list[Any] = [
         f"A {study.table.area} like that would be predicted at ",
         html.Strong(wording.rate(study, result.predicted)),
         f", {wording.gap(study, result.change)} {direction}.",

@@ -169,5 +169,5 @@ def _paste_dialog(study: Study) -> dmc.Modal:
         html.Div(body, className="stack"),
         id="plan-paste-dialog",
         title=f"Plan from a list of {area}s",
-        closeButtonProps={"aria-label": "Close"},  # type: ignore[arg-type]
+        closeButtonProps={"aria-label": "Close"},
     )

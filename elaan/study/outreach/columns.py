@@ -16,7 +16,7 @@ _VACANCY = re.compile(
 )
 _IDENTITY = re.compile(
     r"^(?!.*(english|eng vw)).*\b(race|racial|ethnic\w*|white|black|blk|hispanic|latino|asian"
-    r"|aian|nhopi|sor|american indian|pacific islander|citizens?|born)\b"
+    r"|aian|nhopi|sor|american indian|pacific islander|minority|citizens?|born)\b"
 )
 _NO_THEME = ("", "Other")
 _TENTHS = np.arange(1, 10) / 10
@@ -94,7 +94,12 @@ def _gather(study: Study) -> ColumnFacts:
     return ColumnFacts(
         themes=np.array(themes),
         is_barrier=~vacancy & ~np.array(is_count),
-        is_identity=np.array([bool(_IDENTITY.search(text)) for text in texts]),
+        is_identity=np.array(
+            [
+                bool(_IDENTITY.search(f"{text} {c.theme.lower()}"))
+                for c, text in zip(columns, texts, strict=True)
+            ]
+        ),
         subjects=tuple(map(subject_of, columns)),
         typical=np.array(typical),
         spread=np.where(middle > 0, middle, np.where(highest > lowest, highest - lowest, 1)),

@@ -47,10 +47,10 @@ def places(study: Study) -> dict[str, Place]:
 
 def whole_study(study: Study) -> str:
     """What to call all of the study's tracts together, after "in"."""
-    n_states = study.remember(
-        "count of states", lambda: sum(p.is_state for p in places(study).values())
-    )
-    return "the nation" if n_states >= _STATES_IN_A_NATION else "the whole study"
+    states = study.remember("state names", lambda: study.tracts["state"].unique().tolist())
+    if len(states) == 1:
+        return states[0]
+    return "the nation" if len(states) >= _STATES_IN_A_NATION else "the whole study"
 
 
 def rows_with_prefix(study: Study, prefix: str) -> np.ndarray:

@@ -55,7 +55,7 @@ class PlanRequest:
 class Plan:
     """`order` holds every row that was weighed: the `size` chosen ones, then the rest by rank.
 
-    `request` is the one that was carried out, and `notices` say where it differs from the one made.
+    `request` is the one that was carried out, and `notices` say what was left out or assumed.
     """
 
     snapshot: Snapshot
@@ -149,7 +149,10 @@ def make_plan(snapshot: Snapshot, request: PlanRequest) -> Plan:
     study = snapshot.study
     request, notices = _feasible(study, request)
     added, struck = rows_of(study, request.added), rows_of(study, request.struck)
-    pool = np.union1d(rows_in(study, request.places), rows_of(study, request.picked))
+    picked = rows_of(study, request.picked)
+    if empty := int((households(study)[np.setdiff1d(picked, added)] == 0).sum()):
+        notices.append(f"Left out {wording.count(empty, study.table.area)} with no households.")
+    pool = np.union1d(rows_in(study, request.places), picked)
     pool = np.union1d(pool[households(study)[pool] != 0], added)
     ranked = pool[_order(snapshot, request.ranking, pool)]
     is_struck = np.isin(ranked, struck)
@@ -221,7 +224,7 @@ def _costs(study: Study, unit: Unit) -> np.ndarray:
 
 
 def _feasible(study: Study, request: PlanRequest) -> tuple[PlanRequest, list[str]]:
-    """The nearest request that this study can carry out, and what had to change."""
+    """The nearest request that this study can carry out, and what to know about it."""
     notices, area = [], study.table.area
     known = tuple(code for code in request.places if code == EVERYWHERE or code in places(study))
     if unknown := len(request.places) - len(known):
@@ -230,6 +233,11 @@ def _feasible(study: Study, request: PlanRequest) -> tuple[PlanRequest, list[str
     if unknown := len(geoids) - len(rows_of(study, geoids)):
         notices.append(f"Left out {wording.count(unknown, area)} that this study does not have.")
     request = replace(request, places=known)
+    if study.table.rate_kind == "other":
+        notices.append(
+            "This list takes a low value to mean low response. If a high value of this study's "
+            "measure is the bad one, the list is upside down."
+        )
     if not counts_households(study):
         if request.ranking == "households":
             request = replace(request, ranking="rate")

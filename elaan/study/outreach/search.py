@@ -69,6 +69,8 @@ def search(study: Study, query: str, limit: int = 8) -> list[Match]:
 def why_nothing(study: Study, query: str) -> str:
     """What to tell someone whose search found nothing."""
     text, area = query.strip().casefold(), study.table.area
+    if not text:
+        return f"Type a state, a county, a {area} number or ID, or coordinates."
     if normalise_id(text, area):
         return (
             f"This study has no {area} with that ID. Tracts were redrawn in 2020, "
@@ -168,9 +170,9 @@ def _by_number(study: Study, text: str, limit: int) -> list[Match]:
 
 
 def _by_name(study: Study, folded: str) -> list[Match]:
+    entries = study.remember("search entries", lambda: _entries(study))
     if not folded:
         return []
-    entries = study.remember("search entries", lambda: _entries(study))
     words, joined = [f" {word}" for word in folded.split()], folded.replace(" ", "")
     start = f" {joined}"
     ranked = []

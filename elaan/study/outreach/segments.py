@@ -22,7 +22,7 @@ Topics = tuple[str, ...]
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """`topics` are every member's first barrier, or first two; none for the leftover group."""
+    """`topics` are every member's first barrier, or first two. The leftover group has none."""
 
     name: str
     topics: Topics
@@ -64,7 +64,7 @@ def _group(topics: list[Topics]) -> list[Topics]:
     kept = set(_commonest(firsts)[:MOST_NAMED])
     if len(topics) >= 4 * _SMALLEST_SPLIT:
         kept = {key for key in kept if firsts[key] > 1}
-    pairs = Counter(own for own in topics if len(own) == 2)
+    pairs: Counter[Topics] = Counter(own for own in topics if len(own) == 2)
     for pair in _commonest(pairs):
         if pair[:1] not in kept or pairs[pair] < _SMALLEST_SPLIT:
             continue
@@ -74,7 +74,10 @@ def _group(topics: list[Topics]) -> list[Topics]:
         elif remainder >= _SMALLEST_SPLIT and len(kept) < MOST_NAMED:
             kept.add(pair)
             firsts[pair[:1]] = remainder
-    return [own if own in kept else own[:1] if own[:1] in kept else () for own in topics]
+    keys = [own if own in kept else own[:1] if own[:1] in kept else () for own in topics]
+    # Two topics in either order are one group, named in the commoner order.
+    spelling = {frozenset(key): key for key in reversed(_commonest(Counter(keys)))}
+    return [spelling[frozenset(key)] for key in keys]
 
 
 def _commonest(counts: Counter[Topics]) -> list[Topics]:
@@ -86,7 +89,10 @@ def _segment(topics: Topics, rows: np.ndarray, members: list[tuple[Driver, ...]]
         return Segment("Other reasons", (), rows, "No one reason is shared; see each in turn.", ())
     if not topics:
         return Segment("No clear reason", (), rows, "Nothing lowers the prediction much.", ())
-    leads = [_middle_member([own[i] for own in members]) for i in range(len(topics))]
+    leads = [
+        _middle_member([d for own in members for d in own[:2] if d.topic == topic])
+        for topic in topics
+    ]
     name = " + ".join([topics[0], *map(wording.mid_sentence, topics[1:])])
     return Segment(name, topics, rows, _describe(leads), suggestions(leads))
 

@@ -49,8 +49,8 @@ def dials(study: Study, row: int, explanation: Explanation, limit: int = 3) -> l
         if study.table.columns[j].unit == "%" and low >= 0 and max(facts.highest[j], value) <= 100:
             low, high = 0.0, min(high, 100.0)
         step = 10.0 ** np.floor(np.log10((high - low) / 50))
-        ends = np.round([np.floor(low / step) * step, np.ceil(high / step) * step], 12)
-        found.append(Dial(j, value, *ends.tolist(), float(step)))
+        low, high = np.round([np.floor(low / step) * step, np.ceil(high / step) * step], 12)
+        found.append(Dial(j, value, float(low), float(high), float(step)))
     return found
 
 

@@ -104,15 +104,26 @@ def test_unknown_places_and_ids_are_left_out_with_a_notice(demo_study):
     assert (plan.size, plan.reach, len(plan.notices)) == (0, None, 2)
 
 
+def test_a_picked_tract_with_no_households_is_left_out_with_a_notice(demo_study):
+    homes = demo_study.tracts["households"].fillna(1).clip(lower=1)
+    study = with_tracts(demo_study, households=homes.mask(homes.index == 1, 0))
+    plan = make_plan(study.at(), PlanRequest(picked=tuple(study.geoids[:3])))
+    assert (sorted(plan.rows), plan.notices) == ([0, 2], ("Left out 1 tract with no households.",))
+
+
 @pytest.mark.parametrize("size", [0, 1, 40, 600])
 def test_segments_share_out_the_plan_and_are_true_of_every_member(demo_study, size):
     plan = make_plan(demo_study.at(), PlanRequest(("all",), capacity=size))
     reasons = find_reasons(plan.snapshot, plan.rows)
     assert sorted(row for s in reasons.segments for row in s.rows) == sorted(plan.rows)
-    assert len({s.name for s in reasons.segments}) == len(reasons.segments) <= MOST_NAMED + 1
+    assert (
+        len({frozenset(s.topics) for s in reasons.segments})
+        == len(reasons.segments)
+        <= MOST_NAMED + 1
+    )
     for own, position in zip(reasons.barriers, reasons.segment_of, strict=True):
         topics = reasons.segments[position].topics
-        assert tuple(driver.topic for driver in own[: len(topics)]) == topics
+        assert {driver.topic for driver in own[: len(topics)]} == set(topics)
         assert all(driver.points < 0 and driver.theme != EMPTY_HOMES for driver in own)
 
 
