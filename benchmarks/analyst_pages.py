@@ -95,7 +95,7 @@ def main():
         if index not in (0, study.paths[structure].best)
     ]
     unvisited = iter(np.random.default_rng(0).permutation(points))
-    plain = dict.fromkeys(["structure", "size", "effect", "list", "find", "relief", "cell"])
+    plain = dict.fromkeys(["structure", "size", "effect", "list", "term", "relief", "cell"])
 
     def steps():
         return list(itertools.islice(unvisited, STEPS))
@@ -118,7 +118,7 @@ def main():
             {"page": "effects", "relief": "1"},
             [{"effect": e} for e in pairs[12:24]],
         ),
-        "effects: search": ({"page": "effects"}, [{"find": "housing"[:n]} for n in range(1, 8)]),
+        "effects: search": ({"page": "effects"}, [{"term": "housing"[:n]} for n in range(1, 8)]),
         "accuracy: slider step": ({"page": "accuracy"}, steps()),
         "accuracy: choose a baseline": (
             {"page": "accuracy"},

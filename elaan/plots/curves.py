@@ -98,8 +98,8 @@ def _note(snapshot: Snapshot, j: int) -> str:
     return (
         f"The curve averages zero over training {area}s, which the grey bars count."
         f"{'' if is_selected(snapshot, (j,)) else drawn_out} The 95% band covers noise in this "
-        "curve, point by point. It does not cover the choice of effects, smoothing, or credit "
-        "shared with correlated covariates, and it is no evidence of cause."
+        "curve, point by point, and roughly the credit that it shares with correlated curves. It "
+        "does not cover the choice of effects, and it is no evidence of cause."
     )
 
 

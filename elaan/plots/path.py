@@ -47,9 +47,9 @@ def path_error(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
     )
     best = path.points[path.best]
     title = (
-        f"{STRUCTURE_LABELS[snapshot.structure]}: error is lowest "
-        f"with {count(best.n_effects, 'effect')}, "
-        f"at {amount(study, best.validation_rmse, 3)}"
+        f"{STRUCTURE_LABELS[snapshot.structure]}: the best model "
+        f"has {count(best.n_effects, 'effect')}, "
+        f"with an error of {amount(study, best.validation_rmse, 3)}"
     )
     beaten = [name for name, value in rivals.items() if best.validation_rmse < value]
     if beaten and best.n_effects:
@@ -149,7 +149,7 @@ def path_smoothness(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
     return Chart(
         figure,
         f"The smoothnesses tried differ in error by {amount(study, excess.max())} at most",
-        "Lines are the smoothness that each path uses; higher is smoother. Grey dots are those "
+        "Lines are each path’s overall smoothness; higher is smoother. Grey dots are those "
         "tried for this structure: the larger the dot, the further its validation error is above "
         "the best at that size.",
         table,
