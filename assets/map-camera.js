@@ -88,14 +88,16 @@ elaan.MapCamera = class {
     return true;
   }
 
-  /* Bring a tract that was chosen elsewhere into sight, unless it is there already. */
-  reveal(box) {
+  /* Bring the selected tract into sight. One that was clicked is only kept clear of the panel. */
+  reveal(box, wasClicked) {
     const [west, south, east, north] = box;
-    const [from, to] = [this.map.project([west, north]), this.map.project([east, south])];
+    const [from, to] = [this.map.resize().project([west, north]), this.map.project([east, south])];
     const { clientWidth: width, clientHeight: height } = this.map.getContainer();
     const isInside = from.x >= 0 && from.y >= 0 && to.x <= width && to.y <= height;
-    if (isInside && (!this.inAddress || to.x - from.x > 24)) return;
-    this.fit(box, { margin: 0.34 });
+    const isOutside = to.x < 0 || to.y < 0 || from.x > width || from.y > height;
+    if (wasClicked ? !isOutside : isInside && (!this.inAddress || to.x - from.x > 24)) return;
+    if (wasClicked) this.map.setCenter([(west + east) / 2, (south + north) / 2]);
+    else this.fit(box, { margin: 0.34 });
     this.release();
     this.record();
   }

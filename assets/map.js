@@ -121,7 +121,7 @@ elaan.maps = (() => {
       const found = tract && (await this.ask("outline", { tract }));
       if (tract !== this.tract || !this.isShown()) return;
       this.setShape("selected", found?.outline);
-      if (found?.bounds && !stay && !wasClicked) this.camera.reveal(found.bounds);
+      if (found?.bounds && !stay) this.camera.reveal(found.bounds, wasClicked);
       await Promise.all(this.panes.map((pane) => pane.idle()));
     }
 

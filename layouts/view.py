@@ -110,9 +110,9 @@ class View:
 
 
 def _count(text: str) -> int:
-    if (count := int(text)) < 0:
+    if not (text.isascii() and text.isdigit()):
         raise ValueError(text)
-    return count
+    return int(text)
 
 
 def _short(text: str) -> str:

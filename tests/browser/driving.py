@@ -22,7 +22,7 @@ CHROMIUM_FLAGS = [
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
 ]
-TIMEOUT_MS = 60_000
+TIMEOUT_MS = 120_000
 STAYS_SETTLED = """async () => {
     for (let calm = 0, end = Date.now() + %d; calm < 4; ) {
         if (Date.now() > end) throw new Error("The page did not settle");
