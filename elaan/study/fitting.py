@@ -15,6 +15,7 @@ from elaan.errors import ElaanError
 from elaan.model.fitting import fit_paths
 from elaan.model.intervals import fit_intervals
 from elaan.model.path import ModelPath
+from elaan.model.workers import Workers
 from elaan.progress import Progress, Step, silent
 from elaan.study.comparison.baselines import fitting_baselines
 from elaan.study.comparison.problem import Problem
@@ -120,9 +121,10 @@ def fit_structures(problem: Problem, structures: Sequence[str]) -> dict[str, Mod
 
 def _complete(problem: Problem, path: ModelPath, adjust_for_place: bool) -> StructureFit:
     """Predict every tract at every point, adjust for place if asked, and calibrate intervals."""
-    problem.progress(Step("Calibrating the intervals", structure=path.structure))
     X, y, train, validation = problem.X, problem.y, problem.train, problem.validation
-    predictions, place = path.predict_all(X), None
+    with Workers(len(X), lambda _: problem.progress(Step("Predicting, with intervals"))) as workers:
+        predictions = path.predict_all(X, workers.each)
+    place = None
     if adjust_for_place:
         geoids = problem.table.tracts["GEOID"].to_numpy(dtype=str)
         place = fit_place_offsets(geoids, y - predictions, train, validation)
