@@ -13,7 +13,8 @@ elaan.MapCamera = class {
     map.on("move", () => {
       if (this.isCopying) return;
       this.isCopying = true;
-      for (const other of this.owner.panes) if (other.map && other.map !== map) this.copy(map, other.map);
+      for (const other of this.owner.panes)
+        if (other.map && other.map !== map) this.copy(map, other.map);
       this.isCopying = false;
     });
     map.on("movestart", ({ originalEvent }) => originalEvent && this.release());
@@ -46,7 +47,8 @@ elaan.MapCamera = class {
     const edge = Math.min(width, height) * (options.margin ?? 0.035);
     const legend = this.owner.panes[0].legend;
     // Where the legend spans much of the pane, the map stays above it.
-    const covered = legend.offsetWidth > width / 2.5 ? Math.min(legend.offsetHeight + 10, height / 3) : 0;
+    const covered =
+      legend.offsetWidth > width / 2.5 ? Math.min(legend.offsetHeight + 10, height / 3) : 0;
     const left = edge + (covered || options.margin ? 0 : legend.offsetWidth / 3);
     const padding = { top: edge, left, right: edge, bottom: edge + covered };
     if (width && height) this.map.fitBounds(box, { padding, maxZoom: 13, animate: false });
@@ -82,7 +84,9 @@ elaan.MapCamera = class {
     } else {
       this.fit(fit ?? views[0][1]);
       if (!wanted) return false;
-      elaan.address.correct({ at: { was: at, message: "The link’s place was not understood, so the whole map is shown." } });
+      elaan.address.correct({
+        at: { was: at, message: "The link’s place was not understood, so the whole map is shown." },
+      });
       return false;
     }
     return true;

@@ -12,7 +12,12 @@ elaan.MapPane = class {
   async open() {
     const Plotly = await elaan.plotly();
     const style = { version: 8, sources: {}, layers: [] };
-    const layout = { map: { style }, margin: { l: 0, r: 0, t: 0, b: 0 }, hovermode: false, paper_bgcolor: "rgba(0,0,0,0)" };
+    const layout = {
+      map: { style },
+      margin: { l: 0, r: 0, t: 0, b: 0 },
+      hovermode: false,
+      paper_bgcolor: "rgba(0,0,0,0)",
+    };
     const config = { displayModeBar: false, showSendToCloud: false, scrollZoom: true };
     await Plotly.newPlot(this.plot, [{ type: "scattermap", lon: [], lat: [] }], layout, config);
     const map = (this.map = elaan.mapLibreOf(this.plot));
@@ -41,11 +46,18 @@ elaan.MapPane = class {
   /* Colour by feature state, and touch only the features whose colour has changed. */
   paint(pane, lit, area) {
     const css = getComputedStyle(document.documentElement);
-    const [noData, muted] = ["--no-data", "--muted-land"].map((name) => css.getPropertyValue(name).trim());
-    this.colours = Object.assign(Array(256).fill(noData), pane.colours, { [elaan.MapPane.MUTED]: muted });
+    const [noData, muted] = ["--no-data", "--muted-land"].map((name) =>
+      css.getPropertyValue(name).trim(),
+    );
+    this.colours = Object.assign(Array(256).fill(noData), pane.colours, {
+      [elaan.MapPane.MUTED]: muted,
+    });
     this.classes = elaan.unpack(pane.tracts);
     const faded = this.colours.map((colour) => elaan.MapPane.mix(muted, colour, 0.16));
-    for (const [sourceLayer, classes] of [["tracts", this.classes], ["counties", elaan.unpack(pane.counties)]]) {
+    for (const [sourceLayer, classes] of [
+      ["tracts", this.classes],
+      ["counties", elaan.unpack(pane.counties)],
+    ]) {
       const painted = this.painted[sourceLayer];
       classes.forEach((value, id) => {
         const isLit = Boolean(lit && sourceLayer === "tracts" && lit(id));
@@ -64,7 +76,9 @@ elaan.MapPane = class {
   featureAt(point) {
     if (!this.map.getLayer("tracts")) return undefined;
     const [dot] = this.map.queryRenderedFeatures(point, { layers: ["dots"] });
-    return dot?.properties.row ?? this.map.queryRenderedFeatures(point, { layers: ["tracts"] })[0]?.id;
+    return (
+      dot?.properties.row ?? this.map.queryRenderedFeatures(point, { layers: ["tracts"] })[0]?.id
+    );
   }
 
   idle() {
@@ -81,7 +95,9 @@ elaan.MapPane = class {
 
   static mix(base, colour, share) {
     const channel = (hex, at) => parseInt(hex.slice(at, at + 2), 16);
-    const mixed = [1, 3, 5].map((at) => Math.round(channel(base, at) * (1 - share) + channel(colour, at) * share));
+    const mixed = [1, 3, 5].map((at) =>
+      Math.round(channel(base, at) * (1 - share) + channel(colour, at) * share),
+    );
     return `rgb(${mixed})`;
   }
 };

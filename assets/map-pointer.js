@@ -40,12 +40,17 @@ elaan.MapPointer = class {
     if (!tract || feature !== this.feature) return;
     const { element } = elaan;
     const { title, names, ticks } = this.owner.scene.panes[this.owner.panes.indexOf(pane)];
-    const group = !ticks && !tract.rows.some(([label]) => label === title) && names[pane.classes[feature]];
+    const group =
+      !ticks && !tract.rows.some(([label]) => label === title) && names[pane.classes[feature]];
     const rows = group ? [[title, group], ...tract.rows] : tract.rows;
     this.tip.replaceChildren(
       element("strong", {}, tract.name),
       element("span", {}, tract.place),
-      element("dl", {}, rows.flatMap(([label, value]) => [element("dt", {}, label), element("dd", {}, value)])),
+      element(
+        "dl",
+        {},
+        rows.flatMap(([label, value]) => [element("dt", {}, label), element("dd", {}, value)]),
+      ),
     );
     this.tip.hidden = false;
     this.place();
@@ -61,7 +66,8 @@ elaan.MapPointer = class {
   place() {
     if (this.tip.hidden) return;
     const frame = this.owner.element.getBoundingClientRect();
-    const beside = (at, size, room) => Math.max(0, at + 16 + size > room ? at - 16 - size : at + 16);
+    const beside = (at, size, room) =>
+      Math.max(0, at + 16 + size > room ? at - 16 - size : at + 16);
     const x = beside(this.latest.x - frame.x, this.tip.offsetWidth, frame.width);
     const y = beside(this.latest.y - frame.y, this.tip.offsetHeight, frame.height);
     this.tip.style.translate = `${x}px ${y}px`;
@@ -77,7 +83,8 @@ elaan.MapPointer = class {
     const turn = (this.selecting = {});
     const tract = feature === undefined ? null : await this.owner.during(this.describe(feature));
     if (!tract || turn !== this.selecting || !this.owner.isShown()) return;
-    if (!tract.id) return void elaan.notify(`${tract.name} has a shape but is not in this study’s table.`);
+    if (!tract.id)
+      return void elaan.notify(`${tract.name} has a shape but is not in this study’s table.`);
     this.owner.clicked = tract.id;
     elaan.go({ tract: tract.id });
   }

@@ -87,11 +87,19 @@ elaan.maps = (() => {
     restyle(pane) {
       const { scene } = this;
       const { isLoaded } = pane;
-      const look = [elaan.theme.name(), streets, Boolean(scene.highlight), scene.source, isLoaded].join();
+      const look = [
+        elaan.theme.name(),
+        streets,
+        Boolean(scene.highlight),
+        scene.source,
+        isLoaded,
+      ].join();
       if (pane.look === look) return;
       pane.look = look;
       const shapes = { ...this.shapes, dots: pane.dots ?? NOTHING };
-      pane.map.setStyle(elaan.mapStyle({ scene, streets: streets && scene.streets, shapes, isLoaded }));
+      pane.map.setStyle(
+        elaan.mapStyle({ scene, streets: streets && scene.streets, shapes, isLoaded }),
+      );
     }
 
     /* A highlighted tract too small to see is a dot. */
@@ -103,7 +111,11 @@ elaan.maps = (() => {
         const [lon, lat, zoom] = centres.subarray(3 * row);
         const until = zoom + Math.log2(DOT_UNTIL_PIXELS);
         const properties = { row, until, colour: pane.colours[pane.classes[row]] };
-        features.push({ type: "Feature", geometry: { type: "Point", coordinates: [lon, lat] }, properties });
+        features.push({
+          type: "Feature",
+          geometry: { type: "Point", coordinates: [lon, lat] },
+          properties,
+        });
       }
       return features.length > MOST_DOTS ? NOTHING : { type: "FeatureCollection", features };
     }
@@ -155,8 +167,11 @@ elaan.maps = (() => {
         iconButton("home", "Show the whole map", home),
       ];
       if (this.element.dataset.lasso === "true") {
-        const send = (ring) => dash_clientside.set_props(`${this.element.dataset.map}-drawn`, { data: { ring } });
-        const button = iconButton("lasso", "Draw an area on the map", () => this.pointer.toggleLasso(button, send));
+        const send = (ring) =>
+          dash_clientside.set_props(`${this.element.dataset.map}-drawn`, { data: { ring } });
+        const button = iconButton("lasso", "Draw an area on the map", () =>
+          this.pointer.toggleLasso(button, send),
+        );
         tools.push(button);
       }
       if (hasStreets) {
@@ -168,7 +183,11 @@ elaan.maps = (() => {
         tools.push(button);
       }
       const places = views.map(([name, box], at) =>
-        element("button", { class: "button quiet", onclick: () => this.camera.visit(box, at === 0) }, name),
+        element(
+          "button",
+          { class: "button quiet", onclick: () => this.camera.visit(box, at === 0) },
+          name,
+        ),
       );
       return [
         element("div", { class: "map-tools" }, tools),
@@ -180,12 +199,17 @@ elaan.maps = (() => {
       const { element } = elaan;
       const [title, remedy] = hasWebGL()
         ? ["The map could not be drawn", "Reload the page to try again."]
-        : ["This browser cannot draw the map", "The map needs WebGL. Switch on hardware acceleration in the browser’s settings, or use another browser."];
+        : [
+            "This browser cannot draw the map",
+            "The map needs WebGL. Switch on hardware acceleration in the browser’s settings, or use another browser.",
+          ];
       if (hasWebGL()) console.error(error);
       this.close();
       this.show = () => {};
       const text = element("p", {}, `${remedy} Search and the other pages work without it.`);
-      this.element.replaceChildren(element("div", { class: "empty-state" }, elaan.icon("map"), element("h2", {}, title), text));
+      this.element.replaceChildren(
+        element("div", { class: "empty-state" }, elaan.icon("map"), element("h2", {}, title), text),
+      );
       this.element.toggleAttribute("data-drawn", true);
     }
 

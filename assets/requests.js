@@ -10,7 +10,8 @@ elaan.requests = (() => {
 
   async function lost() {
     if (dismissOffline) return;
-    const text = "ELAAN’s server cannot be reached. If you stopped it, start it again: this page will carry on by itself.";
+    const text =
+      "ELAAN’s server cannot be reached. If you stopped it, start it again: this page will carry on by itself.";
     dismissOffline = elaan.notify(text, { symbol: "offline", stay: true });
     while (!(await plainFetch("_health").catch(() => null))?.ok) {
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));

@@ -15,7 +15,8 @@
       for (const link of byId("pages").children) {
         link.ariaCurrent = JSON.parse(link.dataset.go).page === state.page ? "page" : null;
       }
-      if (theme !== state.theme) dash_clientside.set_props("mantine", { forceColorScheme: state.theme });
+      if (theme !== state.theme)
+        dash_clientside.set_props("mantine", { forceColorScheme: state.theme });
       theme = state.theme;
       markOpening();
       elaan.maps.follow(state);
@@ -50,7 +51,11 @@
     elaan.address.announce();
   }
 
-  const buttons = { "copy-link": copyLink, "switch-theme": switchTheme, skip: () => byId("page").focus() };
+  const buttons = {
+    "copy-link": copyLink,
+    "switch-theme": switchTheme,
+    skip: () => byId("page").focus(),
+  };
 
   document.addEventListener("click", (event) => {
     const target = event.target.closest?.("[data-go], button");
@@ -69,7 +74,12 @@
 
   document.addEventListener("keydown", (event) => {
     const isTyping = event.target.matches?.("input:not([type=range]), textarea");
-    if (event.key === "Escape" && !event.defaultPrevented && !isTyping && root.hasAttribute("data-panel")) {
+    if (
+      event.key === "Escape" &&
+      !event.defaultPrevented &&
+      !isTyping &&
+      root.hasAttribute("data-panel")
+    ) {
       elaan.go({ tract: null });
     }
   });
@@ -78,7 +88,10 @@
   function tie(key, shown, fallback, toValue) {
     const { triggered } = dash_clientside.callback_context;
     if (triggered.length && triggered.some(({ prop_id }) => prop_id.startsWith("{"))) {
-      elaan.go({ [key]: shown === fallback ? null : shown }, { replace: toValue === fromText.typed });
+      elaan.go(
+        { [key]: shown === fallback ? null : shown },
+        { replace: toValue === fromText.typed },
+      );
       return unchanged();
     }
     const wanted = elaan.state()[key] ?? fallback;
@@ -134,7 +147,9 @@
       if (!expected) console.error(message);
       elaan.notify(message, { symbol: "warning" });
     }),
-    control: (value, _address, id) => tie(id.control, `${value ?? ""}`, id.default, fromText[id.kind]),
-    toggle: (checked, _address, id) => tie(id.toggle, checked ? "1" : "", "", (text) => text === "1"),
+    control: (value, _address, id) =>
+      tie(id.control, `${value ?? ""}`, id.default, fromText[id.kind]),
+    toggle: (checked, _address, id) =>
+      tie(id.toggle, checked ? "1" : "", "", (text) => text === "1"),
   };
 })();

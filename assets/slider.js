@@ -12,7 +12,9 @@ elaan.slider = (() => {
       addEventListener("popstate", stop);
       byId("play").addEventListener("click", () => (playing ? stop() : play()));
       for (const kind of ["pointerdown", "keydown"]) {
-        document.addEventListener(kind, ({ repeat }) => (continues &&= Boolean(repeat)), { capture: true });
+        document.addEventListener(kind, ({ repeat }) => (continues &&= Boolean(repeat)), {
+          capture: true,
+        });
       }
       document.addEventListener("keydown", stepOnArrow);
     }
@@ -29,7 +31,9 @@ elaan.slider = (() => {
 
   function follow(state) {
     if (!document.documentElement.hasAttribute("data-slider")) stop();
-    const wanted = Object.hasOwn(paths.structures, state.structure) ? state.structure : paths.default;
+    const wanted = Object.hasOwn(paths.structures, state.structure)
+      ? state.structure
+      : paths.default;
     if (path !== paths.structures[wanted]) {
       path = paths.structures[wanted];
       drawTrack();
@@ -88,7 +92,11 @@ elaan.slider = (() => {
     return element(
       "span",
       { class: `mark ${name} ${facesLeft ? "faces-left" : ""}`, style: position(point) },
-      element("button", { onclick: () => choose(point), title: `${path.sizes[point]} effects` }, label),
+      element(
+        "button",
+        { onclick: () => choose(point), title: `${path.sizes[point]} effects` },
+        label,
+      ),
     );
   }
 
@@ -107,7 +115,8 @@ elaan.slider = (() => {
     const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     const isFree = event.target.matches("body, #page, #play, #pages a, .mark button");
     const isPlain = !(event.altKey || event.ctrlKey || event.metaKey || event.shiftKey);
-    if (step && isFree && isPlain && byId("dock").offsetParent) choose(pointOf(elaan.state()) + step);
+    if (step && isFree && isPlain && byId("dock").offsetParent)
+      choose(pointOf(elaan.state()) + step);
   }
 
   function play() {
