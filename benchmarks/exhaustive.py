@@ -53,6 +53,14 @@ class DenseProblem:
         cells, coef = self._solve([effect], slope)
         return slope[cells] @ coef
 
+    def drop_costs(self, support) -> dict:
+        """What losing each effect would add to the objective, with the others held."""
+        cells, solution = self._solve(support, self.slope)
+        coef = np.zeros(len(self.slope))
+        coef[cells] = solution
+        own = {effect: self.cells[effect] for effect in support}
+        return {effect: coef[c] @ self.system[c][:, c] @ coef[c] for effect, c in own.items()}
+
     def optimum(self, size: int, hierarchy: bool) -> float:
         supports = combinations(self.effects, size)
         if hierarchy:

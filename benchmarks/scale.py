@@ -12,7 +12,7 @@ COVARIATES, FACTORS, CURVES, SURFACES = 295, 12, 60, 300
 
 
 def generate(n: int) -> tuple[np.ndarray, np.ndarray]:
-    """Correlated, skewed covariates with gaps, and enough real effects for a path of full length."""
+    """Correlated, skewed covariates with gaps, and enough real effects for a whole path."""
     shape, rng = np.random.default_rng(0), np.random.default_rng(1)
     factors = rng.standard_normal((FACTORS, n))
     X = np.empty((COVARIATES, n))

@@ -13,6 +13,10 @@ from elaan.model.settings import Effect
 # With the target's variance at 1, a mean squared residual below this is an exact fit.
 EXACT = 1e-9
 HUBER_DEVIATIONS = 2.5
+# Extrapolation magnifies the float32 residual's rounding. Past this factor it is worked out afresh.
+MAX_DRIFT = 1e4
+# A sweep that gains less than this share of the loss is too near rounding to extrapolate from.
+ROUNDING = 1e-7
 
 
 class Fit:
@@ -27,6 +31,7 @@ class Fit:
         self.threshold = np.inf  # of Huber's loss
         self.sweeps = 0
         self.converged = True
+        self._drift = 0.0
 
     @property
     def effects(self) -> list[Effect]:
@@ -81,24 +86,40 @@ class Fit:
         """Sweep until a sweep lowers the objective by less than `tol` times the loss."""
         settings, penalties = self.problem.settings, self._penalties()
         earlier: list[tuple[np.ndarray, np.ndarray]] = []
-        self.converged = False
+        magnified, self.converged = 1.0, False
         for _ in range(settings.max_iter):
             self.problem.workers.pulse()
             self.sweeps += 1
             self._centre()
             coef, residual = self.coef.copy(), self.residual.copy()
-            enough = max(settings.tol * self.loss(), 1e-3 * EXACT)
+            loss = self.loss()
+            enough = max(settings.tol * loss, 1e-3 * EXACT)
             fall = self._sweep(range(len(self.blocks)))
-            if fall > enough / 4:
-                latest = (self.coef - coef, residual - self.residual)
-                fall += self._extrapolate([latest, *earlier], penalties)
-            if fall <= enough:
+            if fall <= enough / 4:
                 self.converged = True
                 return
+            if fall < ROUNDING * loss:
+                continue
+            latest = (self.coef - coef, residual - self.residual)
+            further, reach = self._extrapolate([latest, *earlier], penalties)
             earlier = [(self.coef - coef, residual - self.residual), *earlier[:1]]
+            magnified *= 1 + reach
+            self._drift += magnified
+            if self._drift > MAX_DRIFT:
+                self._refresh()
+                earlier, magnified = [], 1.0
+            elif fall + further <= enough:
+                self.converged = True
+                return
 
     def _penalties(self) -> np.ndarray:
         return np.array([block.penalty for block in self.blocks]).reshape(-1, WIDTH)
+
+    def _refresh(self) -> None:
+        self._drift = 0.0
+        self.residual = self.problem.y - np.float32(self.intercept)
+        for block, coef in zip(self.blocks, self.coef, strict=True):
+            kernels.subtract(*block.operands, coef, self.residual)
 
     def _centre(self) -> None:
         shift = self.problem.mean(self.clipped())
@@ -121,10 +142,11 @@ class Fit:
 
     def _extrapolate(
         self, steps: list[tuple[np.ndarray, np.ndarray]], penalties: np.ndarray
-    ) -> float:
+    ) -> tuple[float, float]:
         """Take the best mix of recent steps, each a change in coefficients and in predictions.
 
-        Correlated effects make descent zigzag along a valley; this walks down its floor.
+        Correlated effects make descent zigzag along a valley; this walks down its floor. Returns
+        the objective's fall, and how many steps' worth it went.
         """
         coefs = np.array([coef.ravel() for coef, _ in steps])
         changes = np.array([change for _, change in steps])
@@ -136,4 +158,4 @@ class Fit:
         mix = np.linalg.solve(curvature, slope)
         self.coef += (mix @ coefs).reshape(self.coef.shape)
         self.residual -= mix.astype(np.float32) @ changes
-        return float(mix @ slope)
+        return float(mix @ slope), float(np.abs(mix).sum())

@@ -37,7 +37,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         kinds of row that are hard to predict.
     shrink : add ridge terms, and let each effect find its own smoothness around λ1.
     n_splines : cubic splines in a curve (4 to 40), and along each side of a surface (4 to 7).
-    max_effects : where the path ends at the latest.
+    max_effects : where the path ends at the latest. None means 400, or 560 under hierarchy.
     tol, max_iter : descent at a point stops once a sweep gains less than `tol` times the loss, or
         after `max_iter` sweeps.
     random_state : draws the held-out rows when `fit` is given no `X_val`.
@@ -67,7 +67,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         "robust": ["boolean"],
         "shrink": ["boolean"],
         "n_splines": [tuple, list],
-        "max_effects": [Interval(Integral, 1, None, closed="left")],
+        "max_effects": [Interval(Integral, 1, None, closed="left"), None],
         "tol": [Interval(Real, 0, None, closed="left")],
         "max_iter": [Interval(Integral, 1, None, closed="left")],
         "random_state": ["random_state"],
@@ -82,7 +82,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         robust: bool = Settings.robust,
         shrink: bool = Settings.shrink,
         n_splines: tuple[int, int] = Settings.n_splines,
-        max_effects: int = Settings.max_effects,
+        max_effects: int | None = Settings.max_effects,
         tol: float = Settings.tol,
         max_iter: int = Settings.max_iter,
         random_state: Any = 0,

@@ -6,6 +6,7 @@ outsiders form one small least-squares problem, in which such things show.
 """
 
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 from scipy.linalg import blas
@@ -18,6 +19,7 @@ from elaan.model.settings import Effect
 # Each effect takes part with its least penalised functions, compared on a sample of rows.
 FUNCTIONS = 18
 SAMPLE_ROWS = 6144
+CHUNK_ROWS = 3072
 CONTENDERS = 8
 
 
@@ -150,4 +152,6 @@ def _covariance(problem: Problem, blocks: list[Block], kept: np.ndarray) -> np.n
     values = values[: len(places)]
     values -= (values @ weights)[:, None]
     values *= np.sqrt(weights)
-    return (values @ values.T)[index].take(index, axis=1).astype(np.float64)
+    parts = np.array_split(values, -(-len(rows) // CHUNK_ROWS), axis=1)
+    covariance = reduce(np.add, problem.workers.each(lambda part: part @ part.T, parts))
+    return covariance[index].take(index, axis=1).astype(np.float64)

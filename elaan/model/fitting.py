@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,8 @@ from elaan.model.path import ModelPath
 from elaan.model.purify import Purifier
 from elaan.model.rows import Rows, distinct_rows, held_out_masks
 from elaan.model.settings import STRUCTURES, Settings
-from elaan.model.tuning import Fold, Stop, Walk
+from elaan.model.stop import Stop
+from elaan.model.tuning import Fold, Walk
 from elaan.model.workers import Workers
 from elaan.progress import Progress, Step, silent
 
@@ -83,15 +85,10 @@ def solve(
         whole = Problem(design, rows.y, rows.weights, settings, workers)
         folds = _folds(whole, rows, seed)
         for done, structure in enumerate(structures):
-            stage = f"Fitting the {structure} model"
-            workers.report(Step(stage, done / len(structures), structure))
-            walk, stops = Walk(whole, folds, structure), []
-            for stop in walk.stops():
-                stops.append(stop)
-                curve = tuple((len(s.effects), s.error * rows.spread) for s in stops)
-                share = (len(stop.effects) / settings.max_effects) ** 0.5
-                workers.report(Step(stage, (done + share) / len(structures), structure, curve))
-
+            report = partial(_report, whole, rows, structure, done, len(structures))
+            report([])
+            walk = Walk(whole, folds, structure)
+            stops = walk.run(report)
             path = _path(structure, walk, stops, rows, cross_validated=not len(y_val))
             if len(y_val):
                 # The walk measured errors on levels; users get predictions from exact values.
@@ -103,6 +100,15 @@ def solve(
             sweeps = walk.final.fit.sweeps
             solutions[structure] = Solution(path, sweeps, rows.positions, held_out, residuals)
     return solutions
+
+
+def _report(
+    whole: Problem, rows: Rows, structure: str, done: int, total: int, stops: list[Stop]
+) -> None:
+    curve = tuple((len(stop.effects), stop.error * rows.spread) for stop in stops)
+    share = (curve[-1][0] / whole.settings.largest_model(structure)) ** 0.5 if curve else 0.0
+    stage = f"Fitting the {structure} model"
+    whole.workers.report(Step(stage, (done + share) / total, structure, curve))
 
 
 def _folds(whole: Problem, rows: Rows, seed: int) -> list[Fold]:

@@ -7,7 +7,7 @@ import numpy as np
 from elaan.model.blocks import Problem
 from elaan.model.search import Search
 
-MAX_CURVES = 10
+MAX_CURVES = 20
 # A curve of error sizes must gain this many times what one coefficient gains by chance.
 EVIDENCE = 25.0
 

@@ -69,7 +69,7 @@ class ModelPath:
         lowest = self.points[np.argmin(errors)]
         # The lowest error, with ties going to the sparser model: an idle effect is shrunk so hard
         # that it costs next to nothing, and would get in half the time.
-        tie = (1 + min(TIE / self._arrays["held_out_rows"].item(), 0.1)) ** 0.5
+        tie = tie_ratio(self._arrays["held_out_rows"].item())
         self.best = int(np.argmax(errors <= lowest.validation_rmse * tie + 1e-5 * errors[0]))
         # The sparsest point within one standard error of the lowest.
         within = errors <= lowest.validation_rmse + lowest.validation_se
@@ -157,6 +157,11 @@ class ModelPath:
             penalty=float(arrays["penalty"][i]),
             converged=bool(arrays["converged"][i]),
         )
+
+
+def tie_ratio(held_out_rows: int) -> float:
+    """The largest ratio of two RMSEs that counts as a tie."""
+    return (1 + min(TIE / held_out_rows, 0.1)) ** 0.5
 
 
 def root_mean_square(errors: np.ndarray, weights: np.ndarray) -> tuple[float, float]:

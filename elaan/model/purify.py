@@ -10,7 +10,7 @@ from elaan.model.bands import Bands
 from elaan.model.blocks import Problem
 from elaan.model.kernels import LANES
 from elaan.model.settings import Effect
-from elaan.model.tuning import Stop
+from elaan.model.stop import Stop
 
 # Of a surface's coefficients: those of the first covariate alone, then of the second alone.
 MARGINS = np.concatenate([np.arange(1, LANES) * LANES, np.arange(1, LANES)])

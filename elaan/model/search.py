@@ -10,7 +10,7 @@ from elaan.model.descent import EXACT, Fit
 from elaan.model.exchange import best_swaps
 from elaan.model.screening import varied
 from elaan.model.settings import Effect
-from elaan.model.shrinkage import adapt_smoothness
+from elaan.model.shrinkage import refit_adaptively
 
 MAX_OUTSIDERS = 40
 
@@ -34,15 +34,25 @@ class Search:
         """The lowest λ2 at which no outsider would enter."""
         return max(self._rates.values(), default=0.0)
 
-    def grow(self, size: int, swap: bool = False) -> None:
+    def grow(self, size: int, drop: bool = True, swap: bool = False) -> None:
         """Reach `size` effects, or fewer if nothing is left to gain."""
-        self._drop_weak()
+        if drop:
+            self._drop_weak()
         complete = self._fill(size)
         self._refit(self.fit, self.smoothness, self.robust)
         self._price_outsiders()
         # A parent that waits for its surface would look useless to a swap.
         if swap and complete:
             self._swap()
+
+    def prune(self, size: int) -> None:
+        """Go back to `size` effects, by dropping those that cost least to lose."""
+        fit = self.fit
+        costs = dict(zip(fit.effects, fit.drop_costs(), strict=True))
+        while len(fit.blocks) > size:
+            fit.drop(min(self._droppable(), key=lambda e: costs[e] / self.problem.price(e)))
+        self._refit(fit, self.smoothness, self.robust)
+        self._price_outsiders()
 
     def refitted(self, smoothness: float, robust: bool) -> Fit:
         """The same effects under another penalty or loss, for `adopt` to take or leave."""
@@ -70,8 +80,9 @@ class Search:
     def _refit(self, fit: Fit, smoothness: float, robust: bool) -> None:
         fit.set_threshold(robust)
         if self.problem.settings.shrink:
-            adapt_smoothness(fit, smoothness)
-        elif smoothness != self.smoothness:
+            refit_adaptively(fit, smoothness)
+            return
+        if smoothness != self.smoothness:
             fit.blocks = [self.problem.block(effect, smoothness) for effect in fit.effects]
         fit.refit()
 
@@ -89,12 +100,16 @@ class Search:
         price = self.problem.price(effect) + len(self._missing_parents(effect))
         return self._gains[effect] / price
 
+    def _droppable(self) -> list[Effect]:
+        effects = self.fit.effects
+        parents = {(j,) for e in effects if self.hierarchy and len(e) == 2 for j in e}
+        return [effect for effect in effects if effect not in parents]
+
     def _drop_weak(self) -> None:
         """Drop the effects that are no longer worth their price."""
-        fit, penalty = self.fit, self.penalty
-        parents = {(j,) for e in fit.effects if self.hierarchy and len(e) == 2 for j in e}
+        fit, penalty, droppable = self.fit, self.penalty, set(self._droppable())
         for effect, cost in zip(fit.effects, fit.drop_costs(), strict=True):
-            if cost < penalty * self.problem.price(effect) and effect not in parents:
+            if cost < penalty * self.problem.price(effect) and effect in droppable:
                 fit.drop(effect)
                 self._gains[effect], self._rates[effect] = cost, cost / self.problem.price(effect)
 
@@ -148,8 +163,7 @@ class Search:
         trial.threshold = fit.threshold
         trial.refit()
         if self.problem.settings.shrink:
-            adapt_smoothness(trial, self.smoothness)
-            trial.refit()
+            refit_adaptively(trial, self.smoothness)
         surcharge = self.penalty * (sum(map(price, chosen)) - sum(map(price, fit.effects)))
         if trial.objective() + surcharge < fit.objective():
             self.fit = trial

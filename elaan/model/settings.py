@@ -17,6 +17,10 @@ class Settings:
     robust: bool = True
     shrink: bool = True
     n_splines: tuple[int, int] = (11, 7)
-    max_effects: int = 400
-    tol: float = 2e-4
+    max_effects: int | None = None
+    tol: float = 4e-4
     max_iter: int = 200
+
+    def largest_model(self, structure: str) -> int:
+        """Hierarchy gets longer by default, since many of its effects are only there as parents."""
+        return self.max_effects or (560 if structure == "hierarchy" else 400)

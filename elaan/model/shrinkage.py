@@ -7,6 +7,10 @@ from elaan.model.kernels import LANES, WIDTH
 
 # How many degrees of freedom's worth of belief each part has in the common smoothness.
 PRIOR = 1.0
+# An interaction is the best of many on the same rows, so its evidence is discounted.
+CAUTION = 1.4
+MAX_ROUNDS = 5
+SETTLED = 0.02
 
 _ROW, _COLUMN = np.divmod(np.arange(WIDTH), LANES)
 # The parts that get a smoothness each. A curve: its line, and its bends. A surface: the curve it
@@ -17,7 +21,17 @@ PARTS = (
 )
 
 
-def adapt_smoothness(fit: Fit, common: float) -> None:
+def refit_adaptively(fit: Fit, common: float) -> None:
+    """Update smoothness and coefficients in turn, again only while that changes the fit much."""
+    for _ in range(MAX_ROUNDS):
+        before = fit.objective()
+        _adapt_smoothness(fit, common)
+        fit.refit()
+        if fit.objective() > (1 - SETTLED) * before:
+            return
+
+
+def _adapt_smoothness(fit: Fit, common: float) -> None:
     """One step of MacKay's evidence update for every part of every effect."""
     problem = fit.problem
     freedoms = [block.freedom for block in fit.blocks]
@@ -28,4 +42,5 @@ def adapt_smoothness(fit: Fit, common: float) -> None:
         freedom = np.bincount(parts[: len(freedoms[i])], freedoms[i].clip(min=0))
         roughness = np.bincount(parts, problem.penalties.roughness(effect) * fit.coef[i] ** 2)
         own = common * (freedom + PRIOR) / (common * roughness / noise + PRIOR)
+        own[2:] *= CAUTION
         fit.blocks[i] = problem.block(effect, own[parts])

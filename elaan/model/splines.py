@@ -6,7 +6,9 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 SCALE_POINTS = 255
-RANK_SHARE = 0.5
+# The share of rows in each tail, and its most room as a share of the span between the tails.
+TAIL = 0.01
+TAIL_ROOM = 0.6
 
 
 def spline_basis(u: np.ndarray, size: int) -> np.ndarray:
@@ -34,29 +36,39 @@ def spline_basis(u: np.ndarray, size: int) -> np.ndarray:
 
 
 def fit_scale(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """Map a covariate to [0, 1], partly by rank and partly linearly.
+    """Map a covariate to [0, 1], half by rank and half linearly.
 
     `values` are its distinct values in order. The result holds `SCALE_POINTS` values and, below
     them, their places on the unit interval; `to_unit` interpolates between them.
     """
     if len(values) < 2:
         return np.stack([np.full(SCALE_POINTS, values.sum()), np.full(SCALE_POINTS, 0.5)])
-    # Dividing first keeps the range finite for values near the largest float.
-    magnitude = np.abs(values).max()
-    low, high = values[0] / magnitude, values[-1] / magnitude
-    linear = (values / magnitude - low) / (high - low)
+    # Dividing by a power of two is exact, and keeps differences finite near the largest float.
+    exponent = np.frexp(np.abs(values).max())[1]
+    values = np.ldexp(values, -exponent)
     rank = np.cumsum(weights) - weights / 2
     rank = (rank - rank[0]) / (rank[-1] - rank[0])
+    linear = _draw_in_tails(values, rank)
+    linear = (linear - linear[0]) / (linear[-1] - linear[0])
 
-    steps = np.linspace(0, 1, SCALE_POINTS)
-    grid = np.interp(steps, (linear + rank) / 2, linear)
+    blend, steps = (linear + rank) / 2, np.linspace(0, 1, SCALE_POINTS)
+    points = np.maximum.accumulate(np.interp(steps, blend, values)).clip(max=values[-1])
+    grid = np.interp(steps, blend, linear)
     # Ranks are smoothed through a few anchors, since their noise would show in every curve.
-    anchors = np.searchsorted((linear + rank) / 2, np.linspace(0, 1, 9)).clip(max=len(values) - 1)
-    anchors = anchors[np.diff(linear[anchors], prepend=-1) > 1e-100]
-    smooth_rank = PchipInterpolator(linear[anchors], rank[anchors])(grid)
-    unit = (1 - RANK_SHARE) * grid + RANK_SHARE * smooth_rank
-    points = np.maximum.accumulate(values[0] * (1 - grid) + values[-1] * grid)
-    return np.stack([points.clip(values[0], values[-1]), unit.clip(0, 1)])
+    anchors = np.searchsorted(blend, np.linspace(0, 1, 9)).clip(max=len(values) - 1)
+    anchors = anchors[np.diff(linear[anchors], prepend=-1) > 1e-50]
+    unit = (grid + PchipInterpolator(linear[anchors], rank[anchors])(grid)) / 2
+    return np.stack([np.ldexp(points, exponent), unit.clip(0, 1)])
+
+
+def _draw_in_tails(values: np.ndarray, rank: np.ndarray) -> np.ndarray:
+    """Bend the outer values inwards, so that no outlier can squeeze the rest into a corner."""
+    low, high = values[np.searchsorted(rank, TAIL)], values[np.searchsorted(rank, 1 - TAIL) - 1]
+    if high <= low:
+        return values
+    inner, room = values.clip(low, high), TAIL_ROOM * (high - low)
+    excess = values - inner
+    return inner + room * (excess / (room + np.abs(excess)))
 
 
 def to_unit(x: np.ndarray, scale: np.ndarray) -> np.ndarray:

@@ -1,22 +1,25 @@
 """Walk from the empty model to a large one, tuning on held-out rows along the way."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from elaan.model.averaging import averaged
 from elaan.model.blocks import Problem
 from elaan.model.descent import Fit
 from elaan.model.noise import reweighted
-from elaan.model.path import root_mean_square
+from elaan.model.path import root_mean_square, tie_ratio
 from elaan.model.penalties import starting_smoothness
 from elaan.model.search import Search
-from elaan.model.settings import Effect
+from elaan.model.stop import Stop
 
 # (below this size, the step to the next): every small size, then round steps.
-STEPS = ((30, 1), (50, 2), (150, 5), (300, 10), (np.inf, 20))
+STEPS = ((30, 1), (50, 2), (100, 5), (200, 10), (400, 20), (np.inf, 40))
 # Swaps cost the cube of the size, and matter most in the small models that people read.
 SWAP_SIZES = frozenset({*range(1, 11), 15, 20, 25, 30, 40, 50})
+# With `shrink`, larger models only gain effects, and are averaged with those before them.
+LARGE = 60
 REWEIGHT_SIZES = (8, 40)
 RETUNE_GROWTH = 1.7
 SMOOTHNESS_STEP = 3.0
@@ -29,21 +32,6 @@ class Fold:
     problem: Problem
     held_out: np.ndarray  # row numbers
     weights: np.ndarray  # of those rows
-
-
-@dataclass(frozen=True)
-class Stop:
-    """A point of the path as the solver leaves it, with the target standardised."""
-
-    effects: list[Effect]
-    coef: np.ndarray
-    intercept: float
-    residuals: np.ndarray  # of the held-out rows, fold after fold
-    error: float
-    error_se: float
-    smoothness: float
-    penalty: float
-    converged: bool
 
 
 def sizes(limit: int) -> Iterator[int]:
@@ -69,18 +57,32 @@ class Walk:
             self.problems.append(whole)
         self.searches = [Search(problem, structure, smoothness) for problem in self.problems]
         self.final = self.searches[-1]
+        self._largest = min(self.settings.largest_model(structure), max(int(whole.n_rows) // 4, 5))
         self.trials: list[tuple[float, int, float]] = []
         weights = np.concatenate([fold.weights for fold in folds])
         self._shares = weights / weights.sum()
 
-    def stops(self) -> Iterator[Stop]:
+    def run(self, on_stop: Callable[[list[Stop]], None]) -> list[Stop]:
+        stops: list[Stop] = []
+        for stop in self._advance():
+            stops.append(stop)
+            on_stop(stops)
+        small = [stop for stop in stops if not self._is_large(len(stop.effects))]
+        large = stops[len(small) :]
+        if not large or min(stop.error for stop in small) <= min(stop.error for stop in large):
+            self._look_back(small)
+        return small + averaged(large, self._shares)
+
+    def _is_large(self, size: int) -> bool:
+        return self.settings.shrink and size > LARGE
+
+    def _advance(self) -> Iterator[Stop]:
         """The path, until it is twice as long as its best model."""
-        n_rows = self.whole.n_rows
-        shortest = np.clip(n_rows / 25, 12, 30)
+        shortest = np.clip(self.whole.n_rows / 25, 12, 30)
         best = latest = self._stop()
         yield latest
         next_tuning = 3.0
-        for size in sizes(min(self.settings.max_effects, max(int(n_rows) // 4, 5))):
+        for size in sizes(self._largest):
             # Well past the best, a point only has to show that it is worse.
             promising = size <= 1.2 * len(best.effects) + 4
             if self.settings.robust and promising and len(latest.effects) in REWEIGHT_SIZES:
@@ -89,7 +91,7 @@ class Walk:
             for search in self.searches:
                 # Folds only have to find the right size, so they swap less often.
                 due = size in SWAP_SIZES and (search is self.final or size % 5 == 0)
-                search.grow(size, swap=promising and due)
+                search.grow(size, drop=not self._is_large(size), swap=promising and due)
             if len(self.final.fit.blocks) <= len(latest.effects):
                 return
             if promising and size >= next_tuning:
@@ -99,6 +101,23 @@ class Walk:
             yield latest
             best = min(best, latest, key=lambda stop: stop.error)
             if size >= max(shortest, 2 * len(best.effects)):
+                return
+
+    def _look_back(self, stops: list[Stop]) -> None:
+        """Redo the points just before the best by pruning, for as long as they tie with it.
+
+        Later points have had more tuning, and their extra effects would get the credit for it.
+        """
+        lowest = min(range(len(stops)), key=lambda i: stops[i].error)
+        limit = stops[lowest].error * tie_ratio(len(self._shares))
+        for i in range(lowest - 1, 0, -1):
+            size = len(stops[i].effects)
+            if size >= len(self.final.fit.blocks):
+                continue
+            for search in self.searches:
+                search.prune(size)
+            stops[i] = min(stops[i], self._stop(), key=lambda stop: stop.error)
+            if stops[i].error > limit:
                 return
 
     def _tune(self) -> None:
