@@ -20,14 +20,7 @@ def plan_controls(study: Study) -> html.Section:
     area, can_count = study.table.area, counts_households(study)
     options: Any = [
         {"value": EVERYWHERE, "label": "Everywhere"},
-        *(
-            {
-                "value": place.code,
-                "label": place.label,
-                "also": POSTAL_CODES.get(place.code[:2], ""),
-            }
-            for place in sorted(places(study).values(), key=_offered_order)
-        ),
+        *map(_option, sorted(places(study).values(), key=_offered_order)),
     ]
     where = dmc.MultiSelect(
         id=control("places", kind="list"),
@@ -96,6 +89,15 @@ def plan_controls(study: Study) -> html.Section:
         className="card plan-controls",
         **aria(label="Your plan"),
     )
+
+
+def _option(place: Place) -> dict[str, str]:
+    """A county is labelled briefly, so that two fit on a line. Typing also matches `also`."""
+    postal = POSTAL_CODES.get(place.code[:2], "")
+    if place.is_state:
+        return {"value": place.code, "label": place.name, "also": postal}
+    label = f"{place.name}, {postal or place.state}"
+    return {"value": place.code, "label": label, "also": place.state}
 
 
 def _offered_order(place: Place) -> tuple[bool, int, str]:

@@ -36,6 +36,9 @@ def plan_grid() -> dag.AgGrid:
             "rowHeight": 62,
             "headerHeight": 44,
             "animateRows": False,
+            # Arrow keys move within the list, and Tab leaves it.
+            "tabToNextCell": {"function": "false"},
+            "tabToNextHeader": {"function": "false"},
             "rowSelection": {"mode": "singleRow", "checkboxes": False},
             "suppressScrollOnNewData": True,
             "suppressColumnVirtualisation": True,

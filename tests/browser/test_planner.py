@@ -43,7 +43,7 @@ def test_forty_tracts_in_two_counties_on_a_tablet(visit, demo_study, tmp_path):
     page.keyboard.press("Enter")
     visitor.settle()
     expect(page.locator("#plan-title")).to_contain_text(
-        re.compile(f"^40 tracts.*{first} and {second}")
+        re.compile(f"^40 tracts.*{first.removesuffix(' County')} and ")
     )
     expect(page.get_by_role("option", name="Everywhere")).to_be_hidden()
     assert listed(page)[:6] == expected[:6]
@@ -104,6 +104,11 @@ def test_a_plan_is_edited_undone_and_shared(visit, demo_study):
     visitor.settle().go(tract=order[-1])
     page.get_by_role("button", name="Add to the plan").click()
     assert listed(visitor.settle().page) == [order[0], *order[2:5], order[-1]]
+    visitor.go(tract=None)
+    page.locator(f'[row-id="{order[0]}"] [col-id=name]').press("Enter")
+    assert visitor.settle().keys["tract"] == order[0]
+    page.keyboard.press("Tab")
+    assert page.evaluate("document.activeElement.closest('#plan-list') === null")
     visitor.go(tract=None)
     for _ in range(2):
         page.locator(".ag-header-cell[col-id=rank]").click()

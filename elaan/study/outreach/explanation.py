@@ -127,14 +127,15 @@ def _is_near_average(snapshot: Snapshot, row: int) -> bool:
 def _outlook(snapshot: Snapshot, row: int) -> str:
     study, average = snapshot.study, snapshot.model.intercept
     predicted, target = snapshot.predicted[row], study.table.target
+    if target.unit == "%" and average >= 10:
+        # Whole percents, so that the sentence adds up as it is read.
+        predicted, average = round(predicted), round(average)
     subject = "The figure" if study.table.rate_kind == "other" else "Response"
     opening = f"{subject} here is predicted at about {wording.measure(target, predicted)}"
     benchmark = f"the average of {wording.measure(target, average)}"
-    if _is_near_average(snapshot, row):
+    if _is_near_average(snapshot, row) or predicted == average:
         return f"{opening}, close to {benchmark}."
-    # The gap is between the rounded figures, so that the sentence adds up as it is read.
-    rounded = target.unit == "%" and min(abs(predicted), abs(average)) >= 10
-    gap = (round(predicted) - round(average) if rounded else 0) or predicted - average
+    gap = predicted - average
     return f"{opening}, {wording.gap(study, gap)} {'below' if gap < 0 else 'above'} {benchmark}."
 
 

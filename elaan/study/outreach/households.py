@@ -37,13 +37,17 @@ def occupied_share(study: Study) -> np.ndarray:
     return study.remember("occupied share", compute)
 
 
+def is_mostly_empty(study: Study) -> np.ndarray:
+    return occupied_share(study) <= 0.5
+
+
 def is_unsteady(study: Study) -> np.ndarray:
     """The tracts whose rate says little about their households.
 
     Either they have very few, or most addresses are empty, which more than doubles any error in
     the rate once it is taken over the homes that are lived in.
     """
-    return (households(study) < FEW_HOUSEHOLDS) | (occupied_share(study) <= 0.5)
+    return (households(study) < FEW_HOUSEHOLDS) | is_mostly_empty(study)
 
 
 def lived_in_rate(study: Study, rate: np.ndarray) -> np.ndarray:

@@ -14,6 +14,7 @@ from elaan.study.outreach.households import (
     allows_for_empty_homes,
     counts_households,
     households,
+    is_mostly_empty,
     is_unsteady,
     left_to_reach,
     lived_in_rate,
@@ -117,6 +118,9 @@ class Plan:
         if EVERYWHERE in request.places:
             return whole_study(study)
         names = [places(study)[code].name for code in request.places]
+        counties = [name.removesuffix(" County") for name in names if name.endswith(" County")]
+        if len(counties) == len(names) > 1 and not request.picked:
+            return f"{wording.listing(counties, 3)} counties"
         if request.picked or not names:
             names.append("your own selection")
         return wording.listing(names, 3)
@@ -192,7 +196,12 @@ def ranking_note(study: Study, ranking: Ranking) -> str:
     """What a ranking puts first, in a sentence or two."""
     area, adjusted = study.table.area, allows_for_empty_homes(study)
     if ranking == "households":
-        return f"First come the {area}s where the most households are expected not to respond."
+        check = (
+            " Where most homes are empty, the actual rate is used if it leaves fewer." * adjusted
+        )
+        return (
+            f"First come the {area}s where the most households are expected not to respond.{check}"
+        )
     note = f"First come the {area}s "
     if ranking == "rate":
         note += "with the lowest predicted rate" + " among homes that are lived in" * adjusted
@@ -211,7 +220,11 @@ def _order(snapshot: Snapshot, ranking: Ranking, pool: np.ndarray) -> np.ndarray
     """Positions in `pool`, most in need first. NaN sorts last, and ties go by ID."""
     study = snapshot.study
     if ranking == "households":
-        return np.argsort(-left_to_reach(snapshot)[pool], kind="stable")
+        # Among many empty homes, a prediction a few points too low is hundreds of households.
+        left, measured = left_to_reach(snapshot), snapshot.nonresponding_households(study.actual)
+        if measured is not None:
+            left = np.where(is_mostly_empty(study), np.fmin(left, measured), left)
+        return np.argsort(-left[pool], kind="stable")
     key = lived_in_rate(study, snapshot.predicted) if ranking == "rate" else -shortfall(snapshot)
     return np.lexsort((key[pool], is_unsteady(study)[pool], np.isnan(key[pool])))
 

@@ -86,6 +86,8 @@ def listing(items: Sequence[str], limit: int = 4) -> str:
 @lru_cache(maxsize=2048)
 def short_label(column: Column) -> str:
     """The label without the unit, which the value beside it will show, or the usual source."""
+    if not column.unit and re.search(r"\([%$][,)]", column.label):
+        return column.label
     bare = re.sub(r"\s*\(([%$]|([%$], )?ACS)\)$", "", column.label)
     return re.sub(r"\([%$], ", "(", bare) or column.label
 

@@ -56,10 +56,13 @@ def test_the_sentences_are_whole_and_agree_with_the_numbers(demo_study):
         for sentence in explanation.sentences:
             assert re.fullmatch(r"[A-Z].*[^ ]\.", sentence)
             assert not re.search(r"\bnan\b|_|  |because|cause|fail|refus", sentence)
-        if parts := re.search(r"about (\d+)%, (\d+) points? (\w+) the average of (\d+)%", outlook):
+        if parts := re.search(
+            r"about (−?\d+)%, (\d+) points? (\w+) the average of (\d+)%", outlook
+        ):
             sign = -1 if parts[3] == "below" else 1
-            assert int(parts[1]) == int(parts[4]) + sign * int(parts[2])
-            assert int(parts[1]) == round(snapshot.predicted[row])
+            said = int(parts[1].replace("−", "-"))
+            assert said == int(parts[4]) + sign * int(parts[2])
+            assert said == round(snapshot.predicted[row])
             assert ("higher" in reason) == (sign > 0) or "No one thing" in reason
         else:
             assert abs(explanation.predicted - explanation.average) < 2

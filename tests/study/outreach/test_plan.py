@@ -61,6 +61,16 @@ def test_a_tract_of_holiday_homes_drops_off_the_top(demo_study, ranking):
     assert top not in make_plan(resort.at(), request).rows
 
 
+def test_a_resort_that_the_model_underrates_is_ranked_by_its_actual_rate(demo_study):
+    row, tracts = 0, demo_study.tracts.copy()
+    tracts.loc[row, ["households", "addresses", "actual"]] = 30_000, 100_000, 30.0
+    study = replace(demo_study, table=replace(demo_study.table, tracts=tracts))
+    snapshot = study.at()
+    snapshot.predicted[row] = 20.0
+    assert snapshot.nonresponding_households().argmax() == row
+    assert row not in make_plan(snapshot, PlanRequest(("all",))).rows
+
+
 @given(
     capacity=st.integers(1, 60),
     unit=st.sampled_from(["tracts", "households"]),
