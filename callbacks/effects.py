@@ -53,14 +53,8 @@ def register(dashboard: Dashboard) -> None:
 def _chosen(view: View) -> Effect | None:
     """The effect in the address, which this model may lack, or else the most important."""
 
-    def parse(text: str) -> Effect:
-        effect = tuple(sorted({int(part) for part in text.split("-")}))
-        if len(effect) > 2 or effect[-1] >= len(view.study.table.columns):
-            raise ValueError(text)
-        return effect
-
     first = next((effect for effect, _ in ranked_effects(view.snapshot)), None)
-    return view.parsed("effect", parse, first)
+    return view.effect("effect") or first
 
 
 def _oriented(view: View, effect: Effect) -> Effect:

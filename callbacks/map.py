@@ -7,6 +7,7 @@ from dash import Output
 from dash.development.base_component import Component
 
 from callbacks.dashboard import Dashboard
+from elaan.plots.marks import effect_key
 from elaan.study.findings import cell_finding, finding
 from elaan.study.importance import ranked_effects
 from elaan.study.layers import available_layers, build_layer
@@ -50,14 +51,7 @@ def shown_layers(view: View) -> list[tuple[str, Effect]]:
     if name not in ("covariate", "effect"):
         return [(name, ())]
 
-    def columns(text: str) -> Effect:
-        chosen = tuple(sorted({int(part) for part in text.split("-")}))
-        is_known = chosen[-1] < len(view.study.table.columns)
-        if len(chosen) > 1 + (name == "effect") or not is_known or _key(chosen) != text:
-            raise ValueError(text)
-        return chosen
-
-    return [(name, view.parsed(name, columns, None) or _strongest_curve(view))]
+    return [(name, view.effect(name, pairs=name == "effect") or _strongest_curve(view))]
 
 
 def _strongest_curve(view: View) -> Effect:
@@ -73,12 +67,8 @@ def _subject_menu(view: View, name: str, subject: Effect) -> Component:
         effects = sorted(((j,) for j in range(len(study.table.columns))), key=study.effect_label)
     else:
         effects = [*(effect for effect, _ in ranked_effects(view.snapshot)), subject]
-    options = {_key(effect): study.effect_label(effect) for effect in effects}
-    return subject_menu(name, options, _key(subject), _key(_strongest_curve(view)))
-
-
-def _key(effect: Effect) -> str:
-    return "-".join(map(str, effect))
+    options = {effect_key(effect): study.effect_label(effect) for effect in effects}
+    return subject_menu(name, options, effect_key(subject), effect_key(_strongest_curve(view)))
 
 
 def _cell(view: View) -> tuple[np.ndarray, tuple[str, str]] | None:

@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import TypeVar
 
 from elaan.errors import ElaanError
+from elaan.plots.marks import effect_key
 from elaan.plots.theme import LIGHT, THEMES, Theme
 from elaan.study.library import Library
-from elaan.study.parts import STRUCTURE_LABELS
+from elaan.study.parts import STRUCTURE_LABELS, Effect
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
@@ -46,6 +47,18 @@ class View:
         except (ValueError, LookupError, OverflowError):
             self.correct(key, f"The link’s {key} “{_short(self.get(key))}” was not understood.")
             return default
+
+    def effect(self, key: str, pairs: bool = True) -> Effect | None:
+        """A key that names a covariate, or two, as `effect_key` spells them."""
+
+        def parse(text: str) -> Effect:
+            effect = tuple(sorted({int(part) for part in text.split("-")}))
+            is_known = effect[-1] < len(self.study.table.columns)
+            if len(effect) > 1 + pairs or not is_known or effect_key(effect) != text:
+                raise ValueError(text)
+            return effect
+
+        return self.parsed(key, parse, None)
 
     def correct(self, key: str, message: str, value: str | None = None) -> None:
         """Tell the visitor that a key was unusable, and put `value`, or nothing, in its place."""

@@ -5,9 +5,10 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from elaan.data.tract_table import Column
 from elaan.study.outreach.search import fold
 from elaan.study.parts import Effect
-from elaan.study.snapshot import Snapshot, theme_shares
+from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
 # Themes are measured on a sample, so that a slider step costs the same in any study.
@@ -98,7 +99,7 @@ def theme_table(snapshot: Snapshot) -> pd.DataFrame:
 
     def compute() -> pd.DataFrame:
         model = snapshot.model
-        themes, shares = theme_shares(model.effects, snapshot.study.table.columns)
+        themes, shares = _theme_shares(model.effects, snapshot.study.table.columns)
         sampled = model.contributions(_training_sample(snapshot.study))
         # Each effect's own spread is known, so the sample need only supply their correlations.
         spreads = sampled.std(axis=0)
@@ -109,6 +110,18 @@ def theme_table(snapshot: Snapshot) -> pd.DataFrame:
         return table.sort_values("importance", ascending=False, kind="stable", ignore_index=True)
 
     return snapshot.remember("theme importance", compute)
+
+
+def _theme_shares(
+    effects: tuple[Effect, ...], columns: tuple[Column, ...]
+) -> tuple[list[str], np.ndarray]:
+    """The themes in use, and the effects-by-themes matrix that deals contributions to them."""
+    themes = sorted({columns[j].theme for effect in effects for j in effect})
+    shares = np.zeros((len(effects), len(themes)))
+    for row, effect in enumerate(effects):
+        for j in effect:
+            shares[row, themes.index(columns[j].theme)] += 1 / len(effect)
+    return themes, shares
 
 
 def _training_sample(study: Study) -> np.ndarray:

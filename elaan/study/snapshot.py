@@ -4,9 +4,7 @@ from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
-import pandas as pd
 
-from elaan.data.tract_table import Column
 from elaan.memo import Memo
 from elaan.model.additive import AdditiveModel
 from elaan.study.parts import Effect
@@ -65,11 +63,6 @@ class Snapshot:
             return np.zeros(len(self.predicted))
         return self.model.contributions(self.study.X, [effect])[:, 0]
 
-    @property
-    def theme_contributions(self) -> pd.DataFrame:
-        """Tracts by themes. A pair's contribution is split evenly between its two themes."""
-        return self.remember("themes", self._sum_by_theme)
-
     def nonresponding_households(self, rate: np.ndarray | None = None) -> np.ndarray | None:
         """Households expected not to respond, at the predicted rate or another.
 
@@ -96,25 +89,6 @@ class Snapshot:
             return interval_bounds(self.predicted, half_width, study)
 
         return self.remember("bounds", compute)
-
-    def _sum_by_theme(self) -> pd.DataFrame:
-        effects, X = self.model.effects, self.study.X
-        themes, shares = theme_shares(effects, self.study.table.columns)
-        blocks = range(0, len(X), 8192)
-        totals = [self.model.contributions(X[start : start + 8192]) @ shares for start in blocks]
-        return pd.DataFrame(np.vstack(totals), columns=themes)
-
-
-def theme_shares(
-    effects: tuple[Effect, ...], columns: tuple[Column, ...]
-) -> tuple[list[str], np.ndarray]:
-    """The themes in use, and the effects-by-themes matrix that deals contributions to them."""
-    themes = sorted({columns[j].theme for effect in effects for j in effect})
-    shares = np.zeros((len(effects), len(themes)))
-    for row, effect in enumerate(effects):
-        for j in effect:
-            shares[row, themes.index(columns[j].theme)] += 1 / len(effect)
-    return themes, shares
 
 
 def interval_bounds(

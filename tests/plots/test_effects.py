@@ -5,6 +5,7 @@ import pytest
 
 from elaan import plots
 from elaan.study.axes import covariate_axis
+from tests.study.themes import theme_contributions
 
 
 def trace(chart, name):
@@ -88,7 +89,7 @@ def test_importance_is_the_spread_of_contributions_that_sum_to_the_prediction(de
     assert table.selected.sum() == snapshot.path_point.n_effects
     themes = plots.theme_ranking(snapshot).table.set_index("theme").importance.to_dict()
     assert themes == pytest.approx(
-        snapshot.theme_contributions[train].std(ddof=0).to_dict(), rel=0.02
+        theme_contributions(snapshot)[train].std(ddof=0).to_dict(), rel=0.02
     )
 
 

@@ -12,6 +12,7 @@ from elaan.study.outreach.profile import similar_and_better
 from elaan.study.outreach.tract import tract_report
 from elaan.study.outreach.what_if import dials, what_if
 from tests.study.outreach.helpers import spread_of_rows, with_columns
+from tests.study.themes import theme_contributions
 
 
 @pytest.mark.parametrize("structure", ["main", "interactions", "hierarchy"])
@@ -32,7 +33,7 @@ def test_themes_agree_with_the_maps_once_empty_homes_rejoin_housing(demo_study):
     snapshot = demo_study.at()
     bars = {bar.label: bar.points for bar in explain(snapshot, 7, n_bars=99).by_theme}
     bars["Housing"] += bars.pop(EMPTY_HOMES)
-    assert bars == pytest.approx(snapshot.theme_contributions.iloc[7].to_dict(), abs=1e-5)
+    assert bars == pytest.approx(theme_contributions(snapshot).iloc[7].to_dict(), abs=1e-5)
 
 
 def test_the_adjustment_for_place_is_a_bar_of_its_own(small_table):
