@@ -18,7 +18,8 @@ WIDTH = LANES * LANES
 # Two of a covariate's functions have 36 distinct products, padded to whole vectors.
 PRODUCTS = 40
 
-kernel = njit(nogil=True, cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+kernel: Any = njit(nogil=True, cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
+vector_operation: Any = intrinsic
 
 
 def _lanes(context: Any, builder: Any, signature: Any, args: Any, position: int) -> Any:
@@ -29,7 +30,7 @@ def _lanes(context: Any, builder: Any, signature: Any, args: Any, position: int)
 
 
 # Numba does not vectorise a loop as short as eight, so the next two spell the vectors out.
-@intrinsic
+@vector_operation
 def _add_lanes(_: Any, total: Any, a: Any, table: Any, b: Any, factor: Any) -> Any:
     """total[a, :] += factor * table[b, :]"""
 
@@ -45,7 +46,7 @@ def _add_lanes(_: Any, total: Any, a: Any, table: Any, b: Any, factor: Any) -> A
     return types.void(total, types.intp, table, types.intp, types.float32), generate
 
 
-@intrinsic
+@vector_operation
 def _dot_lanes(_: Any, left: Any, a: Any, right: Any, b: Any) -> Any:
     """left[a, :] @ right[b, :]"""
 
@@ -96,10 +97,9 @@ def correlate(
                 out[a] += total * left[level, a]
         return
     for half in range(len(first) // 2):
-        i = np.uintp(2 * half)
-        k = np.uintp(2 * half + 1)
-        _add_lanes(sums, first[i], right, second[i], weights[i] * residual[i])
-        _add_lanes(sums, LEVELS + first[k], right, second[k], weights[k] * residual[k])
+        even, odd = np.uintp(2 * half), np.uintp(2 * half + 1)
+        _add_lanes(sums, first[even], right, second[even], weights[even] * residual[even])
+        _add_lanes(sums, LEVELS + first[odd], right, second[odd], weights[odd] * residual[odd])
     if len(first) % 2:
         _add_lanes(sums, first[-1], right, second[-1], weights[-1] * residual[-1])
     product = np.empty((LANES, LANES), np.float32)

@@ -8,11 +8,14 @@ FOLDS = 5
 # With fewer rows than this, one held-out share is too small to tune on.
 FEW_ROWS = 2000
 HELD_OUT_SHARE = 0.15
+# Repeats are copies if distinct rows mostly have distinct covariates, and repeat only a few times.
+MOSTLY = 0.95
+MAX_COPIES = 5
 
 
 @dataclass(frozen=True)
 class Rows:
-    """Distinct training rows, then any validation rows, which carry no weight."""
+    """Training rows in a shuffled order, then any validation rows, which carry no weight."""
 
     positions: np.ndarray  # of the training rows, in the caller's X
     y: np.ndarray  # standardised
@@ -24,12 +27,20 @@ class Rows:
 def distinct_rows(
     X: np.ndarray, y: np.ndarray, sample_weight: np.ndarray | None, y_val: np.ndarray
 ) -> Rows:
-    """Merge repeated rows into weights, so that no row can vouch for its own copy in a fold."""
+    """Merge repeated rows into weights, so that no row can vouch for its own copy in a fold.
+
+    Where covariates take so few values that rows repeat by chance, each is evidence and all stay.
+    """
     weights = np.ones(len(y)) if sample_weight is None else np.asarray(sample_weight, float)
     kept = np.flatnonzero(weights > 0)
-    _, first, group = np.unique(_digests(X, y)[kept], return_index=True, return_inverse=True)
-    positions = kept[first]
-    weights = np.bincount(group, np.ldexp(weights[kept], -np.frexp(weights.max())[1]))
+    weights = np.ldexp(weights[kept], -np.frexp(weights.max())[1])
+    covariates, digests = (part[kept] for part in _digests(X, y))
+    _, first, group = np.unique(digests, return_index=True, return_inverse=True)
+    if len(np.unique(covariates)) < MOSTLY * len(first) or len(kept) > MAX_COPIES * len(first):
+        order = np.lexsort([weights, digests])[np.random.default_rng(0).permutation(len(kept))]
+        positions, weights = kept[order], weights[order]
+    else:
+        positions, weights = kept[first], np.bincount(group, weights)
     # The floor keeps every row's weight above zero in float32.
     weights = (weights / weights.sum()).clip(min=1e-20)
 
@@ -56,8 +67,8 @@ def held_out_masks(n: int, seed: int) -> list[np.ndarray]:
 
 
 def _digests(X: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """A 64-bit hash of each row."""
-    digests = np.zeros(len(y), np.uint64)
+    """Two 64-bit hashes of each row: of its covariates, and of those with its target."""
+    digests = np.zeros((2, len(y)), np.uint64)
     for start in range(0, len(y), 4096):
         part = slice(start, start + 4096)
         cells = np.column_stack([X[part], y[part]]) + 0.0  # adding zero folds -0.0 into 0.0
@@ -67,5 +78,6 @@ def _digests(X: np.ndarray, y: np.ndarray) -> np.ndarray:
         for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
             bits ^= bits >> np.uint64(31)
             bits *= np.uint64(multiplier)
-        digests[part] = (bits ^ (bits >> np.uint64(31))).sum(axis=1)
+        bits ^= bits >> np.uint64(31)
+        digests[:, part] = bits[:, :-1].sum(axis=1), bits.sum(axis=1)
     return digests

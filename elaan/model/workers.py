@@ -81,5 +81,5 @@ def _thread_count() -> int:
     try:
         numba.threading_layer()
     except ValueError:
-        return numba.config.NUMBA_NUM_THREADS
+        return vars(numba.config)["NUMBA_NUM_THREADS"]
     return numba.get_num_threads()

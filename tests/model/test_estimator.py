@@ -194,3 +194,12 @@ def test_units_and_outlying_covariates_do_not_matter():
     assert rmse(scaled, plain) < 0.02
     spoilt = np.vstack([X[:-1], np.full(3, 1e12)])
     assert rmse(fitted(spoilt, y).predict(X), truth(X)) < 0.2
+
+
+@pytest.mark.parametrize("noisy", [True, False])
+def test_rows_that_repeat_by_chance_all_count(noisy):
+    rng = np.random.default_rng(0)
+    X = rng.integers(0, 2, (3000, 3)).astype(float)
+    chance = 0.2 + 0.5 * X[:, 0] * X[:, 1]
+    y = rng.uniform(size=3000) < chance if noisy else chance
+    assert rmse(ElaanRegressor().fit(X, y).predict(X), chance) < 0.03

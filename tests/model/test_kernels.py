@@ -40,7 +40,7 @@ def test_splines_are_scipys(size):
     unit = np.linspace(0, 1, 101)
     expected = BSpline(np.arange(-3, size + 1) / (size - 3), np.eye(size), 3)(unit)
     basis = spline_basis(np.append(unit, np.nan), size)
-    assert basis[:-1, :-1].T == pytest.approx(expected, abs=1e-12)
+    assert pytest.approx(expected, abs=1e-12) == basis[:-1, :-1].T
     assert basis[:, -1].tolist() == [0] * size + [1]
 
 
