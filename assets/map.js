@@ -44,6 +44,7 @@ elaan.maps = (() => {
     async draw(scene) {
       this.next = null;
       this.source = scene.source;
+      await elaan.plotly();
       if (!this.scene && !hasWebGL()) throw new Error("No WebGL");
       await this.arrange(scene.panes.length);
       const bits = scene.highlight && elaan.unpack(scene.highlight);

@@ -41,7 +41,7 @@ def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
     prefix = clean_prefix(prefix)
     server = Flask("elaan", static_folder=None)
     guard(server, hosts)
-    server.config.update(COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=4)
+    server.config.update(COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=2)
     Compress(server)
     server.wsgi_app = without_prefix(server.wsgi_app, prefix)  # type: ignore[assignment]
     app = Dash(
