@@ -24,14 +24,18 @@ def register(dashboard: Dashboard) -> None:
         *(Output(f"tract-{part}", "children") for part in parts),
         Output("tract-sheet", "href"),
     ]
-    dashboard.draws(PAGES, *outputs, keys=["tract", "why"])(show_tract)
+    dashboard.draws(PAGES, *outputs, keys=["tract", "why"], needs="tract")(show_tract)
 
-    @dashboard.draws(PAGES, Output("tract-plan", "children"), keys=["tract", *PLAN_KEYS])
+    @dashboard.draws(
+        PAGES, Output("tract-plan", "children"), keys=["tract", *PLAN_KEYS], needs="tract"
+    )
     def show_plan_button(view: View) -> Any:
         row = _selected(view)
         return panel.plan_button(plan_of(view), row)
 
-    @dashboard.draws(PAGES, Output("tract-outcome", "children"), keys=["tract", "whatif"])
+    @dashboard.draws(
+        PAGES, Output("tract-outcome", "children"), keys=["tract", "whatif"], needs="tract"
+    )
     def show_outcome(view: View) -> list[Any]:
         row, asked = _selected(view), changes_of(view)
         offered = dials(view.study, row, explain(view.snapshot, row))
