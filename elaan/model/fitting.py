@@ -97,8 +97,7 @@ def solve(
             else:
                 held_out = rows.positions[np.concatenate([fold.held_out for fold in folds])]
                 residuals = np.array([stop.residuals for stop in stops]) * rows.spread
-            sweeps = walk.final.fit.sweeps
-            solutions[structure] = Solution(path, sweeps, rows.positions, held_out, residuals)
+            solutions[structure] = Solution(path, walk.sweeps, rows.positions, held_out, residuals)
     return solutions
 
 

@@ -77,7 +77,7 @@ class ModelPath:
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "ModelPath":
-        return cls({"held_out_rows": np.array([10**9]), **arrays})
+        return cls(arrays)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return dict(self._arrays)

@@ -1,5 +1,6 @@
 """Choose the effects: grow a model to a given size, then improve it by drops and swaps."""
 
+import copy
 import heapq
 
 import numpy as np
@@ -34,6 +35,12 @@ class Search:
         """The lowest λ2 at which no outsider would enter."""
         return max(self._rates.values(), default=0.0)
 
+    def copy(self) -> "Search":
+        twin = copy.copy(self)
+        twin.fit, twin.candidates = self.fit.copy(), copy.copy(self.candidates)
+        twin._gains, twin._rates = dict(self._gains), dict(self._rates)
+        return twin
+
     def grow(self, size: int, drop: bool = True, swap: bool = False) -> None:
         """Reach `size` effects, or fewer if nothing is left to gain."""
         if drop:
@@ -51,7 +58,7 @@ class Search:
         costs = dict(zip(fit.effects, fit.drop_costs(), strict=True))
         while len(fit.blocks) > size:
             fit.drop(min(self._droppable(), key=lambda e: costs[e] / self.problem.price(e)))
-        self._refit(fit, self.smoothness, self.robust)
+        fit.refit()
         self._price_outsiders()
 
     def refitted(self, smoothness: float, robust: bool) -> Fit:

@@ -21,6 +21,8 @@ SWAP_SIZES = frozenset({*range(1, 11), 15, 20, 25, 30, 40, 50})
 # With `shrink`, larger models only gain effects, and are averaged with those before them.
 LARGE = 60
 REWEIGHT_SIZES = (8, 40)
+# Weights pay off as the model grows, so at first they may add this share to the error.
+REWEIGHT_COST = 0.01
 RETUNE_GROWTH = 1.7
 SMOOTHNESS_STEP = 3.0
 # A change of smoothness or loss must win by this many standard errors of the paired difference.
@@ -56,20 +58,28 @@ class Walk:
         if self.problems[-1] is not whole:
             self.problems.append(whole)
         self.searches = [Search(problem, structure, smoothness) for problem in self.problems]
-        self.final = self.searches[-1]
+        self.sweeps = 0
         self._largest = min(self.settings.largest_model(structure), max(int(whole.n_rows) // 4, 5))
         self.trials: list[tuple[float, int, float]] = []
         weights = np.concatenate([fold.weights for fold in folds])
         self._shares = weights / weights.sum()
 
+    @property
+    def final(self) -> Search:
+        return self.searches[-1]
+
     def run(self, on_stop: Callable[[list[Stop]], None]) -> list[Stop]:
         stops: list[Stop] = []
         for stop in self._advance():
+            if not stops or stop.error < min(earlier.error for earlier in stops):
+                at_best = [search.copy() for search in self.searches]
             stops.append(stop)
             on_stop(stops)
+        self.sweeps = self.final.fit.sweeps
+        self.searches = at_best
         small = [stop for stop in stops if not self._is_large(len(stop.effects))]
         large = stops[len(small) :]
-        if not large or min(stop.error for stop in small) <= min(stop.error for stop in large):
+        if not self._is_large(len(self.final.fit.blocks)):
             self._look_back(small)
         return small + averaged(large, self._shares)
 
@@ -86,8 +96,7 @@ class Walk:
             # Well past the best, a point only has to show that it is worse.
             promising = size <= 1.2 * len(best.effects) + 4
             if self.settings.robust and promising and len(latest.effects) in REWEIGHT_SIZES:
-                for search, problem in zip(self.searches, self.problems, strict=True):
-                    search.move_to(reweighted(problem, search.fit.residual))
+                self._reweight(latest.error)
             for search in self.searches:
                 # Folds only have to find the right size, so they swap less often.
                 due = size in SWAP_SIZES and (search is self.final or size % 5 == 0)
@@ -104,7 +113,7 @@ class Walk:
                 return
 
     def _look_back(self, stops: list[Stop]) -> None:
-        """Redo the points just before the best by pruning, for as long as they tie with it.
+        """Redo the points just before the best by pruning it, for as long as they tie with it.
 
         Later points have had more tuning, and their extra effects would get the credit for it.
         """
@@ -112,13 +121,20 @@ class Walk:
         limit = stops[lowest].error * tie_ratio(len(self._shares))
         for i in range(lowest - 1, 0, -1):
             size = len(stops[i].effects)
-            if size >= len(self.final.fit.blocks):
-                continue
             for search in self.searches:
                 search.prune(size)
             stops[i] = min(stops[i], self._stop(), key=lambda stop: stop.error)
             if stops[i].error > limit:
                 return
+
+    def _reweight(self, error: float) -> None:
+        """Move to weights that discount noisy rows, unless the held-out error rises too much."""
+        moved = [search.copy() for search in self.searches]
+        for search, problem in zip(moved, self.problems, strict=True):
+            search.move_to(reweighted(problem, search.fit.residual))
+        residuals = self._residuals([search.fit for search in moved])
+        if root_mean_square(residuals, self._shares)[0] <= (1 + REWEIGHT_COST) * error:
+            self.searches = moved
 
     def _tune(self) -> None:
         """Try the other loss, then more and less smoothing, on the effects now in the model."""
