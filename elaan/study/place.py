@@ -22,7 +22,8 @@ class PlaceOffsets:
         """Each tract's state plus county offset. A place that the fit never saw adds nothing."""
         ids = np.asarray(list(geoids), dtype=str)
         known, values = pd.Index(self.codes), np.append(self.values[model], 0.0)
-        return sum(values[known.get_indexer(ids.astype(width))] for width in ("U2", "U5"))
+        state, county = (values[known.get_indexer(ids.astype(width))] for width in ("U2", "U5"))
+        return state + county
 
 
 def fit_place_offsets(

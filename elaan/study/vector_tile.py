@@ -64,7 +64,7 @@ def _features(x: Integers, y: Integers, ring: Integers, id_of_ring: Integers) ->
     starts, lengths = _runs(ring)
     ids = id_of_ring[ring[starts]]
     opens_feature = _changes(ids)
-    steps: Integers = np.diff(np.column_stack([x, y]), axis=0, prepend=0)
+    steps = np.diff(np.column_stack([x, y]), axis=0, prepend=0).astype(np.int64)
     origins = starts[opens_feature]
     steps[origins] = np.column_stack([x[origins], y[origins]])
     steps = (steps << 1) ^ (steps >> 63)
