@@ -1,0 +1,46 @@
+"""format-1.elaan was saved by the first release. It must open for good: never regenerate it."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from elaan import load_study, plots
+from elaan.study.export import export_tracts
+
+
+@pytest.fixture(scope="module")
+def study():
+    return load_study(Path(__file__).with_name("format-1.elaan"))
+
+
+def test_every_part_is_there(study):
+    assert (study.name, study.fictional, len(study.tracts)) == ("Tiny", True, 150)
+    assert list(study.paths) == ["main", "interactions", "hierarchy"]
+    assert list(study.baselines) == ["Ridge", "Lasso", "Boosted trees", "Low Response Score"]
+    assert list(np.flatnonzero(study.split == "unobserved")) == [3, 80]
+    assert study.stability.share("main", (1,)) == 1
+    assert study.geography.locate(-44.995, 38.015) == 1
+    assert study.notes
+
+
+def test_its_numbers_are_what_they_were(study):
+    best = study.at()
+    assert (best.path_point.main_effects, best.path_point.interactions) == ((1, 2), ((1, 2),))
+    bounds = best.lower[5], best.predicted[5], best.upper[5]
+    assert bounds == pytest.approx((64.36741, 66.14295, 67.91850))
+    assert best.model.curve_se(1, np.array([50.0])) == pytest.approx([0.6573087])
+
+
+def test_its_coefficients_still_give_its_stored_predictions(study):
+    for structure, path in study.paths.items():
+        for point in range(len(path.points)):
+            snapshot = study.at(structure, point)
+            predicted = snapshot.model.predict(study.X) + snapshot.place_offset
+            np.testing.assert_allclose(predicted, snapshot.predicted, atol=1e-4)
+
+
+def test_it_can_be_plotted_and_exported(study, tmp_path):
+    assert plots.confusion(study.at()).table["tracts"].sum() == (study.split == "test").sum()
+    export_tracts(study.at(), tmp_path / "tiny.csv")
+    assert len((tmp_path / "tiny.csv").read_text("utf-8").splitlines()) == 151
