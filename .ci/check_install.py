@@ -7,18 +7,18 @@ import sys
 import tempfile
 import threading
 import urllib.request
-import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-PIP = ["-m", "pip", "--quiet", "--disable-pip-version-check"]
+# uv, because pip would spend minutes unpacking the same dependencies twice more.
+UV = [sys.executable, "-m", "uv", "--quiet"]
 START_SECONDS = 180
 
 
 def install(requirement: str, folder: Path) -> Path:
-    venv.create(folder / "venv", with_pip=True)
+    subprocess.run([*UV, "venv", "--python", sys.executable, folder / "venv"], check=True)
     programs = folder / "venv" / ("Scripts" if os.name == "nt" else "bin")
-    subprocess.run([programs / "python", *PIP, "install", "--no-compile", requirement], check=True)
+    subprocess.run([*UV, "pip", "install", "--python", folder / "venv", requirement], check=True)
     return programs / "elaan"
 
 
@@ -68,9 +68,7 @@ def check_pages(address: str) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        subprocess.run(
-            [sys.executable, *PIP, "wheel", "--no-deps", "-w", scratch, ROOT], check=True
-        )
+        subprocess.run([*UV, "build", "--wheel", "--out-dir", scratch, ROOT], check=True)
         sources = {"wheel": str(next(Path(scratch).glob("*.whl"))), "git": f"git+{ROOT.as_uri()}"}
         for kind, requirement in sources.items():
             folder = Path(scratch) / kind
