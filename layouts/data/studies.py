@@ -67,6 +67,7 @@ def _rename_dialog() -> dmc.Modal:
     field = dmc.TextInput(
         id="data-new-name",
         label="Name",
+        debounce=True,  # The text then travels with Enter, and cannot lag behind it.
         inputProps={"maxLength": LONGEST_NAME, "data-autofocus": True},
     )
     save = html.Button("Rename", id="data-rename", className="button primary")
