@@ -29,7 +29,7 @@ def seconds_until_served(clone: Path, home: Path) -> float:
         if not any("http://127.0.0.1" in line for line in server.stdout):
             sys.exit("The demo did not start.")
         seconds = time.perf_counter() - started
-        os.killpg(server.pid, signal.SIGINT)
+        os.killpg(server.pid, signal.SIGTERM)
     return round(seconds, 1)
 
 

@@ -32,14 +32,12 @@ def boosted_trees(problem: Problem, extra: np.ndarray | None = None) -> Baseline
     X = problem.X if extra is None else np.hstack([problem.X, extra])
     X = np.where(np.isnan(X[problem.train]).all(axis=0), 0.0, X)
     rows = int(problem.train.sum())
-    # A slower rate gains little on a large table, and would keep the whole fit waiting.
-    rate = 0.08 if rows >= _MANY_ROWS else 0.05
     size = int(np.clip(np.sqrt(rows) / 5, 4, 63))
 
     def grow(leaves: int) -> Trees:
         trees = Trees(
-            learning_rate=rate,
-            max_iter=3000,
+            learning_rate=0.05,
+            max_iter=1500,  # Later trees gain little, and would keep the whole fit waiting.
             max_leaf_nodes=leaves,
             min_samples_leaf=int(np.clip(rows // 50, 3, 20)),
             max_features=0.4,
@@ -57,7 +55,7 @@ def boosted_trees(problem: Problem, extra: np.ndarray | None = None) -> Baseline
         fits = map(grow, [size, 2 * size] if rows < _FEW_ROWS else [size])
         best = max(fits, key=lambda fit: fit.validation_score_[-1])
         predicted = best.predict(X)
-    settings = f"{best.n_iter_:,} trees of {best.max_leaf_nodes} leaves, learning rate {rate}"
+    settings = f"{best.n_iter_:,} trees of {best.max_leaf_nodes} leaves, learning rate 0.05"
     return Baseline("Boosted trees", predicted, problem.X.shape[1], settings)
 
 
