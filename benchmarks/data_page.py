@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 
 from benchmarks.harness import record
-from benchmarks.reading import DISTINCT_ROWS, measures, write_file
+from benchmarks.reading import write_file
 from benchmarks.serving import served
 from elaan.study.library import DEMO_KEY, Library
 from tests.browser.driving import Visitor, find_chromium, launch_chromium
@@ -68,11 +68,10 @@ def main() -> None:
     library = Library()
     library.get(DEMO_KEY)
     demo = library.path_of(DEMO_KEY)
-    header, *bodies = measures(DISTINCT_ROWS).to_csv(index=False).splitlines()
     with tempfile.TemporaryDirectory() as folder:
         os.environ["ELAAN_HOME"] = folder
         table = Path(folder, "planning.csv")
-        write_file(table, ROWS, bodies, header)
+        write_file(table, ROWS)
         with served(demo) as (url, server), launch_chromium(chromium) as browser:
             record("data_page", walk(Visitor(browser, url), server, table))
 
