@@ -66,7 +66,7 @@ if __name__ == "__main__":
     study.parent.mkdir(exist_ok=True)
     if "--adjust-for-place" in sys.argv:
         study = study.with_stem("nation-place")
-        cost = timed_fit(study, "--adjust-for-place", "--structure", "interactions")
-        record("national_fit_place", cost | accuracy(study))
+        timed_fit(study, "--adjust-for-place", "--structure", "interactions")
+        record("national_fit_place", accuracy(study))
     else:
         record("national_fit", timed_fit(study) | accuracy(study))
