@@ -1,0 +1,36 @@
+import json
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.model.golden.fits import CASES, FILE, fit, table
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_defaults_fit_what_they_did(case):
+    was, now = json.loads(FILE.read_text("utf-8"))[case], fit(case)
+    verdict = "worse" if now["test_rmse"] > 1.002 * was["test_rmse"] else "different, and no worse"
+    message = f"The fit is {verdict}: test RMSE {now['test_rmse']} against {was['test_rmse']}."
+    for name in ("main_effects", "interactions"):
+        assert now[name] == was[name], message
+    # Descent is in float32, and processors add in different orders.
+    for name in ("test_rmse", "validation_rmse", "predicted", "upper"):
+        assert now[name] == pytest.approx(was[name], abs=0.02), message
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_an_estimator_pickled_by_the_first_release_still_works():
+    """estimator-1.pickle must never be made again. It holds the estimator and its own answers."""
+    kept = pickle.loads(Path(__file__).with_name("estimator-1.pickle").read_bytes())
+    model, X = kept["model"], pd.DataFrame(table(20, 2)[0][:, :6], columns=list("abcdef"))
+    np.testing.assert_allclose(model.predict(X), kept["predicted"], atol=1e-9)
+    np.testing.assert_allclose(model.predict_interval(X), kept["interval"], atol=1e-9)
+    np.testing.assert_allclose(model.at(2).predict(X), kept["at_2"], atol=1e-9)
+    np.testing.assert_allclose(
+        model.intercept_ + model.contributions(X).sum(axis=1), kept["predicted"], atol=1e-9
+    )
+    assert "hierarchy" in repr(model)
+    assert model.fit(*table(200, 0)).n_features_in_ == 12
