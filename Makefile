@@ -7,12 +7,17 @@ run: .venv/run-ready
 	@$(BIN)/elaan
 
 test: .venv/test-ready
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
-lint: .venv/test-ready
+lint: .venv/test-ready node_modules/.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	node_modules/.bin/eslint .
+
+node_modules/.ready: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	@touch $@
 
 .venv/created:
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('ELAAN needs Python 3.11 or later. Name one with: make run PYTHON=python3.12')"

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from callbacks.serving import is_loopback, listen, run_server
-from elaan.cli import commands, run
-from elaan.terminal import say, show_progress
+from callbacks.server.serving import is_loopback, listen, run_server
+from elaan.cli.commands import commands, run
+from elaan.cli.terminal import say, show_progress
 
 if TYPE_CHECKING:
     from dash import Dash
@@ -30,8 +30,8 @@ def create_app(
     browsers see it. It answers to loopback names and to `hosts`, where "*" stands for any name.
     Visitors can add or change studies only with `allow_uploads`.
     """
-    from callbacks.assembly import assemble
-    from elaan.study.library import Library
+    from callbacks.server.assembly import assemble
+    from elaan.workspace.library import Library
 
     library = Library(opened=None if study is None else Path(study), read_only=not allow_uploads)
     if study is not None:
@@ -59,9 +59,9 @@ def serve(
 ) -> None:
     """Serve the dashboard."""
     with listen(host, port) as listener:
-        from callbacks.assembly import assemble
-        from callbacks.tiled_map import prepare_map
-        from elaan.study.library import Library
+        from callbacks.routes.tiles import prepare_map
+        from callbacks.server.assembly import assemble
+        from elaan.workspace.library import Library
 
         local = is_loopback(listener)
         private = local and not allow_host and not prefix.strip("/")

@@ -14,8 +14,8 @@ import numpy as np
 
 from benchmarks.harness import national_study_path, record
 from benchmarks.serving import served
+from elaan.analysis.importance import ranked_effects
 from elaan.plots.marks import effect_key
-from elaan.study.importance import ranked_effects
 from elaan.study.storage import load_study
 
 STEPS = 12

@@ -14,7 +14,7 @@ import psutil
 from benchmarks.harness import record
 from benchmarks.reading import write_file
 from benchmarks.serving import served
-from elaan.study.library import DEMO_KEY, Library
+from elaan.workspace.library import DEMO_KEY, Library
 from tests.browser.driving import Visitor, find_chromium, launch_chromium
 
 ROWS = 81_000

@@ -12,7 +12,7 @@ import psutil
 
 from benchmarks.harness import national_folder, national_study_path, record
 from elaan import load_study
-from elaan.study.comparison.problem import rmse
+from elaan.model.scores import rmse
 
 
 def timed_fit(out: Path, *options: str) -> dict:
@@ -44,7 +44,7 @@ def accuracy(path: Path) -> dict:
     actual = study.actual[test]
     fifths = np.array_split(np.argsort(study.tracts["households"].to_numpy()[test]), 5)
     results = {
-        name: {"test_rmse": round(rmse(actual, baseline.predicted[test]), 3)}
+        name: {"test_rmse": round(rmse(actual - baseline.predicted[test])[0], 3)}
         for name, baseline in study.baselines.items()
     }
     for structure in study.paths:
@@ -52,7 +52,7 @@ def accuracy(path: Path) -> dict:
         covered = (best.lower[test] <= actual) & (actual <= best.upper[test])
         widths = (best.upper - best.lower)[test]
         results[structure] = {
-            "test_rmse": round(rmse(actual, best.predicted[test]), 3),
+            "test_rmse": round(rmse(actual - best.predicted[test])[0], 3),
             "effects": best.path_point.n_effects,
             "coverage": round(100 * covered.mean(), 1),
             "coverage_by_fifth_of_households": [round(100 * covered[f].mean(), 1) for f in fifths],

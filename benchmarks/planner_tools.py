@@ -15,12 +15,12 @@ from plotly.io.json import to_json_plotly
 from app import create_app
 from benchmarks.harness import national_study_path, peak_memory_gb, record
 from callbacks.outreach import show_map, show_plan
+from callbacks.plans import plan_of
 from callbacks.tract_panel import show_tract
+from elaan.export import export_tracts
 from elaan.plots.reach import reach_chart
-from elaan.study.export import export_tracts
-from elaan.study.library import Library
-from layouts.planner.address import plan_of
-from layouts.view import View
+from elaan.workspace.library import Library
+from layouts.state.view import View
 
 QUERIES = (
     *("d", "do", "dona ana", "denver co", "washington", "los angles", "saint louis", "texas"),

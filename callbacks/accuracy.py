@@ -3,13 +3,13 @@
 from dash import Input, State, ctx
 
 from callbacks.charts import of_model
-from callbacks.dashboard import Dashboard, go, notify
 from callbacks.figure_card import register_charts
+from callbacks.server.dashboard import Dashboard, go, notify
 from elaan import plots
+from elaan.analysis.fifths import cell_rows
 from elaan.plots.chart import Chart
-from elaan.study.quintiles import cell_rows
-from layouts.accuracy import default_rival, model_table
-from layouts.view import View
+from layouts.accuracy import default_baseline, model_table
+from layouts.state.view import View
 
 
 def register(dashboard: Dashboard) -> None:
@@ -29,10 +29,10 @@ def register(dashboard: Dashboard) -> None:
     @dashboard.handles(
         Input("confusion-model", "clickData"), Input("confusion-baseline", "clickData")
     )
-    def click_cell(view: View, own: dict | None, rival: dict | None) -> None:
-        is_rival = ctx.triggered_id == "confusion-baseline"
-        point = ((rival if is_rival else own) or {})["points"][0]
-        _show_cell(view, int(point["y"]), int(point["x"]), _rival(view) if is_rival else None)
+    def click_cell(view: View, own: dict | None, other: dict | None) -> None:
+        is_baseline = ctx.triggered_id == "confusion-baseline"
+        point = ((other if is_baseline else own) or {})["points"][0]
+        _show_cell(view, int(point["y"]), int(point["x"]), _baseline(view) if is_baseline else None)
 
     @dashboard.handles(
         Input("map-cell", "n_clicks"),
@@ -53,13 +53,13 @@ def _show_cell(view: View, actual: int, predicted: int, baseline: str | None) ->
         go(page="map", cell=f"{actual}-{predicted}", baseline=baseline, at=None, compare=None)
 
 
-def _rival(view: View) -> str:
-    return view.choice("rival", view.study.baselines, default_rival(view.study))
+def _baseline(view: View) -> str:
+    return view.choice("rival", view.study.baselines, default_baseline(view.study))
 
 
 def _baseline_confusion(view: View) -> Chart:
-    return plots.confusion(view.snapshot, baseline=_rival(view), theme=view.theme)
+    return plots.confusion(view.snapshot, baseline=_baseline(view), theme=view.palette)
 
 
 def _difference(view: View) -> Chart:
-    return plots.confusion_difference(view.snapshot, _rival(view), theme=view.theme)
+    return plots.confusion_difference(view.snapshot, _baseline(view), theme=view.palette)

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from dash import ClientsideFunction, Input
 
-from callbacks.dashboard import Dashboard
+from callbacks.server.dashboard import Dashboard
 from elaan.plots.chart import Chart
-from layouts.view import View
+from layouts.state.view import View
 
 
 def of_model(plot: Callable[..., Chart]) -> Callable[[View], Chart]:
     """A plot that needs nothing but the visitor's model and theme."""
-    return lambda view: plot(view.snapshot, theme=view.theme)
+    return lambda view: plot(view.snapshot, theme=view.palette)
 
 
 def follow_clicks(dashboard: Dashboard, graph: str, target: str) -> None:

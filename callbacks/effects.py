@@ -5,22 +5,23 @@ from typing import Any
 from dash import Output
 
 from callbacks.charts import follow_clicks
-from callbacks.dashboard import Dashboard
 from callbacks.figure_card import register_charts
+from callbacks.server.dashboard import Dashboard
 from elaan import plots
-from elaan.plots.chart import Chart, blank
-from elaan.study.importance import (
+from elaan.analysis.importance import (
     effect_table,
     matching_effects,
     matching_themes,
     ranked_effects,
     smallest_size_with,
 )
-from elaan.study.outreach.wording import count, rate
+from elaan.plots.chart import Chart, blank
 from elaan.study.parts import Effect
+from elaan.study.wording import rate
+from elaan.text import count
 from layouts import effects as parts
 from layouts.components import link
-from layouts.view import View
+from layouts.state.view import View
 
 _SHAPE_KEYS = ("effect", "relief", "curves", "swap")
 _FILTER_KEYS = ("list", "term", "group")
@@ -75,8 +76,8 @@ def _matches(view: View) -> list[Effect]:
 
 def _ranking(view: View) -> Chart:
     if view.get("list") == "themes":
-        return plots.theme_ranking(view.snapshot, theme=view.theme)
-    return plots.ranking(view.snapshot, among=_matches(view), theme=view.theme)
+        return plots.theme_ranking(view.snapshot, theme=view.palette)
+    return plots.ranking(view.snapshot, among=_matches(view), theme=view.palette)
 
 
 def _shape(view: View) -> Chart:
@@ -84,41 +85,43 @@ def _shape(view: View) -> Chart:
     if effect is None:
         level = rate(view.study, snapshot.model.intercept)
         note = "Move the slider, and the curve or surface of each effect appears here."
-        return blank(snapshot, view.theme, f"Every prediction starts from {level}", note)
+        return blank(snapshot, view.palette, f"Every prediction starts from {level}", note)
     if effect not in snapshot.model.effects:
         size = smallest_size_with(view.study, snapshot.structure, effect)
         note = "No model of this structure has it. Try another structure, or another effect."
         if size is not None:
             note = f"It first appears in the model with {count(size, 'effect')}."
         title = f"{view.study.effect_label(effect)} is not in this model"
-        return blank(snapshot, view.theme, title, note)
+        return blank(snapshot, view.palette, title, note)
     if len(effect) == 1:
-        return plots.curve(snapshot, effect[0], theme=view.theme)
+        return plots.curve(snapshot, effect[0], theme=view.palette)
     x, y = _oriented(view, effect)
     with_curves, three_d = view.get("curves") == "1", view.get("relief") == "1"
-    return plots.surface(snapshot, x, y, with_curves=with_curves, three_d=three_d, theme=view.theme)
+    return plots.surface(
+        snapshot, x, y, with_curves=with_curves, three_d=three_d, theme=view.palette
+    )
 
 
 def _slices(view: View) -> Chart:
     """A surface's own slices, or a curve as its strongest interaction bends it."""
-    snapshot, effect, theme = view.snapshot, _chosen(view), view.theme
+    snapshot, effect, palette = view.snapshot, _chosen(view), view.palette
     if effect is not None and effect in snapshot.model.effects:
         if len(effect) == 2:
             x, partner = _oriented(view, effect)
             with_curves = view.get("curves") == "1"
-            return plots.slices(snapshot, x, partner, with_curves=with_curves, theme=theme)
+            return plots.slices(snapshot, x, partner, with_curves=with_curves, theme=palette)
         for pair in _pairs_with(view, effect[0])[:1]:
             (partner,) = set(pair) - set(effect)
-            return plots.slices(snapshot, effect[0], partner, with_curves=True, theme=theme)
+            return plots.slices(snapshot, effect[0], partner, with_curves=True, theme=palette)
     if not snapshot.path_point.interactions:
         note = "So each curve is the same whatever the other covariates are, and has no slices."
-        return blank(snapshot, theme, "This model has no interactions", note)
+        return blank(snapshot, palette, "This model has no interactions", note)
     note = "Slices show how one covariate’s slope changes with another. These have them:"
-    return blank(snapshot, theme, "No interaction to slice here", note)
+    return blank(snapshot, palette, "No interaction to slice here", note)
 
 
 def _sparsity(view: View) -> Chart:
-    return plots.sparsity(view.snapshot, marked=_chosen(view), theme=view.theme)
+    return plots.sparsity(view.snapshot, marked=_chosen(view), theme=view.palette)
 
 
 def _list(view: View) -> list[Any]:

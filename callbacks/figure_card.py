@@ -6,10 +6,10 @@ from typing import Any
 
 from dash import Input, Output, ctx, set_props
 
-from callbacks.dashboard import Dashboard
+from callbacks.server.dashboard import Dashboard
+from elaan.export.writing import csv_text
 from elaan.plots.chart import Chart
-from elaan.study.export.writing import csv_text
-from layouts.view import View
+from layouts.state.view import View
 
 
 def register_charts(

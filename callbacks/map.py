@@ -6,16 +6,17 @@ import numpy as np
 from dash import Output
 from dash.development.base_component import Component
 
-from callbacks.dashboard import Dashboard
+from callbacks.scenes import scene
+from callbacks.server.dashboard import Dashboard
+from elaan.analysis.fifths import FIFTHS, cell_rows
+from elaan.analysis.importance import ranked_effects
+from elaan.maps.findings import cell_finding, finding
+from elaan.maps.layers import available_layers, build_layer
 from elaan.plots.marks import effect_key
-from elaan.study.findings import cell_finding, finding
-from elaan.study.importance import ranked_effects
-from elaan.study.layers import available_layers, build_layer
 from elaan.study.parts import Effect
-from elaan.study.quintiles import QUINTILES, cell_rows
 from layouts.map import subject_menu
-from layouts.tiled_map import scene, scene_id
-from layouts.view import View
+from layouts.state.view import View
+from layouts.tiled_map import scene_id
 
 LAYER_KEYS = ("layer", "covariate", "effect", "compare")
 SIDE_BY_SIDE = ("actual", "predicted", "difference")
@@ -72,8 +73,8 @@ def _subject_menu(view: View, name: str, subject: Effect) -> Component:
 
 
 def _cell(view: View) -> tuple[np.ndarray, tuple[str, str]] | None:
-    """The test tracts of a clicked cell of the quintile confusion, and their headline."""
-    cells = {f"{a}-{p}": (a, p) for a in QUINTILES for p in QUINTILES}
+    """The test tracts of a clicked cell of the confusion of fifths, and their headline."""
+    cells = {f"{a}-{p}": (a, p) for a in FIFTHS for p in FIFTHS}
     cell = view.parsed("cell", cells.__getitem__, None)
     if cell is None:
         return None

@@ -5,20 +5,22 @@ from typing import Any
 import numpy as np
 from dash import ClientsideFunction, Input, Output, State, ctx, no_update
 
-from callbacks.dashboard import Dashboard, go, notify
 from callbacks.figure_card import register_charts
+from callbacks.plans import plan_of
+from callbacks.scenes import scene
+from callbacks.server.dashboard import Dashboard, go, notify
+from elaan.maps.layers import build_layer, category_layer
+from elaan.outreach.id_lists import pack, read_pasted
+from elaan.outreach.plan import Plan
 from elaan.plots.reach import reach_chart
 from elaan.study.geography import Bounds
-from elaan.study.layers import build_layer, category_layer
-from elaan.study.outreach import wording
-from elaan.study.outreach.id_lists import pack, read_pasted
-from elaan.study.outreach.places import rows_in
-from elaan.study.outreach.plan import Plan
-from layouts import outreach as page
-from layouts.planner import plan_list
-from layouts.planner.address import PLAN_KEYS, plan_of
-from layouts.tiled_map import drawn_id, scene, scene_id
-from layouts.view import View
+from elaan.study.places import rows_in
+from elaan.text import count, listing
+from layouts.outreach import page as page
+from layouts.outreach import plan_list
+from layouts.state.plan_keys import PLAN_KEYS
+from layouts.state.view import View
+from layouts.tiled_map import drawn_id, scene_id
 
 KEYS = (*PLAN_KEYS, "segment")
 
@@ -44,7 +46,7 @@ def register(dashboard: Dashboard) -> None:
         keys=KEYS,
     )(show_plan)
     dashboard.draws("outreach", Output(scene_id("plan-map"), "data"), keys=KEYS)(show_map)
-    charts = {"reach": lambda view: reach_chart(plan_of(view), view.theme)}
+    charts = {"reach": lambda view: reach_chart(plan_of(view), view.palette)}
     register_charts(dashboard, "outreach", charts, keys=PLAN_KEYS)
     dashboard.handles(Input(drawn_id("plan-map"), "data"))(use_drawing)
     dashboard.handles(
@@ -78,11 +80,11 @@ def show_plan(view: View) -> tuple[Any, ...]:
         page.picked(plan),
         page.edits(plan),
         page.list_note(plan, focus),
-        *page.segment_cards(plan, view.theme, focus),
+        *page.segment_cards(plan, view.palette, focus),
         page.method(plan),
         "page" if plan.size else "page is-empty",
         plan_list.columns(plan),
-        plan_list.lines(plan, view.theme, focus),
+        plan_list.lines(plan, view.palette, focus),
     )
 
 
@@ -100,7 +102,7 @@ def show_map(view: View) -> Any:
     layer = category_layer("What lowers response most", [s.name for s in segments], codes)
     rows = plan.rows if focus is None else segments[focus].rows
     shown = scene(view, [layer], highlight=rows, fit=_with_margin(geography.bounds_of(plan.rows)))
-    shown["panes"][0]["colours"] = plan_list.segment_colours(plan, view.theme)
+    shown["panes"][0]["colours"] = plan_list.segment_colours(plan, view.palette)
     return shown
 
 
@@ -113,7 +115,7 @@ def use_drawing(view: View, drawn: dict[str, Any]) -> None:
         return
     picked = {*plan_of(view).request.picked, *study.geoids[rows].tolist()}
     go(picked=pack(picked), places=None, segment=None)
-    notify(f"Planning within the {wording.count(len(picked), area)} drawn. Draw again to add more.")
+    notify(f"Planning within the {count(len(picked), area)} drawn. Draw again to add more.")
 
 
 def use_pasted(view: View, *values: Any) -> tuple[bool, str]:
@@ -122,7 +124,7 @@ def use_pasted(view: View, *values: Any) -> tuple[bool, str]:
         return True, ""
     study, area = view.study, view.study.table.area
     geoids, codes, unknown = read_pasted(study, values[-1] or "")
-    strangers = f"Not in this study: {wording.listing([token[:24] for token in unknown], 6)}."
+    strangers = f"Not in this study: {listing([token[:24] for token in unknown], 6)}."
     if not (geoids or codes):
         advice = f"A {area} ID has {len(study.geoids[0])} digits, like {study.geoids[0]}."
         return True, f"{strangers if unknown else 'There are no IDs in that text.'} {advice}"

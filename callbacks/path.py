@@ -1,8 +1,8 @@
 """The Path page, which has no keys of its own."""
 
 from callbacks.charts import follow_clicks, of_model
-from callbacks.dashboard import Dashboard
 from callbacks.figure_card import register_charts
+from callbacks.server.dashboard import Dashboard
 from elaan import plots
 from layouts.path import step_list
 

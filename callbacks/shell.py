@@ -4,12 +4,12 @@ from typing import Any
 
 from dash import MATCH, ClientsideFunction, Input, Output, State, html
 
-from callbacks.dashboard import Dashboard, explain
+from callbacks.server.dashboard import Dashboard, explain
 from elaan.study.study import Study
 from layouts.components import empty_state, link
 from layouts.pages import PAGES
 from layouts.shell import SIGNALS, demo_banner, structure_switch, study_heading
-from layouts.view import View
+from layouts.state.view import View
 
 
 def register(dashboard: Dashboard) -> None:

@@ -5,15 +5,16 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Input, Output, State, no_update
 from dash.exceptions import PreventUpdate
 
-from callbacks.dashboard import Dashboard
-from elaan.study.outreach.explanation import explain
-from elaan.study.outreach.profile import similar_and_better
-from elaan.study.outreach.tract import tract_report
-from elaan.study.outreach.what_if import dials, what_if
+from callbacks.plans import plan_of
+from callbacks.server.dashboard import Dashboard
+from elaan.outreach.explanation import explain
+from elaan.outreach.profile import similar_and_better
+from elaan.outreach.tract import tract_report
+from elaan.outreach.what_if import dials, what_if
 from layouts import tract_panel as panel
-from layouts.planner.address import PLAN_KEYS, changes_of, plan_of, route
-from layouts.planner.waterfall import waterfall
-from layouts.view import View
+from layouts.outreach.waterfall import waterfall
+from layouts.state.plan_keys import PLAN_KEYS, changes_of, route
+from layouts.state.view import View
 
 PAGES = ("map", "outreach")
 

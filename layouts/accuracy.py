@@ -5,20 +5,20 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
+from elaan.analysis.accuracy import place_groups
+from elaan.analysis.fifths import FIFTH_NAMES
 from elaan.plots.chart import Chart
 from elaan.plots.scores import model_cells
-from elaan.study.accuracy import place_groups
-from elaan.study.quintiles import QUINTILE_NAMES
 from elaan.study.study import Study
 from layouts.components import aria, control, icon, page_frame
 from layouts.figure_card import figure_card
-from layouts.view import View
+from layouts.state.view import View
 
 # With more states than this, their figure is tall enough to need a column to itself.
 _FEW_PLACES = 20
 
 
-def default_rival(study: Study) -> str:
+def default_baseline(study: Study) -> str:
     """The paper compares its quintiles with a Lasso's."""
     return "Lasso" if "Lasso" in study.baselines else next(iter(study.baselines))
 
@@ -68,16 +68,18 @@ def model_table(chart: Chart) -> html.Div:
 
 
 def _confusion_heading(study: Study) -> html.Div:
-    rivals: Any = [{"value": key, "label": rival.name} for key, rival in study.baselines.items()]
+    baselines: Any = [
+        {"value": key, "label": baseline.name} for key, baseline in study.baselines.items()
+    ]
     text = (
         f"{study.table.area.capitalize()}s are cut into fifths twice: by their actual rate, and "
         "by their predicted one. A perfect ranking would fill the diagonal."
     )
     choice = dmc.Select(
-        id=control("rival", default_rival(study)),
+        id=control("rival", default_baseline(study)),
         label="Compare with",
-        data=rivals,
-        value=default_rival(study),
+        data=baselines,
+        value=default_baseline(study),
         allowDeselect=False,
     )
     words = html.Div([html.H2("Is the order right?"), html.P(text, className="note")])
@@ -89,7 +91,7 @@ def _cell_picker(study: Study) -> html.Div:
     if study.geography is None:
         text = f"With boundaries, a click on a cell would show its {study.table.area}s on the map."
         return html.Div(text, className="note cell-picker")
-    fifths: Any = [{"value": str(q), "label": name} for q, name in enumerate(QUINTILE_NAMES, 1)]
+    fifths: Any = [{"value": str(q), "label": name} for q, name in enumerate(FIFTH_NAMES, 1)]
 
     def fifth(name: str, value: str) -> html.Label:
         choice = dmc.Select(

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from elaan.plots.wording import number
+from elaan.text import number
 from layouts.components import aria, link
 
 

@@ -37,7 +37,7 @@ def link(children: Any, className: str = "", **patch: object) -> html.A:
 
 
 def icon(name: str) -> html.Span:
-    """One of the icons in assets/icons.css."""
+    """One of the icons in assets/css/icons.css."""
     return html.Span(className=f"icon icon-{name}", **aria(hidden="true"))
 
 

@@ -8,13 +8,13 @@ from dash import html
 
 from elaan.plots.marks import effect_key
 from elaan.plots.wording import with_unit
-from elaan.study.outreach.wording import count
 from elaan.study.parts import Effect
 from elaan.study.study import Study
+from elaan.text import count
 from layouts.bar_list import bar_list, bar_row
 from layouts.components import aria, control, goes_to, icon, icon_button, link, page_frame, toggle
 from layouts.figure_card import figure_card
-from layouts.view import View
+from layouts.state.view import View
 
 LISTS = {"all": "All", "curves": "Curves", "interactions": "Interactions", "themes": "Themes"}
 PAGE_ROWS = 8

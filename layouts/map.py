@@ -5,11 +5,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from elaan.study.layers import LAYER_NAMES, available_layers
+from elaan.maps.layers import LAYER_NAMES, available_layers
 from elaan.study.study import Study
 from layouts.components import aria, control, goes_to, icon, toggle
+from layouts.state.view import View
 from layouts.tiled_map import no_boundaries, tiled_map
-from layouts.view import View
 
 
 def layout(view: View) -> html.Div:

@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from layouts import accuracy, data, effects, outreach, path, present
+from layouts import accuracy, data, effects, path, tour
 from layouts import map as map_page
-from layouts.view import View
+from layouts.outreach import page
+from layouts.state.view import View
 
 
 @dataclass(frozen=True)
@@ -19,10 +20,10 @@ class Page:
 
 PAGES = {
     "map": Page("Map", map_page.layout, has_tract_panel=True),
-    "outreach": Page("Outreach", outreach.layout, has_tract_panel=True),
+    "outreach": Page("Outreach", page.layout, has_tract_panel=True),
     "effects": Page("Effects", effects.layout),
     "accuracy": Page("Accuracy", accuracy.layout),
     "path": Page("Path", path.layout),
     "data": Page("Data", data.layout, has_slider=False),
-    "present": Page("Present", present.layout, has_slider=False),
+    "present": Page("Present", tour.layout, has_slider=False),
 }

@@ -8,7 +8,7 @@ from elaan.plots.chart import Chart
 from layouts.bar_list import bar_list, bar_row
 from layouts.components import page_frame
 from layouts.figure_card import figure_card
-from layouts.view import View
+from layouts.state.view import View
 
 
 def layout(view: View) -> html.Div:

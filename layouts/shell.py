@@ -6,7 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from elaan.plots.theme import FONT, THEMES
+from elaan.plots.palette import FONT, PALETTES
 from elaan.study.parts import STRUCTURE_LABELS
 from elaan.study.study import Study
 from layouts.components import aria, control, icon, icon_button, link
@@ -27,17 +27,17 @@ MANTINE: Any = {
 }
 
 
-def theme_variables() -> str:
-    """Both themes as CSS variables, chosen by the root element's `data-theme`."""
+def palette_variables() -> str:
+    """Both palettes as CSS variables, chosen by the root element's `data-theme`."""
     return "".join(
         f":root[data-theme={name}]{{color-scheme:{name};--font:{FONT};"
         + "".join(
             f"--{key.replace('_', '-')}:{colour};"
-            for key, colour in asdict(theme).items()
+            for key, colour in asdict(palette).items()
             if key != "name" and isinstance(colour, str)
         )
         + "}"
-        for name, theme in THEMES.items()
+        for name, palette in PALETTES.items()
     )
 
 
@@ -50,10 +50,10 @@ def index_page(prefix: str) -> str:
 {{%metas%}}
 <title>{{%title%}}</title>
 <link rel="icon" href="assets/logo.svg">
-<script src="assets/theme.js"></script>
+<script src="assets/js/theme.js"></script>
 <link rel="preload" href="assets/fonts/inter-latin-wght-normal.woff2" as="font" crossorigin>
 <link rel="preload" href="{PLOTLY_SCRIPT}" as="script" id="plotly-script">
-<style>{theme_variables()}</style>
+<style>{palette_variables()}</style>
 {{%css%}}
 </head>
 <body>

@@ -6,15 +6,16 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from elaan.study.export.about import ASSOCIATION
-from elaan.study.outreach import advice, what_if, wording
-from elaan.study.outreach.plan import Plan
-from elaan.study.outreach.tract import TractReport
-from elaan.study.outreach.what_if import Dial, Outcome
+from elaan.export.about import ASSOCIATION
+from elaan.outreach import advice, what_if
+from elaan.outreach.plan import Plan
+from elaan.outreach.tract import TractReport
+from elaan.outreach.what_if import Dial, Outcome
+from elaan.study import wording
 from elaan.study.study import Study
 from layouts.components import aria, control, goes_to, icon, icon_button, link
-from layouts.planner import facts
-from layouts.planner.waterfall import sentences
+from layouts.outreach import facts
+from layouts.outreach.waterfall import sentences
 
 
 def tract_panel() -> html.Div:

@@ -8,8 +8,14 @@ LAYERS = [
     ["callbacks"],
     ["layouts"],
     ["elaan.cli"],
-    ["elaan.terminal"],
+    ["elaan.tour"],
     ["elaan.plots"],
+    ["elaan.maps"],
+    ["elaan.export"],
+    ["elaan.analysis"],
+    ["elaan.outreach"],
+    ["elaan.workspace"],
+    ["elaan.evaluation"],
     ["elaan.study"],
     ["elaan.data", "elaan.model"],
 ]
@@ -46,3 +52,19 @@ def test_imports_point_down():
 def test_the_library_never_imports_the_web_stack():
     web = ("dash", "flask", "waitress")
     assert [(m, i) for m, i in imports() if m.startswith("elaan") and i.startswith(web)] == []
+
+
+def test_every_package_has_a_layer():
+    packages = [f"elaan.{path.parent.name}" for path in (ROOT / "elaan").glob("*/__init__.py")]
+    assert [package for package in packages if package not in DEPTH] == []
+
+
+def test_layouts_compute_nothing():
+    makers = ("make_plan", "build_layer", "tract_report", "explain")
+    computing = [
+        (module, imported)
+        for module, imported in imports()
+        if module.startswith("layouts")
+        and (imported.startswith(("numpy", "scipy", "shapely")) or imported.endswith(makers))
+    ]
+    assert computing == []

@@ -1,9 +1,9 @@
 """The Data page's callbacks and routes. Those that change anything refuse when read-only."""
 
-from callbacks.dashboard import Dashboard
 from callbacks.data import fitting, studies, uploads, visitors
-from elaan.study.drafts import forget_old_drafts
-from elaan.study.jobs import Jobs
+from callbacks.server.dashboard import Dashboard
+from elaan.workspace.drafts import forget_old_drafts
+from elaan.workspace.jobs import Jobs
 
 
 def register(dashboard: Dashboard) -> None:

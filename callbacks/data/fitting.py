@@ -6,18 +6,18 @@ from typing import Any
 from dash import ClientsideFunction, Input, Output, State, no_update, set_props
 from flask import Response, jsonify
 
-from callbacks.dashboard import Dashboard
 from callbacks.data.uploads import FIELDS, choices_from
 from callbacks.data.visitors import redraw, refusal, visitor
+from callbacks.server.dashboard import Dashboard
 from elaan.errors import ElaanError
 from elaan.plots.growth import growing_curves
-from elaan.study.drafts import Draft
-from elaan.study.jobs import Jobs, Work
-from elaan.study.library import tidy_name
-from elaan.study.recipes import fetch_study, fit_recipe, release_name
+from elaan.workspace.drafts import Draft
+from elaan.workspace.jobs import Jobs, Work
+from elaan.workspace.library import tidy_name
+from elaan.workspace.recipes import fetch_study, fit_recipe, release_name
 from layouts.data.fitting import job_state, open_button
 from layouts.data.studies import study_rows
-from layouts.view import View
+from layouts.state.view import View
 
 
 def register(dashboard: Dashboard, jobs: Jobs) -> None:
@@ -77,13 +77,13 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
             set_props("data-studies", {"children": study_rows(view)})
         active = status.active
         hidden = (False, active, not active, not active, active, not status.curves)
-        figure = growing_curves(status.curves, view.theme)
+        figure = growing_curves(status.curves, view.palette)
         # Each answer allows one more poll. Dash drops an answer that a newer request overtakes.
         return *hidden, job_state(status), open_button(status), figure, (polls or 0) + 1
 
     @dashboard.app.server.get("/data/fit")
     def tell_state() -> Response:
-        """For assets/data.js, which tells a visitor on another page that their fit has ended."""
+        """For assets/js/data.js, which tells a visitor on another page that their fit has ended."""
         try:
             status = jobs.status(visitor(dashboard))
         except ElaanError as error:

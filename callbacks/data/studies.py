@@ -7,15 +7,15 @@ from typing import Any
 from dash import ALL, Input, Output, State, ctx, no_update, set_props
 from flask import Response, send_file
 
-from callbacks.dashboard import Dashboard
 from callbacks.data.visitors import refusal
+from callbacks.server.dashboard import Dashboard
 from elaan.errors import ElaanError
-from elaan.study.drafts import safe_name
-from elaan.study.review import study_facts
 from elaan.study.storage import read_summary
+from elaan.workspace.drafts import safe_name
+from elaan.workspace.review import study_facts
 from layouts.data.studies import study_rows
 from layouts.shell import study_heading
-from layouts.view import View
+from layouts.state.view import View
 
 
 def register(dashboard: Dashboard) -> None:

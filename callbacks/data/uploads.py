@@ -6,14 +6,14 @@ from dash import ALL, Input, Output, ctx, set_props
 from dash.exceptions import PreventUpdate
 from flask import Response, request
 
-from callbacks.dashboard import Dashboard
 from callbacks.data.visitors import redraw, refusal, visitor
+from callbacks.server.dashboard import Dashboard
 from elaan.errors import ElaanError
-from elaan.study.drafts import Choices, Draft
-from elaan.study.jobs import Jobs
-from elaan.study.review import Reviewer
+from elaan.workspace.drafts import Choices, Draft
+from elaan.workspace.jobs import Jobs
+from elaan.workspace.review import Reviewer
 from layouts.data import uploads as layout
-from layouts.view import View
+from layouts.state.view import View
 
 # The form's fields, in the order that `choices_from` takes them.
 FIELDS = (
@@ -128,4 +128,4 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
         }
         for field, properties in fields.items():
             set_props(f"data-{field}", properties)
-        return layout.review_body(review), bool(review.problems)
+        return layout.review_body(review), bool(review.refusals)

@@ -5,9 +5,9 @@ import secrets
 from dash import set_props
 from flask import Response, request
 
-from callbacks.dashboard import Dashboard
+from callbacks.server.dashboard import Dashboard
 from elaan.errors import ElaanError
-from elaan.study.drafts import is_token
+from elaan.workspace.drafts import is_token
 
 COOKIE = "elaan-visitor"
 _COOKIE_SECONDS = 365 * 24 * 3600

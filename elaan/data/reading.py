@@ -8,27 +8,29 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from elaan.data import limits, roles
-from elaan.data.cleaning import clean_for_fitting, clean_for_predicting
-from elaan.data.covariates import (
+from elaan.data import limits
+from elaan.data.columns import roles
+from elaan.data.columns.covariates import (
     eligible_columns,
     informative_columns,
     leak_warnings,
     notes_on_the_rest,
 )
-from elaan.data.formats import read_raw
-from elaan.data.id_columns import find_ids
-from elaan.data.joining import join
-from elaan.data.labels import Labeller, read_labels
-from elaan.data.names import find_name, suggestion
+from elaan.data.columns.labels import Labeller, read_labels
+from elaan.data.columns.names import find_name, suggestion
+from elaan.data.columns.target import TargetNeeded, choose_target, read_target
+from elaan.data.formats.detection import read_raw
+from elaan.data.ids.id_columns import find_ids
+from elaan.data.ids.places import place_names
 from elaan.data.options import ReadOptions
-from elaan.data.places import place_names
-from elaan.data.records import Records
-from elaan.data.report import Note, count, listing, shorten
-from elaan.data.target import TargetNeeded, choose_target, read_target
+from elaan.data.report import Note, listing
+from elaan.data.tables.cleaning import clean_for_fitting, clean_for_predicting
+from elaan.data.tables.joining import join
+from elaan.data.tables.records import Records
 from elaan.data.tract_table import TractTable
 from elaan.errors import ElaanError
 from elaan.progress import Progress, Step, silent
+from elaan.text import count, shorten
 
 __all__ = [
     "ReadOptions",

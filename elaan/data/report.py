@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
+from elaan.text import count, shorten
+
 if TYPE_CHECKING:
     from elaan.data.tract_table import TractTable
 
@@ -32,22 +34,11 @@ class Note:
     items: tuple[str, ...] = ()
 
 
-def count(number: int, noun: str) -> str:
-    """A number with its noun: "1 tract", "1,395 tracts"."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 def listing(items: Iterable[str], most: int = 8) -> str:
     """The first few items, and how many more there are."""
     every = list(items)
     shown = ", ".join(shorten(item) for item in every[:most])
     return shown if len(every) <= most else f"{shown} and {len(every) - most:,} more"
-
-
-def shorten(text: str, most: int = 100) -> str:
-    """A user's text on one short line, with nothing in it that a terminal would act on."""
-    line = " ".join("".join(c if c.isprintable() else " " for c in text[: most * 4]).split())
-    return line if len(line) <= most else line[: most - 1] + "…"
 
 
 def summary(table: "TractTable", extra_notes: Sequence[Note] = ()) -> dict[str, Any]:

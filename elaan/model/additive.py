@@ -75,6 +75,17 @@ class AdditiveModel:
                 rows[:, surfaces] = np.einsum("eai,eai->ie", coarse[left], partial)
         return out
 
+    def shares(self, group_of: np.ndarray | None = None) -> np.ndarray:
+        """Effects by covariates: a curve is its covariate's, and a surface half of each one's.
+
+        With `group_of`, each covariate's group numbered from 0, it is effects by groups.
+        """
+        group_of = np.arange(len(self.scales)) if group_of is None else group_of
+        shares = np.zeros((len(self.effects), group_of.max() + 1))
+        for position, effect in enumerate(self.effects):
+            np.add.at(shares[position], group_of[list(effect)], 1 / len(effect))
+        return shares
+
     def curve(self, j: int, x: np.ndarray) -> np.ndarray:
         """Covariate j's curve at the values x. NaN gives the missing level."""
         basis = curve_basis(self._unit(j, x), self.curve_coef.shape[1], self.surface_coef.shape[1])

@@ -2,6 +2,7 @@
 
 import copy
 import warnings
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, ClassVar
 
@@ -98,6 +99,13 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         self.max_iter = max_iter
         self.random_state = random_state
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state)
+        if "_unit" in state:  # The first release kept the intervals' unit beside them.
+            kept = state["_intervals"]
+            state["_intervals"] = replace(kept, factor=kept.factor * state.pop("_unit"))
+        super().__setstate__(state)
+
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
@@ -149,7 +157,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         """Lower and upper bounds of a 90% prediction interval for each row: (rows, 2)."""
         check_is_fitted(self)
         X = self._checked(X)
-        half = self._unit * self._intervals.half_width(self._intervals.spread(X), self._index)
+        half = self._intervals.half_width(self._intervals.spread(X), self._index)
         return self._model.predict(X)[:, None] + np.outer(half, [-1, 1])
 
     def contributions(self, X: Any) -> pd.DataFrame:
@@ -195,12 +203,8 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         rows = solution.fitted_rows[:SPREAD_ROWS]
         if solution.held_out_rows is not None:
             held = X[solution.held_out_rows]
-        # In units of the empty model's error, so that no square overflows.
-        self._unit = self.path_[0].validation_rmse or 1.0
-        residual = (y[rows] - self._model.predict(X[rows])) / self._unit
-        self._intervals = fit_intervals(
-            X[rows], residual, held, solution.held_out_residuals / self._unit
-        )
+        residual = y[rows] - self._model.predict(X[rows])
+        self._intervals = fit_intervals(X[rows], residual, held, solution.held_out_residuals)
 
     def _checked(self, X: Any, *y: Any, reset: bool = False) -> Any:
         """X as float64, with y if it is given. A refusal names the column."""

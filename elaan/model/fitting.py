@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from elaan.model.blocks import Problem
-from elaan.model.design import build_design
 from elaan.model.path import ModelPath
-from elaan.model.purify import Purifier
-from elaan.model.rows import Rows, distinct_rows, held_out_masks
 from elaan.model.settings import STRUCTURES, Settings
-from elaan.model.stop import Stop
-from elaan.model.tuning import Fold, Walk
-from elaan.model.workers import Workers
+from elaan.model.solver.blocks import Problem
+from elaan.model.solver.design import build_design
+from elaan.model.solver.purify import Purifier
+from elaan.model.solver.raw_point import RawPoint
+from elaan.model.solver.rows import Rows, distinct_rows, held_out_masks
+from elaan.model.solver.tuning import Fold, Walk
+from elaan.model.solver.workers import Workers
 from elaan.progress import Progress, Step, silent
 
 # Fewer validation rows than this choose a model mostly by luck.
@@ -88,23 +88,23 @@ def solve(
             report = partial(_report, whole, rows, structure, done, len(structures))
             report([])
             walk = Walk(whole, folds, structure)
-            stops = walk.run(report)
-            path = _path(structure, walk, stops, rows, cross_validated=not len(y_val))
+            points = walk.run(report)
+            path = _path(structure, walk, points, rows, cross_validated=not len(y_val))
             if len(y_val):
                 # The walk measured errors on levels; users get predictions from exact values.
                 held_out, residuals = None, y_val - path.predict_all(X_val, workers.each)
                 path = path.rescored(residuals)
             else:
                 held_out = rows.positions[np.concatenate([fold.held_out for fold in folds])]
-                residuals = np.array([stop.residuals for stop in stops]) * rows.spread
+                residuals = np.array([point.residuals for point in points]) * rows.spread
             solutions[structure] = Solution(path, walk.sweeps, rows.positions, held_out, residuals)
     return solutions
 
 
 def _report(
-    whole: Problem, rows: Rows, structure: str, done: int, total: int, stops: list[Stop]
+    whole: Problem, rows: Rows, structure: str, done: int, total: int, points: list[RawPoint]
 ) -> None:
-    curve = tuple((len(stop.effects), stop.error * rows.spread) for stop in stops)
+    curve = tuple((len(point.effects), point.error * rows.spread) for point in points)
     share = (curve[-1][0] / whole.settings.largest_model(structure)) ** 0.5 if curve else 0.0
     stage = f"Fitting the {structure} model"
     whole.workers.report(Step(stage, (done + share) / total, structure, curve))
@@ -123,11 +123,11 @@ def _folds(whole: Problem, rows: Rows, seed: int) -> list[Fold]:
 
 
 def _path(
-    structure: str, walk: Walk, stops: list[Stop], rows: Rows, cross_validated: bool
+    structure: str, walk: Walk, points: list[RawPoint], rows: Rows, cross_validated: bool
 ) -> ModelPath:
-    """Purify each stop, and return to the target's units."""
-    purifier = Purifier(walk.whole, stops)
-    parts = [purifier.arrays(stop) for stop in stops]
+    """Purify each point, and return to the target's units."""
+    purifier = Purifier(walk.whole, points)
+    parts = [purifier.arrays(point) for point in points]
     arrays = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     for name in IN_TARGET_UNITS:
         arrays[name] *= rows.spread
@@ -139,11 +139,11 @@ def _path(
             "scales": walk.whole.design.scales,
             "trials": np.array(walk.trials).reshape(-1, 3) * [1, 1, rows.spread],
             "cross_validated": np.array([cross_validated]),
-            "held_out_rows": np.array([len(stops[0].residuals)]),
-            "validation_rmse": np.array([stop.error * rows.spread for stop in stops]),
-            "validation_se": np.array([stop.error_se * rows.spread for stop in stops]),
-            "smoothness": np.array([stop.smoothness for stop in stops]),
-            "penalty": np.array([stop.penalty * rows.spread * rows.spread for stop in stops]),
-            "converged": np.array([stop.converged for stop in stops]),
+            "held_out_rows": np.array([len(points[0].residuals)]),
+            "validation_rmse": np.array([point.error * rows.spread for point in points]),
+            "validation_se": np.array([point.error_se * rows.spread for point in points]),
+            "smoothness": np.array([point.smoothness for point in points]),
+            "penalty": np.array([point.penalty * rows.spread * rows.spread for point in points]),
+            "converged": np.array([point.converged for point in points]),
         }
     )

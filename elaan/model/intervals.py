@@ -18,7 +18,7 @@ _MAX_RATIO = 6.0
 class Intervals:
     """Half-widths for every point of a path: `factor * sqrt(spread(x)**2 + excess)`.
 
-    The spread is the best model's typical absolute error at x. Its logarithm is a sum of broken
+    The spread is the best model's relative absolute error at x. Its logarithm is a sum of broken
     lines in a few covariates, each with a last entry for a missing value. A smaller model's
     extra error is its `excess`, and its `factor` is the conformal quantile on held-out rows.
     """
@@ -51,16 +51,20 @@ def fit_intervals(
 
     `held_residuals` has one row for each point of the path.
     """
-    size = np.abs(residual)
-    columns, knots, log_spreads = _fit_log_spread(X, size)
-    shape = np.exp(_log_spread(X_held, columns, knots, log_spreads))
     errors = np.abs(np.asarray(held_residuals, dtype=float))
+    # In units of the largest error, so that no square overflows.
+    unit = errors.max() or 1.0
+    errors /= unit
+    columns, knots, log_spreads = _fit_log_spread(X, np.abs(residual) / unit)
+    shape = np.exp(_log_spread(X_held, columns, knots, log_spreads))
     mean_errors = errors.mean(axis=1)
     typical = max(mean_errors.min() / shape.mean(), 1e-150)
     excess = mean_errors**2 - mean_errors.min() ** 2
     scores = np.sort(errors / np.sqrt((typical * shape) ** 2 + excess[:, None]), axis=1)
     rank = min(math.ceil(COVERAGE * (len(X_held) + 1)), len(X_held))
-    return Intervals(columns, knots, log_spreads, np.array(typical), excess, scores[:, rank - 1])
+    return Intervals(
+        columns, knots, log_spreads, np.array(typical), excess, unit * scores[:, rank - 1]
+    )
 
 
 def _log_spread(

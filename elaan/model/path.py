@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from elaan.model.additive import AdditiveModel, curve_basis
+from elaan.model.scores import rmse
+from elaan.model.settings import Effect
 from elaan.model.splines import unit_columns
 
 # Every array of a saved path. Those `by` curves or surfaces list them point after point.
@@ -53,6 +55,14 @@ class PathPoint:
     def n_effects(self) -> int:
         return len(self.main_effects) + len(self.interactions)
 
+    @property
+    def covariates(self) -> frozenset[int]:
+        return frozenset(self.main_effects).union(*self.interactions)
+
+    def shows(self, effect: Effect) -> bool:
+        """Whether the model has this effect once purified, when each covariate has a curve."""
+        return effect in self.interactions if len(effect) == 2 else effect[0] in self.covariates
+
 
 class ModelPath:
     """Models of one structure, sparsest first. Point 0 is the empty model."""
@@ -84,10 +94,10 @@ class ModelPath:
 
     def rescored(self, validation_residuals: np.ndarray) -> "ModelPath":
         """The same models, judged by other residuals: (points, validation rows)."""
-        scores = [root_mean_square(row, np.ones(len(row))) for row in validation_residuals]
-        rmse, se = (np.array(part) for part in zip(*scores, strict=True))
+        scores = [rmse(row) for row in validation_residuals]
+        roots, se = (np.array(part) for part in zip(*scores, strict=True))
         judged = {
-            "validation_rmse": rmse,
+            "validation_rmse": roots,
             "validation_se": se,
             "cross_validated": np.array([False]),
             "held_out_rows": np.array([validation_residuals.shape[1]]),
@@ -162,18 +172,6 @@ class ModelPath:
 def tie_ratio(held_out_rows: int) -> float:
     """The largest ratio of two RMSEs that counts as a tie."""
     return (1 + min(TIE / held_out_rows, 0.1)) ** 0.5
-
-
-def root_mean_square(errors: np.ndarray, weights: np.ndarray) -> tuple[float, float]:
-    """A weighted RMSE and its standard error."""
-    largest = float(np.abs(errors).max())
-    if largest == 0:
-        return 0.0, 0.0
-    shares = weights / weights.sum()
-    squares = (errors.astype(np.float64) / largest) ** 2
-    mean = float((shares * squares).sum())
-    spread = float(np.sqrt(((shares * (squares - mean)) ** 2).sum()))
-    return largest * mean**0.5, largest * spread / (2 * mean**0.5)
 
 
 def _runs(counts: np.ndarray) -> list[slice]:

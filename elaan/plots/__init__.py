@@ -5,11 +5,11 @@ from elaan.plots.curves import curve
 from elaan.plots.entries import entry_order, step
 from elaan.plots.fifths import confusion, confusion_difference
 from elaan.plots.groups import error_by_size, error_by_state
+from elaan.plots.palette import DARK, LIGHT
 from elaan.plots.path import path_counts, path_error, path_smoothness
 from elaan.plots.ranks import ranking, sparsity, theme_ranking
 from elaan.plots.scores import clustering, models, predicted_against_actual
 from elaan.plots.surfaces import slices, surface
-from elaan.plots.theme import DARK, LIGHT
 
 __all__ = [
     "DARK",

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from elaan.plots.theme import Theme, inert, template
+from elaan.plots.palette import Palette, inert, template
 from elaan.study.parts import STRUCTURE_LABELS
 from elaan.study.snapshot import Snapshot
 
@@ -67,19 +67,19 @@ def _headroom(figure: Json) -> int:
     return 52 if keyed or topped or layout["showlegend"] else 8
 
 
-def sheet(theme: Theme, traces: list[Json], height: int, **layout: Any) -> Json:
-    """A figure in the theme. Its axes are fixed, so that a finger on it scrolls the page."""
+def sheet(palette: Palette, traces: list[Json], height: int, **layout: Any) -> Json:
+    """A figure in the palette. Its axes are fixed, so that a finger on it scrolls the page."""
     for name in ("xaxis", "yaxis", "xaxis2", "yaxis2"):
         if name in layout:
             layout[name] = {"fixedrange": True} | layout[name]
-    defaults = {"template": template(theme), "showlegend": False, "hovermode": "closest"}
+    defaults = {"template": template(palette), "showlegend": False, "hovermode": "closest"}
     return {"data": traces, "layout": defaults | {"height": height, "dragmode": False} | layout}
 
 
-def blank(snapshot: Snapshot, theme: Theme, title: str, note: str) -> Chart:
+def blank(snapshot: Snapshot, palette: Palette, title: str, note: str) -> Chart:
     """A chart with nothing to draw, whose title and note say why."""
     hidden = {"visible": False}
-    figure = sheet(theme, [], 40, xaxis=hidden, yaxis=hidden)
+    figure = sheet(palette, [], 40, xaxis=hidden, yaxis=hidden)
     return Chart(figure, title, note, pd.DataFrame({"note": [f"{title}."]}), source(snapshot))
 
 

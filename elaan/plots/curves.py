@@ -3,18 +3,19 @@
 import numpy as np
 import pandas as pd
 
+from elaan.analysis.axes import Axis, covariate_axis
+from elaan.analysis.effect_grids import curve_table, density
+from elaan.analysis.importance import is_selected
 from elaan.plots.chart import Chart, Json, sheet, source
 from elaan.plots.lookup import model_effect
 from elaan.plots.marks import MISSING_AT, covariate_scale
-from elaan.plots.theme import LIGHT, Theme, inert, translucent
-from elaan.plots.wording import amount, in_units, number, quoted, with_unit
-from elaan.study.axes import Axis, covariate_axis
-from elaan.study.importance import is_selected
-from elaan.study.shapes import curve_table, density
+from elaan.plots.palette import LIGHT, Palette, inert, translucent
+from elaan.plots.wording import amount, axis_value, quoted, with_unit
 from elaan.study.snapshot import Snapshot
+from elaan.text import number
 
 
-def curve(snapshot: Snapshot, covariate: int | str, *, theme: Theme = LIGHT) -> Chart:
+def curve(snapshot: Snapshot, covariate: int | str, *, theme: Palette = LIGHT) -> Chart:
     """A covariate's main effect in its own units."""
     study = snapshot.study
     (j,) = model_effect(snapshot, covariate)
@@ -25,7 +26,7 @@ def curve(snapshot: Snapshot, covariate: int | str, *, theme: Theme = LIGHT) -> 
     at = np.where(missing, MISSING_AT, axis.position(value))
     hover = np.array(
         [
-            f"{inert(in_units(x, column))}: <b>{amount(study, y, signed=True)}</b><br>"
+            f"{inert(axis_value(x, column))}: <b>{amount(study, y, signed=True)}</b><br>"
             f"band {number(low, 2)} to {number(high, 2)}"
             for x, y, low, high in zip(value, effect, lower, upper, strict=True)
         ]
@@ -78,14 +79,14 @@ def _finding(snapshot: Snapshot, j: int, table: pd.DataFrame) -> str:
     x = np.r_[ends[0], inner, ends[1]]
     y = snapshot.model.curve(j, x)
     change, swing = y[-1] - y[0], np.ptp(y)
-    first, last = (in_units(end, column) for end in ends)
+    first, last = (axis_value(end, column) for end in ends)
     if swing < 1e-9 * np.nanstd(study.actual):
         return f"The prediction is flat as {name} goes from {first} to {last}"
     if abs(change) >= 0.6 * swing:
         move = f"{'rises' if change > 0 else 'falls'} by {amount(study, abs(change))}"
         return f"The prediction {move} as {name} goes from {first} to {last}"
     peak = y.max() - max(y[0], y[-1]) > min(y[0], y[-1]) - y.min()
-    turn = in_units(x[y.argmax() if peak else y.argmin()], column, 2)
+    turn = axis_value(x[y.argmax() if peak else y.argmin()], column, 2)
     return (
         f"The prediction {'peaks' if peak else 'dips'} where {name} is near {turn}, "
         f"in a swing of {amount(study, swing)}"
@@ -104,7 +105,7 @@ def _note(snapshot: Snapshot, j: int) -> str:
 
 
 def _line(
-    theme: Theme,
+    palette: Palette,
     at: np.ndarray,
     effect: np.ndarray,
     lower: np.ndarray,
@@ -114,18 +115,18 @@ def _line(
     band = {
         **{"type": "scatter", "mode": "none", "name": "Band", "hoverinfo": "skip"},
         **{"x": np.r_[at, at[::-1]], "y": np.r_[lower, upper[::-1]]},
-        **{"fill": "toself", "fillcolor": translucent(theme.accent, 0.18)},
+        **{"fill": "toself", "fillcolor": translucent(palette.accent, 0.18)},
     }
     line = {
         **{"type": "scatter", "mode": "lines", "name": "Curve", "x": at, "y": effect},
-        **{"line": {"color": theme.accent, "width": 3}, "text": hover.tolist()},
+        **{"line": {"color": palette.accent, "width": 3}, "text": hover.tolist()},
         "hoverinfo": "text",
     }
     return [band, line]
 
 
 def _dots(
-    theme: Theme,
+    palette: Palette,
     at: np.ndarray,
     effect: np.ndarray,
     lower: np.ndarray,
@@ -134,25 +135,25 @@ def _dots(
 ) -> Json:
     return {
         **{"type": "scatter", "mode": "markers", "name": "Levels", "x": at, "y": effect},
-        "marker": {"color": theme.accent, "size": 10},
-        "error_y": {"array": upper - effect, "arrayminus": effect - lower, "color": theme.accent},
+        "marker": {"color": palette.accent, "size": 10},
+        "error_y": {"array": upper - effect, "arrayminus": effect - lower, "color": palette.accent},
         **{"text": hover.tolist(), "hoverinfo": "text"},
     }
 
 
-def _density(snapshot: Snapshot, theme: Theme, axis: Axis, j: int) -> Json:
+def _density(snapshot: Snapshot, palette: Palette, axis: Axis, j: int) -> Json:
     table = snapshot.study.table
     size = int(np.clip(np.sqrt(len(axis.values)), 12, 50))
     centres, counts = axis.centres(size), density(axis, size)
     near = "near " if axis.levels is None else "at "
-    where = [near + inert(in_units(x, table.columns[j])) for x in centres]
+    where = [near + inert(axis_value(x, table.columns[j])) for x in centres]
     at, width = axis.position(centres), min(0.9 / len(centres), 0.1)
     if axis.missing:
         at, counts = np.r_[at, MISSING_AT], np.r_[counts, axis.missing]
         where.append("with no value")
     return {
         **{"type": "bar", "name": "Density", "x": at, "y": counts, "yaxis": "y2", "width": width},
-        "marker": {"color": translucent(theme.neutral, 0.6), "line": {"width": 0}},
+        "marker": {"color": translucent(palette.neutral, 0.6), "line": {"width": 0}},
         "hovertext": [f"{n:,} {table.area}s {w}" for n, w in zip(counts, where, strict=True)],
         "hoverinfo": "text",
     }

@@ -4,18 +4,18 @@ from itertools import islice
 
 import numpy as np
 
+from elaan.analysis.steps import entry_table, memberships, step_history
 from elaan.plots.chart import Chart, blank, sheet, source
 from elaan.plots.marks import effect_key, labelled_bars, rule, size_position, size_scale
-from elaan.plots.theme import LIGHT, Theme, inert, translucent
-from elaan.plots.wording import amount, number, quoted, row_label, with_unit
-from elaan.study.outreach.wording import count
+from elaan.plots.palette import LIGHT, Palette, inert, translucent
+from elaan.plots.wording import amount, quoted, row_label, with_unit
 from elaan.study.snapshot import Snapshot
-from elaan.study.steps import entry_table, memberships, step_history
+from elaan.text import count, number
 
 _FEWEST_CHANGES = 7
 
 
-def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Theme = LIGHT) -> Chart:
+def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Palette = LIGHT) -> Chart:
     """When the `first` effects enter the path, and how long they stay. The table has them all."""
     study, structure = snapshot.study, snapshot.structure
     held = dict(islice(memberships(study, structure).items(), first))
@@ -80,7 +80,7 @@ def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Theme = LIGHT) ->
     )
 
 
-def step(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+def step(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     """What this model adds to the next smaller one and what it removes, then earlier steps."""
     study, size = snapshot.study, snapshot.path_point.n_effects
     if snapshot.point == 0:

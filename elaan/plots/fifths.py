@@ -3,21 +3,21 @@
 import numpy as np
 import pandas as pd
 
-from elaan.errors import ElaanError
-from elaan.plots.chart import Chart, Json, sheet, source
-from elaan.plots.marks import colour_scale
-from elaan.plots.theme import LIGHT, Theme, ramp
-from elaan.study.quintiles import (
-    QUINTILE_NAMES,
-    QUINTILES,
+from elaan.analysis.fifths import (
+    FIFTH_NAMES,
+    FIFTHS,
     confusion_counts,
     row_percentages,
     scored_rows,
 )
+from elaan.errors import ElaanError
+from elaan.plots.chart import Chart, Json, sheet, source
+from elaan.plots.marks import colour_scale
+from elaan.plots.palette import LIGHT, Palette, ramp
 from elaan.study.snapshot import Snapshot
 
 
-def confusion(snapshot: Snapshot, *, baseline: str | None = None, theme: Theme = LIGHT) -> Chart:
+def confusion(snapshot: Snapshot, *, baseline: str | None = None, theme: Palette = LIGHT) -> Chart:
     """Quintile confusion on test tracts: the model's, or that of the baseline named."""
     study = snapshot.study
     rows = _rows(snapshot, baseline)
@@ -42,12 +42,12 @@ def confusion(snapshot: Snapshot, *, baseline: str | None = None, theme: Theme =
     return Chart(figure, title, note, table, source(snapshot))
 
 
-def confusion_difference(snapshot: Snapshot, baseline: str, *, theme: Theme = LIGHT) -> Chart:
+def confusion_difference(snapshot: Snapshot, baseline: str, *, theme: Palette = LIGHT) -> Chart:
     """The model's row percentages less a baseline's, on the test tracts that both can score."""
     study, rows = snapshot.study, _rows(snapshot, baseline)
-    rival = study.baselines[baseline]
+    other = study.baselines[baseline]
     ours = confusion_counts(study.actual[rows], snapshot.predicted[rows])
-    theirs = confusion_counts(study.actual[rows], rival.predicted[rows])
+    theirs = confusion_counts(study.actual[rows], other.predicted[rows])
     gap = row_percentages(ours) - row_percentages(theirs)
     labels = [
         [
@@ -62,7 +62,7 @@ def confusion_difference(snapshot: Snapshot, baseline: str, *, theme: Theme = LI
     figure = _matrix(theme, merit, labels, theme.diverging[1:-1], -1.7 * reach, 1.7 * reach)
     more, area = int(np.trace(ours - theirs)), study.table.area
     amount = f"{abs(more):,} {'more' if more > 0 else 'fewer'}" if more else "as many"
-    title = f"This model gets {amount} right {'than' if more else 'as'} {rival.name}"
+    title = f"This model gets {amount} right {'than' if more else 'as'} {other.name}"
     note = f"The gap in row percentages and counts of test {area}s. Blue favours this model."
     if len(rows) < len(scored_rows(study)):
         note += f" Only the {len(rows):,} test {area}s that both can score."
@@ -88,12 +88,12 @@ def _right(counts: np.ndarray) -> float:
 
 
 def _cells(**matrices: np.ndarray) -> pd.DataFrame:
-    fifths = {"actual_fifth": np.repeat(QUINTILES, 5), "predicted_fifth": np.tile(QUINTILES, 5)}
+    fifths = {"actual_fifth": np.repeat(FIFTHS, 5), "predicted_fifth": np.tile(FIFTHS, 5)}
     return pd.DataFrame(fifths | {name: matrix.ravel() for name, matrix in matrices.items()})
 
 
 def _matrix(
-    theme: Theme,
+    palette: Palette,
     shade: np.ndarray,
     labels: list[list[str]],
     stops: tuple[str, ...],
@@ -101,21 +101,25 @@ def _matrix(
     most: float,
 ) -> Json:
     cells = {
-        **{"type": "heatmap", "x": QUINTILES, "y": QUINTILES, "z": shade, "xgap": 2, "ygap": 2},
+        **{"type": "heatmap", "x": FIFTHS, "y": FIFTHS, "z": shade, "xgap": 2, "ygap": 2},
         **{"zmin": least, "zmax": most, "colorscale": colour_scale(stops), "showscale": False},
-        **{"text": labels, "texttemplate": "%{text}", "textfont": {"size": 12, "color": theme.ink}},
+        **{
+            "text": labels,
+            "texttemplate": "%{text}",
+            "textfont": {"size": 12, "color": palette.ink},
+        },
         "hovertext": [
-            [f"Actual: {a.lower()} fifth<br>Predicted: {p.lower()} fifth" for p in QUINTILE_NAMES]
-            for a in QUINTILE_NAMES
+            [f"Actual: {a.lower()} fifth<br>Predicted: {p.lower()} fifth" for p in FIFTH_NAMES]
+            for a in FIFTH_NAMES
         ],
         **{"hoverinfo": "text", "hoverongaps": False},
     }
     scale = {
-        **{"tickvals": QUINTILES, "ticktext": QUINTILE_NAMES, "tickfont": {"size": 11}},
+        **{"tickvals": FIFTHS, "ticktext": FIFTH_NAMES, "tickfont": {"size": 11}},
         **{"showgrid": False, "zeroline": False},
     }
     return sheet(
-        theme,
+        palette,
         [cells],
         310,
         xaxis=scale | {"title": {"text": "Predicted fifth"}, "tickangle": 0},

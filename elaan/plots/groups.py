@@ -3,22 +3,23 @@
 import numpy as np
 import pandas as pd
 
+from elaan.analysis.accuracy import by_size, by_state, coverage
+from elaan.analysis.fifths import scored_rows
 from elaan.model.intervals import COVERAGE
+from elaan.model.scores import rmse
 from elaan.plots.chart import Chart, Json, blank, sheet, source
 from elaan.plots.marks import rule
-from elaan.plots.theme import LIGHT, Theme, inert, translucent
-from elaan.plots.wording import amount, number, shortened, with_unit
-from elaan.study.accuracy import by_size, by_state, coverage, rmse
-from elaan.study.outreach.wording import count
-from elaan.study.quintiles import scored_rows
+from elaan.plots.palette import LIGHT, Palette, inert, translucent
+from elaan.plots.wording import amount, with_unit
 from elaan.study.snapshot import Snapshot
+from elaan.text import count, number, shorten
 
 # A group with fewer test tracts is drawn hollow, and never named in a title.
 _FEW_TRACTS = 30
 _MAX_GROUPS = 60
 
 
-def error_by_state(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+def error_by_state(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     """Error and coverage in each state, or in each county of a one-state study."""
     study = snapshot.study
     table = by_state(snapshot).sort_values("rmse", ascending=False, ignore_index=True)
@@ -39,7 +40,7 @@ def error_by_state(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
     return Chart(_panels(snapshot, shown, theme), title, note, table, source(snapshot))
 
 
-def error_by_size(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+def error_by_size(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     """Error and coverage in each fifth of test tracts by their number of households."""
     study, table = snapshot.study, by_size(snapshot)
     area = study.table.area
@@ -75,7 +76,7 @@ def _note(snapshot: Snapshot, table: pd.DataFrame) -> str:
     )
 
 
-def _panels(snapshot: Snapshot, table: pd.DataFrame, theme: Theme) -> Json:
+def _panels(snapshot: Snapshot, table: pd.DataFrame, palette: Palette) -> Json:
     study = snapshot.study
     names = table.iloc[:, 0].tolist()
     hover = [
@@ -84,13 +85,13 @@ def _panels(snapshot: Snapshot, table: pd.DataFrame, theme: Theme) -> Json:
         f"Actual minus predicted: {amount(study, row.mean_actual_minus_predicted, signed=True)}"
         for name, row in zip(names, table.itertuples(), strict=True)
     ]
-    fills = [theme.accent if n >= _FEW_TRACTS else theme.surface for n in table.test_tracts]
+    fills = [palette.accent if n >= _FEW_TRACTS else palette.surface for n in table.test_tracts]
 
     def dots(x: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> Json:
-        whiskers = {"color": translucent(theme.accent, 0.4), "width": 0, "thickness": 2}
+        whiskers = {"color": translucent(palette.accent, 0.4), "width": 0, "thickness": 2}
         return {
             **{"type": "scatter", "mode": "markers", "x": x, "y": np.arange(len(x))},
-            "marker": {"size": 8, "color": fills, "line": {"color": theme.accent, "width": 1.5}},
+            "marker": {"size": 8, "color": fills, "line": {"color": palette.accent, "width": 1.5}},
             "error_x": whiskers | {"array": upper - x, "arrayminus": x - lower},
             **{"text": hover, "hoverinfo": "text", "cliponaxis": False},
         }
@@ -100,7 +101,7 @@ def _panels(snapshot: Snapshot, table: pd.DataFrame, theme: Theme) -> Json:
     overall = rmse(snapshot.difference[scored_rows(study)])[0]
     scale = {"side": "top", "showgrid": False, "zeroline": False, "nticks": 4, "tickangle": 0}
     return sheet(
-        theme,
+        palette,
         [
             dots(error, np.maximum(error - margin, 0), error + margin),
             dots(*covered) | {"xaxis": "x2"},
@@ -111,8 +112,8 @@ def _panels(snapshot: Snapshot, table: pd.DataFrame, theme: Theme) -> Json:
         xaxis2=scale | {"title": {"text": "Coverage (%)"}, "domain": [0.54, 1]},
         yaxis={
             "tickvals": np.arange(len(table)),
-            "ticktext": [inert(shortened(name, 22)) for name in names],
+            "ticktext": [inert(shorten(name, 22)) for name in names],
             **{"range": [len(table) - 0.4, -0.6], "zeroline": False, "tickfont": {"size": 11}},
         },
-        shapes=[rule(theme.muted, x=overall), rule(theme.muted, x=100 * COVERAGE, xref="x2")],
+        shapes=[rule(palette.muted, x=overall), rule(palette.muted, x=100 * COVERAGE, xref="x2")],
     )

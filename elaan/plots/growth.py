@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from elaan.plots.palette import LIGHT, Palette, template
 from elaan.plots.path import structure_colour
-from elaan.plots.theme import LIGHT, Theme, template
 from elaan.study.parts import STRUCTURE_LABELS
 
 Curves = Mapping[str, Sequence[tuple[int, float]]]
 
 
-def growing_curves(curves: Curves, theme: Theme = LIGHT) -> dict[str, Any]:
+def growing_curves(curves: Curves, palette: Palette = LIGHT) -> dict[str, Any]:
     """Validation error against the number of effects, for each structure begun so far."""
     lines = [
         {
@@ -19,14 +19,14 @@ def growing_curves(curves: Curves, theme: Theme = LIGHT) -> dict[str, Any]:
             "name": STRUCTURE_LABELS[structure],
             "x": [effects for effects, _ in curve],
             "y": [error for _, error in curve],
-            "line": {"color": structure_colour(theme, structure), "width": 2},
+            "line": {"color": structure_colour(palette, structure), "width": 2},
             "marker": {"size": [0] * (len(curve) - 1) + [9], "opacity": 1, "line": {"width": 0}},
             "hovertemplate": "%{x} effects, error %{y:.2f}",
         }
         for structure, curve in _past_the_start(curves).items()
     ]
     layout = {
-        "template": template(theme),
+        "template": template(palette),
         "showlegend": True,
         "xaxis": {"title": {"text": "Effects in the model"}, "fixedrange": True, "showgrid": False},
         "yaxis": {"title": {"text": "Validation error"}, "fixedrange": True},

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from elaan.analysis.axes import Axis
 from elaan.data.tract_table import Column
 from elaan.plots.chart import Json, sheet
-from elaan.plots.theme import Theme, inert
-from elaan.plots.wording import in_units, wrapped
-from elaan.study.axes import Axis
+from elaan.plots.palette import Palette, inert
+from elaan.plots.wording import axis_value, wrapped
 
 # The missing level sits beyond the end of an axis, whose positions run from 0 to 1.
 MISSING_AT = 1.13
@@ -23,7 +23,7 @@ def covariate_scale(axis: Axis, column: Column, with_missing: bool = True) -> Js
     return {
         "title": {"text": title},
         "tickvals": [*axis.position(ticks), *[MISSING_AT] * missing],
-        "ticktext": [*(inert(in_units(t, column, 6)) for t in ticks), *["Missing"] * missing],
+        "ticktext": [*(inert(axis_value(t, column, 6)) for t in ticks), *["Missing"] * missing],
         "range": [-0.02, MISSING_AT + 0.07 if missing else 1.02],
         "zeroline": False,
         "showgrid": False,
@@ -40,7 +40,7 @@ def rule(colour: str, *, x: float | None = None, y: float | None = None, **more:
     return {"type": "line", "layer": "below", "line": line} | ends | more
 
 
-def row_labels(theme: Theme, labels: Sequence[str], x: float) -> Json:
+def row_labels(palette: Palette, labels: Sequence[str], x: float) -> Json:
     """Names just above their rows, where a narrow screen still has room for them."""
     return {
         "type": "scatter",
@@ -49,7 +49,7 @@ def row_labels(theme: Theme, labels: Sequence[str], x: float) -> Json:
         "y": np.arange(len(labels)) - 0.42,
         "text": [inert(label) for label in labels],
         "textposition": "middle right",
-        "textfont": {"size": 12, "color": theme.ink},
+        "textfont": {"size": 12, "color": palette.ink},
         "hoverinfo": "skip",
         "showlegend": False,
     }
@@ -60,7 +60,11 @@ def rows_axis(n_rows: int) -> Json:
 
 
 def labelled_bars(
-    theme: Theme, labels: Sequence[str], values: Sequence[float], axis_title: str, **bars: object
+    palette: Palette,
+    labels: Sequence[str],
+    values: Sequence[float],
+    axis_title: str,
+    **bars: object,
 ) -> Json:
     """A figure of horizontal bars, the first on top; `bars` adds to their trace."""
     least, most = min(0.0, *np.nan_to_num(values)), max(0.0, *np.nan_to_num(values))
@@ -72,16 +76,16 @@ def labelled_bars(
         "x": list(values),
         "y": list(range(len(values))),
         "width": 0.34,
-        "marker": {"color": theme.accent},
+        "marker": {"color": palette.accent},
         "textposition": "outside",
-        "textfont": {"size": 12, "color": theme.muted},
+        "textfont": {"size": 12, "color": palette.muted},
         "constraintext": "none",
         "cliponaxis": False,
         "hoverinfo": "none",
     }
     return sheet(
-        theme,
-        [trace | bars, row_labels(theme, labels, start)],
+        palette,
+        [trace | bars, row_labels(palette, labels, start)],
         70 + 40 * len(labels),
         xaxis={"title": {"text": axis_title}, "range": [start, most + room], "showgrid": False},
         yaxis=rows_axis(len(labels)),
@@ -92,9 +96,9 @@ def colour_scale(stops: Sequence[str]) -> list[list[float | str]]:
     return [[i / (len(stops) - 1), stop] for i, stop in enumerate(stops)]
 
 
-def colour_bar(theme: Theme, title: str) -> Json:
+def colour_bar(palette: Palette, title: str) -> Json:
     """A slim key above the plot."""
-    font = {"size": 11, "color": theme.muted}
+    font = {"size": 11, "color": palette.muted}
     return {
         **{"orientation": "h", "x": 1, "xanchor": "right", "y": 1.0, "yanchor": "bottom"},
         **{"len": 0.8, "thickness": 8, "outlinewidth": 0, "nticks": 5, "tickangle": 0},

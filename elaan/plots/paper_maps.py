@@ -7,10 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from elaan.plots.theme import LIGHT
+from elaan.plots.palette import LIGHT
 from elaan.study.geography import Bounds, Geography
-from elaan.study.outreach.wording import tract_number
 from elaan.study.study import Study
+from elaan.study.wording import tract_number
 
 _MILES_PER_DEGREE = 69.05
 _MOST_BACKGROUND_TRACTS = 2500

@@ -3,26 +3,26 @@
 import numpy as np
 import pandas as pd
 
+from elaan.analysis.steps import baseline_validation_errors, path_table, smoothness_trials
 from elaan.plots.chart import Chart, Json, blank, sheet, source
 from elaan.plots.marks import rule, size_position, size_scale
-from elaan.plots.theme import LIGHT, Theme, inert, translucent
-from elaan.plots.wording import amount, number, with_unit
-from elaan.study.outreach.wording import count
+from elaan.plots.palette import LIGHT, Palette, inert, translucent
+from elaan.plots.wording import amount, with_unit
 from elaan.study.parts import STRUCTURE_LABELS, STRUCTURES
 from elaan.study.snapshot import Snapshot
-from elaan.study.steps import baseline_validation_errors, path_table, smoothness_trials
+from elaan.text import count, number
 
 _ERROR_HEIGHT = 400
 _LEGEND = {"tracegroupgap": 0, "font": {"size": 12}}
 
 
-def path_error(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+def path_error(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     """Validation error against size for every structure, with the baselines as lines."""
     study, table, point = snapshot.study, path_table(snapshot.study), snapshot.path_point
     path = study.paths[snapshot.structure]
     # Errors from folds of the training rows do not compare with the baselines' validation errors.
-    rivals = {} if path.cross_validated else baseline_validation_errors(study)
-    low, high = _error_range(table.validation_rmse.to_numpy(), [*rivals.values()], snapshot)
+    levels = {} if path.cross_validated else baseline_validation_errors(study)
+    low, high = _error_range(table.validation_rmse.to_numpy(), [*levels.values()], snapshot)
     own = table[table.structure == snapshot.structure]
     at, error, se = size_position(own.effects), own.validation_rmse, own.validation_se
     band = {
@@ -42,8 +42,8 @@ def path_error(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
         yaxis={"title": {"text": with_unit(study, "Validation RMSE")}, "range": [low, high]},
         showlegend=True,
         legend=_LEGEND,
-        shapes=[rule(theme.muted, y=value) for value in rivals.values()],
-        annotations=_rival_labels(theme, rivals, low, high),
+        shapes=[rule(theme.muted, y=value) for value in levels.values()],
+        annotations=_baseline_labels(theme, levels, low, high),
     )
     best = path.points[path.best]
     title = (
@@ -51,10 +51,10 @@ def path_error(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
         f"has {count(best.n_effects, 'effect')}, "
         f"with an error of {amount(study, best.validation_rmse, 3)}"
     )
-    beaten = [name for name, value in rivals.items() if best.validation_rmse < value]
+    beaten = [name for name, value in levels.items() if best.validation_rmse < value]
     if beaten and best.n_effects:
-        name = min(beaten, key=rivals.__getitem__)
-        size = own.effects[error < rivals[name]].iloc[0]
+        name = min(beaten, key=levels.__getitem__)
+        size = own.effects[error < levels[name]].iloc[0]
         title += f"; it takes {size:,} to beat {name}" * bool(size)
     note = (
         f"Models and baselines are all scored on the {study.rows('validation').sum():,} validation "
@@ -68,7 +68,7 @@ def path_error(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
             "Accuracy page. The band is one standard error."
         )
     note += " The smallest models lie above the frame." * bool(table.validation_rmse.max() > high)
-    baselines = pd.DataFrame({"structure": list(rivals), "validation_rmse": list(rivals.values())})
+    baselines = pd.DataFrame({"structure": list(levels), "validation_rmse": list(levels.values())})
     counts = ["point", "effects", "main_effects", "interactions", "covariates"]
     numbers = pd.concat([table, baselines], ignore_index=True).astype(
         dict.fromkeys(counts, "Int64")
@@ -77,7 +77,7 @@ def path_error(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
     return Chart(figure, title, note, numbers, source(snapshot))
 
 
-def path_counts(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+def path_counts(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     """How many main effects and interactions each structure selects along its path."""
     table, point = path_table(snapshot.study), snapshot.path_point
     traces = []
@@ -109,7 +109,7 @@ def path_counts(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
     )
 
 
-def path_smoothness(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+def path_smoothness(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     """Each structure's smoothness along its path, and the error of those tried for this one."""
     study, point, points = snapshot.study, snapshot.path_point, path_table(snapshot.study)
     table = smoothness_trials(study.paths[snapshot.structure])
@@ -157,18 +157,18 @@ def path_smoothness(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
     )
 
 
-def structure_colour(theme: Theme, structure: str) -> str:
-    return theme.categories[dict(zip(STRUCTURES, (1, 0, 2), strict=True))[structure]]
+def structure_colour(palette: Palette, structure: str) -> str:
+    return palette.categories[dict(zip(STRUCTURES, (1, 0, 2), strict=True))[structure]]
 
 
-def _along(snapshot: Snapshot, theme: Theme, part: pd.DataFrame, column: str) -> Json:
+def _along(snapshot: Snapshot, palette: Palette, part: pd.DataFrame, column: str) -> Json:
     """One structure's line. A point's `customdata` is its structure and its size."""
     structure = part.structure.iloc[0]
     name, shown = STRUCTURE_LABELS[structure], structure == snapshot.structure
     return {
         **{"type": "scatter", "mode": "lines+markers", "name": name, "legendgroup": name},
         **{"x": size_position(part.effects), "y": part[column].to_numpy()},
-        "line": {"color": structure_colour(theme, structure), "width": 3 if shown else 1.5},
+        "line": {"color": structure_colour(palette, structure), "width": 3 if shown else 1.5},
         "marker": {"size": 4 if shown else 2},
         "customdata": [[structure, size] for size in part.effects.tolist()],
         "text": [
@@ -180,31 +180,37 @@ def _along(snapshot: Snapshot, theme: Theme, part: pd.DataFrame, column: str) ->
     }
 
 
-def _here(snapshot: Snapshot, theme: Theme, heights: list[float]) -> Json:
+def _here(snapshot: Snapshot, palette: Palette, heights: list[float]) -> Json:
     return {
         **{"type": "scatter", "mode": "markers", "name": "This model", "showlegend": False},
         **{"x": [float(size_position(snapshot.path_point.n_effects))], "y": heights},
-        "marker": {"size": 13, "color": theme.ink, "line": {"color": theme.surface, "width": 2}},
+        "marker": {
+            "size": 13,
+            "color": palette.ink,
+            "line": {"color": palette.surface, "width": 2},
+        },
         **{"hoverinfo": "skip", "cliponaxis": False},
     }
 
 
 def _error_range(
-    errors: np.ndarray, rivals: list[float], snapshot: Snapshot
+    errors: np.ndarray, levels: list[float], snapshot: Snapshot
 ) -> tuple[float, float]:
     """Close in on the models worth having, but keep the baselines and this model in sight."""
     point = snapshot.path_point
-    low = min(errors.min() - point.validation_se, *rivals, np.inf)
-    high = max([low + 0.3 * (errors.max() - low), point.validation_rmse, *rivals])
+    low = min(errors.min() - point.validation_se, *levels, np.inf)
+    high = max([low + 0.3 * (errors.max() - low), point.validation_rmse, *levels])
     pad = 0.07 * ((high - low) or 1.0)
     return low - pad, high + pad
 
 
-def _rival_labels(theme: Theme, rivals: dict[str, float], low: float, high: float) -> list[Json]:
+def _baseline_labels(
+    palette: Palette, levels: dict[str, float], low: float, high: float
+) -> list[Json]:
     """Names on the baselines' lines. Lines too close to tell apart share a label."""
     near = (high - low) * 18 / (_ERROR_HEIGHT - 90)
     groups: list[list[tuple[str, float]]] = []
-    for name, value in sorted(rivals.items(), key=lambda rival: rival[1]):
+    for name, value in sorted(levels.items(), key=lambda level: level[1]):
         if not groups or value - groups[-1][-1][1] > near:
             groups.append([])
         groups[-1].append((name, value))
@@ -217,8 +223,12 @@ def _rival_labels(theme: Theme, rivals: dict[str, float], low: float, high: floa
             {
                 "text": ", ".join(f"{inert(name)} {number(value)}" for name, value in group),
                 **{"xref": "paper", "x": x, "xanchor": side, "y": height, "yanchor": "bottom"},
-                **{"showarrow": False, "font": {"size": 12, "color": theme.muted}, "borderpad": 0},
-                "bgcolor": translucent(theme.surface, 0.7),
+                **{
+                    "showarrow": False,
+                    "font": {"size": 12, "color": palette.muted},
+                    "borderpad": 0,
+                },
+                "bgcolor": translucent(palette.surface, 0.7),
             }
         )
     return labels

@@ -5,33 +5,33 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from elaan.plots.chart import Chart, Json, blank, sheet, source
-from elaan.plots.marks import colour_bar, colour_scale, effect_key, labelled_bars
-from elaan.plots.theme import LIGHT, Theme, inert
-from elaan.plots.wording import amount, number, quoted, row_label, shortened, with_unit
-from elaan.study.importance import (
+from elaan.analysis.importance import (
     THEME_SAMPLE,
     effect_table,
     is_selected,
     ranked_effects,
     theme_table,
 )
-from elaan.study.outreach.wording import count
+from elaan.plots.chart import Chart, Json, blank, sheet, source
+from elaan.plots.marks import colour_bar, colour_scale, effect_key, labelled_bars
+from elaan.plots.palette import LIGHT, Palette, inert
+from elaan.plots.wording import amount, quoted, row_label, with_unit
 from elaan.study.parts import Effect
 from elaan.study.snapshot import Snapshot
+from elaan.text import count, number, shorten
 
 _BARS = 20
 _NAMED_COVARIATES = 16
 
 
-def _empty_model(snapshot: Snapshot, theme: Theme) -> Chart:
+def _empty_model(snapshot: Snapshot, palette: Palette) -> Chart:
     area = snapshot.study.table.area
     note = f"With no effects, nothing about a {area}’s make-up enters its prediction."
-    return blank(snapshot, theme, "The empty model has no effects", note)
+    return blank(snapshot, palette, "The empty model has no effects", note)
 
 
 def ranking(
-    snapshot: Snapshot, *, among: Collection[Effect] | None = None, theme: Theme = LIGHT
+    snapshot: Snapshot, *, among: Collection[Effect] | None = None, theme: Palette = LIGHT
 ) -> Chart:
     """The most important effects, or the most important `among` some; the table has them all."""
     study, ranked = snapshot.study, ranked_effects(snapshot)
@@ -66,7 +66,7 @@ def ranking(
     )
 
 
-def theme_ranking(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+def theme_ranking(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     """Themes of covariates, by the spread of their summed contributions."""
     study = snapshot.study
     if not snapshot.model.effects:
@@ -96,7 +96,7 @@ def theme_ranking(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
 
 
 def sparsity(
-    snapshot: Snapshot, *, marked: tuple[int, ...] | None = None, theme: Theme = LIGHT
+    snapshot: Snapshot, *, marked: tuple[int, ...] | None = None, theme: Palette = LIGHT
 ) -> Chart:
     """Covariate against covariate: curves on the diagonal, interactions off it."""
     study, ranked = snapshot.study, ranked_effects(snapshot)[::-1]
@@ -170,11 +170,13 @@ def sparsity(
 
 def _hover(snapshot: Snapshot, effect: tuple[int, ...], importance: float) -> str:
     study = snapshot.study
-    names = "<br>× ".join(inert(shortened(study.table.columns[j].label, 50)) for j in effect)
+    names = "<br>× ".join(inert(shorten(study.table.columns[j].label, 50)) for j in effect)
     return f"{names}<br>{amount(study, importance)}"
 
 
-def _covariate_blocks(snapshot: Snapshot, used: list[int], theme: Theme) -> tuple[Json, list[Json]]:
+def _covariate_blocks(
+    snapshot: Snapshot, used: list[int], palette: Palette
+) -> tuple[Json, list[Json]]:
     """An axis that names each covariate, or each theme when they are many, and a box per theme."""
     columns = [snapshot.study.table.columns[j] for j in used]
     themes = [column.theme for column in columns]
@@ -186,10 +188,10 @@ def _covariate_blocks(snapshot: Snapshot, used: list[int], theme: Theme) -> tupl
         ticks = [(start + (n - 1) / 2, name) for name, (start, n) in wide.items()]
     scale = {
         "tickvals": [at for at, _ in ticks],
-        "ticktext": [inert(shortened(name, 22)) for _, name in ticks],
+        "ticktext": [inert(shorten(name, 22)) for _, name in ticks],
         "tickfont": {"size": 11},
         **{"showgrid": False, "zeroline": False, "showline": True, "mirror": True},
     }
-    box = {"type": "rect", "layer": "below", "fillcolor": theme.grid, "line": {"width": 0}}
+    box = {"type": "rect", "layer": "below", "fillcolor": palette.grid, "line": {"width": 0}}
     edges = [(start - 0.5, start + n - 0.5) for start, n in spans.values()]
     return scale, [box | {"x0": a, "x1": b, "y0": a, "y1": b} for a, b in edges]

@@ -3,21 +3,21 @@
 import numpy as np
 import pandas as pd
 
+from elaan.outreach.plan import Plan, percent
 from elaan.plots.chart import Chart, blank, sheet, source
-from elaan.plots.theme import LIGHT, Theme, translucent
-from elaan.study.outreach import wording
-from elaan.study.outreach.households import counts_households, formula
-from elaan.study.outreach.plan import Plan, percent
+from elaan.plots.palette import LIGHT, Palette, translucent
+from elaan.study.households import counts_households, formula
+from elaan.text import quantity
 
 _POINTS = 150
 
 
-def reach_chart(plan: Plan, theme: Theme = LIGHT) -> Chart:
+def reach_chart(plan: Plan, palette: Palette = LIGHT) -> Chart:
     snapshot, study, reach = plan.snapshot, plan.snapshot.study, plan.reach
     if plan.reach_curve is None or reach is None:
         nobody = "No household here is expected to be missed, so there is no curve to draw."
         note = nobody if counts_households(study) else formula(study)
-        return blank(snapshot, theme, "No households to count", note)
+        return blank(snapshot, palette, "No households to count", note)
     effort, share = plan.reach_curve
     # Squared, so that the steep start of the curve gets most of the points.
     spaced = np.linspace(0, 1, _POINTS) ** 2 * (len(effort) - 1)
@@ -31,7 +31,7 @@ def reach_chart(plan: Plan, theme: Theme = LIGHT) -> Chart:
             "y": [0, 100],
             "name": f"At random: {percent(reach.at_random)}",
             "mode": "lines",
-            "line": {"color": theme.neutral, "dash": "dot", "width": 1.5},
+            "line": {"color": palette.neutral, "dash": "dot", "width": 1.5},
             "hoverinfo": "skip",
         },
         {
@@ -39,23 +39,23 @@ def reach_chart(plan: Plan, theme: Theme = LIGHT) -> Chart:
             "y": y.round(2).tolist(),
             "name": f"Your plan: {percent(reach.share)}",
             "mode": "lines",
-            "line": {"color": theme.accent, "width": 2.5},
+            "line": {"color": palette.accent, "width": 2.5},
             "fill": "tonexty",
-            "fillcolor": translucent(theme.accent, 0.08),
+            "fillcolor": translucent(palette.accent, 0.08),
             "hovertemplate": f"%{{x:,.0f}} {unit} reach %{{y:.0f}}%<extra></extra>",
         },
         {
             "x": [spent, spent],
             "y": [100 * reach.at_random, 100 * reach.share],
             "mode": "markers",
-            "marker": {"color": [theme.neutral, theme.accent], "size": [8, 12], "opacity": 1},
+            "marker": {"color": [palette.neutral, palette.accent], "size": [8, 12], "opacity": 1},
             "cliponaxis": False,
             "showlegend": False,
             "hoverinfo": "skip",
         },
     ]
     figure = sheet(
-        theme,
+        palette,
         traces,
         260,
         xaxis={
@@ -85,4 +85,4 @@ def against_random(plan: Plan) -> str:
         return "This plan reaches about as many as picking at random"
     if ratio < 1:
         return "This plan reaches fewer households than picking at random"
-    return f"This plan reaches {wording.number(ratio)} times as many as picking at random"
+    return f"This plan reaches {quantity(ratio)} times as many as picking at random"

@@ -3,22 +3,23 @@
 import numpy as np
 import pandas as pd
 
+from elaan.analysis.accuracy import model_table
+from elaan.analysis.clustering import MIN_TRACTS, NEIGHBOURS, clustering_table
+from elaan.analysis.fifths import scored_rows
+from elaan.model.scores import rmse
 from elaan.plots.chart import Chart, Json, blank, sheet, source
 from elaan.plots.marks import colour_bar, colour_scale, labelled_bars
-from elaan.plots.theme import LIGHT, Theme, inert, translucent
-from elaan.plots.wording import amount, number, wrapped
-from elaan.study.accuracy import model_table, rmse
-from elaan.study.clustering import MIN_TRACTS, NEIGHBOURS, clustering_table
-from elaan.study.outreach.wording import count
-from elaan.study.quintiles import scored_rows
+from elaan.plots.palette import LIGHT, Palette, inert, translucent
+from elaan.plots.wording import amount, wrapped
 from elaan.study.snapshot import Snapshot
+from elaan.text import count, number
 
 # Beyond this many test tracts, dots would hide each other and swell the page.
 _MAX_DOTS = 1000
 _BINS = 60
 
 
-def predicted_against_actual(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+def predicted_against_actual(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     """Test tracts as dots, or counted in squares when they are many. The table lists each one."""
     study = snapshot.study
     rows, area, target = scored_rows(study), study.table.area, study.table.target
@@ -57,7 +58,7 @@ def predicted_against_actual(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Cha
     )
 
 
-def _squares(theme: Theme, x: np.ndarray, y: np.ndarray, edges: np.ndarray, area: str) -> Json:
+def _squares(palette: Palette, x: np.ndarray, y: np.ndarray, edges: np.ndarray, area: str) -> Json:
     counts = np.histogram2d(y, x, [edges, edges])[0].astype(int)
     keyed = 10 ** np.arange(len(str(counts.max())))
     key = {"tickvals": np.log10(keyed), "ticktext": [f"{n:,}" for n in keyed]}
@@ -66,14 +67,14 @@ def _squares(theme: Theme, x: np.ndarray, y: np.ndarray, edges: np.ndarray, area
         "z": np.log10(np.where(counts > 0, counts, np.nan)).round(2),
         "zmin": 0,
         "zmax": np.log10(max(counts.max(), 10)),
-        "colorscale": colour_scale(theme.amounts[1:]),
-        "colorbar": colour_bar(theme, f"{area.capitalize()}s") | key,
+        "colorscale": colour_scale(palette.amounts[1:]),
+        "colorbar": colour_bar(palette, f"{area.capitalize()}s") | key,
         "hovertemplate": "<b>%{customdata:,}</b> predicted near %{x:,.2~r},<br>"
         "actual near %{y:,.2~r}<extra></extra>",
     }
 
 
-def models(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+def models(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     """The model beside each structure's best and the baselines."""
     study, table = snapshot.study, model_table(snapshot)
     headings, rows = model_cells(table)
@@ -91,10 +92,10 @@ def models(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
         },
     }
     own = table[table.shown].iloc[0]
-    rivals = table[table.model.isin([baseline.name for baseline in study.baselines.values()])]
+    baselines = table[table.model.isin([baseline.name for baseline in study.baselines.values()])]
     title = f"This model’s test error is {amount(study, own.rmse, 3)}"
-    if len(rivals):
-        best = rivals.iloc[0]
+    if len(baselines):
+        best = baselines.iloc[0]
         title += f", against {number(best.rmse)} for the best baseline, {best.model}"
     note = (
         f"On {count(int(own.test_tracts), f'test {study.table.area}')}; ± is one standard error, "
@@ -138,7 +139,7 @@ def model_cells(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
     return headings, rows
 
 
-def clustering(snapshot: Snapshot, *, theme: Theme = LIGHT) -> Chart:
+def clustering(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     """Moran's I of the test errors, beside the baselines' and the actual values'."""
     study, table = snapshot.study, clustering_table(snapshot)
     area = study.table.area

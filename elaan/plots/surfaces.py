@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
+from elaan.analysis.axes import Axis, covariate_axis
+from elaan.analysis.effect_grids import Surface, slope_step, surface_grid, surface_slices
 from elaan.plots.chart import Chart, Json, blank, sheet, source
 from elaan.plots.lookup import model_effect
 from elaan.plots.marks import MISSING_AT, colour_bar, colour_scale, covariate_scale
-from elaan.plots.theme import LIGHT, Theme, inert
-from elaan.plots.wording import amount, in_units, number, quoted, shortened, with_unit, wrapped
-from elaan.study.axes import Axis, covariate_axis
-from elaan.study.shapes import Surface, slope_step, surface_grid, surface_slices
+from elaan.plots.palette import LIGHT, Palette, inert
+from elaan.plots.wording import amount, axis_value, quoted, with_unit, wrapped
 from elaan.study.snapshot import Snapshot
+from elaan.text import number, shorten
 
 
 def surface(
@@ -20,7 +21,7 @@ def surface(
     *,
     with_curves: bool = False,
     three_d: bool = False,
-    theme: Theme = LIGHT,
+    theme: Palette = LIGHT,
 ) -> Chart:
     """The interaction of two covariates, alone or added to their two curves."""
     study = snapshot.study
@@ -64,7 +65,7 @@ def slices(
     partner: int | str,
     *,
     with_curves: bool = False,
-    theme: Theme = LIGHT,
+    theme: Palette = LIGHT,
 ) -> Chart:
     """An interaction along `x`, at low, middle and high values of `partner`, with slopes."""
     study = snapshot.study
@@ -74,17 +75,17 @@ def slices(
     if not cuts:
         note = f"No training {study.table.area} has a value for both covariates."
         return blank(snapshot, theme, "This interaction has no slices", note)
-    per = f"{number(step, 1)}-point" if column.unit == "%" else in_units(step, column)
+    per = f"{number(step, 1)}-point" if column.unit == "%" else axis_value(step, column)
     slopes = ["+" * (cut.slope > 0) + number(cut.slope * step, 2) for cut in cuts]
     looks = {"low": (1, "dot"), "middle": (2, "dash"), "high": (0, "solid"), "all": (0, "solid")}
     traces = [
         {
             "type": "scatter",
             "mode": "lines" if axis.levels is None and len(cut.x) > 1 else "lines+markers",
-            "name": inert(f"{cut.name.capitalize()} ({in_units(cut.at, other)}): slope {slope}"),
+            "name": inert(f"{cut.name.capitalize()} ({axis_value(cut.at, other)}): slope {slope}"),
             **{"x": axis.position(cut.x), "y": cut.heights, "hoverinfo": "text"},
             "text": [
-                f"{inert(in_units(at, column))}: <b>{amount(study, height, signed=True)}</b>"
+                f"{inert(axis_value(at, column))}: <b>{amount(study, height, signed=True)}</b>"
                 for at, height in zip(cut.x, cut.heights, strict=True)
             ],
             "line": {
@@ -132,19 +133,19 @@ def slices(
 
 
 def _heat_map(
-    snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, theme: Theme
+    snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, palette: Palette
 ) -> Json:
     study = snapshot.study
     across, up = covariate_axis(study, j), covariate_axis(study, k)
     first, second = study.table.columns[j], study.table.columns[k]
     hover = np.empty((*grid.heights.shape, 3), dtype=object)
-    hover[..., 0] = np.array([in_units(x, first) for x in grid.x])[:, None]
-    hover[..., 1] = [in_units(y, second) for y in grid.y]
+    hover[..., 0] = np.array([axis_value(x, first) for x in grid.x])[:, None]
+    hover[..., 1] = [axis_value(y, second) for y in grid.y]
     hover[..., 2] = grid.tracts
     template = (
         f"<b>%{{z:+.2~r}}</b>, with %{{customdata[2]:,}} of the training {study.table.area}s<br>"
-        f"{inert(shortened(first.label, 40))}: %{{customdata[0]}}<br>"
-        f"{inert(shortened(second.label, 40))}: %{{customdata[1]}}<extra></extra>"
+        f"{inert(shorten(first.label, 40))}: %{{customdata[0]}}<br>"
+        f"{inert(shorten(second.label, 40))}: %{{customdata[1]}}<extra></extra>"
     )
 
     def spaced(cells: np.ndarray, gap: float | str) -> np.ndarray:
@@ -159,11 +160,11 @@ def _heat_map(
         **{"z": spaced(grid.heights, np.nan), "zmin": -reach, "zmax": reach},
         **{"customdata": spaced(hover, "").tolist(), "hovertemplate": template},
         "hoverongaps": False,
-        "colorscale": colour_scale(theme.diverging),
-        "colorbar": colour_bar(theme, with_unit(study, "Change")),
+        "colorscale": colour_scale(palette.diverging),
+        "colorbar": colour_bar(palette, with_unit(study, "Change")),
     }
     return sheet(
-        theme,
+        palette,
         [cells],
         420,
         xaxis=covariate_scale(across, first) | {"showline": True, "ticks": "outside"},
@@ -177,17 +178,19 @@ def _edges(axis: Axis, n_cells: int) -> np.ndarray:
     return np.r_[np.linspace(0, 1, n_cells), MISSING_AT - 0.03, MISSING_AT + 0.03]
 
 
-def _relief(snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, theme: Theme) -> Json:
+def _relief(
+    snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, palette: Palette
+) -> Json:
     study = snapshot.study
     x, y = grid.x[~np.isnan(grid.x)], grid.y[~np.isnan(grid.y)]
     wall = {
-        **{"gridcolor": theme.line, "showgrid": True, "showbackground": False},
-        **{"showspikes": False, "tickfont": {"size": 11, "color": theme.muted}},
+        **{"gridcolor": palette.line, "showgrid": True, "showbackground": False},
+        **{"showspikes": False, "tickfont": {"size": 11, "color": palette.muted}},
     }
 
     def scale(i: int) -> Json:
         column = study.table.columns[i]
-        title = {"text": inert(shortened(column.label, 30)), "font": {"size": 11}}
+        title = {"text": inert(shorten(column.label, 30)), "font": {"size": 11}}
         return covariate_scale(covariate_axis(study, i), column, False) | wall | {"title": title}
 
     relief = {
@@ -195,7 +198,7 @@ def _relief(snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, the
         **{"x": covariate_axis(study, j).position(x), "y": covariate_axis(study, k).position(y)},
         **{"z": grid.heights[: len(x), : len(y)].T, "cmin": -reach, "cmax": reach},
         # The flat map's colour for zero would vanish against the card.
-        "colorscale": colour_scale([theme.negative, theme.no_data, theme.positive]),
+        "colorscale": colour_scale([palette.negative, palette.no_data, palette.positive]),
         "showscale": False,
         "lighting": {"ambient": 0.85, "diffuse": 0.35, "specular": 0},
         "hovertemplate": "%{z:+.2~r}<extra></extra>",
@@ -208,4 +211,4 @@ def _relief(snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, the
         "dragmode": "turntable",
     }
     # The same revision keeps the reader's camera while the slider moves.
-    return sheet(theme, [relief], 420, scene=scene, uirevision=f"{j}-{k}")
+    return sheet(palette, [relief], 420, scene=scene, uirevision=f"{j}-{k}")

@@ -1,1 +1,1 @@
-"""Tracts, their fitted paths, and everything derived from them."""
+"""A study: its tracts, its fitted paths and its file."""

@@ -8,21 +8,21 @@ from pathlib import Path
 
 import numpy as np
 
-from elaan.data.boundaries import Boundaries, read_boundaries
+from elaan.data.boundaries.matching import Boundaries, read_boundaries
 from elaan.data.reading import ReadOptions, read_tables, require_fittable
 from elaan.data.tract_table import TractTable
 from elaan.errors import ElaanError
 from elaan.model.fitting import fit_paths
 from elaan.model.intervals import fit_intervals
 from elaan.model.path import ModelPath
-from elaan.model.workers import Workers
+from elaan.model.solver.workers import Workers
 from elaan.progress import Progress, Step, silent
-from elaan.study.comparison.baselines import fitting_baselines
-from elaan.study.comparison.problem import Problem
+from elaan.study.baselines.fitting import fitting_baselines
 from elaan.study.geography import Geography
 from elaan.study.parts import STRUCTURES, StructureFit
-from elaan.study.place import fit_place_offsets
+from elaan.study.place_adjustment import fit_place_offsets
 from elaan.study.split import split_tracts
+from elaan.study.split_table import SplitTable
 from elaan.study.study import Study
 
 _NO_OPTIONS = ReadOptions()
@@ -70,18 +70,18 @@ def build_study(
     progress: Progress = silent,
 ) -> Study:
     """Split the tracts, then fit the paths, their intervals and the baselines."""
-    problem = split_problem(table, seed, progress)
+    parted = split_table(table, seed, progress)
     geoids = table.tracts["GEOID"].to_numpy(dtype=str)
-    with fitting_baselines(problem, adjust_for_place) as finish_baselines:
-        paths = fit_structures(problem, structures).values()
-        fits = {path.structure: _complete(problem, path, adjust_for_place) for path in paths}
+    with fitting_baselines(parted, adjust_for_place) as finish_baselines:
+        paths = fit_structures(parted, structures).values()
+        fits = {path.structure: _complete(parted, path, adjust_for_place) for path in paths}
         geography = Geography.build(geoids, boundaries, progress) if boundaries else None
         baselines = finish_baselines()
     return Study(
         name=name,
         fictional=fictional,
         table=table,
-        split=problem.split,
+        split=parted.split,
         geography=geography,
         fits=fits,
         baselines=baselines,
@@ -97,15 +97,15 @@ def build_study(
     )
 
 
-def split_problem(table: TractTable, seed: int, progress: Progress = silent) -> Problem:
+def split_table(table: TractTable, seed: int, progress: Progress = silent) -> SplitTable:
     split = split_tracts(table.tracts["GEOID"], table.tracts["actual"].to_numpy(float), seed)
-    return Problem(table, split, seed, progress)
+    return SplitTable(table, split, seed, progress)
 
 
-def fit_structures(problem: Problem, structures: Sequence[str]) -> dict[str, ModelPath]:
+def fit_structures(parted: SplitTable, structures: Sequence[str]) -> dict[str, ModelPath]:
     if not structures or not set(structures) <= set(STRUCTURES):
         raise ElaanError(f"Choose one or more structures among {', '.join(STRUCTURES)}.")
-    X, y, train, validation = problem.X, problem.y, problem.train, problem.validation
+    X, y, train, validation = parted.X, parted.y, parted.train, parted.validation
     wanted = [structure for structure in STRUCTURES if structure in structures]
     paths = fit_paths(
         X[train],
@@ -113,20 +113,20 @@ def fit_structures(problem: Problem, structures: Sequence[str]) -> dict[str, Mod
         X[validation],
         y[validation],
         structures=wanted,
-        seed=problem.seed,
-        progress=problem.progress,
+        seed=parted.seed,
+        progress=parted.progress,
     )
     return {structure: paths[structure] for structure in wanted}
 
 
-def _complete(problem: Problem, path: ModelPath, adjust_for_place: bool) -> StructureFit:
+def _complete(parted: SplitTable, path: ModelPath, adjust_for_place: bool) -> StructureFit:
     """Predict every tract at every point, adjust for place if asked, and calibrate intervals."""
-    X, y, train, validation = problem.X, problem.y, problem.train, problem.validation
-    with Workers(len(X), lambda _: problem.progress(Step("Predicting, with intervals"))) as workers:
+    X, y, train, validation = parted.X, parted.y, parted.train, parted.validation
+    with Workers(len(X), lambda _: parted.progress(Step("Predicting, with intervals"))) as workers:
         predictions = path.predict_all(X, workers.each)
     place = None
     if adjust_for_place:
-        geoids = problem.table.tracts["GEOID"].to_numpy(dtype=str)
+        geoids = parted.table.tracts["GEOID"].to_numpy(dtype=str)
         place = fit_place_offsets(geoids, y - predictions, train, validation)
         predictions = predictions + [place.of(geoids, point) for point in range(len(predictions))]
         path = path.rescored(y[validation] - predictions[:, validation])

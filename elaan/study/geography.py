@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from elaan.progress import Progress, Step, silent
 
 if TYPE_CHECKING:
-    from elaan.data.boundaries import Boundaries
+    from elaan.data.boundaries.matching import Boundaries
 
 # West, south, east, north. West is below -180 where the box crosses the antimeridian.
 Bounds = tuple[float, float, float, float]

@@ -7,7 +7,7 @@ import numpy as np
 from elaan.model.intervals import Intervals
 from elaan.model.path import ModelPath
 from elaan.model.settings import STRUCTURES, Effect
-from elaan.study.place import PlaceOffsets
+from elaan.study.place_adjustment import PlaceOffsets
 
 __all__ = ["STRUCTURES", "STRUCTURE_LABELS", "Baseline", "Effect", "Stability", "StructureFit"]
 
@@ -30,7 +30,7 @@ class StructureFit:
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
-    """A rival's predictions for all tracts, NaN where it has none, and its tuned settings.
+    """A baseline's predictions for all tracts, NaN where it has none, and its tuned settings.
 
     A black box has no counts of effects.
     """

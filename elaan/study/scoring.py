@@ -16,9 +16,7 @@ def score_table(
     """GEOID, predicted, lower and upper for each row. Only the columns in use must be there."""
     study, point = snapshot.study, snapshot.point
     fit = study.fits[snapshot.structure]
-    used = sorted(
-        {j for effect in snapshot.model.effects for j in effect} | {*fit.intervals.columns}
-    )
+    used = sorted(snapshot.path_point.covariates | {*fit.intervals.columns})
     names = [study.table.columns[j].name for j in used]
     options = ReadOptions(sheet=sheet, missing=tuple(study.provenance["missing"]))
     frame, notes = read_covariates(path, names, options, fitted=study.table)

@@ -15,7 +15,7 @@ from elaan.model.path import ModelPath
 from elaan.study.archive import Archive, array_members, open_archive, write_archive
 from elaan.study.geography import Geography
 from elaan.study.parts import Baseline, Stability, StructureFit
-from elaan.study.place import PlaceOffsets
+from elaan.study.place_adjustment import PlaceOffsets
 from elaan.study.study import Study
 
 

@@ -7,7 +7,7 @@ from layouts.data.fitting import fetch_card, job_card
 from layouts.data.report import study_report
 from layouts.data.studies import studies_card
 from layouts.data.uploads import draft_card, drop_card
-from layouts.view import View
+from layouts.state.view import View
 
 
 def layout(view: View) -> html.Div:

@@ -5,11 +5,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from elaan.data.places import STATE_NAMES
-from elaan.data.releases import DEFAULT_YEAR, RELEASES, UNCOVERED_STATES
-from elaan.study.jobs import Status
+from elaan.data.census.releases import DEFAULT_YEAR, RELEASES, UNCOVERED_STATES
+from elaan.data.ids.places import STATE_NAMES
+from elaan.workspace.jobs import Status
 from layouts.components import aria, icon, link
-from layouts.data.report import problem
+from layouts.data.report import refusal
 from layouts.figure_card import GRAPH_CONFIG
 
 _POLL_MS = 600
@@ -86,7 +86,7 @@ def job_state(status: Status) -> list[Any]:
     if status.state == "failed":
         return [
             html.H2(f"{name} could not be fitted"),
-            problem("Nothing was saved", status.problem or ""),
+            refusal("Nothing was saved", status.refusal or ""),
         ]
     if status.state == "cancelled":
         return [html.H2(f"{name} was cancelled"), html.P("No study was saved or changed.")]

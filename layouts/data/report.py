@@ -7,10 +7,11 @@ from urllib.parse import quote
 
 from dash import html
 
-from elaan.data.report import HEADINGS, count, listing, shorten
-from elaan.study.review import study_facts
+from elaan.data.report import HEADINGS, listing
+from elaan.text import count, shorten
+from elaan.workspace.review import study_facts
 from layouts.components import icon
-from layouts.view import View
+from layouts.state.view import View
 
 _ITEMS_INLINE = 8
 _ITEMS_SHOWN = 600
@@ -78,7 +79,7 @@ def report(facts: dict[str, Any]) -> html.Div:
     )
 
 
-def problem(title: str, text: str) -> html.Div:
+def refusal(title: str, text: str) -> html.Div:
     """A refusal, in its own words."""
     words = html.Div([html.H3(title), html.P(_in_form_words(text))])
     return html.Div([icon("warning"), words], className="data-message problem", role="alert")

@@ -5,11 +5,11 @@ from datetime import datetime
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from elaan.data.report import count
-from elaan.study.library import DEMO_KEY, LONGEST_NAME, Entry
+from elaan.text import count
+from elaan.workspace.library import DEMO_KEY, LONGEST_NAME, Entry
 from layouts.components import aria, icon, icon_button, link
 from layouts.data.uploads import file_size
-from layouts.view import View
+from layouts.state.view import View
 
 
 def studies_card(view: View) -> html.Section:
@@ -24,8 +24,8 @@ def study_rows(view: View) -> list[html.Li]:
 
 
 def _row(entry: Entry, view: View) -> html.Li:
-    if entry.problem:
-        words = [html.Strong(entry.name), html.P(entry.problem, className="note")]
+    if entry.refusal:
+        words = [html.Strong(entry.name), html.P(entry.refusal, className="note")]
         return html.Li([html.Div(words, className="grow"), icon("warning")], className="damaged")
     is_open = entry.key == view.study_key
     name = link(entry.name, "data-study-name", study=entry.key, page="map")

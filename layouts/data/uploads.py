@@ -8,15 +8,15 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from elaan.data.limits import MAX_BYTES, MB
-from elaan.study.drafts import COMPANION, ROLES, Choices, Upload
-from elaan.study.library import LONGEST_NAME
-from elaan.study.review import Outlook
+from elaan.workspace.drafts import COMPANION, ROLES, Choices, Upload
+from elaan.workspace.library import LONGEST_NAME
+from elaan.workspace.review import Outlook
 from layouts.components import aria, icon, icon_button
-from layouts.data.report import problem, report
+from layouts.data.report import refusal, report
 
 
 def drop_card() -> html.Section:
-    """assets/data.js sends what is dropped or chosen, and draws its progress."""
+    """assets/js/data.js sends what is dropped or chosen, and draws its progress."""
     limit: Any = {"data-most-bytes": MAX_BYTES}
     zone = html.Button(
         [
@@ -64,7 +64,7 @@ def draft(uploads: Sequence[Upload], choices: Choices) -> list[html.Div]:
 
 
 def review_body(review: Outlook) -> list[Any]:
-    parts: list[Any] = [problem(title, text) for title, text in review.problems]
+    parts: list[Any] = [refusal(title, text) for title, text in review.refusals]
     if review.facts and not review.has_boundaries:
         text = "With no boundaries you get every page but the map. Drop them in to get that too."
         parts.append(html.P([icon("map"), text], className="data-message"))

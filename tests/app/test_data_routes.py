@@ -4,8 +4,8 @@ import pytest
 
 from app import create_app
 from callbacks.data.visitors import COOKIE
-from elaan.study.library import Library
 from elaan.study.storage import save_study
+from elaan.workspace.library import Library
 
 TOKEN = "a" * 32
 

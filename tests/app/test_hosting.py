@@ -4,7 +4,7 @@ import pytest
 
 from app import create_app
 from elaan.errors import ElaanError
-from elaan.study.library import Library
+from elaan.workspace.library import Library
 
 LINK = {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"}
 

@@ -7,7 +7,7 @@ import pytest
 
 import app
 from benchmarks.serving import served
-from callbacks import assembly, serving
+from callbacks.server import assembly, serving
 from elaan.errors import ElaanError
 
 

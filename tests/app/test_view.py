@@ -3,9 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from callbacks.map import shown_layers
-from elaan.study.layers import LAYER_NAMES, build_layer
-from elaan.study.library import Library
-from layouts.view import View
+from elaan.maps.layers import LAYER_NAMES, build_layer
+from elaan.workspace.library import Library
+from layouts.state.view import View
 
 KEYS = ["study", "structure", "size", "tract", "theme", "covariate", "effect", "compare"]
 MANGLED = st.text(max_size=6) | st.sampled_from(["-1", "1e9", "nan", "9" * 400, "3-3", "0-999"])

@@ -8,10 +8,10 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from elaan import plots
+from elaan.analysis.fifths import cell_rows
+from elaan.analysis.importance import ranked_effects
 from elaan.plots.marks import effect_key
-from elaan.study.importance import ranked_effects
 from elaan.study.parts import Stability
-from elaan.study.quintiles import cell_rows
 
 expect.set_options(timeout=30_000)
 PIXEL_OF = """(graph, [x, y]) => {

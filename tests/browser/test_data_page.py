@@ -5,12 +5,12 @@ import pytest
 from playwright.sync_api import expect
 
 from app import create_app
-from elaan.data import download
+from elaan.data.census import download
 from elaan.data.demo import TARGET, write_demo
-from elaan.study import recipes
 from elaan.study.storage import load_study, save_study
+from elaan.workspace import recipes
 from tests.browser.driving import TIMEOUT_MS
-from tests.data.census_mock import TABLE, bureau_files, mock_census
+from tests.data.census.mock import TABLE, bureau_files, mock_census
 
 expect.set_options(timeout=TIMEOUT_MS)
 

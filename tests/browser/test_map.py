@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from elaan.plots.theme import LIGHT
-from elaan.study.layers import build_layer
-from elaan.study.quintiles import cell_rows
-from layouts.tiled_map import STREETS_ORIGIN, palette
+from callbacks.scenes import class_colours
+from elaan.analysis.fifths import cell_rows
+from elaan.maps.layers import build_layer
+from elaan.plots.palette import LIGHT
+from layouts.tiled_map import STREETS_ORIGIN
 
 MAPS = "[...document.querySelectorAll('.map-plot')].map(elaan.mapLibreOf)"
 CAMERAS = f"{MAPS}.map(map => [...map.getCenter().toArray(), map.getZoom()])"
@@ -24,7 +25,7 @@ MIDDLE_PIXEL = f"""() => {{
 
 def colours(snapshot, name="predicted"):
     layer = build_layer(snapshot, name)
-    by_class = dict(enumerate(palette(layer.scale, LIGHT)))
+    by_class = dict(enumerate(class_colours(layer.scale, LIGHT)))
     return [by_class.get(each, LIGHT.no_data) for each in layer.scale.classes(layer.values)]
 
 

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from elaan.data import limits
-from tests.data.tables import refusal, tracts
+from tests.data.tables.helpers import refusal, tracts
 
 CLEAN = tracts()
 

@@ -14,7 +14,7 @@ from elaan.data.reading import (
 )
 from elaan.data.report import Note, describe, summary
 from elaan.errors import ElaanError
-from tests.data.tables import (
+from tests.data.tables.helpers import (
     INCOME,
     RATE,
     RENTERS,

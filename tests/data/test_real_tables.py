@@ -3,11 +3,11 @@
 import pandas as pd
 import pytest
 
-from elaan.data.labels import OTHER_THEME, Labeller
-from elaan.data.places import county_names
+from elaan.data.columns.labels import OTHER_THEME, Labeller
+from elaan.data.columns.roles import reason_never_covariate
+from elaan.data.ids.places import county_names
 from elaan.data.reading import ReadOptions, TargetNeeded, read_tables, require_fittable
-from elaan.data.roles import reason_never_covariate
-from tests.data.tables import note, warnings_of
+from tests.data.tables.helpers import note, warnings_of
 
 
 @pytest.fixture

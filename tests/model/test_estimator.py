@@ -11,8 +11,9 @@ from sklearn.utils.estimator_checks import (
 )
 
 from elaan import ElaanRegressor
-from elaan.model import estimator, workers
+from elaan.model import estimator
 from elaan.model.settings import STRUCTURES
+from elaan.model.solver import workers
 from tests.model.helpers import draw, rmse, truth
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from elaan import plots
-from elaan.study.axes import covariate_axis
-from tests.study.themes import theme_contributions
+from elaan.analysis.axes import covariate_axis
+from tests.analysis.themes import theme_contributions
 
 
 def trace(chart, name):

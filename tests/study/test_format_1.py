@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from elaan import load_study, plots
-from elaan.study.export import export_tracts
+from elaan.export import export_tracts
 
 
 @pytest.fixture(scope="module")

@@ -3,9 +3,9 @@ import pytest
 import shapely
 from shapely import box
 
-from elaan.data.boundaries import Boundaries
+from elaan.data.boundaries.matching import Boundaries
+from elaan.maps.place_labels import state_borders
 from elaan.study.geography import Geography
-from elaan.study.place_labels import state_borders
 
 SHAPES = {
     "01001000100": box(-87, 32, -86, 33),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from elaan.study.fitting import build_study
-from elaan.study.place import fit_place_offsets
+from elaan.study.place_adjustment import fit_place_offsets
 from elaan.study.storage import load_study, save_study
 
 

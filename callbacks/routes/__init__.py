@@ -1,0 +1,1 @@
+"""Plain HTTP routes beside Dash: search, tiles, downloads and printouts."""

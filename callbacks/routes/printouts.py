@@ -1,0 +1,78 @@
+"""The routes that hand out printouts. Each reads the same keys as the page."""
+
+from typing import Any
+
+from dash import html
+from flask import Response, request
+
+from callbacks.plans import filled_plan
+from callbacks.server.dashboard import Dashboard
+from elaan.errors import ElaanError
+from elaan.outreach.tract import tract_report
+from elaan.study import wording
+from layouts.components import empty_state
+from layouts.outreach import printouts
+from layouts.state.plan_keys import PLAN_KEYS, route
+from layouts.state.view import View
+
+SHEETS_AT_ONCE = 100
+
+
+def register(dashboard: Dashboard) -> None:
+    @dashboard.app.server.get("/print/<any(tract,sheets,plan):what>")
+    def printout(what: str) -> Response:
+        view = dashboard.view(request.args)
+        try:
+            title, sheets, links = {"tract": _tract, "sheets": _sheets, "plan": _summary}[what](
+                view
+            )
+        except ElaanError as error:
+            back = html.A(
+                "Open Outreach", href=f"{view.prefix}outreach", className="button primary"
+            )
+            notice = empty_state("There is nothing to print", str(error), back)
+            return Response(printouts.document("ELAAN", view.prefix, [], notes=[notice]), 404)
+        notes = [
+            html.P(fix["message"], className="print-note") for fix in view.corrections.values()
+        ]
+        return Response(printouts.document(title, view.prefix, sheets, links, notes))
+
+
+def _tract(view: View) -> tuple[str, list[Any], list[html.A]]:
+    if view.tract is None:
+        raise ElaanError(f"This study has no {view.study.table.area} with the ID in that link.")
+    name = wording.tract_name(view.get("tract"))
+    title = f"{name}, {wording.county_and_state(view.study, view.tract)}"
+    return title, [printouts.fact_sheet(tract_report(view.snapshot, view.tract))], []
+
+
+def _sheets(view: View) -> tuple[str, list[Any], list[html.A]]:
+    plan = filled_plan(view)
+    first = min(max(view.parsed("from", int, 1), 1), plan.size)
+    last = min(first + SHEETS_AT_ONCE - 1, plan.size)
+    sheets = [
+        printouts.fact_sheet(
+            tract_report(plan.snapshot, plan.rows[rank - 1]),
+            f"Number {rank:,} of {plan.size:,} in the plan",
+        )
+        for rank in range(first, last + 1)
+    ]
+    others = {
+        "Earlier sheets": first > 1 and max(first - SHEETS_AT_ONCE, 1),
+        "Next sheets": last < plan.size and last + 1,
+    }
+    links = [
+        html.A(
+            label,
+            href=route(view, "print/sheets", PLAN_KEYS, **{"from": start}),
+            className="button",
+        )
+        for label, start in others.items()
+        if start
+    ]
+    return f"Fact sheets {first:,} to {last:,} for {plan.where}", sheets, links
+
+
+def _summary(view: View) -> tuple[str, list[Any], list[html.A]]:
+    plan = filled_plan(view)
+    return f"Outreach plan for {plan.where}", [printouts.plan_summary(plan)], []

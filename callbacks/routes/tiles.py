@@ -1,0 +1,132 @@
+"""What a tiled map asks of the server: tiles, labels, and one tract at a time."""
+
+import gzip
+from typing import Any
+
+import numpy as np
+import orjson
+import shapely
+from dash import MATCH, ClientsideFunction, Input, Output, State
+from flask import Blueprint, Response, abort, request
+
+from callbacks.map import shown_layers
+from callbacks.server.dashboard import Dashboard
+from elaan.data.ids import places
+from elaan.errors import ElaanError
+from elaan.maps.layers import build_layer
+from elaan.maps.place_labels import one_pixel_zooms, place_labels
+from elaan.maps.tiles import TILE_PIXELS, Tiles
+from elaan.study import wording
+from elaan.study.geography import Geography
+from elaan.study.study import Study
+from layouts.state.view import View
+
+
+def register(dashboard: Dashboard) -> None:
+    store = {"scene": MATCH}
+    dashboard.app.clientside_callback(
+        ClientsideFunction("elaan", "scene"),
+        Output(store, "clear_data"),  # Never set: Dash wants an output to match.
+        Input(store, "data"),
+        State(store, "id"),
+    )
+    routes = Blueprint("map", __name__, url_prefix="/_map/<key>/<_edition>")
+
+    def mapped(key: str) -> tuple[Study, Geography]:
+        try:
+            study = dashboard.library.get(key)
+        except ElaanError:
+            abort(404)
+        return study, study.geography or abort(404)
+
+    @routes.get("/tiles/<int:z>/<int:x>/<int:y>")
+    def tile(key: str, _edition: str, z: int, x: int, y: int) -> Response:
+        study, geography = mapped(key)
+        try:
+            data = _tiles(study, geography).gzipped(z, x, y)
+        except IndexError:
+            abort(404)
+        return _lasting(data, "application/vnd.mapbox-vector-tile")
+
+    @routes.get("/labels")
+    def labels(key: str, _edition: str) -> Response:
+        return _lasting(_labels(*mapped(key)), "application/geo+json")
+
+    @routes.get("/centres")
+    def centres(key: str, _edition: str) -> Response:
+        """Each row's longitude, latitude and one-pixel zoom, for dots on the smallest."""
+        study, geography = mapped(key)
+
+        def pack() -> bytes:
+            columns = np.column_stack([geography.centres, one_pixel_zooms(geography.shapes)])
+            return gzip.compress(columns.astype("<f4").tobytes(), 1)
+
+        return _lasting(study.remember("centres", pack), "application/octet-stream")
+
+    @routes.get("/feature/<int:feature>")
+    def hover(key: str, _edition: str, feature: int) -> dict[str, Any]:
+        _, geography = mapped(key)
+        if feature >= len(geography.tracts.ids):
+            abort(404)
+        zoom = np.clip(request.args.get("zoom", 0, type=int), 0, 20)
+        outline = _outline(geography.tracts.shapes[feature], 180 / TILE_PIXELS / 2.0**zoom)
+        view = dashboard.view(request.args.to_dict() | {"study": key})
+        return _describe(view, geography, feature) | {"outline": outline}
+
+    @routes.get("/outline")
+    def selected(key: str, _edition: str) -> dict[str, Any]:
+        study, geography = mapped(key)
+        row = study.row_of(request.args.get("tract", ""))
+        if row is None or geography.shapes[row] is None:
+            return {}
+        return {"outline": _outline(geography.shapes[row], 0), "bounds": geography.bounds_of(row)}
+
+    dashboard.app.server.register_blueprint(routes)
+
+
+def prepare_map(study: Study) -> None:
+    """Make what the first view of the map needs, before anyone asks."""
+    if geography := study.geography:
+        _tiles(study, geography).prepare(next(iter(geography.views.values())))
+        _labels(study, geography)
+
+
+def _tiles(study: Study, geography: Geography) -> Tiles:
+    return study.remember("tiles", lambda: Tiles(geography))
+
+
+def _labels(study: Study, geography: Geography) -> bytes:
+    return study.remember(
+        "labels", lambda: gzip.compress(orjson.dumps(place_labels(study, geography)), 3)
+    )
+
+
+def _describe(view: View, geography: Geography, feature: int) -> dict[str, Any]:
+    geoid = str(geography.tracts.ids[feature])
+    if feature >= geography.n_rows:
+        place = f"{places.county_name(geoid)}, {places.state_name(geoid)}"
+        return {
+            "name": wording.tract_name(geoid),
+            "place": place,
+            "rows": [["Not in the table", ""]],
+        }
+    shown = dict.fromkeys([*shown_layers(view), ("predicted", ()), ("actual", ())])
+    layers = [build_layer(view.snapshot, *each) for each in shown]
+    return {
+        "id": geoid,
+        "name": wording.tract_name(geoid),
+        "place": wording.county_and_state(view.study, feature),
+        "rows": [[layer.title, layer.reading(feature)] for layer in layers],
+    }
+
+
+def _outline(shape: shapely.Geometry | None, tolerance: float) -> dict[str, Any] | None:
+    return shape and shapely.geometry.mapping(shape.simplify(tolerance) if tolerance else shape)
+
+
+def _lasting(gzipped: bytes, mimetype: str) -> Response:
+    """An answer that never changes at its address, and is kept compressed."""
+    headers = {"Cache-Control": "private, max-age=31536000, immutable", "Vary": "Accept-Encoding"}
+    if "gzip" not in request.accept_encodings:
+        return Response(gzip.decompress(gzipped), mimetype=mimetype, headers=headers)
+    return Response(gzipped, mimetype=mimetype, headers=headers | {"Content-Encoding": "gzip"})

@@ -1,0 +1,82 @@
+"""The scenes that a callback sends to a tiled map."""
+
+import base64
+import zlib
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from elaan.maps.counties import commonest_by_county
+from elaan.maps.layers import MapLayer
+from elaan.maps.scales import NO_DATA, Scale
+from elaan.maps.tiles import MAX_ZOOM
+from elaan.plots.palette import Palette, ramp
+from elaan.study.geography import Bounds, Geography
+from layouts.state.view import View
+from layouts.tiled_map import STREETS_ORIGIN
+
+
+def scene(
+    view: View,
+    layers: Sequence[MapLayer],
+    *,
+    highlight: ArrayLike | None = None,
+    fit: Bounds | None = None,
+    hover_keys: Mapping[str, str] | None = None,
+) -> dict[str, Any]:
+    """Linked maps, one for each layer, with a byte a tract and no geometry.
+
+    Rows outside `highlight` are faded. The maps move to `fit` whenever it changes. A hover gives
+    the predicted and actual rates, and the layer that the Map page's `hover_keys` would show.
+    """
+    study, geography = view.study, view.study.geography
+    assert geography is not None
+    lit = None
+    if highlight is not None:
+        lit = np.zeros(geography.n_rows, dtype=bool)
+        lit[np.asarray(highlight) if np.size(highlight) else []] = True
+    # A browser keeps tiles for good, so a study fitted anew under one key needs a new address.
+    edition = zlib.crc32(repr(study.provenance).encode())
+    return {
+        "study": view.study_key,
+        "source": f"_map/{view.study_key}/{edition:x}/",
+        "maxZoom": MAX_ZOOM,
+        "streets": None if study.fictional else STREETS_ORIGIN + "/{z}/{x}/{y}.png",
+        "views": list(geography.views.items()),
+        "area": study.table.area,
+        "fit": fit,
+        "highlight": None if lit is None else _packed(np.packbits(lit, bitorder="little")),
+        "hover": {key: view.get(key) for key in ("structure", "size")} | dict(hover_keys or {}),
+        "panes": [_pane(layer, geography, view.palette, lit) for layer in layers],
+    }
+
+
+def class_colours(scale: Scale, palette: Palette) -> list[str]:
+    n = len(scale.names)
+    if scale.colours == "categories":
+        return [palette.categories[i % len(palette.categories)] for i in range(n)]
+    return ramp(getattr(palette, scale.colours), n)
+
+
+def _pane(
+    layer: MapLayer, geography: Geography, palette: Palette, lit: NDArray[np.bool_] | None
+) -> dict[str, Any]:
+    classes = layer.scale.classes(layer.values)
+    counts = np.bincount(classes if lit is None else classes[lit], minlength=NO_DATA + 1)
+    unmatched = len(geography.tracts.ids) - geography.n_rows
+    return {
+        "title": layer.title,
+        "tracts": _packed(classes),
+        "counties": _packed(commonest_by_county(classes, geography)),
+        "colours": class_colours(layer.scale, palette),
+        "names": layer.scale.names,
+        "counts": counts[: len(layer.scale.names)].tolist(),
+        "ticks": layer.scale.ticks or None,
+        "noData": int(counts[NO_DATA]) + (unmatched if lit is None else 0),
+    }
+
+
+def _packed(array: NDArray[np.uint8]) -> str:
+    return base64.b64encode(array.tobytes()).decode()

@@ -1,0 +1,72 @@
+"""Putting the shell, the pages and the guards together into one app."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from dash import Dash, _dash_renderer
+from flask import Flask
+from flask_compress import Compress
+
+from callbacks import accuracy, data, effects, outreach, path, shell, tour, tract_panel
+from callbacks import map as map_page
+from callbacks.routes import downloads, printouts, search, tiles
+from callbacks.server.dashboard import Dashboard, report_failure
+from callbacks.server.hosting import clean_prefix, guard, without_prefix
+from elaan.workspace.library import Library
+from layouts import shell as shell_layout
+from layouts.pages import PAGES
+
+ASSETS = Path(__file__).resolve().parents[2] / "assets"
+PARTS = (
+    *(shell, search, tract_panel, tiles, downloads, printouts),
+    *(map_page, outreach, effects, accuracy, path, data, tour),
+)
+
+
+def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
+    # Mantine needs React 19, and this is the documented way to ask Dash for it.
+    _dash_renderer._set_react_version("19.2.4")
+    prefix = clean_prefix(prefix)
+    server = Flask("elaan", static_folder=None)
+    guard(server, hosts)
+    server.config.update(COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=2)
+    Compress(server)
+    server.wsgi_app = without_prefix(server.wsgi_app, prefix)  # type: ignore[assignment]
+    app = Dash(
+        "elaan",
+        server=server,  # type: ignore[arg-type]
+        title="ELAAN",
+        update_title=None,
+        index_string=shell_layout.index_page(prefix),
+        assets_folder=str(ASSETS),
+        assets_ignore=r"^theme\.js$",
+        assets_path_ignore=["^lib$"],  # Imported by other modules, and not loaded twice.
+        requests_pathname_prefix=prefix,
+        routes_pathname_prefix="/",
+        include_pages_meta=False,
+        suppress_callback_exceptions=True,
+        on_error=report_failure,
+        health_endpoint="_health",
+        enable_mcp=False,
+        add_log_handler=False,
+    )
+    # Modules run once the page is parsed, and callbacks need the functions that they define.
+    app.renderer = 'addEventListener("DOMContentLoaded", () => new DashRenderer());'
+    dashboard = Dashboard(app, library)
+    for part in PARTS:
+        part.register(dashboard)
+    app.layout = lambda: shell_layout.shell(_settings(dashboard))
+    return app
+
+
+def _settings(dashboard: Dashboard) -> dict[str, Any]:
+    pages = {
+        name: {"title": page.title, "slider": page.has_slider, "panel": page.has_tract_panel}
+        for name, page in PAGES.items()
+    }
+    return {
+        "study": dashboard.library.default_key(),
+        "pages": pages,
+        "watchers": dashboard.watchers,
+    }

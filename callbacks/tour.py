@@ -1,0 +1,51 @@
+"""The Present page's callbacks."""
+
+from typing import Any
+
+from dash import Output, set_props
+
+from callbacks.scenes import scene
+from callbacks.server.dashboard import Dashboard
+from elaan.maps.layers import build_layer
+from elaan.tour import slides
+from layouts import tour
+from layouts.state.view import View
+from layouts.tiled_map import scene_id
+
+
+def register(dashboard: Dashboard) -> None:
+    @dashboard.draws(
+        "present",
+        Output("tour-title", "children"),
+        Output("tour-text", "children"),
+        Output("tour-side", "children"),
+        Output("tour-stage", "className"),
+        Output("tour-steps", "children"),
+        keys=["slide", "tract"],
+    )
+    def draw(view: View) -> tuple[Any, ...]:
+        study = view.study
+        chapters = [chapter for chapter, _ in slides.outline(view.snapshot)]
+        numbers = {str(number + 1): number for number in range(len(chapters))}
+        number = view.parsed("slide", numbers.__getitem__, 0)
+        slide = slides.slide(view.snapshot, number, view.tract)
+        if slide.layers and study.geography:
+            set_props(scene_id("tour"), {"data": _scene(view, slide)})
+        return (
+            slide.title,
+            slide.text,
+            tour.side(study, slide),
+            tour.arrangement(study, slide),
+            tour.steps(chapters, number),
+        )
+
+
+def _scene(view: View, slide: slides.Slide) -> dict[str, Any]:
+    layers = [build_layer(slide.snapshot, name) for name in slide.layers]
+    return scene(
+        view,
+        layers,
+        highlight=None if slide.row is None else [slide.row],
+        fit=slide.bounds,
+        hover_keys={"size": str(slide.snapshot.path_point.n_effects)},
+    )

@@ -1,0 +1,1 @@
+"""The analyst's numbers: accuracy, importance, the path's steps and the form of each effect."""

@@ -1,0 +1,171 @@
+"""How close predictions come to the actual rates, on test tracts only."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from elaan.analysis.fifths import confusion_counts, fifths_of, scored_rows
+from elaan.model.scores import rmse
+from elaan.study.parts import STRUCTURE_LABELS, STRUCTURES
+from elaan.study.places import Level, grouping
+from elaan.study.snapshot import Snapshot
+from elaan.study.study import Study
+
+_Z_95 = 1.959964
+# A row of the model table, and that model's predictions for the test tracts.
+_Entry = tuple[dict[str, Any], np.ndarray]
+
+
+def scores(actual: np.ndarray, predicted: np.ndarray) -> dict[str, float]:
+    errors = actual - predicted
+    if len(errors) == 0:
+        return {"test_tracts": 0}
+    root, standard_error = rmse(errors)
+    return {
+        "test_tracts": len(errors),
+        "rmse": root,
+        "rmse_se": standard_error,
+        "mean_absolute_error": float(np.abs(errors).mean()),
+        "r_squared": 1 - root**2 / actual.var() if np.ptp(actual) else np.nan,
+        "right_fifth_percent": 100 * np.trace(confusion_counts(actual, predicted)) / len(errors),
+    }
+
+
+def paired_gap(errors: np.ndarray, reference: np.ndarray) -> tuple[float, float]:
+    """One RMSE less another on the same tracts, and the standard error of that difference."""
+    roots = [rmse(each)[0] for each in (errors, reference)]
+    if len(errors) < 2 or min(roots) == 0:
+        return roots[0] - roots[1], np.nan
+    influence = errors**2 / (2 * roots[0]) - reference**2 / (2 * roots[1])
+    return roots[0] - roots[1], float(influence.std(ddof=1) / np.sqrt(len(errors)))
+
+
+def model_table(snapshot: Snapshot) -> pd.DataFrame:
+    """The snapshot's model, the best of each structure on validation, and the baselines.
+
+    Main effects and interactions count what was selected. Once purified, a model has a curve
+    for each of its covariates. `rmse_gap` is a row's error less the snapshot's.
+    """
+    study, tested = snapshot.study, scored_rows(snapshot.study)
+    actual, own = study.actual[tested], snapshot.predicted[tested]
+    shown = (snapshot.structure, snapshot.point)
+    others = study.remember("test entries", lambda: _standing_entries(study))
+    entries = {shown: _path_entry(study, *shown)} | others
+    rows = []
+    for key, (row, predicted) in entries.items():
+        known = np.isfinite(predicted)
+        gap, gap_se = paired_gap((actual - predicted)[known], (actual - own)[known])
+        rows.append(row | {"rmse_gap": gap, "rmse_gap_se": gap_se, "shown": key == shown})
+    table = pd.DataFrame(rows).sort_values("rmse", kind="stable", ignore_index=True)
+    return table.astype(dict.fromkeys(["covariates", "main_effects", "interactions"], "Int64"))
+
+
+def by_state(snapshot: Snapshot) -> pd.DataFrame:
+    """Error and interval coverage in each of `place_groups`."""
+    return _by_group(snapshot, *place_groups(snapshot.study))
+
+
+def place_groups(study: Study) -> tuple[str, np.ndarray, list[str]]:
+    """Test tracts by state, or by county in a one-state study: the level, codes and names."""
+
+    def compute() -> tuple[str, np.ndarray, list[str]]:
+        tested = scored_rows(study)
+        level: Level = "state" if study.tracts["state"].iloc[tested].nunique() > 1 else "county"
+        groups = grouping(study, level)
+        present, codes = np.unique(groups.of_row[tested], return_inverse=True)
+        return level, codes, [groups.places[position].name for position in present]
+
+    return study.remember("test places", compute)
+
+
+def by_size(snapshot: Snapshot) -> pd.DataFrame | None:
+    """The same in each fifth of test tracts by households; None with no household counts."""
+    households = snapshot.study.tracts["households"].to_numpy(dtype=float)
+    households = households[scored_rows(snapshot.study)]
+    if np.isnan(households).all():
+        return None
+    fifths = fifths_of(households)
+    present, codes = np.unique(np.where(fifths == 0, 6, fifths), return_inverse=True)
+    names = ["Unknown" if q == 6 else _span(households[fifths == q]) for q in present]
+    return _by_group(snapshot, "households", codes, names)
+
+
+def coverage(snapshot: Snapshot) -> float:
+    """The percentage of test tracts whose actual rate lies in its 90% interval."""
+    return 100 * float(_covered(snapshot).mean())
+
+
+def wilson_interval(hits: np.ndarray, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A 95% interval for a proportion that stays sensible for a handful of trials."""
+    centre = (hits + _Z_95**2 / 2) / (trials + _Z_95**2)
+    margin = _Z_95 * np.sqrt(hits * (trials - hits) / trials + _Z_95**2 / 4) / (trials + _Z_95**2)
+    return centre - margin, centre + margin
+
+
+def _covered(snapshot: Snapshot) -> np.ndarray:
+    rows = scored_rows(snapshot.study)
+    actual = snapshot.study.actual[rows]
+    return (snapshot.lower[rows] <= actual) & (actual <= snapshot.upper[rows])
+
+
+def _by_group(snapshot: Snapshot, level: str, codes: np.ndarray, names: list[str]) -> pd.DataFrame:
+    rows = scored_rows(snapshot.study)
+    errors = snapshot.difference[rows]
+    tracts, hits = np.bincount(codes), np.bincount(codes, _covered(snapshot))
+    roots, standard_errors = np.array([rmse(errors[codes == g]) for g in range(len(names))]).T
+    least, most = wilson_interval(hits, tracts)
+    return pd.DataFrame(
+        {
+            level: names,
+            "test_tracts": tracts,
+            "rmse": roots,
+            "rmse_se": standard_errors,
+            "mean_actual_minus_predicted": np.bincount(codes, errors) / tracts,
+            "coverage_percent": 100 * hits / tracts,
+            "coverage_lower": 100 * least,
+            "coverage_upper": 100 * most,
+            "mean_interval_width": np.bincount(codes, (snapshot.upper - snapshot.lower)[rows])
+            / tracts,
+        }
+    )
+
+
+def _span(sizes: np.ndarray) -> str:
+    least, most = f"{sizes.min():,.0f}", f"{sizes.max():,.0f}"
+    return least if least == most else f"{least} to {most}"
+
+
+def _standing_entries(study: Study) -> dict[Hashable, _Entry]:
+    """The rows of the model table that the slider does not change."""
+    best = [(s, study.paths[s].best) for s in STRUCTURES if s in study.paths]
+    entries: dict[Hashable, _Entry] = {key: _path_entry(study, *key) for key in best}
+    tested = scored_rows(study)
+    for key, baseline in study.baselines.items():
+        predicted = baseline.predicted[tested].astype(float)
+        known = np.isfinite(predicted)
+        row = {
+            "model": baseline.name,
+            "settings": baseline.settings,
+            **scores(study.actual[tested][known], predicted[known]),
+            "covariates": baseline.n_covariates,
+            "main_effects": baseline.n_main,
+            "interactions": baseline.n_interactions,
+        }
+        entries[key] = row, predicted
+    return entries
+
+
+def _path_entry(study: Study, structure: str, index: int) -> _Entry:
+    path, tested = study.paths[structure], scored_rows(study)
+    point, predicted = path.points[index], study.predictions(structure)[index, tested].astype(float)
+    row = {
+        "model": f"ELAAN {STRUCTURE_LABELS[structure].lower()}",
+        "settings": "best on validation" if index == path.best else "chosen on the slider",
+        **scores(study.actual[tested], predicted),
+        "covariates": len(point.covariates),
+        "main_effects": len(point.main_effects),
+        "interactions": len(point.interactions),
+    }
+    return row, predicted

@@ -1,0 +1,61 @@
+"""The arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+if TYPE_CHECKING:
+    from elaan.data.reading import ReadOptions
+
+
+class Structure(StrEnum):
+    main = "main"
+    interactions = "interactions"
+    hierarchy = "hierarchy"
+
+
+Tables = Annotated[
+    list[Path], Argument(metavar="TABLE...", help="One or more tables, joined on tract ID.")
+]
+StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A file written by `elaan fit`.")]
+Target = Annotated[str | None, Option(metavar="COL", help="The column to predict.")]
+Households = Annotated[str | None, Option(metavar="COL", help="The count of households.")]
+Labels = Annotated[Path | None, Option(metavar="FILE", help="A table of name,label,group.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")]
+Missing = Annotated[
+    list[str] | None, Option(metavar="CODE", help="A value that means missing. Repeatable.")
+]
+Exclude = Annotated[
+    list[str] | None, Option(metavar="NAME", help="A column or theme to leave out. Repeatable.")
+]
+BoundaryFiles = Annotated[
+    list[Path] | None, Option(metavar="FILE", help="Tract shapes for the map. Repeatable.")
+]
+Structures = Annotated[list[Structure] | None, Option(help="Repeatable; all three by default.")]
+OneStructure = Annotated[Structure | None, Option(help="By default, interactions.")]
+
+
+def structure_names(structures: list[Structure] | None) -> list[str]:
+    return [structure.value for structure in structures or Structure]
+
+
+def read_options(
+    target: str | None,
+    households: str | None,
+    labels: Path | None,
+    sheet: str | None,
+    missing: list[str] | None,
+    exclude: list[str] | None,
+) -> "ReadOptions":
+    from elaan.data.reading import ReadOptions
+
+    return ReadOptions(
+        target=target,
+        households=households,
+        labels=labels,
+        sheet=sheet,
+        missing=tuple(missing or ()),
+        exclude=tuple(exclude or ()),
+    )

@@ -1,0 +1,35 @@
+"""`elaan predict`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from elaan.cli.options import OneStructure, Sheet, StudyFile
+from elaan.cli.terminal import print_notes, say
+from elaan.errors import ElaanError
+from elaan.files import atomic_write, check_destination
+
+if TYPE_CHECKING:
+    pass
+
+
+def predict(
+    study: StudyFile,
+    table: Annotated[Path, Argument(metavar="TABLE", help="Rows with the study's columns.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The CSV file to write.")],
+    structure: OneStructure = None,
+    sheet: Sheet = None,
+) -> None:
+    """Score new rows with a study's best model, with 90% intervals."""
+    check_destination(out, inputs=[study, table])
+    if out.suffix.lower() != ".csv":
+        raise ElaanError(f"Cannot write {out}: predictions are saved as CSV. End the name in .csv.")
+    from elaan.study.scoring import score_table
+    from elaan.study.storage import load_study
+
+    scores, notes = score_table(load_study(study).at(structure and structure.value), table, sheet)
+    with atomic_write(out) as partial:
+        scores.to_csv(partial, index=False)
+    print_notes(notes, ("merged", "dropped", "unmatched", "warning"))
+    say(f"Wrote {len(scores):,} predictions to {out}.")

@@ -1,0 +1,1 @@
+"""Geographic files as shapes, matched to a table."""

@@ -1,0 +1,167 @@
+"""Downloading a release of the Planning Database, with the boundaries of its vintage."""
+
+import re
+import time
+import urllib.request
+from collections.abc import Sequence
+from http.client import HTTPException, HTTPResponse, IncompleteRead
+from importlib.metadata import version
+from pathlib import Path, PurePosixPath
+from urllib.error import HTTPError
+
+from elaan.data import limits
+from elaan.data.census.releases import UNCOVERED_STATES, base_url, find_release
+from elaan.data.formats.archives import is_zip, open_zip
+from elaan.data.ids.places import state_code, state_name
+from elaan.errors import ElaanError
+from elaan.files import atomic_write, home, make_folder
+from elaan.progress import Progress, Step, silent
+
+PAUSES_SECONDS = (1.0, 2.0, 4.0, 8.0)
+_LONGEST_PAUSE_SECONDS = 60
+_SILENCE_SECONDS = 30
+_CHUNK_BYTES = 256 * 1024
+
+
+class _TransferError(Exception):
+    """One try went wrong. `pause` is what the server asked for, or None if no retry can help."""
+
+    def __init__(self, cause: str, pause: float | None = 0) -> None:
+        super().__init__(cause)
+        self.pause = pause
+
+
+def fetch_release(
+    year: int | None = None, states: Sequence[str] = (), progress: Progress = silent
+) -> tuple[Path, list[Path], tuple[str, ...]]:
+    """The table, the boundary files and the states' codes. The table is always the nation's."""
+    release = find_release(year)
+    codes = tuple(sorted({state_code(state) for state in states}))
+    if uncovered := [state_name(code) for code in codes if code in UNCOVERED_STATES]:
+        raise ElaanError(
+            f"The Planning Database does not cover {uncovered[0]}. "
+            "Choose among the states, the District of Columbia and Puerto Rico."
+        )
+    base, folder = base_url(), make_folder(home() / "downloads")
+    wanted = {
+        base + place: folder / PurePosixPath(place).name
+        for place in (release.table, *release.boundaries(codes))
+    }
+    for url, path in wanted.items():
+        try:
+            if not _is_cached(path):
+                _download(url, path, progress)
+        except _TransferError as error:
+            raise ElaanError(
+                f"Could not download {url}: {error}.\n{_by_hand(wanted, folder)}"
+            ) from error
+    table, *boundaries = wanted.values()
+    return table, boundaries, codes
+
+
+def _by_hand(wanted: dict[str, Path], folder: Path) -> str:
+    table, *boundaries = (path.name for path in wanted.values())
+    options = "".join(f" --boundaries {name}" for name in boundaries)
+    return "\n".join(
+        [
+            "Try again later, or save these files with a browser:",
+            *(f"  {url}" for url in wanted),
+            "Then drop them on the Data page, or run:",
+            f"  elaan fit {table}{options} --out planning-database.elaan",
+            f"Files saved in {folder} are used in place of a download.",
+        ]
+    )
+
+
+def _is_cached(path: Path) -> bool:
+    try:
+        _check_content(path)
+    except (_TransferError, OSError):
+        return False
+    return True
+
+
+def _download(url: str, path: Path, progress: Progress) -> None:
+    for tries, pause in enumerate((*PAUSES_SECONDS, None), start=1):
+        try:
+            with atomic_write(path) as partial:
+                _transfer(url, partial, f"Downloading {path.name}", progress)
+                _check_content(partial)
+            return
+        except _TransferError as error:
+            if error.pause is None:
+                raise
+            if pause is None:
+                raise _TransferError(f"{error}, after {tries} tries") from error
+            end = time.monotonic() + max(pause, error.pause)
+            while (left := end - time.monotonic()) > 0:
+                progress(Step(f"Waiting to try {path.name} again, since {error}"))
+                time.sleep(min(left, 0.25))
+
+
+def _transfer(url: str, partial: Path, stage: str, progress: Progress) -> None:
+    progress(Step(stage))
+    with _connect(url) as response, partial.open("wb") as file:
+        expected = response.length
+        while chunk := _receive(response):
+            file.write(chunk)
+            if max(file.tell(), expected or 0) > limits.MAX_BYTES:
+                raise _TransferError("it is far larger than any file of the Bureau's", None)
+            progress(Step(stage, file.tell() / expected if expected else None))
+        if expected and file.tell() < expected:
+            raise _TransferError(f"the transfer was cut short at {file.tell() / expected:.0%}")
+
+
+def _connect(url: str) -> HTTPResponse:
+    request = urllib.request.Request(url, headers={"User-Agent": f"elaan/{version('elaan')}"})
+    try:
+        return urllib.request.urlopen(request, timeout=_SILENCE_SECONDS)
+    except HTTPError as error:
+        error.close()
+        asked = error.headers.get("Retry-After", "")
+        pause = min(int(asked), _LONGEST_PAUSE_SECONDS) if asked.isdecimal() else 0
+        passing = error.code in (403, 408, 429) or error.code >= 500
+        cause = f"the server answered {error.code} ({error.reason})"
+        raise _TransferError(cause, pause if passing else None) from error
+    except (OSError, HTTPException) as error:
+        reason = getattr(error, "reason", error)
+        raise _TransferError(f"the server could not be reached ({reason})") from error
+
+
+def _receive(response: HTTPResponse) -> bytes:
+    try:
+        return response.read1(_CHUNK_BYTES)
+    except IncompleteRead as error:
+        raise _TransferError("the transfer was cut short") from error
+    except (OSError, HTTPException) as error:
+        raise _TransferError(f"the transfer was cut short ({error})") from error
+
+
+def _check_content(path: Path) -> None:
+    """A status of 200 proves nothing: the site sends its refusals with it."""
+    with path.open("rb") as file:
+        head = file.read(65_536)
+        file.seek(max(path.stat().st_size - 65_536, 0))
+        tail = file.read()
+    if re.match(rb"(\xef\xbb\xbf)?\s*<", head):
+        title = re.search(rb"(?is)<title>\s*([ -;=-~]{1,80})</title>", head)
+        named = f" (“{title[1].decode().strip()}”)" if title else ""
+        raise _TransferError(f"the server sent a web page{named} in place of the file")
+    if path.suffix == ".zip":
+        _check_zip(path)
+    elif b"," not in head or b"\n" not in head:
+        raise _TransferError("what arrived is not a table")
+    elif tail.rstrip().rpartition(b"\n")[2].count(b",") < head.partition(b"\n")[0].count(b","):
+        raise _TransferError("the table was cut short in the middle of a row")
+
+
+def _check_zip(path: Path) -> None:
+    if not is_zip(path):
+        raise _TransferError("what arrived is not a zip")
+    try:
+        with open_zip(path) as archive:
+            whole = archive.testzip() is None
+    except ElaanError:
+        whole = False
+    if not whole:
+        raise _TransferError("the zip that arrived is damaged, cut short or past the size limits")

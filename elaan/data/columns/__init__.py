@@ -1,0 +1,1 @@
+"""What each column is: its use, its label and its meaning."""

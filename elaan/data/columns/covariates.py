@@ -1,0 +1,134 @@
+"""Which columns become covariates, and why the others do not."""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Sequence
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from elaan.data.columns import roles
+from elaan.data.columns.labels import Labeller
+from elaan.data.columns.names import find_name, key, suggestion
+from elaan.data.report import Note, listing
+from elaan.data.tables.cleaning import TEXT
+from elaan.data.tables.records import Records
+from elaan.errors import ElaanError
+from elaan.text import count, shorten
+
+_LEFT_OUT = "that you asked to leave out"
+_EMPTY = "with no values"
+_CONSTANT = "with the same value everywhere"
+_COPIES = "repeating another column"
+_NOT_BESIDE_TARGET = "with no values where the target has any"
+_ORDER = (
+    *(roles.PLACES, roles.ROW_NUMBERS, roles.MARGINS, roles.PROXIES, TEXT, _LEFT_OUT),
+    *(_EMPTY, _CONSTANT, _NOT_BESIDE_TARGET, _COPIES),
+)
+
+_LEAK_CORRELATION = 0.95
+_LEAK_SAMPLE = 2_000
+_LEAK_FEWEST_ROWS = 30
+
+
+def eligible_columns(
+    records: Records, target: str, exclude: Sequence[str], labeller: Labeller
+) -> list[str]:
+    """The columns that neither a rule nor the user keeps out. The rest go to `records.unread`."""
+    left_out = _left_out(records, exclude, labeller)
+    names = []
+    for name in records.values:
+        reason = roles.reason_never_covariate(name, labeller.stated_label(name))
+        if name == records.twins.get(target):
+            reason = roles.PROXIES
+        if name == target:
+            continue
+        if reason or name in left_out:
+            records.unread[name] = reason or _LEFT_OUT
+        else:
+            names.append(name)
+    return names
+
+
+def informative_columns(records: Records, names: Sequence[str], actual: np.ndarray) -> list[str]:
+    """Those that can tell two tracts apart in a way that no earlier column does."""
+    observed = ~np.isnan(actual)
+    by_checksum: dict[int, list[str]] = defaultdict(list)
+    kept = []
+    for name in names:
+        values = records.values[name]
+        absent = np.isnan(values)
+        if absent.all():
+            records.unread[name] = _EMPTY
+        elif np.nanmin(values) == np.nanmax(values) and len(values) > 1:
+            records.unread[name] = _CONSTANT
+        elif observed.any() and absent[observed].all():
+            records.unread[name] = _NOT_BESIDE_TARGET
+        else:
+            alike = by_checksum[zlib.crc32(np.where(absent, np.inf, values + 0.0).data)]
+            if any(np.array_equal(values, records.values[n], equal_nan=True) for n in alike):
+                records.unread[name] = _COPIES
+            else:
+                alike.append(name)
+                kept.append(name)
+    return kept
+
+
+def notes_on_the_rest(records: Records) -> list[Note]:
+    """One note for each reason that a column is no covariate."""
+    notes = []
+    for reason in _ORDER:
+        if names := tuple(name for name, why in records.unread.items() if why == reason):
+            notes.append(Note("dropped", f"{count(len(names), 'column')} {reason}.", names))
+    return notes
+
+
+def leak_warnings(records: Records, names: Sequence[str], actual: np.ndarray) -> list[Note]:
+    """Warn of columns that all but give the target away, in a straight line or any monotone way."""
+    observed = np.flatnonzero(~np.isnan(actual))
+    rows = observed[:: len(observed) // _LEAK_SAMPLE + 1]
+    leaks = []
+    for name in names:
+        pair = np.array([records.values[name][rows], actual[rows]])
+        pair = pair[:, ~np.isnan(pair[0])]
+        if pair.shape[1] < _LEAK_FEWEST_ROWS or (pair.min(axis=1) == pair.max(axis=1)).any():
+            continue
+        ranks = np.array([_ranks(values) for values in pair])
+        with np.errstate(all="ignore"):
+            strength = max(np.corrcoef(ranks)[0, 1], np.corrcoef(pair)[0, 1], key=abs)
+        if abs(strength) >= _LEAK_CORRELATION:
+            leaks.append(f"{name} (correlation {strength:.3f})")
+    if not leaks:
+        return []
+    text = (
+        f"{count(len(leaks), 'covariate')} can predict the target almost perfectly. One that "
+        "restates the target makes the model look better than it is: leave it out with --exclude."
+    )
+    return [Note("warning", text, tuple(leaks))]
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    _, position, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return (ties.cumsum() - ties / 2)[position]
+
+
+def _left_out(records: Records, exclude: Sequence[str], labeller: Labeller) -> set[str]:
+    if not exclude:
+        return set()
+    every = [*records.values, *records.unread]
+    themes = {name: labeller.column(name).theme for name in records.values}
+    left_out: set[str] = set()
+    for wanted in exclude:
+        # A column's exact name outranks a theme; in another case, the theme is what is meant.
+        matches = [wanted] if wanted in every else []
+        matches = matches or [name for name, theme in themes.items() if key(theme) == key(wanted)]
+        matches = matches or list(filter(None, [find_name(wanted, every)]))
+        matches = matches or [n for n in every if fnmatchcase(n.casefold(), wanted.casefold())]
+        if not matches:
+            known = sorted(set(themes.values()))
+            raise ElaanError(
+                f"Cannot leave out “{shorten(wanted)}”: it is no column or theme of {records.name}."
+                f"{suggestion(wanted, [*every, *known])} The themes are {listing(known, 30)}."
+            )
+        left_out.update(matches)
+    return left_out

@@ -1,0 +1,1 @@
+"""The Bureau's codes for tracts, counties and states."""

@@ -1,0 +1,1 @@
+"""ELAAN against the baselines over repeated splits: `elaan evaluate`."""

@@ -1,0 +1,93 @@
+"""What an export's columns mean, and where its numbers come from."""
+
+from elaan.outreach import advice
+from elaan.outreach.plan import RANKINGS, Plan, percent, ranking_note
+from elaan.study.households import formula
+from elaan.study.parts import STRUCTURE_LABELS
+from elaan.study.snapshot import Snapshot
+from elaan.study.study import Study
+from elaan.text import count, listing
+
+FICTIONAL_NOTICE = "Fictional demo data: these places and figures are invented."
+ASSOCIATION = (
+    "Drivers are patterns among places. They are not causes, and say nothing about any person."
+)
+
+
+def definitions(study: Study) -> dict[str, str]:
+    area, rate = study.table.area, study.table.target.label
+    meanings = {
+        "GEOID": f"The Census Bureau's ID for the {area}. It is text, to keep leading zeros.",
+        "actual": f"{rate}, as measured. Empty where none was published.",
+        "predicted": f"The rate that the model expects, from what is known about the {area}.",
+        "lower": "The low end of the likely range. Nine in ten actual rates fall in their range.",
+        "upper": "The high end of the likely range.",
+        "split": (
+            f"How the {area} was used: train (to fit the model), validation (to choose it), "
+            "test (only to check it) or unobserved (it has no actual rate)."
+        ),
+        "state": "The state's name.",
+        "county": "The county's name.",
+        "name": f"The {area}'s number within its county, as the Bureau's maps print it.",
+        "difference": "Actual minus predicted.",
+        "households": "Homes that are lived in.",
+        "addresses": "All homes, empty ones included.",
+        "predicted_lived_in": (
+            "The predicted rate among homes that are lived in: predicted × addresses ÷ "
+            "households, and at most 100."
+        ),
+        "households_to_reach": f"Households expected not to respond. {formula(study)}",
+        "place_points": "The part of the prediction that comes from the state and county.",
+        "note": FICTIONAL_NOTICE,
+        "rank": "The position in the plan; 1 is first.",
+        "shortfall": (
+            "Points by which the actual rate fell below the prediction. Where empty homes are "
+            "known, both rates are capped at the lived-in share of addresses, and the gap is "
+            "multiplied by that share."
+        ),
+        "chosen_by": f"rank, or you where you added the {area} yourself.",
+        "segment": f"A group of the plan's {area}s that share their first reason.",
+        "why": (
+            "What lowers the prediction most, empty homes aside: one figure for each of up to "
+            f"three themes, beside that of the study's typical {area}."
+        ),
+        "suggestion": f"Kinds of outreach that may fit. {advice.CAUTION}",
+    }
+    for n, strength in enumerate(("most", "second most", "third most"), start=1):
+        meanings[f"driver_{n}"] = f"The theme that moves the prediction {strength}, up or down."
+        meanings[f"driver_{n}_points"] = "How far that theme moves it from the average."
+        meanings[f"driver_{n}_detail"] = "The figure that leads that theme here."
+    return meanings
+
+
+def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
+    study, made = snapshot.study, snapshot.study.provenance
+    size = count(snapshot.path_point.n_effects, "effect")
+    return [
+        *[("Note", FICTIONAL_NOTICE)] * study.fictional,
+        ("Study", study.name),
+        ("Rate", study.table.target.label),
+        ("Covers", count(len(study.geoids), study.table.area)),
+        ("Source files", ", ".join(made.get("files", ())) or "Not recorded"),
+        ("Fitted", f"{str(made.get('created', ''))[:10]} with ELAAN {made.get('version', '')}"),
+        ("Model", f"{STRUCTURE_LABELS[snapshot.structure]}, {size}"),
+        ("Seed", str(made.get("seed", ""))),
+        ("Adjusted for state and county", "No" if snapshot.place_offset is None else "Yes"),
+        ("Households to reach", formula(study)),
+        ("Caution", ASSOCIATION),
+    ]
+
+
+def plan_facts(plan: Plan) -> list[tuple[str, str]]:
+    study, request = plan.snapshot.study, plan.request
+    unit = study.table.area if request.unit == "tracts" else "household"
+    at_random = f", against {percent(plan.reach.at_random)} at random" if plan.reach else ""
+    facts = [
+        ("Plan", f"{plan.headline}{at_random}"),
+        ("Capacity", count(request.capacity, unit)),
+        ("Ranking", f"{RANKINGS[request.ranking]}. {ranking_note(study, request.ranking)}"),
+    ]
+    for label, geoids in (("Added", request.added), ("Struck", request.struck)):
+        if geoids:
+            facts.append((label, listing(geoids, 50)))
+    return facts

@@ -1,0 +1,116 @@
+"""Writing an export in the format that its extension names."""
+
+import re
+from pathlib import Path
+from types import MappingProxyType
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from elaan.errors import ElaanError
+from elaan.export.about import provenance
+from elaan.export.tables import plan_frame, tract_frame
+from elaan.files import atomic_write, check_writable
+from elaan.outreach.plan import Plan
+from elaan.progress import Progress, Step, silent
+from elaan.study.snapshot import Snapshot
+from elaan.study.study import Study
+
+FORMATS = MappingProxyType(
+    {".xlsx": "Excel", ".csv": "CSV", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
+)
+GEOGRAPHIC = (".geojson", ".gpkg")
+
+_LIKE_A_FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])")
+
+
+def check_export(path: Path, study: Study | None = None) -> None:
+    """Refuse, before any work, an export that cannot succeed."""
+    check_format(path, study)
+    check_writable(path)
+
+
+def check_format(path: Path, study: Study | None = None) -> None:
+    suffix = path.suffix.lower()
+    if suffix not in FORMATS:
+        choices = ", ".join(f"{ending} ({name})" for ending, name in FORMATS.items())
+        raise ElaanError(
+            f"Cannot write {path}: the extension picks the format, and it must be one of {choices}."
+        )
+    if suffix in GEOGRAPHIC and study is not None and study.geography is None:
+        raise ElaanError(
+            f"Cannot write {path}: {FORMATS[suffix]} holds shapes, and the study “{study.name}” "
+            "has no boundaries. Export .xlsx or .csv, or fit it again with --boundaries."
+        )
+
+
+def export_tracts(
+    snapshot: Snapshot, path: Path | str, rows: ArrayLike | None = None, progress: Progress = silent
+) -> None:
+    """Write one line per tract: all of them, or `rows` (positions or a mask)."""
+    path = Path(path)
+    check_export(path, snapshot.study)
+    chosen = np.arange(len(snapshot.predicted))
+    if rows is not None:
+        chosen = chosen[np.asarray(rows)] if np.size(rows) else chosen[:0]
+    _write(tract_frame(snapshot, chosen, progress), snapshot, chosen, None, path, progress)
+
+
+def export_plan(plan: Plan, path: Path | str, progress: Progress = silent) -> None:
+    """Write a plan's tracts by rank, with their reasons, segments and suggestions."""
+    path = Path(path)
+    check_export(path, plan.snapshot.study)
+    _write(plan_frame(plan, progress), plan.snapshot, plan.rows, plan, path, progress)
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """A frame as CSV, with an apostrophe before any text that a spreadsheet would run."""
+
+    def defuse(value: object) -> object:
+        return _LIKE_A_FORMULA.sub("'", value, count=1) if isinstance(value, str) else value
+
+    safe = frame.apply(lambda c: c if pd.api.types.is_numeric_dtype(c) else c.map(defuse))
+    # With this line end a lone carriage return is quoted too, and so cannot start a new row.
+    return safe.rename(columns=defuse).to_csv(index=False, lineterminator="\r\n")
+
+
+def _write(
+    frame: pd.DataFrame,
+    snapshot: Snapshot,
+    rows: np.ndarray,
+    plan: Plan | None,
+    path: Path,
+    progress: Progress,
+) -> None:
+    suffix = path.suffix.lower()
+    progress(Step(f"Writing {FORMATS[suffix]}"))
+    with atomic_write(path) as partial:
+        if suffix == ".csv":
+            partial.write_bytes(csv_text(frame).encode("utf-8"))
+        elif suffix == ".xlsx":
+            from elaan.export.workbook import write_workbook
+
+            write_workbook(frame, snapshot, plan, partial, progress)
+        else:
+            _write_shapes(frame, snapshot, rows, partial)
+
+
+def _write_shapes(frame: pd.DataFrame, snapshot: Snapshot, rows: np.ndarray, path: Path) -> None:
+    """A tract with no shape keeps its line, with an empty geometry."""
+    import geopandas
+    from pyogrio.errors import DataLayerError, DataSourceError
+
+    geography = snapshot.study.geography
+    assert geography is not None
+    shapes = geopandas.GeoDataFrame(frame, geometry=geography.shapes[rows], crs="EPSG:4326")
+    about = " ".join(f"{label}: {text.rstrip('.')}." for label, text in provenance(snapshot))
+    if path.suffix.lower() == ".gpkg":
+        # Version 1.2 opens without a warning in older GIS programs.
+        options = {"driver": "GPKG", "promote_to_multi": True, "VERSION": "1.2"}
+    else:
+        options = {"driver": "GeoJSON", "RFC7946": "YES"}
+    try:
+        shapes.to_file(path, layer="tracts", layer_options={"DESCRIPTION": about}, **options)
+    except (DataLayerError, DataSourceError) as error:
+        raise OSError(str(error)) from error

@@ -1,0 +1,1 @@
+"""What a map shows: its layers, their scales and headlines, tiles and place names."""

@@ -1,0 +1,161 @@
+"""The coefficients of a given set of effects, by block coordinate descent."""
+
+import copy
+from collections.abc import Sequence
+
+import numpy as np
+
+from elaan.model.settings import Effect
+from elaan.model.solver import kernels
+from elaan.model.solver.blocks import Block, Problem
+from elaan.model.solver.kernels import WIDTH
+
+# With the target's variance at 1, a mean squared residual below this is an exact fit.
+EXACT = 1e-9
+HUBER_DEVIATIONS = 2.5
+# Extrapolation magnifies the float32 residual's rounding. Past this factor it is worked out afresh.
+MAX_DRIFT = 1e4
+# A sweep that gains less than this share of the loss is too near rounding to extrapolate from.
+ROUNDING = 1e-7
+
+
+class Fit:
+    """A model in the making: its blocks, their coefficients, and the residual of every row."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        self.blocks: list[Block] = []
+        self.coef = np.zeros((0, WIDTH))
+        self.intercept = problem.mean(problem.y)
+        self.residual = problem.y - np.float32(self.intercept)
+        self.threshold = np.inf  # of Huber's loss
+        self.sweeps = 0
+        self.converged = True
+        self._drift = 0.0
+
+    @property
+    def effects(self) -> list[Effect]:
+        return [block.effect for block in self.blocks]
+
+    def copy(self) -> "Fit":
+        twin = copy.copy(self)
+        twin.blocks, twin.coef = list(self.blocks), self.coef.copy()
+        twin.residual = self.residual.copy()
+        return twin
+
+    def clipped(self) -> np.ndarray:
+        """The residual as the loss sees it: half the loss's slope."""
+        return self.residual.clip(-self.threshold, self.threshold)
+
+    def loss(self) -> float:
+        clipped = self.clipped()
+        return self.problem.mean(clipped * (2 * self.residual - clipped))
+
+    def objective(self) -> float:
+        """Loss plus roughness: everything but the price of the effects."""
+        return self.loss() + float((self._penalties() * self.coef**2).sum())
+
+    def set_threshold(self, robust: bool) -> None:
+        """Clip at a multiple of the clipped residual's own size, which outliers inflate little."""
+        self.threshold = np.inf
+        for _ in range(3 if robust else 0):
+            variance = max(self.problem.mean(self.clipped() ** 2), EXACT)
+            self.threshold = HUBER_DEVIATIONS * variance**0.5
+
+    def add(self, block: Block) -> None:
+        """Bring a block in at its best coefficients, with the others held."""
+        self.blocks.append(block)
+        self.coef = np.vstack([self.coef, np.zeros(WIDTH)])
+        self._sweep([len(self.blocks) - 1])
+
+    def drop(self, effect: Effect) -> None:
+        i = self.effects.index(effect)
+        kernels.subtract(*self.blocks.pop(i).operands, -self.coef[i], self.residual)
+        self.coef = np.delete(self.coef, i, axis=0)
+
+    def drop_costs(self) -> list[float]:
+        """The rise in a converged objective if each block left and the others were held."""
+        costs = (self._penalties() * self.coef**2).sum(axis=1)
+        for i, block in enumerate(self.blocks):
+            coef = self.coef[i, : len(block.gram)]
+            moments = block.gram @ coef
+            costs[i] += moments @ coef - moments[0] ** 2
+        return costs.tolist()
+
+    def refit(self) -> None:
+        """Sweep until a sweep lowers the objective by less than `tol` times the loss."""
+        settings, penalties = self.problem.settings, self._penalties()
+        earlier: list[tuple[np.ndarray, np.ndarray]] = []
+        magnified, self.converged = 1.0, False
+        for _ in range(settings.max_iter):
+            self.problem.workers.pulse()
+            self.sweeps += 1
+            self._centre()
+            coef, residual = self.coef.copy(), self.residual.copy()
+            loss = self.loss()
+            enough = max(settings.tol * loss, 1e-3 * EXACT)
+            fall = self._sweep(range(len(self.blocks)))
+            if fall <= enough / 4:
+                self.converged = True
+                return
+            if fall < ROUNDING * loss:
+                continue
+            latest = (self.coef - coef, residual - self.residual)
+            further, reach = self._extrapolate([latest, *earlier], penalties)
+            earlier = [(self.coef - coef, residual - self.residual), *earlier[:1]]
+            magnified *= 1 + reach
+            self._drift += magnified
+            if self._drift > MAX_DRIFT:
+                self._refresh()
+                earlier, magnified = [], 1.0
+            elif fall + further <= enough:
+                self.converged = True
+                return
+
+    def _penalties(self) -> np.ndarray:
+        return np.array([block.penalty for block in self.blocks]).reshape(-1, WIDTH)
+
+    def _refresh(self) -> None:
+        self._drift = 0.0
+        self.residual = self.problem.y - np.float32(self.intercept)
+        for block, coef in zip(self.blocks, self.coef, strict=True):
+            kernels.subtract(*block.operands, coef, self.residual)
+
+    def _centre(self) -> None:
+        shift = self.problem.mean(self.clipped())
+        self.intercept += shift
+        self.residual -= np.float32(shift)
+
+    def _sweep(self, order: Sequence[int]) -> float:
+        """Update blocks in turn. Least squares on the clipped residual bounds Huber's loss."""
+        working = self.clipped()
+        self.residual -= working
+        slope, step = np.zeros((2, WIDTH))
+        fall = 0.0
+        for i in order:
+            block = self.blocks[i]
+            kernels.correlate(*block.operands, self.problem.weights, working, slope)
+            fall += kernels.solve_block(block.inverse, block.penalty, self.coef[i], slope, step)
+            kernels.subtract(*block.operands, step, working)
+        self.residual += working
+        return fall
+
+    def _extrapolate(
+        self, steps: list[tuple[np.ndarray, np.ndarray]], penalties: np.ndarray
+    ) -> tuple[float, float]:
+        """Take the best mix of recent steps, each a change in coefficients and in predictions.
+
+        Correlated effects make descent zigzag along a valley; this walks down its floor. Returns
+        the objective's fall, and how many steps' worth it went.
+        """
+        coefs = np.array([coef.ravel() for coef, _ in steps])
+        changes = np.array([change for _, change in steps])
+        weighted, penalised = changes * self.problem.weights, coefs * penalties.ravel()
+        curvature = weighted @ changes.T + penalised @ coefs.T
+        slope = weighted @ self.clipped() - penalised @ self.coef.ravel()
+        # Damped, so that nearly parallel steps cannot magnify rounding.
+        curvature += np.diag(1e-3 * curvature.diagonal() + 1e-14)
+        mix = np.linalg.solve(curvature, slope)
+        self.coef += (mix @ coefs).reshape(self.coef.shape)
+        self.residual -= mix.astype(np.float32) @ changes
+        return float(mix @ slope), float(np.abs(mix).sum())

@@ -1,0 +1,114 @@
+"""Covariates cut to one byte a value, each with a small table of basis functions by level."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from elaan.model.settings import Effect, Settings
+from elaan.model.solver.kernels import LANES, LEVELS
+from elaan.model.splines import fit_scale, smooth_modes, spline_basis, to_unit
+
+MISSING = LEVELS - 1
+
+
+@dataclass(frozen=True)
+class Basis:
+    """For each covariate: the constant, ever wigglier shapes, and the missing level."""
+
+    tables: np.ndarray  # (covariate, level, function), float32
+    to_splines: np.ndarray  # (covariate, spline, function): a function's spline coefficients
+    roughness: np.ndarray  # (function,)
+    size: int  # splines; the missing level is function number `size`
+
+
+@dataclass(frozen=True)
+class Design:
+    levels: np.ndarray  # (covariate, row), uint8
+    scales: np.ndarray  # (covariate, 2, point), as `fit_scale` makes them
+    usable: tuple[int, ...]  # covariates that vary and are no copy of an earlier one
+    curves: Basis
+    surfaces: Basis
+
+    def operands(self, effect: Effect) -> tuple[np.ndarray, ...]:
+        """An effect's levels and tables, as the kernels take them."""
+        j, k = effect[0], effect[-1]
+        if j == k:
+            table = self.curves.tables[j]
+            return self.levels[j], self.levels[j, :0], table, table
+        return self.levels[j], self.levels[k], self.surfaces.tables[j], self.surfaces.tables[k]
+
+
+def build_design(
+    X: np.ndarray,
+    positions: np.ndarray,
+    weights: np.ndarray,
+    X_val: np.ndarray,
+    settings: Settings,
+    each: Callable,
+) -> Design:
+    """Cut the rows X[positions], then X_val, into levels that only the former decide."""
+    weights = weights[: len(positions)]
+    cuts = each(
+        lambda j: _cut(np.ascontiguousarray(X[:, j])[positions], weights, X_val[:, j]),
+        range(X.shape[1]),
+    )
+    levels, scales, units, shares = (np.stack(part) for part in zip(*cuts, strict=True))
+    originals: dict[int, int] = {}
+    for j in np.flatnonzero(np.count_nonzero(shares, axis=1) > 1):
+        originals.setdefault(hash(levels[j, : len(positions)].tobytes()), int(j))
+    curve_size, surface_size = settings.n_splines
+    return Design(
+        levels,
+        scales,
+        tuple(originals.values()),
+        _basis(units, shares, curve_size, curve_size + 1, settings.shrink),
+        _basis(units, shares, surface_size, LANES, settings.shrink),
+    )
+
+
+def _cut(x: np.ndarray, weights: np.ndarray, x_val: np.ndarray) -> tuple[np.ndarray, ...]:
+    """One covariate's levels by row and its scale, then each level's place and share of weight."""
+    finite = np.flatnonzero(np.isfinite(x))
+    values, group = np.unique(x[finite], return_inverse=True)
+    mass = np.bincount(group, weights[finite])
+    scale = fit_scale(values, mass)
+    unit = to_unit(values, scale)
+
+    # Few distinct values keep a level each; more share the levels of the scale's own points.
+    places = unit if 0 < len(values) <= MISSING else scale[1]
+    edges = (places[1:] + places[:-1]) / 2
+    level_of_value = np.searchsorted(edges, unit)
+    column = np.concatenate([x, x_val])
+    levels = np.full(len(column), MISSING, np.uint8)
+    levels[finite] = level_of_value[group]
+    others = np.flatnonzero(~np.isnan(column) & (levels == MISSING))
+    levels[others] = np.searchsorted(edges, to_unit(column[others], scale))
+
+    units = np.zeros(LEVELS)
+    units[: len(places)], units[MISSING] = places, np.nan
+    totals = np.bincount(level_of_value, mass, LEVELS)
+    np.divide(np.bincount(level_of_value, mass * unit, LEVELS), totals, units, where=totals > 0)
+    return levels, scale, units.clip(0, 1), np.bincount(levels[: len(x)], weights, LEVELS)
+
+
+def _basis(units: np.ndarray, shares: np.ndarray, size: int, width: int, centred: bool) -> Basis:
+    splines = spline_basis(units, size)
+    modes, roughness = smooth_modes(size)
+    missing = shares[:, MISSING]
+    observed = np.einsum("jal,jl->ja", splines[:, :size], shares)
+    means = observed @ modes / observed.sum(axis=1, keepdims=True).clip(min=1e-300)
+
+    to_splines = np.zeros((len(units), size + 1, width))
+    to_splines[:, :size, :size] = modes
+    # A missing value starts from the average, and stays there if training never saw one.
+    to_splines[:, size, :size] = means
+    to_splines[:, size, 0] = 1
+    to_splines[:, size, size] = missing > 0
+    if centred:
+        to_splines[:, :, 1:size] -= means[:, None, 1:]
+        to_splines[:, :, size] -= missing[:, None]
+    tables = np.ascontiguousarray(splines.transpose(0, 2, 1) @ to_splines, np.float32)
+    # Like a bend, a step to the missing level is penalised, and so is known to be finite.
+    roughness = np.concatenate([roughness, np.full(width - size, roughness[2])])
+    return Basis(tables, to_splines, roughness, size)

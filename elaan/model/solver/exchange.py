@@ -1,0 +1,157 @@
+"""Swap moves, priced as if every effect were refitted after each.
+
+Descent prices an effect with the others held, so an early proxy keeps out a better covariate, and
+an effect that others could cover for looks indispensable. Here the model's effects and the best
+outsiders form one small least-squares problem, in which such things show.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+from scipy.linalg import blas
+
+from elaan.model.settings import Effect
+from elaan.model.solver.blocks import JITTER, Block, Problem, invert
+from elaan.model.solver.descent import Fit
+from elaan.model.solver.kernels import LANES
+
+# Each effect takes part with its least penalised functions, compared on a sample of rows.
+FUNCTIONS = 18
+SAMPLE_ROWS = 6144
+CHUNK_ROWS = 3072
+CONTENDERS = 8
+
+
+def best_swaps(
+    fit: Fit, outsiders: Sequence[Block], hierarchy: bool, enough: float
+) -> list[Effect]:
+    """The effects left after swapping for as long as a swap gains more than `enough`."""
+    blocks = [*fit.blocks, *outsiders]
+    effects = [block.effect for block in blocks]
+    pool = _Pool(fit, blocks)
+    prices = np.array([fit.problem.price(effect) for effect in effects])
+    is_parent = np.array(
+        [[hierarchy and len(a) < len(b) and a[0] in b for b in effects] for a in effects]
+    )
+    for _ in range(len(fit.blocks)):
+        fit.problem.workers.pulse()
+        free = np.flatnonzero(pool.inside & ~is_parent[:, pool.inside].any(axis=1))
+        ready = np.flatnonzero(~pool.inside & ~is_parent[~pool.inside].any(axis=0))
+        gains = pool.gains(ready)
+        rates = gains / prices[ready]
+        top = np.argsort(-rates, kind="stable")[:CONTENDERS]
+        ready = ready[top]
+        net = gains[top] - pool.costs_after_adding(free, ready)
+        net -= rates.max() * (prices[ready] - prices[free, None])
+        net[is_parent[np.ix_(free, ready)]] = -np.inf
+        leaving, entering = np.unravel_index(np.argmax(net), net.shape)
+        if not net[leaving, entering] > enough:
+            break
+        pool.toggle(ready[entering])
+        pool.toggle(free[leaving])
+    return [effect for effect, inside in zip(effects, pool.inside, strict=True) if inside]
+
+
+class _Pool:
+    """Normal equations under the sweep operator, with the effects inside the model swept.
+
+    For those, `matrix` holds minus the inverse and `target` the coefficients. For the others they
+    hold what is left of the curvature and of the slope once the model has had its share.
+    """
+
+    def __init__(self, fit: Fit, blocks: list[Block]) -> None:
+        count, active = len(blocks), len(fit.blocks)
+        slopes = fit.problem.correlations(blocks, fit.clipped())
+        coefs = np.zeros_like(slopes)
+        coefs[:active] = fit.coef
+        # A curve with too few functions is padded with the constant, which centring makes inert.
+        kept = np.zeros((count, FUNCTIONS), np.intp)
+        own = np.tile(np.eye(FUNCTIONS), (count, 1, 1))
+        ridge = np.ones((count, FUNCTIONS))
+        held, slope = np.zeros((2, count, FUNCTIONS))
+        worth = np.zeros(count)
+        for i, block in enumerate(blocks):
+            gram = block.gram.astype(np.float64)
+            penalty, coef = block.penalty[: len(gram)], coefs[i, : len(gram)]
+            system = gram - np.outer(gram[0], gram[0]) + np.diag(penalty)
+            ease = system.diagonal()[1:] / (penalty[1:] + 1e-12)
+            order = 1 + np.argsort(-ease, kind="stable")[:FUNCTIONS]
+            k = len(order)
+            kept[i, :k], ridge[i, :k] = order, penalty[order] + 10 * JITTER
+            own[i, :k, :k] = system[order][:, order] + 10 * JITTER * np.eye(k)
+            pull, gradient = system @ coef, slopes[i, : len(gram)] - penalty * coef
+            held[i, :k], slope[i, :k] = pull[order], gradient[order]
+            worth[i] = (pull + gradient) @ block.inverse @ (pull + gradient)
+        # What the functions left out are worth is taken not to depend on the other effects.
+        self.rest = (worth - _quadratic(own, held + slope)).clip(min=0)
+
+        self.matrix = _covariance(fit.problem, blocks, kept)
+        self.matrix.flat[:: len(self.matrix) + 1] += ridge.ravel()
+        # The slope comes from all rows, so the sample errs only on changes to the model.
+        self.target = self.matrix @ np.linalg.solve(own, held[..., None]).ravel() + slope.ravel()
+        self.inside = np.arange(count) < active
+        self._sweep(slice(0, active * FUNCTIONS), 1)
+
+    def toggle(self, i: int) -> None:
+        self._sweep(slice(i * FUNCTIONS, (i + 1) * FUNCTIONS), -1 if self.inside[i] else 1)
+        self.inside[i] = ~self.inside[i]
+
+    def gains(self, outside: np.ndarray) -> np.ndarray:
+        cells, targets = self._by_effect()
+        return _quadratic(cells[outside, :, outside], targets[outside]) + self.rest[outside]
+
+    def costs_after_adding(self, inside: np.ndarray, outside: np.ndarray) -> np.ndarray:
+        """The cost of dropping each insider once each outsider has come in: (inside, outside)."""
+        cells, targets = self._by_effect()
+        cross = cells[inside[:, None], :, outside]
+        leverage = cross @ np.linalg.inv(cells[outside, :, outside])
+        coef = targets[inside, None] - (leverage @ targets[outside, :, None])[..., 0]
+        covariance = leverage @ cross.swapaxes(2, 3) - cells[inside, :, inside][:, None]
+        return _quadratic(covariance, coef) + self.rest[inside, None]
+
+    def _by_effect(self) -> tuple[np.ndarray, np.ndarray]:
+        shape = (len(self.inside), FUNCTIONS)
+        return self.matrix.reshape(*shape, *shape), self.target.reshape(shape)
+
+    def _sweep(self, span: slice, sign: int) -> None:
+        """Sweep some functions into the model, or with a negative sign out of it."""
+        pivot = sign * invert(sign * self.matrix[span, span])
+        rows = self.matrix[span].copy()
+        solved, coef = pivot @ rows, pivot @ self.target[span]
+        # matrix -= solved.T @ rows, in place.
+        blas.dgemm(-1.0, rows.T, solved.T, 1.0, self.matrix.T, trans_b=True, overwrite_c=True)
+        self.target -= coef @ rows
+        self.matrix[span], self.matrix[:, span] = sign * solved, sign * solved.T
+        self.matrix[span, span], self.target[span] = -pivot, sign * coef
+
+
+def _quadratic(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """v' M⁻¹ v, for stacks of both."""
+    return (vectors * np.linalg.solve(matrices, vectors[..., None])[..., 0]).sum(axis=-1)
+
+
+def _covariance(problem: Problem, blocks: list[Block], kept: np.ndarray) -> np.ndarray:
+    """The covariance of the kept functions. Surfaces share their curves, so each is taken once."""
+    rows, weights = problem.sample(SAMPLE_ROWS)
+    index: list[int] = []
+    places: dict[tuple, int] = {}
+    values = np.empty((kept.size, len(rows)), np.float32)
+    for block, functions in zip(blocks, kept.tolist(), strict=True):
+        first, second, left, right = block.operands
+        j, k = block.effect[0], block.effect[-1]
+        left = left.T.take(first[rows], axis=1)
+        right = right.T.take(second[rows], axis=1) if j != k else np.ones((1, 1), np.float32)
+        for function in functions:
+            a, b = divmod(function, LANES) if j != k else (function, 0)
+            name = (j == k, *((j, a) if a else ()), *((k, b) if b else ()))
+            if name not in places:
+                np.multiply(left[a], right[b], out=values[len(places)])
+                places[name] = len(places)
+            index.append(places[name])
+    values = values[: len(places)]
+    values -= (values @ weights)[:, None]
+    values *= np.sqrt(weights)
+    parts = np.array_split(values, -(-len(rows) // CHUNK_ROWS), axis=1)
+    covariance = reduce(np.add, problem.workers.each(lambda part: part @ part.T, parts))
+    return covariance[index].take(index, axis=1).astype(np.float64)

@@ -1,0 +1,32 @@
+"""Give less weight to the kinds of row that are hard to predict, such as nearly empty tracts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from elaan.model.solver.blocks import Problem
+from elaan.model.solver.search import Search
+
+MAX_CURVES = 20
+# A curve of error sizes must gain this many times what one coefficient gains by chance.
+EVIDENCE = 25.0
+
+
+def reweighted(problem: Problem, residual: np.ndarray) -> Problem:
+    """Divide each row's weight by the size of error expected there, from a few curves.
+
+    The weights depend on covariates alone, so the fit still aims at the mean.
+    """
+    sizes = np.abs(residual)
+    sizes = (sizes / max(problem.mean(sizes), 1e-6)).clip(max=6)
+    settings = replace(problem.settings, robust=False, shrink=True)
+    errors = Problem(problem.design, sizes, problem.weights, settings, problem.workers)
+    search = Search(errors, "main", 1 / problem.n_rows)
+    for size in range(1, MAX_CURVES + 1):
+        if search.penalty <= EVIDENCE * search.fit.loss() / problem.n_rows:
+            break
+        search.grow(size)
+    if not search.fit.blocks:
+        return problem
+    expected = errors.y - search.fit.residual
+    return problem.with_weights(problem.weights / expected.clip(min=0.5))

@@ -1,0 +1,48 @@
+"""What coefficients pay. In the design's coordinates every penalty is a diagonal."""
+
+import numpy as np
+
+from elaan.model.settings import Effect
+from elaan.model.solver.design import Design
+from elaan.model.solver.kernels import LANES, WIDTH
+
+# These apply only with `shrink`, as multiples of the paper's penalty or of its unit of roughness.
+CURVE_SCALE = 4.0
+CURVE_RIDGE = 0.03
+MARGIN_SCALE = 0.3  # for the curves that a surface carries
+SURFACE_RIDGE = 0.3
+BOTH_WAYS = 3.0  # for shapes that bend in both covariates
+CARRYING_CHARGE = 4000.0
+
+
+def starting_smoothness(n_rows: float, n_covariates: int) -> float:
+    """λ1 before tuning. The more pairs compete, the less any one is expected to hold."""
+    return float(np.clip(n_covariates / 100, 0.4, 2.0)) / n_rows
+
+
+class Penalties:
+    def __init__(self, design: Design, shrink: bool, n_rows: float) -> None:
+        curves, surfaces = design.curves, design.surfaces
+        curve, charge = np.zeros(WIDTH), np.zeros((LANES, LANES))
+        curve[: curves.size + 1] = curves.roughness
+        surface = np.add.outer(surfaces.roughness, surfaces.roughness)
+        if shrink:
+            curve[1:] += CURVE_RIDGE
+            curve *= CURVE_SCALE
+            surface[0] *= MARGIN_SCALE
+            surface[:, 0] *= MARGIN_SCALE
+            surface[1:, 1:] += SURFACE_RIDGE
+            surface += BOTH_WAYS * np.outer(surfaces.roughness, surfaces.roughness)
+            # Without it a surface would stand in for its curves for nothing. With many rows that
+            # is welcome, since it makes small models better, so the charge fades.
+            charge[0, 1:] = charge[1:, 0] = CARRYING_CHARGE / n_rows**1.5
+        # The modes have squared length `size`, which makes this b'Sb in spline coefficients.
+        self._roughness = (curves.size * curve, surfaces.size**2 * surface.ravel())
+        self._charge = (np.zeros(WIDTH), charge.ravel())
+
+    def roughness(self, effect: Effect) -> np.ndarray:
+        """The part that λ1 multiplies."""
+        return self._roughness[len(effect) - 1]
+
+    def total(self, effect: Effect, smoothness: float | np.ndarray) -> np.ndarray:
+        return smoothness * self.roughness(effect) + self._charge[len(effect) - 1]

@@ -1,0 +1,100 @@
+"""Turn the solver's coefficients into effects fit to be read, leaving predictions unchanged.
+
+A surface contains curves of its own. They are moved to the covariates' curves, so that what stays
+is what no sum of two curves could say about the training rows.
+"""
+
+import numpy as np
+
+from elaan.model.settings import Effect
+from elaan.model.solver.bands import Bands
+from elaan.model.solver.blocks import Problem
+from elaan.model.solver.kernels import LANES
+from elaan.model.solver.raw_point import RawPoint
+
+# Of a surface's coefficients: those of the first covariate alone, then of the second alone.
+MARGINS = np.concatenate([np.arange(1, LANES) * LANES, np.arange(1, LANES)])
+
+
+class Purifier:
+    """Purifies the points of a path under the weights of `problem`."""
+
+    def __init__(self, problem: Problem, points: list[RawPoint]) -> None:
+        self.problem = problem
+        self._bands = Bands(problem, sorted({j for s in points for e in s.effects for j in e}))
+        self._projections: dict[Effect, tuple[np.ndarray, np.ndarray]] = {}
+        self._moments: dict[int, np.ndarray] = {}
+
+    def arrays(self, point: RawPoint) -> dict[str, np.ndarray]:
+        """One point's share of the arrays that `ModelPath` names."""
+        self.problem.workers.pulse()
+        curves, surfaces = self.problem.design.curves, self.problem.design.surfaces
+        fine, coarse = curves.size + 1, surfaces.size + 1
+        columns = sorted({j for effect in point.effects for j in effect})
+        slot = {j: i for i, j in enumerate(columns)}
+        coef = dict(zip(point.effects, point.coef, strict=True))
+        pairs = sorted(effect for effect in point.effects if len(effect) == 2)
+
+        intercept = point.intercept
+        curve = np.zeros((len(columns), fine + LANES))
+        surface = np.zeros((len(pairs), LANES * LANES))
+        surface_variance = np.zeros(len(pairs))
+        for i, pair in enumerate(pairs):
+            gram, projection = self._projection(pair)
+            margins = projection @ coef[pair]
+            curve[slot[pair[0]], fine + 1 :] += margins[: LANES - 1]
+            curve[slot[pair[1]], fine + 1 :] += margins[LANES - 1 :]
+            surface[i] = coef[pair]
+            surface[i, MARGINS] -= margins
+            mean = gram[0] @ surface[i]
+            surface[i, 0] -= mean
+            intercept += mean
+            surface_variance[i] = surface[i] @ gram @ surface[i]
+
+        curve_variance = np.zeros(len(columns))
+        for i, j in enumerate(columns):
+            if (j,) in coef:
+                curve[i, :fine] = coef[j,][:fine]
+            moments = self._curve_moments(j)
+            mean = moments[0] @ curve[i]
+            curve[i, 0] -= mean
+            intercept += mean
+            curve_variance[i] = curve[i] @ moments @ curve[i]
+
+        ends = np.array(pairs, np.int32).reshape(-1, 2)
+        left, right = surfaces.to_splines[ends[:, 0]], surfaces.to_splines[ends[:, 1]]
+        own = curves.to_splines[columns] @ curve[:, :fine, None]
+        taken = surfaces.to_splines[columns] @ curve[:, fine:, None]
+        return {
+            "intercept": np.array([intercept]),
+            "n_curves": np.array([len(columns)], np.int32),
+            "n_surfaces": np.array([len(pairs)], np.int32),
+            "curve_columns": np.array(columns, np.int32),
+            "curve_selected": np.array([(j,) in coef for j in columns], bool),
+            "curve_coef": np.concatenate([own, taken], axis=1).reshape(-1, fine + coarse),
+            "curve_errors": self._bands.errors(columns) * point.error,
+            "curve_importance": np.sqrt(curve_variance.clip(min=0)),
+            "surface_columns": ends,
+            "surface_coef": left @ surface.reshape(-1, LANES, LANES) @ right.transpose(0, 2, 1),
+            "surface_importance": np.sqrt(surface_variance.clip(min=0)),
+        }
+
+    def _projection(self, pair: Effect) -> tuple[np.ndarray, np.ndarray]:
+        """A pair's Gram matrix, and the map from a surface to the two curves nearest to it."""
+        if pair not in self._projections:
+            gram = self.problem.gram(pair).astype(np.float64)
+            gram /= gram[0, 0]
+            covariance = gram[MARGINS] - np.outer(gram[0, MARGINS], gram[0])
+            # Where rows cannot tell two curves apart, the ridge leaves each what it had.
+            ridge = np.eye(len(gram))[MARGINS] * (0.1 / self.problem.n_rows + 1e-5)
+            system = covariance + ridge
+            self._projections[pair] = gram, np.linalg.solve(system[:, MARGINS], system)
+        return self._projections[pair]
+
+    def _curve_moments(self, j: int) -> np.ndarray:
+        if j not in self._moments:
+            design = self.problem.design
+            table = np.hstack([design.curves.tables[j], design.surfaces.tables[j]])
+            shares = self.problem.shares(j)
+            self._moments[j] = (table.T * (shares / shares.sum())) @ table
+        return self._moments[j]

@@ -1,0 +1,177 @@
+"""Choose the effects: grow a model to a given size, then improve it by drops and swaps."""
+
+import copy
+import heapq
+
+import numpy as np
+
+from elaan.model.settings import Effect
+from elaan.model.solver.blocks import Problem
+from elaan.model.solver.candidates import Candidates
+from elaan.model.solver.descent import EXACT, Fit
+from elaan.model.solver.exchange import best_swaps
+from elaan.model.solver.screening import varied
+from elaan.model.solver.shrinkage import refit_adaptively
+
+MAX_OUTSIDERS = 40
+
+
+class Search:
+    """One structure's model on one problem, always refitted and with its outsiders priced."""
+
+    def __init__(self, problem: Problem, structure: str, smoothness: float) -> None:
+        self.hierarchy = structure == "hierarchy"
+        self.smoothness, self.robust = smoothness, problem.settings.robust
+        self.fit = Fit(problem)
+        self.candidates = Candidates(problem, structure != "main", smoothness)
+        self._price_outsiders()
+
+    @property
+    def problem(self) -> Problem:
+        return self.fit.problem
+
+    @property
+    def penalty(self) -> float:
+        """The lowest λ2 at which no outsider would enter."""
+        return max(self._rates.values(), default=0.0)
+
+    def copy(self) -> "Search":
+        twin = copy.copy(self)
+        twin.fit, twin.candidates = self.fit.copy(), copy.copy(self.candidates)
+        twin._gains, twin._rates = dict(self._gains), dict(self._rates)
+        return twin
+
+    def grow(self, size: int, drop: bool = True, swap: bool = False) -> None:
+        """Reach `size` effects, or fewer if nothing is left to gain."""
+        if drop:
+            self._drop_weak()
+        complete = self._fill(size)
+        self._refit(self.fit, self.smoothness, self.robust)
+        self._price_outsiders()
+        # A parent that waits for its surface would look useless to a swap.
+        if swap and complete:
+            self._swap()
+
+    def prune(self, size: int) -> None:
+        """Go back to `size` effects, by dropping those that cost least to lose."""
+        fit = self.fit
+        costs = dict(zip(fit.effects, fit.drop_costs(), strict=True))
+        while len(fit.blocks) > size:
+            fit.drop(min(self._droppable(), key=lambda e: costs[e] / self.problem.price(e)))
+        fit.refit()
+        self._price_outsiders()
+
+    def refitted(self, smoothness: float, robust: bool) -> Fit:
+        """The same effects under another penalty or loss, for `adopt` to take or leave."""
+        fit = self.fit.copy()
+        self._refit(fit, smoothness, robust)
+        return fit
+
+    def adopt(self, fit: Fit, smoothness: float, robust: bool) -> None:
+        # With `shrink` the tuned λ1 is only what each effect's own is drawn to. It suits effects
+        # that have proved themselves, and would misprice those still outside.
+        if smoothness != self.smoothness and not self.problem.settings.shrink:
+            self.candidates.reprice(self.problem, smoothness)
+        self.fit, self.smoothness, self.robust = fit, smoothness, robust
+        self._price_outsiders()
+
+    def move_to(self, problem: Problem) -> None:
+        """Carry on under other row weights."""
+        if problem is not self.problem:
+            self.fit.problem = problem
+            self.fit.blocks = [problem.block(b.effect, b.smoothness) for b in self.fit.blocks]
+            self.candidates.reprice(problem, self.candidates.smoothness)
+            self.fit.refit()
+            self._price_outsiders()
+
+    def _refit(self, fit: Fit, smoothness: float, robust: bool) -> None:
+        fit.set_threshold(robust)
+        if self.problem.settings.shrink:
+            refit_adaptively(fit, smoothness)
+            return
+        if smoothness != self.smoothness:
+            fit.blocks = [self.problem.block(effect, smoothness) for effect in fit.effects]
+        fit.refit()
+
+    def _price_outsiders(self) -> None:
+        self._gains = self.candidates.gains(self.fit)
+        self._rates = {effect: self._rate(effect) for effect in self._gains}
+
+    def _missing_parents(self, effect: Effect) -> list[Effect]:
+        if not self.hierarchy or len(effect) == 1:
+            return []
+        return [(j,) for j in effect if (j,) in self._gains]
+
+    def _rate(self, effect: Effect) -> float:
+        """Gain for each unit of price. Under hierarchy a pair also pays for its missing parents."""
+        price = self.problem.price(effect) + len(self._missing_parents(effect))
+        return self._gains[effect] / price
+
+    def _droppable(self) -> list[Effect]:
+        effects = self.fit.effects
+        parents = {(j,) for e in effects if self.hierarchy and len(e) == 2 for j in e}
+        return [effect for effect in effects if effect not in parents]
+
+    def _drop_weak(self) -> None:
+        """Drop the effects that are no longer worth their price."""
+        fit, penalty, droppable = self.fit, self.penalty, set(self._droppable())
+        for effect, cost in zip(fit.effects, fit.drop_costs(), strict=True):
+            if cost < penalty * self.problem.price(effect) and effect in droppable:
+                fit.drop(effect)
+                self._gains[effect], self._rates[effect] = cost, cost / self.problem.price(effect)
+
+    def _fill(self, size: int) -> bool:
+        """Add the best outsiders in turn. False if the last pair's parents left it no room."""
+        fit = self.fit
+        queue = [(-rate, effect) for effect, rate in self._rates.items()]
+        heapq.heapify(queue)
+        while len(fit.blocks) < size and queue:
+            _, effect = heapq.heappop(queue)
+            if effect not in self._gains:
+                continue
+            # Gains mostly shrink as the model grows, so only the leader's must be up to date.
+            bundle = [*self._missing_parents(effect), effect]
+            blocks = self.candidates.blocks(bundle)
+            self._gains.update(zip(bundle, self.problem.gains(blocks, fit.clipped()), strict=True))
+            rate = self._rate(effect)
+            if queue and rate < min(-0.98 * queue[0][0], -queue[0][0]):
+                heapq.heappush(queue, (-rate, effect))
+                continue
+            if rate < EXACT:
+                break
+            for block in sorted(blocks, key=lambda b: (len(b.effect), -self._gains[b.effect])):
+                if len(fit.blocks) == size:
+                    return False
+                fit.add(block)
+                del self._gains[block.effect]
+        return True
+
+    def _swap(self) -> None:
+        """Take the swaps that look best with all effects refitted, if a real refit agrees."""
+        fit, price = self.fit, self.problem.price
+        ranked = sorted(self._rates, key=self._rates.__getitem__, reverse=True)
+        allowed = [effect for effect in ranked if not self._missing_parents(effect)]
+        outsiders = varied(allowed, min(MAX_OUTSIDERS, 8 + len(fit.blocks)), limit=4)
+        if not outsiders or not fit.blocks:
+            return
+        enough = max(self.problem.settings.tol * fit.loss(), 0.02 * self.penalty, EXACT)
+        chosen = best_swaps(fit, self.candidates.blocks(outsiders), self.hierarchy, enough)
+        entering = [effect for effect in chosen if effect in self._gains]
+        if not entering:
+            return
+
+        trial = fit.copy()
+        for effect in sorted(set(fit.effects) - set(chosen)):
+            trial.drop(effect)
+        # What the dropped effects leave in the residual is large, and no outlier.
+        trial.threshold = np.inf
+        for block in self.candidates.blocks(entering):
+            trial.add(block)
+        trial.threshold = fit.threshold
+        trial.refit()
+        if self.problem.settings.shrink:
+            refit_adaptively(trial, self.smoothness)
+        surcharge = self.penalty * (sum(map(price, chosen)) - sum(map(price, fit.effects)))
+        if trial.objective() + surcharge < fit.objective():
+            self.fit = trial
+            self._price_outsiders()

@@ -1,0 +1,46 @@
+"""Smoothness effect by effect: strong shapes earn a light penalty, faint ones a heavy one."""
+
+import numpy as np
+
+from elaan.model.solver.descent import EXACT, Fit
+from elaan.model.solver.kernels import LANES, WIDTH
+
+# How many degrees of freedom's worth of belief each part has in the common smoothness.
+PRIOR = 1.0
+# An interaction is the best of many on the same rows, so its evidence is discounted.
+CAUTION = 1.4
+MAX_ROUNDS = 5
+SETTLED = 0.02
+
+_ROW, _COLUMN = np.divmod(np.arange(WIDTH), LANES)
+# The parts that get a smoothness each. A curve: its line, and its bends. A surface: the curve it
+# carries for either covariate, and the interaction proper.
+PARTS = (
+    (np.arange(WIDTH) > 1).astype(np.intp),
+    np.select([_ROW == 0, _COLUMN == 0], [0, 1], 2),
+)
+
+
+def refit_adaptively(fit: Fit, common: float) -> None:
+    """Update smoothness and coefficients in turn, again only while that changes the fit much."""
+    for _ in range(MAX_ROUNDS):
+        before = fit.objective()
+        _adapt_smoothness(fit, common)
+        fit.refit()
+        if fit.objective() > (1 - SETTLED) * before:
+            return
+
+
+def _adapt_smoothness(fit: Fit, common: float) -> None:
+    """One step of MacKay's evidence update for every part of every effect."""
+    problem = fit.problem
+    freedoms = [block.freedom for block in fit.blocks]
+    spare_rows = max(problem.n_rows - sum(f.sum() for f in freedoms), problem.n_rows / 4)
+    noise = max(problem.mean(fit.clipped() ** 2), EXACT) / spare_rows
+    for i, effect in enumerate(fit.effects):
+        parts = PARTS[len(effect) - 1]
+        freedom = np.bincount(parts[: len(freedoms[i])], freedoms[i].clip(min=0))
+        roughness = np.bincount(parts, problem.penalties.roughness(effect) * fit.coef[i] ** 2)
+        own = common * (freedom + PRIOR) / (common * roughness / noise + PRIOR)
+        own[2:] *= CAUTION
+        fit.blocks[i] = problem.block(effect, own[parts])

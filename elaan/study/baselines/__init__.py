@@ -1,0 +1,1 @@
+"""The models that ELAAN is compared with."""

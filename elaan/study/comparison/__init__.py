@@ -1,1 +1,0 @@
-"""The models that ELAAN is compared with, and the comparison over repeated splits."""

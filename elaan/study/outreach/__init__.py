@@ -1,1 +1,0 @@
-"""The planner's tools: search, a tract explained, plans and segments."""

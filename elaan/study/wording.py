@@ -1,0 +1,62 @@
+"""Names and numbers of a study, as a planner would say them."""
+
+import math
+import re
+from functools import lru_cache
+
+from elaan.data.tract_table import Column
+from elaan.study.study import Study
+from elaan.text import quantity
+
+
+def measure(column: Column, value: float, digits: int = 2) -> str:
+    """A value with its column's unit: 82%, $48,125, 2.6."""
+    return quantity(value, column.unit, digits)
+
+
+def rate(study: Study, value: float) -> str:
+    """A rate to one decimal, so that the steps of an explanation can be added by eye."""
+    target = study.table.target
+    if target.unit != "%" or not math.isfinite(value):
+        return measure(target, value)
+    return f"{value:.1f}%".replace("-", "−")
+
+
+def change(study: Study, value: float) -> str:
+    """A signed step in the rate, with no unit."""
+    size = f"{abs(value):.1f}" if study.table.target.unit == "%" else quantity(abs(value))
+    return size if size in ("0", "0.0") else f"{'−' if value < 0 else '+'}{size}"
+
+
+def gap(study: Study, size: float) -> str:
+    """The distance between two rates: 15 points."""
+    target = study.table.target
+    if target.unit != "%":
+        return measure(target, abs(size))
+    text = quantity(round(abs(size), 1))
+    return f"{text} {'point' if text == '1' else 'points'}"
+
+
+@lru_cache(maxsize=2048)
+def short_label(column: Column) -> str:
+    """The label without the unit, which the value beside it will show, or the usual source."""
+    if not column.unit and re.search(r"\([%$][,)]", column.label):
+        return column.label
+    bare = re.sub(r"\s*\(([%$]|([%$], )?ACS)\)$", "", column.label)
+    return re.sub(r"\([%$], ", "(", bare) or column.label
+
+
+def tract_number(geoid: str) -> str:
+    """The Bureau's short form: 001709 is 17.09, and 001600 is 16."""
+    whole, suffix = geoid[5:9].lstrip("0") or "0", geoid[9:11]
+    return whole if suffix == "00" else f"{whole}.{suffix}"
+
+
+def tract_name(geoid: str) -> str:
+    name = f"Tract {tract_number(geoid)}"
+    return f"{name}, block group {geoid[11:]}" if len(geoid) > 11 else name
+
+
+def county_and_state(study: Study, row: int) -> str:
+    county, state = study.tracts["county"].iat[row], study.tracts["state"].iat[row]
+    return county if county == state else f"{county}, {state}"

@@ -1,0 +1,1 @@
+"""The presenter's tour: its slides, and the places that it visits."""

@@ -1,0 +1,196 @@
+"""The studies that a dashboard can open, each known by a key that reveals no path."""
+
+import hashlib
+import json
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+
+from elaan.data.demo import DEMO_NAME, write_demo
+from elaan.errors import ElaanError
+from elaan.files import atomic_write, home, make_folder
+from elaan.memo import Memo
+from elaan.progress import Progress, Step, silent
+from elaan.study.fitting import fit_study
+from elaan.study.storage import Summary, load_study, read_summary, rename_study, save_study
+from elaan.study.study import Study
+
+DEMO_KEY = "demo"
+LONGEST_NAME = 80
+_STUDIES_IN_MEMORY = 3
+_REMEMBERED = 20
+_ABANDONED_AFTER_SECONDS = 24 * 3600
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line in the list of studies. A damaged one has a `refusal`, and an unbuilt demo neither."""
+
+    key: str
+    name: str
+    summary: Summary | None = None
+    refusal: str | None = None
+
+
+class Library:
+    """The demo, the studies kept in `folder`, those fitted lately elsewhere, and `opened`.
+
+    A read-only library with an opened study offers that alone, so that publishing one study
+    does not publish the rest.
+    """
+
+    def __init__(
+        self, folder: Path | None = None, opened: Path | None = None, read_only: bool = False
+    ) -> None:
+        self.folder = (folder or home()).resolve()
+        self.read_only = read_only
+        self._opened = opened.resolve() if opened else None
+        self._kept = self.folder / "studies"
+        self._demo = self.folder / "demo" / f"demo-{version('elaan')}.elaan"
+        self._recent = self.folder / "recent.json"
+        self._default = self.key_of(self._opened) if self._opened else None
+        self._loaded = Memo(_STUDIES_IN_MEMORY)
+        self._built = Memo(1)
+
+    def entries(self) -> list[Entry]:
+        """Every study, the latest first and the demo last."""
+        return [self._entry(key, path) for key, path in self._paths().items()]
+
+    def default_key(self) -> str:
+        """The opened study, else the latest that is whole, else the demo.
+
+        It is chosen once, so that one visitor's fit never changes what another is looking at.
+        """
+        paths = self._paths()
+        if self._default is None or self._default not in paths:
+            self._default = next(key for key in paths if key == DEMO_KEY or self._opens(key))
+        return self._default
+
+    def __contains__(self, key: object) -> bool:
+        return isinstance(key, str) and key in self._paths()
+
+    def get(self, key: str, progress: Progress = silent) -> Study:
+        """Open a study, or refuse with a message. `progress` follows the demo's first fit."""
+        path = self.path_of(key)
+        if key == DEMO_KEY:
+            return self._built(key, lambda: self._load_or_fit_demo(progress))
+        try:
+            status = path.stat()
+        except OSError:
+            return load_study(path)  # which says what is wrong
+        return self._loaded((path, status.st_mtime_ns, status.st_size), lambda: load_study(path))
+
+    def path_of(self, key: str) -> Path:
+        paths = self._paths()
+        if key not in paths:
+            raise ElaanError("That study is not here any more. Choose another on the Data page.")
+        return paths[key]
+
+    def key_of(self, path: Path) -> str:
+        if path == self._demo:
+            return DEMO_KEY
+        # A kept study goes by its name, so that links outlive a move of the whole folder.
+        where = Path(path.name) if path.parent == self._kept else path.resolve()
+        return hashlib.sha256(bytes(where)).hexdigest()[:12]
+
+    def place_for(self, stem: str) -> Path:
+        """Where to save a new study that is to be kept here."""
+        self.check_writable()
+        for partial in make_folder(self._kept).glob(".partial-*"):
+            with suppress(OSError):
+                if time.time() - partial.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                    partial.unlink()
+        return self._kept / f"{stem}.elaan"
+
+    def remember(self, path: Path) -> None:
+        """Make this the study that a bare `elaan` opens. Failing to is no reason to stop."""
+        if self.read_only:
+            return
+        recent = dict.fromkeys([path.resolve(), *self._remembered()])
+        with suppress(ElaanError):
+            make_folder(self.folder)
+            with atomic_write(self._recent) as partial:
+                partial.write_text(json.dumps([str(p) for p in recent][:_REMEMBERED]), "utf-8")
+
+    def rename(self, key: str, name: str) -> None:
+        self.check_writable()
+        if key == DEMO_KEY:
+            raise ElaanError("The demo keeps its name.")
+        rename_study(self.path_of(key), tidy_name(name))
+
+    def check_writable(self) -> None:
+        if self.read_only:
+            raise ElaanError(
+                "This dashboard is read-only, so it takes no files and changes no study. "
+                "Run ELAAN on your own computer to fit one."
+            )
+
+    def _opens(self, key: str) -> bool:
+        try:
+            self.get(key)
+        except ElaanError:
+            return False
+        return True
+
+    def _paths(self) -> dict[str, Path]:
+        paths = [self._opened] if self._opened else []
+        if not (self.read_only and self._opened):
+            paths += [path for path in self._remembered() if _changed_at(path)]
+            paths += sorted(self._kept_studies(), key=_changed_at, reverse=True)
+            paths.append(self._demo)
+        return {self.key_of(path): path for path in dict.fromkeys(paths)}
+
+    def _kept_studies(self) -> list[Path]:
+        try:
+            return list(self._kept.glob("[!.]*.elaan"))
+        except OSError:
+            return []
+
+    def _remembered(self) -> list[Path]:
+        try:
+            listed = json.loads(self._recent.read_bytes())
+            return [Path(path) for path in listed] if isinstance(listed, list) else []
+        except (OSError, ValueError, TypeError):
+            return []
+
+    def _entry(self, key: str, path: Path) -> Entry:
+        try:
+            summary = read_summary(path)
+        except ElaanError as error:
+            if key == DEMO_KEY:
+                return Entry(key, DEMO_NAME)
+            return Entry(key, path.stem, refusal=str(error))
+        return Entry(key, summary.name, summary)
+
+    def _load_or_fit_demo(self, progress: Progress) -> Study:
+        with suppress(ElaanError):
+            return load_study(self._demo)
+        progress(Step("Drawing the demo's region"))
+        with tempfile.TemporaryDirectory() as scratch:
+            table, boundaries = write_demo(Path(scratch))
+            study = fit_study(
+                [table], boundaries=[boundaries], name=DEMO_NAME, fictional=True, progress=progress
+            )
+        # With nowhere to keep it, the demo still opens, and is fitted again next time.
+        with suppress(ElaanError):
+            make_folder(self._demo.parent)
+            save_study(study, self._demo)
+        return study
+
+
+def tidy_name(name: str) -> str:
+    """A study's name as one line of printable text."""
+    tidy = " ".join("".join(c if c.isprintable() else " " for c in name).split())
+    if not tidy:
+        raise ElaanError("A study needs a name. Type one.")
+    return tidy[:LONGEST_NAME]
+
+
+def _changed_at(path: Path) -> float:
+    try:
+        return path.stat().st_mtime
+    except (OSError, ValueError):
+        return 0

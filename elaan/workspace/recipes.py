@@ -1,0 +1,105 @@
+"""Fitting into the library, where the same files and settings are never fitted twice."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from importlib.metadata import version
+from pathlib import Path
+
+from elaan.data.census.download import fetch_release
+from elaan.data.census.releases import find_release
+from elaan.data.ids.places import state_code, state_name
+from elaan.data.limits import check_file
+from elaan.data.reading import ReadOptions
+from elaan.errors import ElaanError
+from elaan.progress import Progress, Step, silent
+from elaan.study.fitting import fit_study
+from elaan.study.storage import load_study, save_study
+from elaan.study.study import Study
+from elaan.workspace.library import Library, tidy_name
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that a fit depends on, and the name to give it."""
+
+    name: str
+    tables: tuple[Path, ...]
+    boundaries: tuple[Path, ...] = ()
+    options: ReadOptions = field(default_factory=ReadOptions)
+    adjust_for_place: bool = False
+
+    def fingerprint(self) -> str:
+        """A hash of the files' content and the settings. Names do not count."""
+        labels = self.options.labels
+        parts = asdict(self.options) | {
+            "tables": [_digest(path) for path in self.tables],
+            "boundaries": [_digest(path) for path in self.boundaries],
+            "labels": labels and _digest(labels),
+            "exclude": sorted(self.options.exclude),
+            "adjust_for_place": self.adjust_for_place,
+            "version": version("elaan"),
+        }
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
+
+
+@dataclass(frozen=True, eq=False)
+class Kept:
+    """A study in the library. `reused` says that it was there already."""
+
+    study: Study
+    path: Path
+    reused: bool
+
+
+def fit_recipe(library: Library, recipe: Recipe, progress: Progress = silent) -> Kept:
+    """Fit and keep a study, or find the one that this recipe gave before."""
+    name = tidy_name(recipe.name)
+    progress(Step("Looking for an earlier fit of these files"))
+    path = library.place_for(recipe.fingerprint())
+    study = None
+    with suppress(ElaanError):
+        study = load_study(path)
+    reused = study is not None
+    if study is None:
+        study = fit_study(
+            recipe.tables,
+            boundaries=recipe.boundaries,
+            options=recipe.options,
+            adjust_for_place=recipe.adjust_for_place,
+            name=name,
+            progress=progress,
+        )
+        progress(Step("Saving the study"))
+        save_study(study, path)
+    library.remember(path)
+    return Kept(study, path, reused)
+
+
+def fetch_study(
+    library: Library,
+    year: int | None = None,
+    states: Sequence[str] = (),
+    progress: Progress = silent,
+) -> Kept:
+    """Download a release of the Planning Database with its boundaries, and fit it."""
+    library.check_writable()
+    table, boundaries, codes = fetch_release(year, states, progress)
+    recipe = Recipe(
+        release_name(year, codes), (table,), tuple(boundaries), ReadOptions(states=codes)
+    )
+    return fit_recipe(library, recipe, progress)
+
+
+def release_name(year: int | None, states: Sequence[str]) -> str:
+    names = sorted({state_name(state_code(state)) for state in states})
+    places = ", ".join(names) if len(names) <= 3 else f"{len(names)} states"
+    return f"{places or 'United States'}, {find_release(year).year} Planning Database"
+
+
+def _digest(path: Path) -> str:
+    check_file(path)
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

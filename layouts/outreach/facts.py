@@ -1,0 +1,106 @@
+"""A tract's figures, as the panel and the fact sheet both show them."""
+
+import math
+from collections.abc import Sequence
+
+from dash import html
+
+from elaan.outreach import advice
+from elaan.outreach.profile import Profile, Rank
+from elaan.outreach.tract import TractReport
+from elaan.study import wording
+from elaan.study.households import FEW_HOUSEHOLDS
+from elaan.study.study import Study
+from elaan.text import count, ordinal
+
+
+def figure(value: str, label: str, note: str = "") -> html.Div:
+    return html.Div(
+        [html.Span(label), html.Strong(value), html.Small(note)], className="key-figure"
+    )
+
+
+def key_figures(report: TractReport) -> html.Div:
+    study, target = report.study, report.study.table.target
+    low, high = (wording.measure(target, end) for end in report.interval)
+    measured = math.isfinite(report.actual)
+    gap = report.actual - report.explanation.predicted
+    shown = [
+        figure(
+            wording.rate(study, report.explanation.predicted),
+            "Predicted",
+            f"likely {low} to {high}",
+        ),
+        figure(
+            wording.rate(study, report.actual) if measured else "–",
+            "Actual",
+            f"{wording.gap(study, gap)} {'lower' if gap < 0 else 'higher'}"
+            if measured
+            else "none published",
+        ),
+    ]
+    if math.isfinite(report.to_reach):
+        total = f"of {count(report.households, 'household')}"
+        shown.append(figure(f"{report.to_reach:,.0f}", "To reach", total))
+    return html.Div(shown, className="key-figures")
+
+
+def caveats(report: TractReport) -> list[html.P]:
+    """What to know before trusting this tract's figures."""
+    area, notes = report.study.table.area, []
+    if report.households == 0:
+        notes.append(f"This {area} has no households, so there is nobody to reach.")
+    elif report.households < FEW_HOUSEHOLDS:
+        notes.append("So few households live here that a handful of them can swing the rate.")
+    if report.households > 0 and report.empty_share >= 0.25:
+        notes.append(
+            f"About {report.empty_share:.0%} of the addresses here are empty or holiday homes. "
+            "They lower the rate, but are not counted among the households to reach."
+        )
+    return [html.P(note, className="tract-caveat") for note in notes]
+
+
+def rank_list(study: Study, ranks: Sequence[Rank]) -> html.Ul:
+    if ranks[-1].tied == ranks[-1].among:
+        return html.Ul(html.Li(f"Every {study.table.area} ties."), className="tract-ranks")
+    return html.Ul([_rank(rank) for rank in ranks], className="tract-ranks")
+
+
+def _rank(rank: Rank) -> html.Li:
+    position = "Lowest" if rank.position == 1 else f"{ordinal(rank.position)} lowest"
+    place = {"left": f"{100 * (rank.position - 0.5) / rank.among:.1f}%"}
+    return html.Li(
+        [
+            html.Span([html.Strong(position), f" of {rank.among:,} in {rank.place}"]),
+            html.Span(html.I(style=place), className="rank-scale"),
+        ]
+    )
+
+
+def profile_table(study: Study, profile: Profile) -> html.Div:
+    if not profile.columns:
+        return html.Div(html.P("The study has no figures for this place.", className="fine-print"))
+    names = [name.removeprefix("the ") for name in profile.places]
+    headings = ["Figure", "Here", *(name[:1].upper() + name[1:] for name in names)]
+    lines = []
+    for j, here, medians in zip(profile.columns, profile.here, profile.medians, strict=True):
+        column = study.table.columns[j]
+        values = [html.Td(wording.measure(column, value)) for value in (here, *medians)]
+        lines.append(html.Tr([html.Th(wording.short_label(column), scope="row"), *values]))
+    head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
+    note = (
+        f"The wider areas show their typical {study.table.area}: half are higher, and half lower."
+    )
+    return html.Div(
+        [
+            html.Table([head, html.Tbody(lines)], className="tract-profile"),
+            html.P(note, className="fine-print"),
+        ]
+    )
+
+
+def suggestion_list(suggestions: Sequence[advice.Suggestion]) -> html.Ul:
+    return html.Ul(
+        [html.Li([html.Strong(f"{s.title}."), " ", s.text]) for s in suggestions],
+        className="suggestions",
+    )

@@ -1,0 +1,190 @@
+"""The Outreach page: a plan's list beside its map, its segments and its reach."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from elaan.outreach import advice
+from elaan.outreach.plan import Plan, ranking_note
+from elaan.plots.palette import Palette
+from elaan.study import wording
+from elaan.study.households import formula
+from elaan.study.places import places
+from elaan.study.study import Study
+from elaan.text import count
+from layouts.components import aria, control, empty_state, goes_to, icon
+from layouts.figure_card import figure_card
+from layouts.outreach.plan_controls import export_buttons, plan_controls
+from layouts.outreach.plan_list import MOST_LISTED, plan_grid
+from layouts.outreach.plan_summary import reach_sentence, segment_summary
+from layouts.state.view import View
+from layouts.tiled_map import tiled_map
+
+_MOST_CHIPS = 12
+
+
+def layout(view: View) -> html.Div:
+    study = view.study
+    find = dmc.TextInput(
+        id=control("filter", kind="typed"),
+        value="",
+        placeholder="Filter by name, county or reason",
+        leftSection=icon("search"),
+        debounce=400,
+        size="xs",
+        **aria(label="Filter the list"),
+    )
+    list_parts = [
+        html.Div(
+            [find, html.Div(id="plan-list-note", className="note")], className="plan-list-bar"
+        ),
+        html.Div(plan_grid(), className="plan-grid"),
+        html.Div(id="plan-empty"),
+        # Below the list, so that a strike does not push the list down.
+        html.Div(id="plan-edits", className="row"),
+    ]
+    unmapped = html.P("This study has no boundaries, so the plan has no map.", className="note")
+    segments = [
+        html.H2(id="plan-segments-title"),
+        html.Div(id="plan-segments"),
+        html.P(advice.CAUTION, className="fine-print"),
+    ]
+    method = [html.H2("How the list is made"), html.Div(id="plan-method", className="note")]
+    below = [
+        html.Section(segments, className="card plan-segments"),
+        html.Div(
+            [figure_card("reach"), html.Section(method, className="card plan-method")],
+            className="stack",
+        ),
+    ]
+    heading = html.Div(
+        [html.H1("Plan your outreach", id="plan-title"), html.P(id="plan-lead", className="lead")],
+        className="page-heading",
+        **aria(live="polite"),
+    )
+    main = [
+        html.Section(list_parts, className="card plan-list", **aria(label="The plan's list")),
+        html.Div(tiled_map("plan-map", lasso=True), className="card plan-map")
+        if study.geography
+        else None,
+    ]
+    return html.Div(
+        html.Div(
+            [
+                plan_controls(study),
+                html.Div([heading, export_buttons(study)], className="plan-top"),
+                html.Div(main, className="plan-main"),
+                None if study.geography else unmapped,
+                html.Div(below, className="plan-below"),
+            ],
+            id="plan",
+            className="page is-empty",
+        ),
+        className="plan-page",
+    )
+
+
+def headings(plan: Plan) -> tuple[str, str]:
+    if plan.size:
+        return plan.headline, reach_sentence(plan)
+    area = plan.snapshot.study.table.area
+    return (
+        "Plan your outreach",
+        f"Say where and how many. You get the {area}s to visit first, and why.",
+    )
+
+
+def empty_list(plan: Plan) -> html.Div | None:
+    """Why the plan holds nothing, and what to do about it."""
+    study, request = plan.snapshot.study, plan.request
+    area = study.table.area
+    if plan.size:
+        return None
+    if not (request.places or request.picked):
+        ways = "draw on the map, or paste IDs" if study.geography else "or paste IDs"
+        text = f"Type a county or a state above, {ways}. Or start with one of the largest counties:"
+        return empty_state("Where will you work?", text, *_largest_counties(study), symbol="pin")
+    if not len(plan.order):
+        return empty_state(
+            "Nobody lives there", f"No {area} there has households. Add another place."
+        )
+    if set(study.geoids[plan.order]) <= set(request.struck):
+        restore = html.Button("Restore them", className="button", **goes_to(struck=None))
+        return empty_state(
+            f"Every {area} is struck", "Restore them, or add another place.", restore
+        )
+    return empty_state(
+        "The capacity is too small", f"The first {area} does not fit. Raise the number above."
+    )
+
+
+def picked(plan: Plan) -> html.Button | None:
+    size, area = len(plan.request.picked), plan.snapshot.study.table.area
+    return _chip(f"Drawn or pasted: {count(size, area)}", picked=None) if size else None
+
+
+def edits(plan: Plan) -> list[Any]:
+    """What was added and struck, each with its undoing."""
+    request, area = plan.request, plan.snapshot.study.table.area
+    shown: list[Any] = []
+    for key, geoids in (("added", request.added), ("struck", request.struck)):
+        if len(geoids) > _MOST_CHIPS:
+            shown.append(_chip(f"{key.capitalize()}: {count(len(geoids), area)}", **{key: None}))
+            continue
+        for geoid in geoids:
+            others = ",".join(other for other in geoids if other != geoid)
+            shown.append(_chip(f"{key.capitalize()}: {wording.tract_name(geoid)}", **{key: others}))
+    return [*shown, *(html.P(notice, className="note") for notice in plan.notices)]
+
+
+def list_note(plan: Plan, segment: int | None) -> Any:
+    if segment is not None:
+        return _chip(f"Only: {plan.reasons.segments[segment].name}", segment=None)
+    if plan.size > MOST_LISTED:
+        return f"The first {MOST_LISTED:,} are listed. The spreadsheet has all {plan.size:,}."
+    return f"Choose a {plan.snapshot.study.table.area} for the full story."
+
+
+def segment_cards(plan: Plan, palette: Palette, focus: int | None) -> tuple[str, list[html.Div]]:
+    segments, area = plan.reasons.segments, plan.snapshot.study.table.area
+    cards = []
+    for position, segment in enumerate(segments):
+        is_focus = position == focus
+        button = html.Button(
+            "Show all" if is_focus else "Show only these",
+            className="button quiet",
+            **goes_to(segment=None if is_focus else segment.name),
+        )
+        summary = segment_summary(plan, position, palette)
+        cards.append(
+            html.Div([*summary, button if len(segments) > 1 else None], className="segment")
+        )
+    if not segments or not segments[0].topics:
+        return f"This model finds no reason that these {area}s share", cards
+    if len(segments) == 1:
+        return f"One segment holds every {area} of the plan", cards
+    return f"The plan falls into {len(segments)} segments, by what lowers response most", cards
+
+
+def method(plan: Plan) -> list[html.P]:
+    study, request = plan.snapshot.study, plan.request
+    notes = [ranking_note(study, request.ranking), formula(study)]
+    if request.unit == "households":
+        notes.append(
+            f"The capacity counts every household of each chosen {study.table.area}, so ranking by "
+            "lowest response usually reaches the most."
+        )
+    return [html.P(note) for note in notes]
+
+
+def _largest_counties(study: Study) -> list[html.Button]:
+    counties = [place for place in places(study).values() if not place.is_state]
+    largest = sorted(counties, key=lambda place: -place.n_rows)[:3]
+    return [html.Button(p.name, className="button", **goes_to(places=p.code)) for p in largest]
+
+
+def _chip(text: str, **undoing: object) -> html.Button:
+    return html.Button(
+        [text, icon("close")], title="Undo", className="plan-chip", **goes_to(**undoing)
+    )

@@ -1,0 +1,1 @@
+"""The view: a visitor's link, resolved against the studies."""

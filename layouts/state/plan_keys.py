@@ -1,0 +1,84 @@
+"""The Outreach page's keys: read into a plan's request, and written into links."""
+
+import math
+from collections.abc import Iterable
+from typing import cast
+from urllib.parse import urlencode
+
+from elaan.outreach.id_lists import pack, unpack
+from elaan.outreach.plan import RANKINGS, PlanRequest, Ranking, Unit, rows_of
+from elaan.study.households import counts_households
+from elaan.study.places import EVERYWHERE, places
+from elaan.study.study import Study
+from elaan.text import count
+from layouts.state.view import View
+
+PLAN_KEYS = ("places", "picked", "capacity", "unit", "rank", "added", "struck")
+DEFAULT_CAPACITY = {"tracts": 40, "households": 50_000}
+LARGEST_CAPACITY = 10**9
+
+
+def default_ranking(study: Study) -> Ranking:
+    return "households" if counts_households(study) else "rate"
+
+
+def changes_of(view: View) -> dict[int, float]:
+    """The selected tract's what-if, from whatif=GEOID,column:value,..."""
+
+    def parse(text: str) -> dict[int, float]:
+        geoid, *pairs = text.split(",")
+        changes = {int(j): float(value) for j, value in (pair.split(":") for pair in pairs)}
+        if not all(map(math.isfinite, changes.values())):
+            raise ValueError(text)
+        return changes if geoid == view.get("tract") else {}
+
+    return view.parsed("whatif", parse, {})
+
+
+def route(view: View, path: str, keys: Iterable[str] = (), **more: object) -> str:
+    """The address of a printout or a download of this view."""
+    query = {key: view.get(key) for key in ("structure", "size", *keys) if view.get(key)}
+    return f"{view.prefix}{path}?{urlencode({'study': view.study_key, **query, **more}, safe=',')}"
+
+
+def plan_request(view: View) -> PlanRequest:
+    can_count = counts_households(view.study)
+    unit = view.choice("unit", ["tracts", *["households"] * can_count], "tracts")
+    rankings = [ranking for ranking in RANKINGS if can_count or ranking != "households"]
+    return PlanRequest(
+        places=_places(view),
+        picked=_geoids(view, "picked", "selection"),
+        capacity=view.parsed("capacity", _capacity, DEFAULT_CAPACITY[unit]),
+        unit=cast(Unit, unit),
+        ranking=cast(Ranking, view.choice("rank", rankings, default_ranking(view.study))),
+        added=_geoids(view, "added", "additions"),
+        struck=_geoids(view, "struck", "strikes"),
+    )
+
+
+def _capacity(text: str) -> int:
+    if (capacity := int(float(text))) < 0:
+        raise ValueError(text)
+    return min(capacity, LARGEST_CAPACITY)
+
+
+def _places(view: View) -> tuple[str, ...]:
+    asked = dict.fromkeys(filter(None, view.get("places").split(",")))
+    known = tuple(code for code in asked if code == EVERYWHERE or code in places(view.study))
+    if lost := len(asked) - len(known):
+        message = f"Left out {count(lost, 'place')} in the link that this study lacks."
+        view.correct("places", message, ",".join(known))
+    return known
+
+
+def _geoids(view: View, key: str, what: str) -> tuple[str, ...]:
+    study, text = view.study, view.get(key)
+    asked = unpack(text) if text.startswith("z") else tuple(dict.fromkeys(text.split(",")))
+    if asked is None:
+        view.correct(key, f"The link was cut short or changed, so the plan lost its {what}.")
+        return ()
+    known = tuple(study.geoids[rows_of(study, asked)].tolist())
+    if text and (lost := len(asked) - len(known)):
+        message = f"Left out {count(lost, 'ID')} in the link that this study lacks."
+        view.correct(key, message, pack(known) if key == "picked" else ",".join(known))
+    return known

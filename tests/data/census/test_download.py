@@ -1,0 +1,125 @@
+import subprocess
+import sys
+
+import pytest
+
+from elaan.data.census import download
+from elaan.data.census.download import fetch_release
+from elaan.data.census.releases import RELEASES, base_url
+from elaan.errors import ElaanError
+from elaan.workspace.library import Library
+from elaan.workspace.recipes import fetch_study
+from tests.data.census.mock import TABLE, bureau_files, mock_census, shapes_address
+
+CSV = "/adrm/PDB/2024/pdb2024tr.csv"
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    return bureau_files(tmp_path_factory.mktemp("bureau"))
+
+
+@pytest.fixture(autouse=True)
+def census(files, monkeypatch, tmp_path):
+    with mock_census(files) as server:
+        monkeypatch.setenv("ELAAN_CENSUS_URL", server.url)
+        monkeypatch.setenv("ELAAN_HOME", str(tmp_path))
+        monkeypatch.setattr(download, "PAUSES_SECONDS", (0.001,) * 4)
+        yield server
+
+
+def test_the_nation_is_downloaded_once(census, files):
+    steps = []
+    table, (shapes,), codes = fetch_release(progress=steps.append)
+    assert (table.read_bytes(), shapes.read_bytes()) == (files[TABLE], files[shapes_address("us")])
+    assert codes == ()
+    assert steps[-1].fraction == 1
+    fetch_release()
+    assert census.asked == [TABLE, shapes_address("us")]
+
+
+def test_states_go_by_name_postal_code_or_number(census):
+    assert fetch_release(2024, ["new mexico", "CO", "8"])[2] == ("08", "35")
+    assert census.asked == [CSV, shapes_address("08", 2022), shapes_address("35", 2022)]
+
+
+def test_every_release_gets_boundaries_of_its_own_decade():
+    for release in RELEASES:
+        assert (int(release.survey_years[-4:]) >= 2020) == (release.boundary_year >= 2020)
+
+
+@pytest.mark.parametrize(("year", "address"), [(2019, TABLE), (2024, CSV)])
+@pytest.mark.parametrize("fault", ["cut", "cut unannounced", "refusal", 429, 500])
+def test_a_passing_fault_is_retried(census, files, year, address, fault):
+    census.faults[address] = [fault, fault]
+    assert fetch_release(year)[0].read_bytes() == files[address]
+    assert census.asked.count(address) == 3
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause", "tries"),
+    [("cut", "cut short", 5), ("refusal", "Request Rejected", 5), (500, "500", 5), (404, "404", 1)],
+)
+def test_a_lasting_fault_gives_the_address_and_the_command(census, tmp_path, fault, cause, tries):
+    census.faults[TABLE] = [fault] * 9
+    with pytest.raises(ElaanError, match=cause) as refusal:
+        fetch_release()
+    assert census.url + TABLE in str(refusal.value)
+    assert "elaan fit pdb2019trv6_us.zip --boundaries cb_2019_us_tract_500k" in str(refusal.value)
+    assert len(census.asked) == tries
+    assert list((tmp_path / "downloads").iterdir()) == []
+
+
+def test_the_servers_pause_is_kept_and_can_be_cancelled(census):
+    census.faults[TABLE], census.retry_after = [429], 50
+    waits = []
+
+    def cancel_the_third_wait(step):
+        waits.extend([step] if step.stage.startswith("Waiting") else [])
+        if len(waits) == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        fetch_release(progress=cancel_the_third_wait)
+    assert census.asked == [TABLE]
+
+
+def test_a_damaged_file_in_the_cache_is_fetched_again(files):
+    table = fetch_release()[0]
+    table.write_bytes(files[TABLE][:-40])
+    assert fetch_release()[0].read_bytes() == files[TABLE]
+
+
+@pytest.mark.parametrize(
+    ("year", "states", "cause"), [(2021, [], "2019, 2020"), (None, ["Narnia"], "no state")]
+)
+def test_a_bad_request_asks_for_nothing(census, year, states, cause):
+    with pytest.raises(ElaanError, match=cause):
+        fetch_release(year, states)
+    assert census.asked == []
+
+
+@pytest.mark.parametrize("setting", ["unset", "http://", "http://[", "http://127.0.0.1:port"])
+def test_the_setting_must_be_a_web_address(monkeypatch, setting):
+    monkeypatch.setenv("ELAAN_CENSUS_URL", setting)
+    with pytest.raises(ElaanError, match="ELAAN_CENSUS_URL"):
+        base_url()
+
+
+def test_the_command_refuses_with_a_message(census):
+    command = [sys.executable, "-m", "app", "fetch", "--year", "2020", "--state", "NM"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 1
+    assert (
+        f"{census.url}/adrm/PDB/2020/pdb2020trv2_us.zip: the server answered 404" in result.stderr
+    )
+    assert "Traceback" not in result.stderr
+
+
+def test_a_fetched_state_is_fitted_mapped_and_opened_next():
+    kept = fetch_study(Library(), states=["Colorado"])
+    assert set(kept.study.tracts["GEOID"].str[:2]) == {"08"}
+    assert all(shape is not None for shape in kept.study.geography.shapes)
+    library = Library()
+    assert library.get(library.default_key()).name == "Colorado, 2019 Planning Database"
+    assert fetch_study(library, states=["08"]).reused

@@ -1,0 +1,98 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from elaan import ElaanError
+from elaan.evaluation import repeats
+from elaan.evaluation.repeats import run_splits
+from elaan.evaluation.summary import comparison_table, effect_stability
+from elaan.evaluation.trials import Trial, run_trial
+from elaan.study.baselines import learners
+from tests.model.helpers import rmse
+
+
+@pytest.fixture(autouse=True)
+def fresh_home_and_quick_models(monkeypatch, tmp_path):
+    monkeypatch.setenv("ELAAN_HOME", str(tmp_path))
+    monkeypatch.setattr(repeats, "models_to_compare", lambda _: ["ridge", "lasso", "main"])
+
+
+def errors(trials):
+    return [(trial.model, trial.seed, pytest.approx(trial.rmse)) for trial in trials]
+
+
+def test_the_table_matches_scipy():
+    rng = np.random.default_rng(0)
+    scores = {
+        m: level + rng.normal(size=8) / 5 for m, level in [("ridge", 6), ("ebm", 5), ("main", 4.9)]
+    }
+    trials = [
+        Trial(model, seed, model, error, 3, 3, 0, 1.0, [(0,), (1, 2)][: 1 + seed % 2])
+        for model, row in scores.items()
+        for seed, error in enumerate(row)
+    ]
+    ours = comparison_table(trials).set_index("model").loc["main"]
+    paired = stats.ttest_rel(scores["main"], scores["ebm"], alternative="less")
+
+    assert ours["best_rival"] == "ebm"
+    assert ours["rmse_se"] == pytest.approx(stats.sem(scores["main"]))
+    assert ours["p_value"] == pytest.approx(paired.pvalue)
+    assert ours["p_value_corrected"] == pytest.approx(stats.t.cdf(paired.statistic / 2**0.5, 7))
+    assert effect_stability(trials).shares == {"main": {(0,): 1.0, (1, 2): 0.5}}
+
+
+@pytest.mark.parametrize("structure", ["main", "interactions", "hierarchy"])
+def test_the_first_split_is_the_studys_own(small_table, small_study, structure):
+    test = small_study.rows("test")
+    expected = rmse(small_study.actual[test], small_study.at(structure).predicted[test])
+    assert run_trial(small_table, structure, 0).rmse == pytest.approx(expected, abs=1e-4)
+
+
+def test_an_interrupted_run_resumes_and_other_data_does_not(small_table, monkeypatch):
+    def interrupt(step):
+        if step.fraction >= 0.5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run_splits(small_table, 2, progress=interrupt)
+    ran = []
+    monkeypatch.setattr(repeats, "run_trial", lambda *a: ran.append(a[1:]) or run_trial(*a))
+    assert len(run_splits(small_table, 2)) == 6
+    assert ran == [("ridge", 1), ("lasso", 1), ("main", 1)]
+    run_splits(replace(small_table, covariates=small_table.covariates + 1), 1)
+    assert len(ran) == 6
+
+
+def test_a_cluster_of_two_processes_gives_the_same_answers(small_table, monkeypatch, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    local = run_splits(small_table, 3)
+    monkeypatch.setenv("ELAAN_HOME", str(tmp_path / "again"))
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as cluster:
+        remote = run_splits(small_table, 3, scheduler=cluster.scheduler_address)
+        with distributed.Client(cluster) as client:
+            executed = client.run(lambda dask_worker: dask_worker.state.executed_count)
+    assert [(trial.model, trial.seed, trial.rmse) for trial in remote] == errors(local)
+    assert len(executed) == 2
+    assert min(executed.values()) > 0
+
+
+def test_a_cluster_with_no_workers_is_refused(small_table):
+    distributed = pytest.importorskip("distributed")
+    with (
+        distributed.LocalCluster(
+            n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+        ) as cluster,
+        pytest.raises(ElaanError, match="no workers"),
+    ):
+        run_splits(small_table, 1, scheduler=cluster.scheduler_address)
+
+
+@pytest.mark.skipif(not learners.has_ebm(), reason="interpret-core is not installed")
+def test_ebm_learns_the_table(small_table, small_study):
+    assert (
+        run_trial(small_table, "ebm", 0).rmse < small_study.actual[small_study.rows("test")].std()
+    )

@@ -1,0 +1,67 @@
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.linear_model import LassoCV, LinearRegression
+
+from elaan.data.tract_table import Column, TractTable
+from elaan.study.baselines import learners, linear
+from elaan.study.fitting import split_table
+from tests.model.helpers import rmse
+
+
+def problem_with(truth, **keywords):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(2000, 8))
+    y = truth(X.T) + 0.3 * rng.normal(size=2000)
+    tracts = {
+        "GEOID": [f"01001{i:06d}" for i in range(2000)],
+        "actual": y,
+        "low_response_score": 20 - 2 * y + rng.normal(size=2000),
+    }
+    columns = tuple(Column(f"x{j}", f"x{j}", "Other") for j in range(8))
+    covariates = pd.DataFrame(X, columns=[column.name for column in columns])
+    table = TractTable(pd.DataFrame(tracts), covariates, columns, columns[0], "other", "tract", ())
+    return split_table(table, 0, **keywords)
+
+
+def error_on_test(parted, predicted):
+    test = parted.split == "test"
+    return rmse(parted.y[test], predicted[test])
+
+
+@pytest.mark.parametrize("rival", [linear.ridge, linear.lasso])
+def test_linear_rivals_match_a_cross_validated_lasso(rival):
+    parted = problem_with(lambda x: 50 + x[0] - 2 * x[1])
+    reference = LassoCV().fit(parted.X[parted.train], parted.y[parted.train])
+    expected = error_on_test(parted, reference.predict(parted.X))
+    assert error_on_test(parted, rival(parted).predicted) == pytest.approx(expected, rel=0.04)
+
+
+@pytest.mark.parametrize(
+    ("rival", "truth"),
+    [
+        (linear.pairs_lasso, lambda x: x[0] + 2 * x[2] * x[5]),
+        (linear.spline_lasso, lambda x: 2 * np.sin(2 * x[0]) + np.abs(x[1])),
+        (learners.boosted_trees, lambda x: 2 * np.tanh(x[0] * x[1])),
+        (learners.neural_network, lambda x: 2 * np.tanh(x[0] * x[1])),
+    ],
+)
+def test_each_rival_nears_the_noise_on_a_truth_that_suits_it(rival, truth):
+    parted = problem_with(truth)
+    assert error_on_test(parted, linear.lasso(parted).predicted) > 1
+    assert error_on_test(parted, rival(parted).predicted) < 0.42
+
+
+def test_the_low_response_score_is_calibrated_on_training_rows():
+    parted = problem_with(lambda x: x[0])
+    score = parted.table.tracts[["low_response_score"]]
+    line = LinearRegression().fit(score[parted.train], parted.y[parted.train])
+    np.testing.assert_allclose(linear.low_response_score(parted).predicted, line.predict(score))
+
+
+def test_boosting_can_be_stopped_between_trees():
+    def cancel(step):
+        raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        learners.boosted_trees(problem_with(lambda x: x[0], progress=cancel))

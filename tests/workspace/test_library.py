@@ -1,0 +1,145 @@
+import os
+import re
+import shutil
+from functools import partial
+
+import pytest
+
+from elaan.data.demo import DEMO_NAME, write_demo
+from elaan.errors import ElaanError
+from elaan.study.storage import rename_study, save_study
+from elaan.workspace import library as library_module
+from elaan.workspace.library import DEMO_KEY, Library
+
+
+@pytest.fixture
+def keep(small_study, tmp_path):
+    def save(name, path=None):
+        path = path or Library(tmp_path / "home").place_for(name)
+        save_study(small_study, path)
+        rename_study(path, name)
+        return path
+
+    return save
+
+
+@pytest.fixture
+def home(tmp_path):
+    return tmp_path / "home"
+
+
+@pytest.fixture
+def demo_fits(monkeypatch, small_study):
+    """Counts the demo's fits, each of which is answered with a small study."""
+    fits = []
+    monkeypatch.setattr(library_module, "write_demo", partial(write_demo, n_tracts=60))
+    monkeypatch.setattr(library_module, "fit_study", lambda *_, **k: fits.append(k) or small_study)
+    return fits
+
+
+def opens(library):
+    return library.get(library.default_key()).name
+
+
+def test_the_demo_is_fitted_once_and_again_only_if_damaged(home, demo_fits):
+    library = Library(home)
+    assert [(entry.key, entry.name) for entry in library.entries()] == [(DEMO_KEY, DEMO_NAME)]
+    assert library.default_key() == DEMO_KEY
+    assert demo_fits == []
+    assert library.get(DEMO_KEY) is library.get(DEMO_KEY)
+    Library(home).get(DEMO_KEY)
+    assert [fit["fictional"] for fit in demo_fits] == [True]
+    library.path_of(DEMO_KEY).write_bytes(b"PK cut short")
+    Library(home).get(DEMO_KEY)
+    assert len(demo_fits) == 2
+
+
+def test_a_home_that_cannot_be_written_still_opens_the_demo(home, demo_fits, small_study):
+    home.write_text("a file in the folder's place")
+    library = Library(home)
+    library.remember(home)
+    assert library.get(library.default_key()) is small_study
+
+
+def test_the_latest_study_opens_wherever_it_was_saved(home, keep, tmp_path):
+    Library(home).remember(keep("Kept"))
+    elsewhere = keep("Elsewhere", tmp_path / "with spaces & ñ.elaan")
+    Library(home).remember(elsewhere)
+    assert opens(Library(home)) == "Elsewhere"
+    assert all(re.fullmatch("[0-9a-z]+", entry.key) for entry in Library(home).entries())
+    elsewhere.unlink()
+    assert opens(Library(home)) == "Kept"
+
+
+def test_a_new_study_does_not_change_what_other_visitors_open(home, keep):
+    keep("First")
+    library = Library(home)
+    assert opens(library) == "First"
+    library.remember(keep("Second"))
+    assert opens(library) == "First"
+    assert [entry.name for entry in library.entries()] == ["Second", "First", DEMO_NAME]
+
+
+def test_a_damaged_study_is_listed_with_its_message_and_passed_over(home, keep):
+    keep("Whole")
+    broken = keep("Broken")
+    Library(home).remember(broken)
+    broken.write_bytes(broken.read_bytes()[:500])
+    library = Library(home)
+    entry = library.entries()[0]
+    assert "damaged" in entry.refusal
+    assert opens(library) == "Whole"
+    with pytest.raises(ElaanError, match="damaged"):
+        library.get(entry.key)
+
+
+def test_a_study_damaged_past_its_summary_is_passed_over_too(home, keep):
+    keep("Whole")
+    broken = keep("Broken")
+    Library(home).remember(broken)
+    data = broken.read_bytes()
+    broken.write_bytes(data[: len(data) // 2] + bytes(999) + data[len(data) // 2 + 999 :])
+    assert opens(Library(home)) == "Whole"
+
+
+@pytest.mark.parametrize("text", ["", "{", "7", "[7]", '["\\u0000"]', '{"a": 1}'])
+def test_a_mangled_memory_is_no_memory(home, keep, text):
+    keep("Kept")
+    (home / "recent.json").write_text(text)
+    assert opens(Library(home)) == "Kept"
+
+
+def test_keys_outlive_a_rename_and_a_move_of_the_folder(home, keep, tmp_path):
+    library = Library(home)
+    key = library.key_of(keep("Before"))
+    assert library.get(key).name == "Before"
+    library.rename(key, "  After\n<b>all</b> ")
+    assert library.get(key).name == "After <b>all</b>"
+    assert Library(shutil.move(home, tmp_path / "moved")).get(key).name == "After <b>all</b>"
+
+
+def test_a_key_is_never_a_path(home, keep):
+    path = keep("Kept")
+    for key in (str(path), path.name, path.stem, "../studies/Kept", ""):
+        with pytest.raises(ElaanError, match="not here"):
+            Library(home).get(key)
+
+
+def test_read_only_offers_the_opened_study_alone_and_changes_nothing(home, keep, tmp_path):
+    private = Library(home).key_of(keep("Private"))
+    library = Library(home, keep("Public", tmp_path / "public.elaan"), read_only=True)
+    assert [entry.name for entry in library.entries()] == ["Public"]
+    assert private not in library
+    with pytest.raises(ElaanError, match="read-only"):
+        library.rename(library.default_key(), "Mine")
+    with pytest.raises(ElaanError, match="read-only"):
+        library.place_for("new")
+
+
+def test_what_a_killed_fit_left_is_not_listed_and_is_cleared_later(home, keep):
+    left = keep("Kept").with_name(".partial-0.elaan")
+    left.write_bytes(b"PK")
+    assert len(Library(home).entries()) == 2
+    os.utime(left, (0, 0))
+    Library(home).place_for("new")
+    assert not left.exists()
