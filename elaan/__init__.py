@@ -19,10 +19,12 @@ _MODULES = {"ElaanRegressor": "elaan.model.estimator", "load_study": "elaan.stud
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `elaan --help` does not wait for Numba and scikit-learn.
+    if name == "plots":
+        return import_module("elaan.plots")
     if name not in _MODULES:
         raise AttributeError(f"module 'elaan' has no attribute {name!r}")
     return getattr(import_module(_MODULES[name]), name)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "plots"]

@@ -8,9 +8,7 @@ from dash import Dash, _dash_renderer
 from flask import Flask
 from flask_compress import Compress
 
-from callbacks import accuracy, data, effects, outreach, path, shell, tour, tract_panel
-from callbacks import map as map_page
-from callbacks.routes import downloads, printouts, search, tiles
+from callbacks.parts import PARTS
 from callbacks.server.dashboard import Dashboard, report_failure
 from callbacks.server.hosting import clean_prefix, guard, without_prefix
 from elaan.workspace.library import Library
@@ -18,10 +16,6 @@ from layouts import shell as shell_layout
 from layouts.pages import PAGES
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
-PARTS = (
-    *(shell, search, tract_panel, tiles, downloads, printouts),
-    *(map_page, outreach, effects, accuracy, path, data, tour),
-)
 
 
 def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from elaan.cli.options import OneStructure, StudyFile
+from elaan.cli.options import OneStructure, Size, StudyFile, chosen_size
 from elaan.cli.terminal import say, show_progress
 from elaan.files import check_destination
 
@@ -17,6 +17,7 @@ def export(
     study: StudyFile,
     out: Annotated[Path, Option(metavar="FILE", help="Ends in .csv, .xlsx, .geojson or .gpkg.")],
     structure: OneStructure = None,
+    size: Size = "best",
 ) -> None:
     """Write one row per tract: its rates, interval, split and main drivers."""
     check_destination(out, inputs=[study])
@@ -24,7 +25,7 @@ def export(
     from elaan.study.storage import load_study
 
     check_export(out)
-    snapshot = load_study(study).at(structure and structure.value)
+    snapshot = load_study(study).sized(structure and structure.value, chosen_size(size))
     with show_progress() as progress:
         export_tracts(snapshot, out, progress=progress)
     say(f"Wrote {len(snapshot.predicted):,} rows to {out}.")

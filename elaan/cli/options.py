@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from elaan.errors import ElaanError
+from elaan.text import shorten
+
 if TYPE_CHECKING:
     from elaan.data.reading import ReadOptions
 
@@ -35,6 +38,7 @@ BoundaryFiles = Annotated[
 ]
 Structures = Annotated[list[Structure] | None, Option(help="Repeatable; all three by default.")]
 OneStructure = Annotated[Structure | None, Option(help="By default, interactions.")]
+Size = Annotated[str, Option(metavar="readable|best|N", help="Which model on the path to use.")]
 
 
 def structure_names(structures: list[Structure] | None) -> list[str]:
@@ -59,3 +63,15 @@ def read_options(
         missing=tuple(missing or ()),
         exclude=tuple(exclude or ()),
     )
+
+
+def chosen_size(text: str) -> str | int:
+    """What --size asks for, as `Study.sized` takes it."""
+    size = text.strip().lower()
+    if size in ("readable", "best"):
+        return size
+    if not (size.isascii() and size.isdigit()):
+        raise ElaanError(
+            f"--size cannot be “{shorten(text, 40)}”. Give readable, best or a number of effects."
+        )
+    return int(size)

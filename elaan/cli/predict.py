@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from elaan.cli.options import OneStructure, Sheet, StudyFile
+from elaan.cli.options import OneStructure, Sheet, Size, StudyFile, chosen_size
 from elaan.cli.terminal import print_notes, say
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, check_destination
@@ -19,16 +19,19 @@ def predict(
     table: Annotated[Path, Argument(metavar="TABLE", help="Rows with the study's columns.")],
     out: Annotated[Path, Option(metavar="FILE", help="The CSV file to write.")],
     structure: OneStructure = None,
+    size: Size = "best",
     sheet: Sheet = None,
 ) -> None:
-    """Score new rows with a study's best model, with 90% intervals."""
+    """Score new rows with one of a study's models, with 90% intervals."""
     check_destination(out, inputs=[study, table])
     if out.suffix.lower() != ".csv":
         raise ElaanError(f"Cannot write {out}: predictions are saved as CSV. End the name in .csv.")
     from elaan.study.scoring import score_table
     from elaan.study.storage import load_study
 
-    scores, notes = score_table(load_study(study).at(structure and structure.value), table, sheet)
+    scores, notes = score_table(
+        load_study(study).sized(structure and structure.value, chosen_size(size)), table, sheet
+    )
     with atomic_write(out) as partial:
         scores.to_csv(partial, index=False)
     print_notes(notes, ("merged", "dropped", "unmatched", "warning"))

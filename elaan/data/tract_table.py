@@ -1,21 +1,29 @@
 """The clean table that every input becomes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
 
+from elaan.data.meaning import Meaning
 from elaan.data.report import Note
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column's name in the file, and how to show it. The label includes the unit."""
+    """A column's name in the file, and how to show it. The label includes the unit.
+
+    A count was turned into a percentage of the column `divided_by`, if it names one. A category
+    has `levels`, and its values are positions among them.
+    """
 
     name: str
     label: str
     theme: str
     unit: Literal["%", "$", ""] = ""
+    meaning: Meaning = field(default_factory=Meaning)
+    divided_by: str = ""
+    levels: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +43,10 @@ class TractTable:
     rate_kind: Literal["response", "return", "other"]
     area: Literal["tract", "block group"]
     notes: tuple[Note, ...]
+
+    @property
+    def categorical(self) -> tuple[int, ...]:
+        return tuple(j for j, column in enumerate(self.columns) if column.levels)
 
     def effect_label(self, effect: tuple[int, ...]) -> str:
         return " × ".join(self.columns[j].label for j in effect)

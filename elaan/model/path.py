@@ -37,6 +37,7 @@ ARRAYS = (
 CHUNK_ROWS = 1024
 # Errors closer than this much of twice the held-out log-likelihood are a tie.
 TIE = 8.0
+READABLE = 1.05
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,12 @@ class ModelPath:
         # The sparsest point within one standard error of the lowest.
         within = errors <= lowest.validation_rmse + lowest.validation_se
         self.simplest = min(int(np.argmax(within)), self.best)
+
+    @property
+    def readable(self) -> int:
+        """The sparsest point within 5% of the lowest held-out error."""
+        errors = self._arrays["validation_rmse"]
+        return min(int(np.argmax(errors <= READABLE * errors.min())), self.best)
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, np.ndarray]) -> "ModelPath":

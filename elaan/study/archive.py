@@ -13,7 +13,7 @@ import numpy as np
 from elaan.errors import ElaanError
 from elaan.files import atomic_write
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "study.json"
 _KIND = "elaan-study"
 _MOST_UNPACKED_BYTES = 8 * 2**30
@@ -58,7 +58,7 @@ def open_archive(path: Path) -> Iterator[Archive]:
 
 def write_archive(path: Path, manifest: Mapping[str, Any], members: Mapping[str, bytes]) -> None:
     with atomic_write(path) as partial, zipfile.ZipFile(partial, "w") as contents:
-        contents.writestr(MANIFEST, json.dumps({**manifest, "kind": _KIND, "format": FORMAT}))
+        contents.writestr(MANIFEST, json.dumps({**manifest, "kind": _KIND}))
         for name, data in members.items():
             # Parquet is compressed already, and predictions hardly compress.
             stored = name.endswith((".parquet", "predictions.npy"))

@@ -27,11 +27,16 @@ class Snapshot:
         self.point = point
         self._fit = study.fits[structure]
         self.path_point = self._fit.path.points[point]
-        self.predicted = self._fit.predictions[point].astype(float)
+        self._predicted = self._fit.predictions[point].astype(float)
         self._derived = Memo(24)
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
         return self._derived(key, compute)
+
+    @property
+    def predicted(self) -> np.ndarray:
+        """A copy, like the bounds, so that changing it changes no later answer."""
+        return self._predicted.copy()
 
     @property
     def model(self) -> AdditiveModel:
@@ -39,11 +44,11 @@ class Snapshot:
 
     @property
     def lower(self) -> np.ndarray:
-        return self._bounds[0]
+        return self._bounds[0].copy()
 
     @property
     def upper(self) -> np.ndarray:
-        return self._bounds[1]
+        return self._bounds[1].copy()
 
     @property
     def difference(self) -> np.ndarray:

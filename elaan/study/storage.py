@@ -8,14 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from elaan.data.report import Note
-from elaan.data.tract_table import Column, TractTable
-from elaan.model.intervals import Intervals
-from elaan.model.path import ModelPath
-from elaan.study.archive import Archive, array_members, open_archive, write_archive
+from elaan.study.archive import FORMAT, array_members, open_archive, write_archive
 from elaan.study.geography import Geography
-from elaan.study.parts import Baseline, Stability, StructureFit
-from elaan.study.place_adjustment import PlaceOffsets
+from elaan.study.overlays import Overlays
+from elaan.study.parts import Baseline, Stability
+from elaan.study.stored_fits import fit_members, read_fit
+from elaan.study.stored_table import describe_table, read_table
 from elaan.study.study import Study
 
 
@@ -41,12 +39,23 @@ def save_study(study: Study, path: Path) -> None:
         "covariates.parquet": _parquet(table.covariates.set_axis(positions, axis=1)),
     }
     for structure, fit in study.fits.items():
-        members |= _fit_members(f"fits/{structure}/", fit)
+        members |= fit_members(f"fits/{structure}/", fit)
     baselines = {str(i): b.predicted for i, b in enumerate(study.baselines.values())}
     members |= array_members("baselines/", baselines)
     if study.geography:
         members |= {f"geography/{k}": data for k, data in study.geography.to_members().items()}
-    write_archive(path, _describe(study), members)
+    write_archive(path, _describe(study), members | _overlay_members(study))
+
+
+def update_study(study: Study, path: Path) -> None:
+    """Save what can change without a refit into the file that the study came from.
+
+    That is its overlays and all of its manifest, so a file of an older format is converted.
+    """
+    with open_archive(path) as archive:
+        members = archive.members()
+    kept = {name: data for name, data in members.items() if not name.startswith("overlays/")}
+    write_archive(path, _describe(study), kept | _overlay_members(study))
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
@@ -60,18 +69,20 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             Baseline(predicted=archive.array(f"baselines/{i}.npy"), **entry)
             for i, entry in enumerate(manifest["baselines"])
         ]
-        table = _read_table(archive, tracts)
+        table = read_table(archive, tracts)
         return Study(
             name=manifest["name"],
             fictional=manifest["fictional"],
             table=table,
             split=split,
             geography=Geography.from_members(shapes) if shapes else None,
-            fits={s: _read_fit(archive, f"fits/{s}/", len(tracts)) for s in manifest["structures"]},
+            fits={s: read_fit(archive, f"fits/{s}/", len(tracts)) for s in manifest["structures"]},
             baselines={baseline.name: baseline for baseline in baselines},
             notes=table.notes,
             provenance=manifest["provenance"],
             stability=_read_stability(manifest["stability"]),
+            overlays=Overlays.from_members(archive.members("overlays/")),
+            opens_on=manifest["opens_on"] if manifest["format"] > 1 else "best",
         )
 
 
@@ -97,7 +108,12 @@ def attach_stability(path: Path, stability: Stability) -> None:
     _amend(path, stability=_describe_stability(stability))
 
 
+def _overlay_members(study: Study) -> dict[str, bytes]:
+    return {f"overlays/{name}": data for name, data in study.overlays.to_members().items()}
+
+
 def _amend(path: Path, **changes: Any) -> None:
+    """Nothing is converted, so the file keeps its format number."""
     with open_archive(path) as archive:
         manifest, members = archive.manifest | changes, archive.members()
     write_archive(path, manifest, members)
@@ -105,13 +121,12 @@ def _amend(path: Path, **changes: Any) -> None:
 
 def _describe(study: Study) -> dict[str, Any]:
     return {
+        "format": FORMAT,
+        "opens_on": study.opens_on,
         "name": study.name,
         "fictional": study.fictional,
         "rows": len(study.split),
-        "area": study.table.area,
-        "rate_kind": study.table.rate_kind,
-        "target": asdict(study.table.target),
-        "columns": [asdict(column) for column in study.table.columns],
+        **describe_table(study.table),
         "notes": [asdict(note) for note in study.notes],
         "structures": list(study.fits),
         "baselines": [
@@ -125,41 +140,6 @@ def _describe(study: Study) -> dict[str, Any]:
 
 def _parquet(frame: pd.DataFrame) -> bytes:
     return frame.to_parquet(index=False, compression="zstd")
-
-
-def _read_table(archive: Archive, tracts: pd.DataFrame) -> TractTable:
-    manifest = archive.manifest
-    columns = tuple(Column(**column) for column in manifest["columns"])
-    values = pd.read_parquet(io.BytesIO(archive.read("covariates.parquet"))).to_numpy(dtype=float)
-    return TractTable(
-        tracts=tracts,
-        covariates=pd.DataFrame(values, tracts.index, [c.name for c in columns], copy=False),
-        columns=columns,
-        target=Column(**manifest["target"]),
-        rate_kind=manifest["rate_kind"],
-        area=manifest["area"],
-        notes=tuple(Note(n["kind"], n["text"], tuple(n["items"])) for n in manifest["notes"]),
-    )
-
-
-def _fit_members(folder: str, fit: StructureFit) -> dict[str, bytes]:
-    return {
-        **array_members(folder, {"predictions": fit.predictions}),
-        **array_members(f"{folder}path/", fit.path.to_arrays()),
-        **array_members(f"{folder}intervals/", fit.intervals.to_arrays()),
-        **array_members(f"{folder}place/", vars(fit.place) if fit.place else {}),
-    }
-
-
-def _read_fit(archive: Archive, folder: str, rows: int) -> StructureFit:
-    path = ModelPath.from_arrays(archive.arrays(f"{folder}path/"))
-    place = archive.arrays(f"{folder}place/")
-    return StructureFit(
-        path=path,
-        predictions=archive.array(f"{folder}predictions.npy").reshape(len(path.points), rows),
-        intervals=Intervals.from_arrays(archive.arrays(f"{folder}intervals/")),
-        place=PlaceOffsets(**place) if place else None,
-    )
 
 
 def _describe_stability(stability: Stability) -> dict[str, Any]:

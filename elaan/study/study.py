@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from elaan.errors import ElaanError
 from elaan.memo import Memo
 from elaan.model.path import ModelPath
 from elaan.study.geography import Geography
+from elaan.study.overlays import Overlays
 from elaan.study.parts import Baseline, Effect, Stability, StructureFit
 from elaan.study.snapshot import Snapshot
 
@@ -22,7 +23,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """Everything the dashboard shows. It never changes once fitted.
+    """Everything the dashboard shows. Its models never change once fitted.
 
     `notes` is the whole report on the tables and the boundaries. `provenance` holds created
     (ISO time), version, seed, files (names only), missing (the user's codes) and adjust_for_place.
@@ -38,6 +39,8 @@ class Study:
     notes: tuple[Note, ...]
     provenance: dict[str, Any]
     stability: Stability | None = None
+    overlays: Overlays = field(default_factory=Overlays)
+    opens_on: Literal["readable", "best"] = "readable"
     _snapshots: Memo = field(default_factory=lambda: Memo(16), init=False)
     _derived: Memo = field(default_factory=lambda: Memo(128), init=False)
 
@@ -79,6 +82,25 @@ class Study:
         path = self.paths[chosen]
         index = path.best if point is None else range(len(path.points))[point]
         return self._snapshots((chosen, index), lambda: Snapshot(self, chosen, index))
+
+    @property
+    def opening_structure(self) -> str:
+        if self.opens_on == "readable" and "hierarchy" in self.fits:
+            return "hierarchy"
+        return self.default_structure
+
+    def opening(self, structure: str | None = None) -> Snapshot:
+        """The model that the dashboard opens on, or its like in another structure."""
+        return self.sized(structure or self.opening_structure, self.opens_on)
+
+    def sized(self, structure: str | None, size: str | int) -> Snapshot:
+        """The "readable" or the "best" model, or the one nearest to a number of effects."""
+        best = self.at(structure)
+        path = self.paths[best.structure]
+        if isinstance(size, int):
+            gaps = [abs(point.n_effects - size) for point in path.points]
+            return self.at(structure, gaps.index(min(gaps)))
+        return self.at(structure, path.readable) if size == "readable" else best
 
     def predictions(self, structure: str) -> np.ndarray:
         """Every point's predictions, as points by tracts."""

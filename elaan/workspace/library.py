@@ -2,21 +2,29 @@
 
 import hashlib
 import json
-import tempfile
+import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from elaan.data.demo import DEMO_NAME, write_demo
+from elaan.data.demo import DEMO_NAME
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, home, make_folder
 from elaan.memo import Memo
-from elaan.progress import Progress, Step, silent
-from elaan.study.fitting import fit_study
-from elaan.study.storage import Summary, load_study, read_summary, rename_study, save_study
+from elaan.progress import Progress, silent
+from elaan.study.storage import (
+    Summary,
+    load_study,
+    read_summary,
+    rename_study,
+    save_study,
+    update_study,
+)
 from elaan.study.study import Study
+from elaan.workspace.demo import fit_demo
 
 DEMO_KEY = "demo"
 LONGEST_NAME = 80
@@ -54,6 +62,7 @@ class Library:
         self._default = self.key_of(self._opened) if self._opened else None
         self._loaded = Memo(_STUDIES_IN_MEMORY)
         self._built = Memo(1)
+        self._updating = threading.Lock()
 
     def entries(self) -> list[Entry]:
         """Every study, the latest first and the demo last."""
@@ -121,6 +130,16 @@ class Library:
             raise ElaanError("The demo keeps its name.")
         rename_study(self.path_of(key), tidy_name(name))
 
+    def update(self, key: str, change: Callable[[Study], Study]) -> Study:
+        """Change what needs no refit, such as a study's districts or its columns' roles."""
+        self.check_writable()
+        with self._updating:
+            study = change(self.get(key))
+            update_study(study, self.path_of(key))
+            if key == DEMO_KEY:
+                self._built = Memo(1)
+        return study
+
     def check_writable(self) -> None:
         if self.read_only:
             raise ElaanError(
@@ -168,12 +187,7 @@ class Library:
     def _load_or_fit_demo(self, progress: Progress) -> Study:
         with suppress(ElaanError):
             return load_study(self._demo)
-        progress(Step("Drawing the demo's region"))
-        with tempfile.TemporaryDirectory() as scratch:
-            table, boundaries = write_demo(Path(scratch))
-            study = fit_study(
-                [table], boundaries=[boundaries], name=DEMO_NAME, fictional=True, progress=progress
-            )
+        study = fit_demo(progress)
         # With nowhere to keep it, the demo still opens, and is fitted again next time.
         with suppress(ElaanError):
             make_folder(self._demo.parent)

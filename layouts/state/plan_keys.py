@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from typing import cast
 from urllib.parse import urlencode
 
-from elaan.outreach.id_lists import pack, unpack
-from elaan.outreach.plan import RANKINGS, PlanRequest, Ranking, Unit, rows_of
+from elaan.outreach.plan import RANKINGS, PlanRequest, Ranking, Unit
 from elaan.study.households import counts_households
 from elaan.study.places import EVERYWHERE, places
 from elaan.study.study import Study
 from elaan.text import count
+from layouts.state.id_keys import geoids_of
 from layouts.state.view import View
 
 PLAN_KEYS = ("places", "picked", "capacity", "unit", "rank", "added", "struck")
@@ -47,12 +47,12 @@ def plan_request(view: View) -> PlanRequest:
     rankings = [ranking for ranking in RANKINGS if can_count or ranking != "households"]
     return PlanRequest(
         places=_places(view),
-        picked=_geoids(view, "picked", "selection"),
+        picked=geoids_of(view, "picked", "selection"),
         capacity=view.parsed("capacity", _capacity, DEFAULT_CAPACITY[unit]),
         unit=cast(Unit, unit),
         ranking=cast(Ranking, view.choice("rank", rankings, default_ranking(view.study))),
-        added=_geoids(view, "added", "additions"),
-        struck=_geoids(view, "struck", "strikes"),
+        added=geoids_of(view, "added", "additions"),
+        struck=geoids_of(view, "struck", "strikes"),
     )
 
 
@@ -68,17 +68,4 @@ def _places(view: View) -> tuple[str, ...]:
     if lost := len(asked) - len(known):
         message = f"Left out {count(lost, 'place')} in the link that this study lacks."
         view.correct("places", message, ",".join(known))
-    return known
-
-
-def _geoids(view: View, key: str, what: str) -> tuple[str, ...]:
-    study, text = view.study, view.get(key)
-    asked = unpack(text) if text.startswith("z") else tuple(dict.fromkeys(text.split(",")))
-    if asked is None:
-        view.correct(key, f"The link was cut short or changed, so the plan lost its {what}.")
-        return ()
-    known = tuple(study.geoids[rows_of(study, asked)].tolist())
-    if text and (lost := len(asked) - len(known)):
-        message = f"Left out {count(lost, 'ID')} in the link that this study lacks."
-        view.correct(key, message, pack(known) if key == "picked" else ",".join(known))
     return known

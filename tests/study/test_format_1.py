@@ -1,5 +1,6 @@
 """format-1.elaan was saved by the first release. It must open for good: never regenerate it."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,8 @@ import pytest
 
 from elaan import load_study, plots
 from elaan.export import export_tracts
+from elaan.study.archive import FORMAT, open_archive
+from elaan.study.storage import rename_study, update_study
 
 
 @pytest.fixture(scope="module")
@@ -44,3 +47,20 @@ def test_it_can_be_plotted_and_exported(study, tmp_path):
     assert plots.confusion(study.at()).table["tracts"].sum() == (study.split == "test").sum()
     export_tracts(study.at(), tmp_path / "tiny.csv")
     assert len((tmp_path / "tiny.csv").read_text("utf-8").splitlines()) == 151
+
+
+def test_it_keeps_its_opening_model_and_its_number_until_it_is_converted(study, tmp_path):
+    def format_of(path):
+        with open_archive(path) as archive:
+            return archive.manifest["format"]
+
+    path = Path(shutil.copy(Path(__file__).with_name("format-1.elaan"), tmp_path))
+    rename_study(path, "Renamed")
+    assert format_of(path) == 1
+    update_study(load_study(path), path)
+    assert format_of(path) == FORMAT
+    converted = load_study(path)
+    assert converted.table.columns == study.table.columns
+    for each in (study, converted):
+        assert (each.opening().structure, each.opening().point) == ("interactions", each.at().point)
+    np.testing.assert_array_equal(converted.at().upper, study.at().upper)

@@ -50,3 +50,20 @@ def test_a_structure_that_was_not_fitted_is_named(small_study):
     assert only_main.at().structure == "main"
     with pytest.raises(ElaanError, match=r"hierarchy.*Choose main"):
         only_main.at("hierarchy")
+
+
+def test_changing_an_answer_changes_no_later_one(small_study):
+    for name in ("predicted", "lower", "upper"):
+        values = getattr(small_study.at(), name)
+        before = values.copy()
+        values /= 100
+        assert (getattr(small_study.at(), name) == before).all()
+
+
+def test_a_new_study_opens_on_the_readable_hierarchical_model(demo_study):
+    opening, points = demo_study.opening(), demo_study.paths["hierarchy"].points
+    within = [p.validation_rmse <= 1.05 * min(q.validation_rmse for q in points) for p in points]
+    assert (opening.structure, opening.point) == ("hierarchy", within.index(True))
+    assert opening.path_point.interactions
+    assert demo_study.at().structure == "interactions"
+    assert demo_study.sized("main", 3).path_point.n_effects == 3

@@ -8,7 +8,7 @@ import pytest
 from elaan.data.demo import DEMO_NAME, write_demo
 from elaan.errors import ElaanError
 from elaan.study.storage import rename_study, save_study
-from elaan.workspace import library as library_module
+from elaan.workspace import demo as demo_module
 from elaan.workspace.library import DEMO_KEY, Library
 
 
@@ -32,8 +32,8 @@ def home(tmp_path):
 def demo_fits(monkeypatch, small_study):
     """Counts the demo's fits, each of which is answered with a small study."""
     fits = []
-    monkeypatch.setattr(library_module, "write_demo", partial(write_demo, n_tracts=60))
-    monkeypatch.setattr(library_module, "fit_study", lambda *_, **k: fits.append(k) or small_study)
+    monkeypatch.setattr(demo_module, "write_demo", partial(write_demo, n_tracts=60))
+    monkeypatch.setattr(demo_module, "fit_study", lambda *_, **k: fits.append(k) or small_study)
     return fits
 
 
