@@ -1,7 +1,13 @@
 """Where ELAAN keeps its files, and how it writes one without ever leaving half of it."""
 
 import os
+import re
 import secrets
+import shlex
+import socket
+import sys
+import time
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,6 +15,10 @@ from pathlib import Path
 import platformdirs
 
 from elaan.errors import ElaanError
+
+# A file being written is named for the machine and the process that write it.
+_PARTIAL = re.compile(r"\.partial-[0-9a-f]{12}(?:-([0-9a-f]{8})-([0-9]{1,9}))?(?:\..*)?")
+_ABANDONED_AFTER_SECONDS = 3600
 
 
 def home() -> Path:
@@ -26,6 +36,17 @@ def make_folder(folder: Path) -> Path:
             "Set ELAAN_HOME to a folder that you can write to."
         ) from error
     return folder
+
+
+def shell_quoted(path: str | os.PathLike[str]) -> str:
+    """A path as one argument of a suggested command, for this platform's shell."""
+    text = os.fspath(path)
+    if text.startswith("-"):
+        text = f"./{text}"
+    if sys.platform != "win32":
+        return shlex.quote(text)
+    # Double quotes are the only kind that both the Command Prompt and PowerShell read.
+    return text if re.fullmatch(r"[\w.:/\\-]+", text) else f'"{text}"'
 
 
 def check_writable(path: Path) -> None:
@@ -52,7 +73,9 @@ def check_destination(path: Path, inputs: Iterable[Path | None]) -> None:
 def atomic_write(path: Path) -> Iterator[Path]:
     """Yield a hidden path beside `path`, which takes its place only if the block succeeds."""
     check_writable(path)
-    partial = path.with_name(f".partial-{secrets.token_hex(6)}{path.suffix}")
+    clear_abandoned(path.parent)
+    writer = f"{_this_machine()}-{os.getpid()}"
+    partial = path.with_name(f".partial-{secrets.token_hex(6)}-{writer}{path.suffix}")
     try:
         yield partial
         with partial.open("rb+") as written:
@@ -64,5 +87,30 @@ def atomic_write(path: Path) -> Iterator[Path]:
             "Check that the disk has room and that no other program holds the file open."
         ) from error
     finally:
-        with suppress(OSError):
-            partial.unlink()
+        # SQLite keeps journals beside a GeoPackage.
+        for ending in ("", "-journal", "-wal", "-shm"):
+            with suppress(OSError):
+                partial.with_name(partial.name + ending).unlink()
+
+
+def clear_abandoned(folder: Path) -> None:
+    """Remove what killed writes left in a folder, and nothing that is still being written."""
+    with suppress(OSError):
+        for path in folder.glob(".partial-*"):
+            with suppress(OSError):
+                if (name := _PARTIAL.fullmatch(path.name)) and _is_abandoned(path, *name.groups()):
+                    path.unlink()
+
+
+def _is_abandoned(partial: Path, machine: str | None, process: str | None) -> bool:
+    # On Windows a signal would stop the process, so there only the file's age tells.
+    if process and machine == _this_machine() and sys.platform != "win32":
+        try:
+            os.kill(int(process), 0)
+        except ProcessLookupError:
+            return True
+    return time.time() - partial.stat().st_mtime > _ABANDONED_AFTER_SECONDS
+
+
+def _this_machine() -> str:
+    return f"{zlib.crc32(socket.gethostname().encode()):08x}"

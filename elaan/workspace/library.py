@@ -3,13 +3,12 @@
 import hashlib
 import json
 import threading
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 
+from elaan.code_key import code_key
 from elaan.data.demo import DEMO_NAME
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, home, make_folder
@@ -30,7 +29,6 @@ DEMO_KEY = "demo"
 LONGEST_NAME = 80
 _STUDIES_IN_MEMORY = 3
 _REMEMBERED = 20
-_ABANDONED_AFTER_SECONDS = 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -57,7 +55,7 @@ class Library:
         self.read_only = read_only
         self._opened = opened.resolve() if opened else None
         self._kept = self.folder / "studies"
-        self._demo = self.folder / "demo" / f"demo-{version('elaan')}.elaan"
+        self._demo = self.folder / "demo" / f"demo-{code_key('workspace/demo.py')}.elaan"
         self._recent = self.folder / "recent.json"
         self._default = self.key_of(self._opened) if self._opened else None
         self._loaded = Memo(_STUDIES_IN_MEMORY)
@@ -108,11 +106,7 @@ class Library:
     def place_for(self, stem: str) -> Path:
         """Where to save a new study that is to be kept here."""
         self.check_writable()
-        for partial in make_folder(self._kept).glob(".partial-*"):
-            with suppress(OSError):
-                if time.time() - partial.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
-                    partial.unlink()
-        return self._kept / f"{stem}.elaan"
+        return make_folder(self._kept) / f"{stem}.elaan"
 
     def remember(self, path: Path) -> None:
         """Make this the study that a bare `elaan` opens. Failing to is no reason to stop."""
@@ -192,6 +186,9 @@ class Library:
         with suppress(ElaanError):
             make_folder(self._demo.parent)
             save_study(study, self._demo)
+            for superseded in set(self._demo.parent.glob("demo-*.elaan")) - {self._demo}:
+                with suppress(OSError):
+                    superseded.unlink()
         return study
 
 

@@ -5,9 +5,9 @@ import json
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from importlib.metadata import version
 from pathlib import Path
 
+from elaan.code_key import code_key
 from elaan.data.census.download import fetch_release
 from elaan.data.census.releases import find_release
 from elaan.data.ids.places import state_code, state_name
@@ -32,7 +32,7 @@ class Recipe:
     adjust_for_place: bool = False
 
     def fingerprint(self) -> str:
-        """A hash of the files' content and the settings. Names do not count."""
+        """A hash of the files' content, the settings and the code. Names do not count."""
         labels = self.options.labels
         parts = asdict(self.options) | {
             "tables": [_digest(path) for path in self.tables],
@@ -40,7 +40,7 @@ class Recipe:
             "labels": labels and _digest(labels),
             "exclude": sorted(self.options.exclude),
             "adjust_for_place": self.adjust_for_place,
-            "version": version("elaan"),
+            "code": code_key(),
         }
         return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
 

@@ -78,6 +78,12 @@ def test_any_other_content_or_setting_is_another_fit(recipe, tmp_path):
     assert len({each.fingerprint() for each in recipes}) == len(recipes)
 
 
+def test_other_code_is_another_fit(recipe, monkeypatch):
+    before = recipe.fingerprint()
+    monkeypatch.setattr("elaan.workspace.recipes.code_key", lambda: "changed")
+    assert recipe.fingerprint() != before
+
+
 def test_a_fit_cancelled_inside_the_solver_stops_and_saves_nothing(library, recipe):
     jobs, later = Jobs(library), []
 

@@ -1,4 +1,3 @@
-import os
 import re
 import shutil
 from functools import partial
@@ -9,6 +8,7 @@ from elaan.data.demo import DEMO_NAME, write_demo
 from elaan.errors import ElaanError
 from elaan.study.storage import rename_study, save_study
 from elaan.workspace import demo as demo_module
+from elaan.workspace import library as library_module
 from elaan.workspace.library import DEMO_KEY, Library
 
 
@@ -136,10 +136,15 @@ def test_read_only_offers_the_opened_study_alone_and_changes_nothing(home, keep,
         library.place_for("new")
 
 
-def test_what_a_killed_fit_left_is_not_listed_and_is_cleared_later(home, keep):
-    left = keep("Kept").with_name(".partial-0.elaan")
-    left.write_bytes(b"PK")
+def test_what_a_killed_fit_left_is_not_listed(home, keep):
+    keep("Kept").with_name(".partial-0.elaan").write_bytes(b"PK")
     assert len(Library(home).entries()) == 2
-    os.utime(left, (0, 0))
-    Library(home).place_for("new")
-    assert not left.exists()
+
+
+def test_other_code_fits_its_own_demo_and_clears_the_last(home, demo_fits, monkeypatch):
+    Library(home).get(DEMO_KEY)
+    monkeypatch.setattr(library_module, "code_key", lambda *_: "changed")
+    library = Library(home)
+    library.get(DEMO_KEY)
+    assert len(demo_fits) == 2
+    assert list((home / "demo").iterdir()) == [library.path_of(DEMO_KEY)]
