@@ -60,7 +60,7 @@ def read_geojson(path: Path, name: str) -> gpd.GeoDataFrame:
 
 
 def read_kml(path: Path, name: str) -> gpd.GeoDataFrame:
-    """Each placemark's polygons, with its name and its data fields."""
+    """Each placemark's polygons or points, with its name and its data fields."""
     rows, shapes = [], []
     with path.open("rb") as file:
         for _, element in ElementTree.iterparse(file):
@@ -134,13 +134,24 @@ def _kml_fields(placemark: ElementTree.Element) -> dict[str | None, str | None]:
     }
 
 
-def _kml_shape(placemark: ElementTree.Element) -> shapely.MultiPolygon:
+def _kml_shape(placemark: ElementTree.Element) -> shapely.Geometry:
+    """A point beside a polygon only says where its label goes."""
     polygons = []
     for polygon in placemark.iterfind(".//{*}Polygon"):
         rings = [
-            [corner.split(",")[:2] for corner in re.sub(r",\s+", ",", ring.text or "").split()]
+            _kml_corners(ring)
             for side in ("outer", "inner")
             for ring in polygon.iterfind(f"{{*}}{side}BoundaryIs//{{*}}coordinates")
         ]
         polygons.append(_polygon(rings))
+    points = [
+        xy for at in placemark.iterfind(".//{*}Point/{*}coordinates") for xy in _kml_corners(at)
+    ]
+    if points and not polygons:
+        return shapely.Point(np.array(points[0], dtype=float))
     return shapely.MultiPolygon(polygons)
+
+
+def _kml_corners(coordinates: ElementTree.Element) -> list[list[str]]:
+    text = re.sub(r",\s+", ",", coordinates.text or "")
+    return [corner.split(",")[:2] for corner in text.split()]

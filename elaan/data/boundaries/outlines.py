@@ -28,7 +28,7 @@ def clean_shapes(
         )
     raised = shapely.has_z(flat) | shapely.has_m(flat)
     flat[raised] = shapely.force_2d(flat[raised])
-    flat, notes = _in_degrees(gpd.GeoSeries(flat, crs=shapes.crs), name)
+    flat, notes = in_degrees(gpd.GeoSeries(flat, crs=shapes.crs), name)
 
     west, _, east, _ = shapely.bounds(flat).T
     for i in np.flatnonzero((east - west > 180) | (west < -180) | (east > 180)):
@@ -48,7 +48,8 @@ def clean_shapes(
     return flat, notes
 
 
-def _in_degrees(shapes: gpd.GeoSeries, name: str) -> tuple[np.ndarray, list[Note]]:
+def in_degrees(shapes: gpd.GeoSeries, name: str) -> tuple[np.ndarray, list[Note]]:
+    """Any shapes in longitude and latitude, and what was done."""
     crs, notes = shapes.crs, []
     known = crs is not None and (crs.is_geographic or crs.is_projected)
     if known and crs.is_projected and _could_be_degrees(shapes.total_bounds):

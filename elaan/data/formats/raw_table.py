@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import islice, takewhile, zip_longest
 from typing import Any, Literal
 
 import pyarrow as pa
@@ -10,7 +10,7 @@ import pyarrow as pa
 from elaan.data import limits
 from elaan.data.columns.names import clean_text, unique_name
 from elaan.data.ids.geoids import id_digits
-from elaan.data.ids.id_columns import NoIds, names_ids, no_id_column
+from elaan.data.ids.id_columns import NoIds, names_ids
 from elaan.data.report import Note
 from elaan.data.tables.cells import looks_numeric, spell
 from elaan.errors import ElaanError
@@ -52,7 +52,7 @@ class Header:
 
 
 def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
-    """Find the header among a table's first rows."""
+    """Find the header among a table's first rows. A table of sites has no IDs to go by."""
     widths = [_width(row) for row in rows]
     filled = [i for i, width in enumerate(widths) if width]
     if not filled:
@@ -66,10 +66,13 @@ def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
     named = [i for i in before if names_ids(rows[i])]
     fullest = max((widths[i] for i in named), default=0)
     if not named and data == len(rows):
-        raise no_id_column(name, filter(None, rows[before[0]]))
+        at = next(i for i in wide if widths[i] >= 0.75 * widest)
+        above = [quote_row(rows[i]) for i in filled if i < at]
+        return Header(list(rows[at]), [], above, at + 1)
     # A title may name an ID too, so the header is the first that is about as full as any.
     named = [i for i in named if widths[i] >= 0.8 * fullest]
-    at = named[0] if named else before[-1]
+    worded = list(takewhile(lambda i: not any(map(looks_numeric, rows[i])), before))
+    at = named[0] if named else (worded or before)[-1]
     above = [quote_row(rows[i]) for i in filled if i < at]
     below = next((i for i in filled if i > at), None)
     if below is not None and _are_labels(rows[below], rows[at]):
