@@ -5,6 +5,7 @@ from typing import Any
 from dash import MATCH, ClientsideFunction, Input, Output, State, html
 
 from callbacks.server.dashboard import Dashboard, explain
+from elaan.analysis.steps import plot_count
 from elaan.study.study import Study
 from layouts.components import empty_state, link
 from layouts.pages import PAGES
@@ -58,14 +59,17 @@ def register(dashboard: Dashboard) -> None:
 def _paths(study: Study) -> dict[str, Any]:
     """What the slider draws: validation errors only."""
     return {
-        "default": study.default_structure,
+        "default": study.opening_structure,
+        "opensOn": study.opens_on,
         "unit": " points" if study.table.target.unit == "%" else "",
         "structures": {
             structure: {
                 "sizes": [point.n_effects for point in path.points],
+                "covariates": [len(point.covariates) for point in path.points],
+                "plots": [plot_count(point) for point in path.points],
                 "errors": [point.validation_rmse for point in path.points],
                 "best": path.best,
-                "simplest": path.simplest,
+                "readable": path.readable,
             }
             for structure, path in study.paths.items()
         },

@@ -116,9 +116,9 @@ def structure_switch(study: Study) -> dmc.SegmentedControl:
         for structure, label in STRUCTURE_LABELS.items()
     ]
     return dmc.SegmentedControl(
-        id=control("structure", study.default_structure),
+        id=control("structure", study.opening_structure),
         data=options,
-        value=study.default_structure,
+        value=study.opening_structure,
         size="xs",
         **aria(label="Kind of model"),
     )

@@ -1,6 +1,7 @@
 /* The path slider. Its track is the validation error curve, and it stops only at real models. */
 elaan.slider = (() => {
   const PLAY_MS = 350;
+  const LANDMARKS = ["readable", "best"];
   const byId = (id) => document.getElementById(id);
   const element = (...parts) => elaan.element(...parts);
   let paths, path, input, playing;
@@ -22,9 +23,10 @@ elaan.slider = (() => {
     follow(elaan.state());
   }
 
-  /* The point that the address names: the best, or the one nearest in size. */
+  /* The point that the address names: a landmark, or the one nearest in size. */
   function pointOf({ size }) {
-    if (!/^\d+$/.test(size ?? "")) return path.best;
+    if (LANDMARKS.includes(size)) return path[size];
+    if (!/^\d+$/.test(size ?? "")) return path[paths.opensOn];
     const gaps = path.sizes.map((each) => Math.abs(each - size));
     return gaps.indexOf(Math.min(...gaps));
   }
@@ -39,15 +41,27 @@ elaan.slider = (() => {
       drawTrack();
     }
     const point = pointOf(state);
-    const size = `${path.sizes[point].toLocaleString("en-US")} effect${path.sizes[point] === 1 ? "" : "s"}`;
+    const size = facing(point);
     const error = `typical error ${rounded(path.errors[point])}${paths.unit}`;
     byId("slider-reading").replaceChildren(
-      element("strong", {}, size),
+      element("strong", { title: counted(path.sizes[point], "selected effect") }, size),
       element("span", { title: "Root mean squared error on validation tracts" }, error),
     );
     input.value = point;
     input.ariaValueText = `${size}, ${error}`;
     byId("slider-track").style.cssText = position(point);
+    byId("slider-track").querySelector(".gain").textContent = gainOver(point);
+  }
+
+  const counted = (n, noun) => `${n.toLocaleString("en-US")} ${noun}${n === 1 ? "" : "s"}`;
+  const facing = (point) =>
+    `${counted(path.covariates[point], "covariate")}, ${counted(path.plots[point], "plot")}`;
+
+  /* What the best model would gain over this one, and what it would cost to read. */
+  function gainOver(point) {
+    const gain = 100 * (1 - path.errors[path.best] / path.errors[point]);
+    if (point >= path.best || !(gain >= 0.05)) return "";
+    return `: ${gain.toFixed(gain < 10 ? 1 : 0)}% less error, ${counted(path.plots[path.best], "plot")}`;
   }
 
   const rounded = (error) =>
@@ -77,24 +91,25 @@ elaan.slider = (() => {
       "aria-label": "Number of effects in the model",
       oninput: () => choose(Number(input.value)),
     });
-    const marks = [mark("best", "Best", path.best)];
-    if (path.simplest !== path.best) {
-      marks.unshift(mark("simplest", "Simplest nearly as good", path.simplest));
+    const gain = element("span", { class: "gain" });
+    const marks = [mark("best", ["Best", gain], "The lowest error on validation tracts")];
+    if (path.readable !== path.best) {
+      marks.unshift(mark("readable", "Readable", "The smallest model within 5% of the lowest error"));
     }
     byId("slider-track").replaceChildren(
       ...[curve("whole"), curve("reached"), input, element("span", { class: "thumb" }), ...marks],
     );
   }
 
-  function mark(name, label, point) {
-    // Labels face away from each other where there is room.
-    const facesLeft = across(point) > (name === "best" ? 88 : 45);
+  function mark(name, label, meaning) {
+    const point = path[name];
+    const facesLeft = across(point) > (name === "best" ? 50 : 40);
     return element(
       "span",
       { class: `mark ${name} ${facesLeft ? "faces-left" : ""}`, style: position(point) },
       element(
         "button",
-        { onclick: () => choose(point), title: `${path.sizes[point]} effects` },
+        { onclick: () => choose(point), title: `${meaning}: ${facing(point)}` },
         label,
       ),
     );
@@ -107,7 +122,9 @@ elaan.slider = (() => {
 
   function goTo(point) {
     if (!(point in path.sizes)) return;
-    elaan.go({ size: point === path.best ? null : path.sizes[point] }, { replace: continues });
+    // A landmark goes by its name, so that it holds when the structure changes.
+    const named = LANDMARKS.find((name) => path[name] === point) ?? path.sizes[point];
+    elaan.go({ size: point === path[paths.opensOn] ? null : named }, { replace: continues });
     continues = true;
   }
 
@@ -121,14 +138,15 @@ elaan.slider = (() => {
 
   function play() {
     const start = pointOf(elaan.state());
-    const end = path.best || path.sizes.length - 1;
+    const opening = path[paths.opensOn] || path.sizes.length - 1;
+    const end = start > opening && start < path.best ? path.best : opening;
     goTo(start >= end ? 0 : start + 1);
     setPlaying(
       setInterval(() => {
         if (!elaan.settled()) return;
         const next = pointOf(elaan.state()) + 1;
         goTo(next);
-        if (next >= (path.best || path.sizes.length - 1)) stop();
+        if (next >= end) stop();
       }, PLAY_MS),
     );
   }

@@ -13,6 +13,11 @@ def selected_effects(point: PathPoint) -> list[Effect]:
     return [*((j,) for j in point.main_effects), *point.interactions]
 
 
+def plot_count(point: PathPoint) -> int:
+    """What a reader faces: a curve for every covariate in use, and a surface for every pair."""
+    return len(point.covariates) + len(point.interactions)
+
+
 def path_table(study: Study) -> pd.DataFrame:
     """One row for each point of each structure's path."""
     return study.remember(

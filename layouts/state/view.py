@@ -89,20 +89,20 @@ class View:
     def snapshot(self) -> Snapshot:
         """The study under the model that the structure switch and the slider pick."""
         study = self.study
-        structure = self.get("structure", study.default_structure)
+        structure = self.get("structure", study.opening_structure)
         if structure not in study.paths:
             asked = STRUCTURE_LABELS.get(structure, shorten(structure, 40))
-            structure = study.default_structure
+            structure = study.opening_structure
             shown = STRUCTURE_LABELS[structure]
             self.correct("structure", f"This study has no “{asked}” models. Showing “{shown}”.")
-        size = self.parsed("size", _count, None)
+        size = self.parsed("size", _size, None)
         if size is None:
-            return study.at(structure)
-        sizes = [point.n_effects for point in study.paths[structure].points]
-        if size > max(path.points[-1].n_effects for path in study.paths.values()):
-            message = f"The largest model has {sizes[-1]:,} effects, so that one is shown."
-            self.correct("size", message, str(sizes[-1]))
-        return study.at(structure, min(range(len(sizes)), key=lambda i: abs(sizes[i] - size)))
+            return study.opening(structure)
+        ends = {name: path.points[-1].n_effects for name, path in study.paths.items()}
+        if isinstance(size, int) and size > max(ends.values()):
+            message = f"The largest model has {ends[structure]:,} effects, so that one is shown."
+            self.correct("size", message, str(ends[structure]))
+        return study.sized(structure, size)
 
     @cached_property
     def tract(self) -> int | None:
@@ -129,7 +129,9 @@ class View:
             return default, study
 
 
-def _count(text: str) -> int:
+def _size(text: str) -> str | int:
+    if text in ("readable", "best"):
+        return text
     if not (text.isascii() and text.isdigit()):
         raise ValueError(text)
     return int(text)

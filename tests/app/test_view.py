@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -16,9 +18,21 @@ def library(demo_study_path):
     return Library(opened=demo_study_path, read_only=True)
 
 
-def test_the_size_picks_the_nearest_model_and_no_size_the_best(library, demo_study):
+def test_a_link_to_a_study_of_format_1_keeps_its_meaning():
+    library = Library(opened=Path(__file__).parents[1] / "study/format-1.elaan", read_only=True)
+    opened = View(library, {}).snapshot
+    assert opened.structure == "interactions"
+    for structure, path in opened.study.paths.items():
+        assert View(library, {"structure": structure}).snapshot.point == path.best
+    assert View(library, {"size": 1}).snapshot.structure == "interactions"
+
+
+def test_the_size_picks_the_nearest_model_and_no_size_the_readable(library, demo_study):
+    opened = View(library, {}).snapshot
+    assert (opened.structure, opened.point) == ("hierarchy", demo_study.paths["hierarchy"].readable)
     path = demo_study.paths["main"]
-    assert View(library, {"structure": "main"}).snapshot.point == path.best
+    assert View(library, {"structure": "main"}).snapshot.point == path.readable
+    assert View(library, {"structure": "main", "size": "best"}).snapshot.point == path.best
     for index, point in enumerate(path.points):
         view = View(library, {"structure": "main", "size": point.n_effects})
         assert (view.snapshot.point, view.corrections) == (index, {})

@@ -47,7 +47,7 @@ def download(visitor, button):
 
 
 def test_effects_are_found_opened_and_mapped(visit, demo_study):
-    snapshot = demo_study.at()
+    snapshot = demo_study.opening()
     pair = next(effect for effect, _ in ranked_effects(snapshot) if len(effect) == 2)
     visitor = visit("effects")
     page, rows = visitor.page, visitor.page.locator("#ranking-list li a")
@@ -79,7 +79,7 @@ def test_effects_are_found_opened_and_mapped(visit, demo_study):
 
 
 def test_the_sparsity_pattern_and_the_themes_are_clickable(visit, demo_study):
-    snapshot, visitor = demo_study.at(), visit("effects?list=themes")
+    snapshot, visitor = demo_study.opening(), visit("effects?list=themes")
     squares = plots.sparsity(snapshot).figure["data"][0]
     for _ in ("once", "and the same mark again"):
         visitor.go(effect=None)
@@ -92,7 +92,7 @@ def test_the_sparsity_pattern_and_the_themes_are_clickable(visit, demo_study):
 
 
 def test_an_effect_outlives_the_models_that_lack_it(visit, demo_study):
-    pair = demo_study.at().path_point.interactions[-1]
+    pair = demo_study.opening().path_point.interactions[-1]
     visitor = visit(f"effects?size=0&effect={effect_key(pair)}")
     shows(visitor, "effect-ranking", "The empty model")
     shows(visitor, "effect-shape", "is not in this model")
@@ -105,7 +105,7 @@ def test_an_effect_outlives_the_models_that_lack_it(visit, demo_study):
 
 
 def test_a_cell_of_either_confusion_leads_to_its_tracts(visit, demo_study):
-    snapshot, visitor = demo_study.at(), visit("accuracy")
+    snapshot, visitor = demo_study.opening(), visit("accuracy")
     shows(visitor, "confusion-baseline", "Lasso")
     visitor.page.locator(".section-heading input:visible").click()
     visitor.page.get_by_role("option", name="Ridge").click()
@@ -135,7 +135,7 @@ def test_figures_follow_the_slider_and_download_as_shown(visit, demo_study):
 
 def test_the_path_is_clickable(visit, demo_study):
     visitor = visit("path")
-    chart = plots.path_error(demo_study.at())
+    chart = plots.path_error(demo_study.opening())
     line = next(trace for trace in chart.figure["data"] if trace.get("name") == "Interactions")
     click_at(visitor, "path-error", line["x"][3], line["y"][3])
     assert visitor.keys["size"] == str(line["customdata"][3][1])
