@@ -30,30 +30,51 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
 
     Parameters
     ----------
-    structure : "main" (curves only), "interactions" (any curves and surfaces), or "hierarchy"
-        (a surface only with both of its curves).
-    alpha : the price of a surface, with a curve's as 1.
-    smoothness : λ1, or None to tune it along the path.
-    robust : use Huber's loss unless held-out rows prefer squared loss, and give less weight to
-        kinds of row that are hard to predict.
-    shrink : add ridge terms, and let each effect find its own smoothness around λ1.
-    n_splines : cubic splines in a curve (4 to 40), and along each side of a surface (4 to 7).
-    max_effects : where the path ends at the latest. None means 400, or 560 under hierarchy.
-    tol, max_iter : descent at a point stops once a sweep gains less than `tol` times the loss, or
-        after `max_iter` sweeps.
-    random_state : draws the held-out rows when `fit` is given no `X_val`.
+    structure : {"interactions", "hierarchy", "main"}, default="interactions"
+        Any curves and surfaces; a surface only with both of its curves; or curves only.
+    alpha : float, default=1.0
+        The price of a surface, with a curve's as 1.
+    smoothness : float or None, default=None
+        λ1, or None to tune it along the path.
+    robust : bool, default=True
+        Use Huber's loss unless held-out rows prefer squared loss, and give less weight to kinds
+        of row that are hard to predict.
+    shrink : bool, default=True
+        Add ridge terms, and let each effect find its own smoothness around λ1.
+    n_splines : (int, int), default=(11, 7)
+        Cubic splines in a curve (4 to 40), and along each side of a surface (4 to 7).
+    max_effects : int or None, default=None
+        Where the path ends at the latest. None means 400, or 560 under hierarchy.
+    tol : float, default=4e-4
+        Descent at a point stops once a sweep gains less than this share of the loss.
+    max_iter : int, default=200
+        The most sweeps at a point.
+    random_state : int, RandomState or None, default=0
+        Draws the held-out rows when `fit` is given no `X_val`.
 
     Attributes
     ----------
-    main_effects_, interactions_ : the selected columns and pairs of columns, sorted.
-    intercept_ : the mean prediction over the training rows.
-    path_ : the path's points, sparsest first.
-    best_index_ : the point in use after `fit`: the lowest held-out error, ties to the sparser.
-    simplest_index_ : the sparsest point within one standard error of the lowest.
-    converged_, n_iter_ : whether descent met `tol` at this point, and the path's sweeps.
+    main_effects_ : list of int
+        The selected columns, sorted.
+    interactions_ : list of (int, int)
+        The selected pairs of columns, sorted.
+    intercept_ : float
+        The mean prediction over the training rows.
+    path_ : tuple of PathPoint
+        The path's points, sparsest first.
+    best_index_ : int
+        The point in use after `fit`: the lowest held-out error, ties to the sparser.
+    simplest_index_ : int
+        The sparsest point within one standard error of the lowest.
+    converged_ : bool
+        Whether descent met `tol` at this point.
+    n_iter_ : int
+        The sweeps of the whole path.
 
     Examples
     --------
+    >>> import numpy as np
+    >>> from elaan import ElaanRegressor
     >>> X = np.random.default_rng(0).uniform(-1, 1, size=(300, 5))
     >>> y = X[:, 0] ** 2 + X[:, 1] * X[:, 2] + np.random.default_rng(1).normal(0, 0.1, 300)
     >>> model = ElaanRegressor().fit(X, y)
@@ -116,8 +137,31 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
     ) -> "ElaanRegressor":
         """Fit the whole path and keep its best point.
 
-        `X_val` and `y_val` judge the points. Without them, five folds of X do, or from 2,000 rows
-        a held-out 15%; the model itself is fitted to all of X either way.
+        Parameters
+        ----------
+        X : array-like or DataFrame of shape (rows, columns)
+            The covariates, with NaN for a missing value.
+        y : array-like of shape (rows,)
+            The target.
+        sample_weight : array-like of shape (rows,), optional
+            A weight of 2 counts as the row given twice.
+        X_val, y_val : array-like, optional
+            Rows that judge the points. Without them, five folds of X do, or from 2,000 rows a
+            held-out 15%; the model itself is fitted to all of X either way.
+
+        Returns
+        -------
+        ElaanRegressor
+            This estimator, fitted.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from elaan import ElaanRegressor
+        >>> X = np.random.default_rng(0).uniform(size=(80, 2))
+        >>> y = 10 * X[:, 0]
+        >>> ElaanRegressor().fit(X[:60], y[:60], X_val=X[60:], y_val=y[60:]).path_[1].main_effects
+        (0,)
         """
         self._validate_params()
         settings = self._settings()
@@ -150,18 +194,79 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         return self
 
     def predict(self, X: Any) -> np.ndarray:
+        """Predict the target's mean.
+
+        Parameters
+        ----------
+        X : array-like or DataFrame of shape (rows, columns)
+            The columns that `fit` was given, in the same order.
+
+        Returns
+        -------
+        ndarray of shape (rows,)
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from elaan import ElaanRegressor
+        >>> X = np.random.default_rng(0).uniform(size=(80, 2))
+        >>> model = ElaanRegressor("main").fit(X, 10 * X[:, 0] + X[:, 1])
+        >>> model.predict([[0.5, 0.9]]).round()
+        array([6.])
+        """
         check_is_fitted(self)
         return self._model.predict(self._checked(X))
 
     def predict_interval(self, X: Any) -> np.ndarray:
-        """Lower and upper bounds of a 90% prediction interval for each row: (rows, 2)."""
+        """Lower and upper bounds of a 90% prediction interval for each row.
+
+        Parameters
+        ----------
+        X : array-like or DataFrame of shape (rows, columns)
+            The columns that `fit` was given, in the same order.
+
+        Returns
+        -------
+        ndarray of shape (rows, 2)
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from elaan import ElaanRegressor
+        >>> X = np.random.default_rng(0).uniform(size=(80, 2))
+        >>> model = ElaanRegressor("main").fit(X, 10 * X[:, 0] + X[:, 1])
+        >>> lower, upper = model.predict_interval(X).T
+        >>> bool((lower < upper).all())
+        True
+        """
         check_is_fitted(self)
         X = self._checked(X)
         half = self._intervals.half_width(self._intervals.spread(X), self._index)
         return self._model.predict(X)[:, None] + np.outer(half, [-1, 1])
 
     def contributions(self, X: Any) -> pd.DataFrame:
-        """One column per purified effect. With `intercept_`, a row sums to its prediction."""
+        """One column per purified effect. With `intercept_`, a row sums to its prediction.
+
+        Parameters
+        ----------
+        X : array-like or DataFrame of shape (rows, columns)
+            The columns that `fit` was given, in the same order.
+
+        Returns
+        -------
+        DataFrame of shape (rows, effects)
+            With columns such as "rent" for a curve, and "age × income" for a surface.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from elaan import ElaanRegressor
+        >>> X = np.random.default_rng(0).uniform(size=(80, 2))
+        >>> model = ElaanRegressor("main").fit(X, 10 * X[:, 0] + X[:, 1])
+        >>> parts = model.contributions(X)
+        >>> list(parts), np.allclose(model.intercept_ + parts.sum(axis=1), model.predict(X))
+        (['x0', 'x1'], True)
+        """
         check_is_fitted(self)
         names = self._names()
         return pd.DataFrame(
@@ -171,7 +276,27 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         )
 
     def at(self, i: int) -> "ElaanRegressor":
-        """The fitted model at point i of `path_`, with no refit."""
+        """The fitted model at point i of `path_`, with no refit.
+
+        Parameters
+        ----------
+        i : int
+            A position in `path_`. A negative one counts from the end.
+
+        Returns
+        -------
+        ElaanRegressor
+            A copy. This estimator stays at its own point.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from elaan import ElaanRegressor
+        >>> X = np.random.default_rng(0).uniform(size=(80, 2))
+        >>> model = ElaanRegressor("main").fit(X, 10 * X[:, 0] + X[:, 1])
+        >>> model.at(1).main_effects_, model.main_effects_
+        ([0], [0, 1])
+        """
         check_is_fitted(self)
         if not -len(self.path_) <= i < len(self.path_):
             raise IndexError(f"The path has points 0 to {len(self.path_) - 1}, not {i}.")

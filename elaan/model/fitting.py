@@ -17,7 +17,7 @@ from elaan.model.solver.tuning import Fold, Walk
 from elaan.model.solver.workers import Workers
 from elaan.progress import Progress, Step, silent
 
-# Fewer validation rows than this choose a model mostly by luck.
+# Fewer validation rows than this choose a model mostly by luck. A judgement.
 FEW_VALIDATION_ROWS = 100
 IN_TARGET_UNITS = (
     "intercept",

@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 COVERAGE = 0.9
+# The next four are judgements. They shape the widths; calibration sets the coverage.
 _KNOT_QUANTILES = np.array([0.002, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.998])
 _MAX_COVARIATES = 12
 _PRIOR_ROWS = 10.0

@@ -35,21 +35,48 @@ ARRAYS = (
     "surface_importance",
 )
 CHUNK_ROWS = 1024
-# Errors closer than this much of twice the held-out log-likelihood are a tie.
+# Errors closer than this much of twice the held-out log-likelihood are a tie. A judgement.
 TIE = 8.0
+# The error that a reader gives up for a small model. Part of the public interface, and not tuned.
 READABLE = 1.05
 
 
 @dataclass(frozen=True)
 class PathPoint:
-    """The effects that were selected at one size, and how well they did on held-out rows."""
+    """The effects that were selected at one size, and how well they did on held-out rows.
+
+    Attributes
+    ----------
+    main_effects : tuple of int
+        The columns that were selected as curves.
+    interactions : tuple of (int, int)
+        The pairs of columns that were selected as surfaces.
+    n_effects : int
+        How many there are of both.
+    validation_rmse, validation_se : float
+        The error on held-out rows, and its standard error.
+    smoothness : float
+        λ1.
+    penalty : float
+        λ2: the lowest price at which no further effect would enter.
+    converged : bool
+        Whether descent met its tolerance.
+
+    Examples
+    --------
+    >>> from elaan import ElaanRegressor
+    >>> X = [[i % 7, i % 11] for i in range(77)]
+    >>> point = ElaanRegressor("main").fit(X, [b for a, b in X]).path_[1]
+    >>> point.n_effects, point.main_effects
+    (1, (1,))
+    """
 
     main_effects: tuple[int, ...]
     interactions: tuple[tuple[int, int], ...]
     validation_rmse: float
     validation_se: float
-    smoothness: float  # λ1
-    penalty: float  # λ2: the lowest price at which no further effect would enter
+    smoothness: float
+    penalty: float
     converged: bool
 
     @property

@@ -7,6 +7,7 @@ from scipy.interpolate import PchipInterpolator
 
 SCALE_POINTS = 255
 # The share of rows in each tail, and its most room as a share of the span between the tails.
+# Drawing them in lowered validation error on two national splits; the two values are judgements.
 TAIL = 0.01
 TAIL_ROOM = 0.6
 

@@ -11,7 +11,7 @@ from sklearn.utils.estimator_checks import (
 )
 
 from elaan import ElaanRegressor
-from elaan.model import estimator
+from elaan.model import estimator, path
 from elaan.model.settings import STRUCTURES
 from elaan.model.solver import workers
 from tests.model.helpers import draw, rmse, truth
@@ -38,8 +38,9 @@ def test_scikit_learns_check_of_column_names():
     check_dataframe_column_names_consistency("ElaanRegressor", ElaanRegressor(max_effects=2))
 
 
-def test_the_docstring_example():
-    result = doctest.testmod(estimator)
+@pytest.mark.parametrize("module", [estimator, path])
+def test_the_docstring_examples(module):
+    result = doctest.testmod(module)
     assert result.attempted and not result.failed
 
 

@@ -1,7 +1,11 @@
 """Steady large models by averaging each with the smaller ones nested in it.
 
+    β̄ = mean of β(m), over the points m whose effects are among this one's, and at least
+         REACH times as many.
+
 A late effect is the luckiest of thousands, so its fitted size overstates it. The average shrinks
-each effect by how late it came, and needs no effect that the model did not already have.
+each effect by how late it came, and needs no effect that the model did not already have. The paper
+has no such step.
 """
 
 from dataclasses import replace
@@ -11,7 +15,8 @@ import numpy as np
 from elaan.model.scores import rmse
 from elaan.model.solver.raw_point import RawPoint
 
-# The smallest model in an average has this share of the largest one's effects.
+# The smallest model in an average has this share of the largest one's effects. Averaging lowered
+# validation error on two splits; the share itself is a judgement.
 REACH = 1 / 3
 
 

@@ -1,4 +1,12 @@
-"""Pointwise standard errors of curves, taking the choice of effects as given."""
+"""Pointwise standard errors of curves, taking the choice of effects as given.
+
+With A = B'WB + λ1 S over all the curves, and b(x) curve j's functions at x,
+
+    se(x)² = σ²/n · b(x)' [A_jj⁻¹ + ((A⁻¹)_jj − A_jj⁻¹)] b(x).
+
+The first term is the posterior variance of the curve fitted alone. The second is what correlated
+curves add, worked out on each one's SHARED smoothest functions. σ is the point's held-out error.
+"""
 
 import numpy as np
 
@@ -8,7 +16,8 @@ from elaan.model.solver.screening import cross_products
 from elaan.model.splines import spline_basis
 
 POINTS = 33
-# Covariates stand in for each other through their smoothest shapes.
+# Covariates stand in for each other through their smoothest shapes. Three is a judgement; a test
+# holds the bands' coverage at a correlation of 0.95.
 SHARED = 3
 SAMPLE_ROWS = 16384
 

@@ -1,4 +1,11 @@
-"""The weighted least-squares problem, one effect at a time."""
+"""The weighted least-squares problem, one effect at a time: the paper's subproblem ψ_e.
+
+    A_e = B_e'WB_e + λ1 S_e                      `Block.gram` + `Block.penalty`
+    gain_e = (B_e'Wr)' A_e⁻¹ (B_e'Wr)            `Problem.gains`
+
+The gain is ψ_e(r; 0) less the minimum of ψ_e, before the effect's price. So the paper's threshold
+lets an effect in when its gain is over λ2 for a curve, or α λ2 for a surface.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,7 +20,8 @@ from elaan.model.solver.kernels import LANES, LEVELS, PRODUCTS, WIDTH
 from elaan.model.solver.penalties import Penalties
 from elaan.model.solver.workers import Workers
 
-# Covers float32 rounding in a Gram matrix. It damps steps and does not move the optimum.
+# Covers float32 rounding in a Gram matrix. It damps steps and does not move the optimum. It is
+# about eight times float32's precision.
 JITTER = 1e-6
 GRAMS_KEPT = 4000
 BLOCKS_PER_TASK = 64

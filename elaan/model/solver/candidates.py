@@ -1,4 +1,10 @@
-"""The effects outside the model that get an exact gain: every curve, and a shortlist of pairs."""
+"""The effects outside the model that get an exact gain: every curve, and a shortlist of pairs.
+
+    gain_e = (B_e'Wr)' (B_e'WB_e + λ1 S_e)⁻¹ (B_e'Wr)
+
+The paper's descent visits every pair to check its active set. Here screening.py visits them
+roughly, each time that the model has grown by RESCAN_GROWTH.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -10,7 +16,8 @@ from elaan.model.solver.blocks import BLOCKS_PER_TASK, Block, Problem
 from elaan.model.solver.descent import Fit
 from elaan.model.solver.screening import Screen
 
-# With no more pairs than this, all are always priced and none is screened.
+# With no more pairs than this, all are always priced and none is screened. This and the growth
+# between scans are judgements, which trade time against the chance of missing a pair.
 SHORTLIST = 400
 RESCAN_GROWTH = 1.5
 # The screen's memory grows with the square of this. Past it, pairs come from the best curves.

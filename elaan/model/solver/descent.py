@@ -1,4 +1,16 @@
-"""The coefficients of a given set of effects, by block coordinate descent."""
+"""The coefficients of a given set of effects, by block coordinate descent on g.
+
+A sweep makes the paper's update for each effect in turn, written as a step from where it stands:
+
+    β_e ← β_e + A_e⁻¹ (B_e'Wr − λ1 S_e β_e),     A_e = B_e'WB_e + λ1 S_e.
+
+The paper's threshold at λ2 is left to search.py, which compares it with
+
+    cost_e = β_e' A_e β_e                        `Fit.drop_costs`
+
+Under Huber's loss with threshold δ, r is clipped to ±δ in the update, and a row's loss is
+c (2r − c) for the clipped residual c.
+"""
 
 import copy
 from collections.abc import Sequence
@@ -12,7 +24,9 @@ from elaan.model.solver.kernels import WIDTH
 
 # With the target's variance at 1, a mean squared residual below this is an exact fit.
 EXACT = 1e-9
+# δ, in standard deviations. Tuned with the penalties, from 2; the trials are not on record.
 HUBER_DEVIATIONS = 2.5
+# The next two follow from float32's seven digits.
 # Extrapolation magnifies the float32 residual's rounding. Past this factor it is worked out afresh.
 MAX_DRIFT = 1e4
 # A sweep that gains less than this share of the loss is too near rounding to extrapolate from.

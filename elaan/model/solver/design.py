@@ -1,4 +1,10 @@
-"""Covariates cut to one byte a value, each with a small table of basis functions by level."""
+"""Covariates cut to one byte a value, each with a small table of basis functions by level.
+
+    B_j[i] = T_j[level_ij],     B_jk[i] = U_j[level_ij] ⊗ U_k[level_ik]
+
+T is `Design.curves.tables` and U `Design.surfaces.tables`. They hold the paper's B-splines, rotated
+by the eigenvectors of D'D so that S_j and S_jk are diagonal. `to_splines` rotates back.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -2,7 +2,18 @@
 
 Descent prices an effect with the others held, so an early proxy keeps out a better covariate, and
 an effect that others could cover for looks indispensable. Here the model's effects and the best
-outsiders form one small least-squares problem, in which such things show.
+outsiders form one small least-squares problem, in which such things show:
+
+    g(β) = constant − 2 t'β + β'Aβ,     A = B'WB + λ1 S,     t = B'Wy,
+
+with B centred. For the effects M in the model, an outsider o and an insider i,
+
+    gain_o = u' C⁻¹ u,     C = A_oo − A_oM A_MM⁻¹ A_Mo,     u = t_o − A_oM β_M,
+    cost_i = β_i' ((A_MM⁻¹)_ii)⁻¹ β_i,     β_M = A_MM⁻¹ t_M.
+
+A swap lowers G by gain_o, less cost_i once o is in M, less λ2 times the change in price. The sweep
+operator keeps A_MM⁻¹, β_M, C and u in one matrix and one vector, and moves an effect in or out of M
+with one update of low rank. The paper has no such moves.
 """
 
 from collections.abc import Sequence
@@ -16,7 +27,9 @@ from elaan.model.solver.blocks import JITTER, Block, Problem, invert
 from elaan.model.solver.descent import Fit
 from elaan.model.solver.kernels import LANES
 
-# Each effect takes part with its least penalised functions, compared on a sample of rows.
+# Each effect takes part with its least penalised functions, compared on a sample of rows, and only
+# the outsiders with most gain are tried. Swaps lowered validation error; these sizes are
+# judgements, which keep a round of swaps to a fraction of a second.
 FUNCTIONS = 18
 SAMPLE_ROWS = 6144
 CHUNK_ROWS = 3072
@@ -56,8 +69,7 @@ def best_swaps(
 class _Pool:
     """Normal equations under the sweep operator, with the effects inside the model swept.
 
-    For those, `matrix` holds minus the inverse and `target` the coefficients. For the others they
-    hold what is left of the curvature and of the slope once the model has had its share.
+    For those, `matrix` holds −A_MM⁻¹ and `target` β_M. For the others they hold C and u.
     """
 
     def __init__(self, fit: Fit, blocks: list[Block]) -> None:
@@ -70,25 +82,27 @@ class _Pool:
         own = np.tile(np.eye(FUNCTIONS), (count, 1, 1))
         ridge = np.ones((count, FUNCTIONS))
         held, slope = np.zeros((2, count, FUNCTIONS))
-        worth = np.zeros(count)
+        whole_gain = np.zeros(count)
         for i, block in enumerate(blocks):
             gram = block.gram.astype(np.float64)
             penalty, coef = block.penalty[: len(gram)], coefs[i, : len(gram)]
-            system = gram - np.outer(gram[0], gram[0]) + np.diag(penalty)
-            ease = system.diagonal()[1:] / (penalty[1:] + 1e-12)
-            order = 1 + np.argsort(-ease, kind="stable")[:FUNCTIONS]
+            system = gram - np.outer(gram[0], gram[0]) + np.diag(penalty)  # A_ee
+            curvature_per_penalty = system.diagonal()[1:] / (penalty[1:] + 1e-12)
+            order = 1 + np.argsort(-curvature_per_penalty, kind="stable")[:FUNCTIONS]
             k = len(order)
             kept[i, :k], ridge[i, :k] = order, penalty[order] + 10 * JITTER
             own[i, :k, :k] = system[order][:, order] + 10 * JITTER * np.eye(k)
-            pull, gradient = system @ coef, slopes[i, : len(gram)] - penalty * coef
-            held[i, :k], slope[i, :k] = pull[order], gradient[order]
-            worth[i] = (pull + gradient) @ block.inverse @ (pull + gradient)
+            explained = system @ coef  # A_ee β_e
+            unexplained = slopes[i, : len(gram)] - penalty * coef  # B_e'Wr − λ1 S_e β_e
+            held[i, :k], slope[i, :k] = explained[order], unexplained[order]
+            # Their sum is B_e'W(r + B_e β_e), so this is the effect's gain with the others held.
+            whole_gain[i] = (explained + unexplained) @ block.inverse @ (explained + unexplained)
         # What the functions left out are worth is taken not to depend on the other effects.
-        self.rest = (worth - _quadratic(own, held + slope)).clip(min=0)
+        self.rest = (whole_gain - _quadratic(own, held + slope)).clip(min=0)
 
         self.matrix = _covariance(fit.problem, blocks, kept)
         self.matrix.flat[:: len(self.matrix) + 1] += ridge.ravel()
-        # The slope comes from all rows, so the sample errs only on changes to the model.
+        # t = Aβ + slope. The slope comes from all rows, so the sample errs only on changes to β.
         self.target = self.matrix @ np.linalg.solve(own, held[..., None]).ravel() + slope.ravel()
         self.inside = np.arange(count) < active
         self._sweep(slice(0, active * FUNCTIONS), 1)

@@ -1,5 +1,10 @@
 """The loops over rows. None builds a pair's basis; each looks rows up in tables of levels.
 
+With B_jk[i] = U_j[level_ij] ⊗ U_k[level_ik], rows that share a level of j share a factor:
+
+    B_jk'Wr = Σ_l U_j[l] ⊗ (Σ_{i: level_ij = l} w_i r_i U_k[level_ik])        `correlate`
+    (B_jk θ)[i] = (U_j[level_ij] Θ) · U_k[level_ik], with θ as a square Θ     `subtract`
+
 A surface's table has eight float32 values to a level, which is one vector register. Kernels release
 the GIL and start no threads of their own, so any number of fits can run at once.
 """

@@ -1,4 +1,9 @@
-"""Give less weight to the kinds of row that are hard to predict, such as nearly empty tracts."""
+"""Give less weight to the kinds of row that are hard to predict, such as nearly empty tracts.
+
+    w_i ← w_i / max(s(x_i), 1/2),     s(x) ≈ E[|r| given x] / E|r|
+
+s is a sum of curves, fitted by this same solver. The paper keeps W = I/n.
+"""
 
 from dataclasses import replace
 
@@ -7,6 +12,7 @@ import numpy as np
 from elaan.model.solver.blocks import Problem
 from elaan.model.solver.search import Search
 
+# The weights lowered validation error; both limits are judgements.
 MAX_CURVES = 20
 # A curve of error sizes must gain this many times what one coefficient gains by chance.
 EVIDENCE = 25.0

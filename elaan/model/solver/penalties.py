@@ -1,4 +1,15 @@
-"""What coefficients pay. In the design's coordinates every penalty is a diagonal."""
+"""What coefficients pay. In the design's coordinates every penalty is a diagonal.
+
+    S_j = D'D,     S_jk = D'D ⊗ I + I ⊗ D'D,     D the matrix of second differences
+
+are the paper's. With d the eigenvalues of D'D, `shrink` makes them
+
+    S_j[a] = CURVE_SCALE (d_a + CURVE_RIDGE),
+    S_jk[a, b] = d_a + d_b + SURFACE_RIDGE + BOTH_WAYS d_a d_b,
+    S_jk[a, 0] = S_jk[0, a] = MARGIN_SCALE d_a,
+
+and the margins also pay CARRYING_CHARGE / n^1.5, whatever λ1 is.
+"""
 
 import numpy as np
 
@@ -7,6 +18,8 @@ from elaan.model.solver.design import Design
 from elaan.model.solver.kernels import LANES, WIDTH
 
 # These apply only with `shrink`, as multiples of the paper's penalty or of its unit of roughness.
+# They were tuned together, mostly on the benchmark split. The trials are not on record, so none is
+# known to be at an optimum.
 CURVE_SCALE = 4.0
 CURVE_RIDGE = 0.03
 MARGIN_SCALE = 0.3  # for the curves that a surface carries
@@ -16,7 +29,10 @@ CARRYING_CHARGE = 4000.0
 
 
 def starting_smoothness(n_rows: float, n_covariates: int) -> float:
-    """λ1 before tuning. The more pairs compete, the less any one is expected to hold."""
+    """λ1 before tuning. The more pairs compete, the less any one is expected to hold.
+
+    The rule is a judgement, which the walk corrects on held-out rows.
+    """
     return float(np.clip(n_covariates / 100, 0.4, 2.0)) / n_rows
 
 

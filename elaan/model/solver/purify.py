@@ -1,7 +1,12 @@
 """Turn the solver's coefficients into effects fit to be read, leaving predictions unchanged.
 
 A surface contains curves of its own. They are moved to the covariates' curves, so that what stays
-is what no sum of two curves could say about the training rows.
+is what no sum of two curves could say about the training rows:
+
+    (a, b) = argmin ‖f_jk − a(x_j) − b(x_k)‖²_W,
+    f_jk ← f_jk − a − b,     f_j ← f_j + a,     f_k ← f_k + b.
+
+Then each effect's mean moves to the intercept, and its importance is ‖f_e‖_W.
 """
 
 import numpy as np

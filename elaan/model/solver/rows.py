@@ -1,9 +1,13 @@
-"""Put training rows in a form that does not depend on their order, and deal them into folds."""
+"""Put training rows in a form that does not depend on their order, and deal them into folds.
+
+w_i = (the weights of row i's copies) / (all weights),     y ← (y − Σ w_i y_i) / its deviation
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
+# All five are judgements.
 FOLDS = 5
 # With fewer rows than this, one held-out share is too small to tune on.
 FEW_ROWS = 2000

@@ -1,4 +1,11 @@
-"""Rank every pair at once, from one matrix product over a few smooth functions per covariate."""
+"""Rank every pair at once, from one matrix product over a few smooth functions per covariate.
+
+With φ_ja the smoothest functions of covariate j, orthonormal, and B_jk'WB_jk taken as diagonal,
+
+    gain_jk ≈ Σ_ab (Σ_i w_i r_i φ_ja φ_kb)² / (Σ_i w_i φ_ja² φ_kb² + penalty_ab).
+
+The inner sums of all pairs are the entries of Φ' diag(w r) Φ.
+"""
 
 import numpy as np
 
@@ -7,6 +14,7 @@ from elaan.model.solver import kernels
 from elaan.model.solver.blocks import Problem
 from elaan.model.solver.kernels import LANES
 
+# A line, a bend and an S. A judgement: the product's cost grows with the square of this.
 FUNCTIONS = 3
 CHUNK_ROWS = 2048
 SAMPLE_ROWS = 8192

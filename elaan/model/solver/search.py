@@ -1,4 +1,13 @@
-"""Choose the effects: grow a model to a given size, then improve it by drops and swaps."""
+"""Choose the effects: grow a model to a given size, then improve it by drops and swaps.
+
+The paper fixes λ2 and thresholds each block. Here the size is fixed and λ2 follows from it:
+
+    rate_e = gain_e / price_e,     λ2 = the highest rate outside the model,
+
+where a curve's price is 1 and a surface's α. The outsider with the highest rate comes in, and an
+insider leaves if cost_e < λ2 price_e, which is the paper's threshold. Under hierarchy, z_jk ≤ z_j
+and z_jk ≤ z_k: a pair comes with its missing parents and pays for them, and a parent cannot leave.
+"""
 
 import copy
 import heapq
@@ -13,6 +22,7 @@ from elaan.model.solver.exchange import best_swaps
 from elaan.model.solver.screening import varied
 from elaan.model.solver.shrinkage import refit_adaptively
 
+# How many outsiders a round of swaps weighs. A judgement.
 MAX_OUTSIDERS = 40
 
 

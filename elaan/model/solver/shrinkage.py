@@ -1,14 +1,24 @@
-"""Smoothness effect by effect: strong shapes earn a light penalty, faint ones a heavy one."""
+"""Smoothness effect by effect: strong shapes earn a light penalty, faint ones a heavy one.
+
+The paper has one λ1. Here each part p of an effect has its own, by MacKay's evidence update with a
+prior that draws it to the common value:
+
+    λ_p = λ1 (df_p + PRIOR) / (λ1 β_p'S_p β_p / s² + PRIOR),
+
+where df_p is the part's share of trace(A_e⁻¹ B_e'WB_e), and s² = r'Wr / (n − all effects' df).
+"""
 
 import numpy as np
 
 from elaan.model.solver.descent import EXACT, Fit
 from elaan.model.solver.kernels import LANES, WIDTH
 
-# How many degrees of freedom's worth of belief each part has in the common smoothness.
+# How many degrees of freedom's worth of belief each part has in the common smoothness. A judgement.
 PRIOR = 1.0
-# An interaction is the best of many on the same rows, so its evidence is discounted.
+# An interaction is the best of many on the same rows, so its evidence is discounted. It is the
+# customary factor against undersmoothing in cross-validated splines, and was not tuned on record.
 CAUTION = 1.4
+# When to stop updating: both judgements.
 MAX_ROUNDS = 5
 SETTLED = 0.02
 

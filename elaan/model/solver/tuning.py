@@ -1,4 +1,10 @@
-"""Walk from the empty model to a large one, tuning on held-out rows along the way."""
+"""Walk from the empty model to a large one, tuning on held-out rows along the way.
+
+The paper solves a grid of (λ1, λ2) and keeps the best on validation rows. This is one walk through
+that grid: each size sets λ2, and λ1 moves by a factor of SMOOTHNESS_STEP when
+
+    mean(d) > EVIDENCE · se(d),     d_i = r_i² now − r_i² after the move, on held-out rows.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,6 +20,9 @@ from elaan.model.solver.noise import reweighted
 from elaan.model.solver.penalties import starting_smoothness
 from elaan.model.solver.raw_point import RawPoint
 from elaan.model.solver.search import Search
+
+# These are judgements. What was measured is that swaps, weights and averaging each lower validation
+# error, and that weights taken unchecked hurt a skewed target.
 
 # (below this size, the step to the next): every small size, then round steps.
 STEPS = ((30, 1), (50, 2), (100, 5), (200, 10), (400, 20), (np.inf, 40))
