@@ -25,13 +25,20 @@ Tables = Annotated[
 StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A file written by `elaan fit`.")]
 Target = Annotated[str | None, Option(metavar="COL", help="The column to predict.")]
 Households = Annotated[str | None, Option(metavar="COL", help="The count of households.")]
-Labels = Annotated[Path | None, Option(metavar="FILE", help="A table of name,label,group.")]
+Labels = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="A table of name,label,group, and perhaps role,divided_by,use."),
+]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")]
 Missing = Annotated[
     list[str] | None, Option(metavar="CODE", help="A value that means missing. Repeatable.")
 ]
 Exclude = Annotated[
     list[str] | None, Option(metavar="NAME", help="A column or theme to leave out. Repeatable.")
+]
+Include = Annotated[
+    list[str] | None,
+    Option(metavar="NAME", help="A column that was set aside, to put back. Repeatable."),
 ]
 BoundaryFiles = Annotated[
     list[Path] | None, Option(metavar="FILE", help="Tract shapes for the map. Repeatable.")
@@ -52,6 +59,7 @@ def read_options(
     sheet: str | None,
     missing: list[str] | None,
     exclude: list[str] | None,
+    include: list[str] | None = None,
 ) -> "ReadOptions":
     from elaan.data.reading import ReadOptions
 
@@ -62,6 +70,7 @@ def read_options(
         sheet=sheet,
         missing=tuple(missing or ()),
         exclude=tuple(exclude or ()),
+        include=tuple(include or ()),
     )
 
 

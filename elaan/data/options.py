@@ -16,3 +16,8 @@ class ReadOptions:
     exclude: tuple[str, ...] = ()
     # The two-digit codes of the only states to keep.
     states: tuple[str, ...] = ()
+    # Columns or patterns to use as covariates, although a rule would set them aside.
+    include: tuple[str, ...] = ()
+    # Pairs of a column and what a labels file would say of it. They outrank that file.
+    roles: tuple[tuple[str, str], ...] = ()
+    divided_by: tuple[tuple[str, str], ...] = ()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from elaan.data import limits
-from elaan.data.columns import roles
+from elaan.data.columns import uses
 from elaan.data.columns.covariates import (
     eligible_columns,
     informative_columns,
@@ -88,7 +88,7 @@ def review_tables(
         records.keep(np.argsort(records.ids))
 
     target, actual = read_target(records, name, labeller)
-    kind = roles.rate_kind(name, labeller.stated_label(name))
+    kind = uses.rate_kind(name, labeller.stated_label(name))
     records.notes.append(Note("read", f"The target is {name}.{_KINDS[kind]}"))
     filled = [n for n, values in records.values.items() if not np.isnan(values).all()]
     others = [n for n in filled if n != name]
@@ -145,11 +145,11 @@ def read_covariates(
     own = {name: match for name in names if (match := find_name(name, raw.columns))}
     if absent := [name for name in names if name not in own]:
         # A count must not be offered in place of the percentage of the same name.
-        is_rate = roles.is_named_as_rate(absent[0])
+        is_rate = uses.is_named_as_rate(absent[0])
         spare = [
             name
             for name in raw.columns
-            if name not in own.values() and roles.is_named_as_rate(name) == is_rate
+            if name not in own.values() and uses.is_named_as_rate(name) == is_rate
         ]
         raise ElaanError(
             f"{raw.name} lacks {count(len(absent), 'column')} that the model uses: "
@@ -197,11 +197,11 @@ def _tracts(
 ) -> pd.DataFrame:
     sources = {
         "households": households,
-        "addresses": roles.addresses_column(filled, households),
-        "low_response_score": next(filter(roles.is_low_response_score, filled), None),
+        "addresses": uses.addresses_column(filled, households),
+        "low_response_score": next(filter(uses.is_low_response_score, filled), None),
     }
-    uses = ("Households are counted by", "Addresses are counted by", "The Bureau's baseline is")
-    for name, use in zip(sources.values(), uses, strict=True):
+    says = ("Households are counted by", "Addresses are counted by", "The Bureau's baseline is")
+    for name, use in zip(sources.values(), says, strict=True):
         if name is not None:
             records.notes.append(Note("read", f"{use} the column {name}."))
     nothing = np.full(len(actual), np.nan)
@@ -223,7 +223,7 @@ def _tracts(
 
 def _households(records: Records, filled: list[str], wanted: str | None) -> str | None:
     if wanted is None:
-        name = roles.households_column(filled)
+        name = uses.households_column(filled)
         if name is None:
             text = "No column was found that counts households; name one with --households."
             records.notes.append(Note("read", text))

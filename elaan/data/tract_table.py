@@ -48,5 +48,11 @@ class TractTable:
     def categorical(self) -> tuple[int, ...]:
         return tuple(j for j, column in enumerate(self.columns) if column.levels)
 
+    @property
+    def counts_households(self) -> bool:
+        """Whether the target says how many households will not respond."""
+        is_rate = self.rate_kind != "other" and self.target.unit == "%"
+        return is_rate and bool(self.tracts["households"].notna().any())
+
     def effect_label(self, effect: tuple[int, ...]) -> str:
         return " × ".join(self.columns[j].label for j in effect)

@@ -15,7 +15,7 @@ def households(study: Study) -> np.ndarray:
 
 def counts_households(study: Study) -> bool:
     """Whether the study can say how many households will not respond."""
-    return study.table.target.unit == "%" and bool(np.isfinite(households(study)).any())
+    return study.table.counts_households
 
 
 def allows_for_empty_homes(study: Study) -> bool:
@@ -66,8 +66,11 @@ def left_to_reach(snapshot: Snapshot) -> np.ndarray:
 
 def formula(study: Study) -> str:
     """How households to reach are counted in this study, or why they cannot be."""
-    if study.table.target.unit != "%":
-        return "This study's measure is not a percentage, so households to reach are not counted."
+    if study.table.rate_kind == "other" or study.table.target.unit != "%":
+        return (
+            "This study's measure is not a rate of response or return, so households to reach "
+            "are not counted."
+        )
     if not counts_households(study):
         return (
             "This study has no household counts, so households to reach are not counted. "
@@ -86,6 +89,4 @@ def formula(study: Study) -> str:
             f"{plain} This rate counts empty homes and the study has no count of addresses to "
             "take them out, so places with many holiday homes will look harder than they are."
         )
-    if study.table.rate_kind == "return":
-        return f"{plain} A return rate already leaves out empty homes."
-    return plain
+    return f"{plain} This rate already leaves out empty homes."

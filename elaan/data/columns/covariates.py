@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from elaan.data.columns import roles
+from elaan.data.columns import uses
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.names import find_name, key, suggestion
 from elaan.data.report import Note, listing
@@ -22,7 +22,7 @@ _CONSTANT = "with the same value everywhere"
 _COPIES = "repeating another column"
 _NOT_BESIDE_TARGET = "with no values where the target has any"
 _ORDER = (
-    *(roles.PLACES, roles.ROW_NUMBERS, roles.MARGINS, roles.PROXIES, TEXT, _LEFT_OUT),
+    *(uses.PLACES, uses.ROW_NUMBERS, uses.MARGINS, uses.PROXIES, TEXT, _LEFT_OUT),
     *(_EMPTY, _CONSTANT, _NOT_BESIDE_TARGET, _COPIES),
 )
 
@@ -38,9 +38,9 @@ def eligible_columns(
     left_out = _left_out(records, exclude, labeller)
     names = []
     for name in records.values:
-        reason = roles.reason_never_covariate(name, labeller.stated_label(name))
+        reason = uses.reason_never_covariate(name, labeller.stated_label(name))
         if name == records.twins.get(target):
-            reason = roles.PROXIES
+            reason = uses.PROXIES
         if name == target:
             continue
         if reason or name in left_out:

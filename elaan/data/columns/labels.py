@@ -13,7 +13,7 @@ from typing import Literal
 
 from elaan.data import limits
 from elaan.data.columns.names import clean_text, key, words
-from elaan.data.columns.roles import is_named_as_rate, is_response_rate, stem_of
+from elaan.data.columns.uses import is_named_as_rate, is_response_rate, stem_of
 from elaan.data.formats.delimited import read_rows
 from elaan.data.formats.workbooks import is_workbook, read_first_sheet
 from elaan.data.report import listing
@@ -71,11 +71,11 @@ class Labeller:
     def columns(self, names: Iterable[str]) -> tuple[Column, ...]:
         """Describe several, so that no two have the same label."""
         columns = [self.column(name) for name in names]
-        uses = Counter(column.label for column in columns)
-        columns = [self.column(c.name, True) if uses[c.label] > 1 else c for c in columns]
-        uses = Counter(column.label for column in columns)
+        counts = Counter(column.label for column in columns)
+        columns = [self.column(c.name, True) if counts[c.label] > 1 else c for c in columns]
+        counts = Counter(column.label for column in columns)
         return tuple(
-            replace(c, label=f"{c.label} [{c.name}]") if uses[c.label] > 1 else c for c in columns
+            replace(c, label=f"{c.label} [{c.name}]") if counts[c.label] > 1 else c for c in columns
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from elaan.data.columns import roles
+from elaan.data.columns import uses
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.names import find_name, suggestion
 from elaan.data.report import Note, listing
@@ -39,7 +39,7 @@ class TargetNeeded(ElaanError):
 def choose_target(records: Records, wanted: str | None, labeller: Labeller) -> str:
     """The column asked for, or else the self-response rate, or else the mail return rate."""
     filled = [name for name, values in records.values.items() if not np.isnan(values).all()]
-    name = find_name(wanted, records.values) if wanted else roles.preferred_target(filled)
+    name = find_name(wanted, records.values) if wanted else uses.preferred_target(filled)
     if name is None or name not in filled:
         raise _target_needed(records, wanted, filled, labeller)
     twin = records.twins.get(name)
@@ -63,7 +63,7 @@ def read_target(records: Records, name: str, labeller: Labeller) -> tuple[Column
     column = labeller.column(name, with_years=True)
     outside = (values < 0) | (values > 100)
     few_outside = outside.sum() <= _MOST_IMPOSSIBLE * np.sum(~np.isnan(values))
-    is_rate = roles.is_response_rate(name, labeller.stated_label(name))
+    is_rate = uses.is_response_rate(name, labeller.stated_label(name))
     # Nothing says what a bare name measures, and between 0 and 100 a rate is what is expected.
     if not column.unit and (is_rate or (few_outside and not column.label.endswith(")"))):
         column = replace(column, label=f"{column.label} (%)", unit="%")
@@ -71,7 +71,7 @@ def read_target(records: Records, name: str, labeller: Labeller) -> tuple[Column
         _settle_impossible(records, name, values, is_rate)
     if is_rate:
         _check_one_scale(records, name, values)
-    if roles.counts_silence(name):
+    if uses.counts_silence(name):
         text = (
             f"A higher {name} means fewer answers, but maps and outreach lists take a low value "
             "as the one to worry about. For those, give 100 minus it as the target."
@@ -115,7 +115,7 @@ def _target_needed(
     def likelihood(name: str) -> tuple[bool, bool, bool]:
         values = records.values[name]
         in_range = np.nanmin(values) >= 0 and 1 < np.nanmax(values) <= 100
-        is_rate = roles.is_response_rate(name, labeller.stated_label(name))
+        is_rate = uses.is_response_rate(name, labeller.stated_label(name))
         return is_rate, bool(in_range and "rate" in name.lower()), bool(in_range)
 
     ranks = {name: likelihood(name) for name in filled}

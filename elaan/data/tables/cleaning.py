@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import pyarrow as pa
 
-from elaan.data.columns import roles
+from elaan.data.columns import uses
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.names import clean_text, find_name, key
 from elaan.data.formats.raw_table import RawTable, check_not_reordered, quote_row
@@ -53,21 +53,21 @@ def clean_for_fitting(
         if (given := _place_names(raw, pattern)) is not None:
             records.places[place] = given[rows]
     for name, column in raw.columns.items():
-        reason = roles.reason_never_covariate(name, labeller.stated_label(name))
+        reason = uses.reason_never_covariate(name, labeller.stated_label(name))
         if name in found.columns or (reason is None and _holds_other_ids(name, column, found)):
-            records.unread[name] = roles.PLACES
-        elif reason not in (None, roles.PROXIES) and name not in asked:
+            records.unread[name] = uses.PLACES
+        elif reason not in (None, uses.PROXIES) and name not in asked:
             records.unread[name] = str(reason)
     names = [name for name in raw.columns if name not in records.unread]
     _read_numbers(raw, records, rows, names, options.missing, labeller, progress)
     for name in [n for n, values in records.values.items() if _counts_rows(n, values)]:
-        if name not in asked and not roles.households_column([name]):
-            records.unread[name] = roles.ROW_NUMBERS
+        if name not in asked and not uses.households_column([name]):
+            records.unread[name] = uses.ROW_NUMBERS
             del records.values[name]
 
     target = find_name(options.target, records.values) if options.target else None
     labels = {name: labeller.stated_label(name) for name in records.values}
-    rates = [n for n, label in labels.items() if n == target or roles.is_response_rate(n, label)]
+    rates = [n for n, label in labels.items() if n == target or uses.is_response_rate(n, label)]
     percents = [n for n in labels if n not in rates and labeller.column(n).unit == "%"]
     bounded = {*percents, *(n for n in rates if n != target or _mostly_percent(records.values[n]))}
     blank_codes(records, bounded, options.missing, {})
@@ -156,7 +156,7 @@ def _rows_without_id(raw: RawTable, found: FoundIds, rows: np.ndarray) -> list[N
 
 def _holds_other_ids(name: str, column: pa.ChunkedArray, found: FoundIds) -> bool:
     """Total income runs to ten digits too, but is not sorted into the rows' own counties."""
-    if roles.stem_of(name).source or not holds_ids(column):
+    if uses.stem_of(name).source or not holds_ids(column):
         return False
     cells = (re.sub(r"^.*US", "", str(cell)).lstrip("0") for cell in column[:5].to_pylist())
     pairs = zip(cells, found.ids[:5], strict=True)
