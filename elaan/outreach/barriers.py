@@ -1,0 +1,199 @@
+"""What stands in the way in a tract, from its own figures. No model has a say.
+
+A figure is named if it is in the study's worst fifth or severe in itself, visibly far from the
+typical, and if tracts with such figures respond less in this study.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from elaan.data.columns.catalogue.recognition import year_of
+from elaan.data.columns.catalogue.rules import KINDS, SUBJECTS, Kind
+from elaan.study.households import households, lived_in_rate
+from elaan.study.study import Study
+from elaan.study.wording import short_label
+from elaan.text import quantity
+
+MOST_NAMED = 3
+NO_BARRIER = "No barrier stands out"
+CAUTION = (
+    "Suggestions are starting points matched to a place's figures; the data does not show that "
+    "they work. Low response reflects how well a count reaches a place, and is no fault of the "
+    "people who live there. Ask local partners what fits."
+)
+_KINDS = tuple(KINDS)
+# A visible gap from the typical: this share of it, and for a percentage this many points too.
+_GAP_SHARE, _GAP_POINTS = 0.15, 3.0
+_FEWEST_COMPARED = 10
+# A tract this well off, or with this little poverty, is in no hardship whatever else it shows.
+_WELL_OFF, _LITTLE_POVERTY = 75_000, 10.0
+# Students report almost no income, so where they are this many, poverty figures are about them.
+_STUDENT_SEVERITY = 0.8
+
+
+class Barrier(NamedTuple):
+    """One figure of a tract beside the study's typical one, both in words."""
+
+    kind: Kind
+    column: int
+    phrase: str
+    value: str
+    typical: str
+    is_high: bool
+
+    def __str__(self) -> str:
+        return f"{self.phrase}: {self.value} (typically {self.typical})"
+
+
+@dataclass(frozen=True, eq=False)
+class _Figure:
+    """A barrier column. `severity` is 0 where it is not named, 1 where severe, NaN if missing."""
+
+    column: int
+    kind: str
+    measure: str
+    phrase: str
+    unit: str
+    values: np.ndarray
+    typical: float
+    is_high: bool
+    severity: np.ndarray
+
+    def barrier(self, value: float) -> Barrier:
+        own, usual = (quantity(each, self.unit) for each in (value, self.typical))
+        return Barrier(KINDS[self.kind], self.column, self.phrase, own, usual, self.is_high)
+
+
+@dataclass(frozen=True, eq=False)
+class _Verdicts:
+    """Rows by kinds: how much each matters, 0 where it is not named, and the column to show."""
+
+    figures: dict[int, _Figure]
+    strength: np.ndarray
+    column: np.ndarray
+
+
+def barriers(study: Study, rows: np.ndarray) -> list[tuple[Barrier, ...]]:
+    """Each row's barriers, at most one of a kind, the weightiest first."""
+    verdicts = _verdicts(study)
+    figures = verdicts.figures
+    columns = np.take_along_axis(verdicts.column[rows], _leading(verdicts, rows), axis=1)
+    return [
+        tuple(figures[j].barrier(figures[j].values[row]) for j in own if j >= 0)
+        for row, own in zip(rows.tolist(), columns.tolist(), strict=True)
+    ]
+
+
+def middle_barrier(study: Study, column: int, rows: np.ndarray) -> Barrier:
+    """A barrier column at its median over some rows."""
+    figure = _verdicts(study).figures[column]
+    return figure.barrier(float(np.nanmedian(figure.values[rows])))
+
+
+def has_barrier(study: Study, *kinds: str) -> np.ndarray:
+    return _verdicts(study).strength[:, [_KINDS.index(kind) for kind in kinds]].any(axis=1)
+
+
+def leading_barriers(
+    study: Study, rows: np.ndarray, weights: np.ndarray
+) -> list[tuple[str, float]]:
+    """Each kind's name and the share of the rows' weight where it is found, largest first."""
+    weights = np.nan_to_num(weights)
+    shares = weights @ (_verdicts(study).strength[rows] > 0) / (weights.sum() or np.inf)
+    order = np.argsort(-shares, kind="stable")
+    return [(KINDS[_KINDS[k]].name, float(shares[k])) for k in order if shares[k] > 0]
+
+
+def why(found: Iterable[Barrier]) -> str:
+    return "; ".join(map(str, found)) or NO_BARRIER
+
+
+def _leading(verdicts: _Verdicts, rows: np.ndarray) -> np.ndarray:
+    return np.argsort(-verdicts.strength[rows], axis=1, kind="stable")[:, :MOST_NAMED]
+
+
+def _verdicts(study: Study) -> _Verdicts:
+    def compute() -> _Verdicts:
+        figures = list(_figures(study))
+        severity = np.zeros((len(study.geoids), len(_KINDS)))
+        column = np.full(severity.shape, -1)
+        judged: dict[str, np.ndarray] = {}
+        for figure in figures:
+            # Of columns that stand in for each other, the first with a value speaks.
+            done = judged.setdefault(figure.measure, np.zeros(len(severity), dtype=bool))
+            k = _KINDS.index(figure.kind)
+            worse = ~done & (figure.severity > severity[:, k])
+            severity[worse, k], column[worse, k] = figure.severity[worse], figure.column
+            done |= ~np.isnan(figure.severity)
+        is_student = severity[:, _KINDS.index("young")] >= _STUDENT_SEVERITY
+        severity[is_student | _is_comfortable(figures, len(severity)), _KINDS.index("hardship")] = 0
+        severity[households(study) == 0] = 0
+        strength = severity * [kind.weight for kind in KINDS.values()]
+        return _Verdicts(
+            {f.column: f for f in figures}, strength, np.where(strength > 0, column, -1)
+        )
+
+    return study.remember("barriers", compute)
+
+
+def _is_comfortable(figures: list[_Figure], n_rows: int) -> np.ndarray:
+    def first(subject: str) -> np.ndarray:
+        own = (f.values for f in figures if f.phrase == SUBJECTS[subject].phrase)
+        return next(own, np.full(n_rows, np.nan))
+
+    return (first("income") >= _WELL_OFF) | (first("poverty") < _LITTLE_POVERTY)
+
+
+def _figures(study: Study) -> Iterator[_Figure]:
+    """The barrier columns, in the catalogue's order and the newest first."""
+    columns, order = study.table.columns, {key: i for i, key in enumerate(SUBJECTS)}
+    marked = [j for j, column in enumerate(columns) if column.meaning.role == "barrier"]
+    marked.sort(key=lambda j: (order.get(columns[j].meaning.subject, -1), -year_of(columns[j])))
+    response = np.where(study.rows("test"), np.nan, lived_in_rate(study, study.actual))
+    return (_figure(study, j, response) for j in marked if np.isfinite(study.X[:, j]).any())
+
+
+def _figure(study: Study, j: int, response: np.ndarray) -> _Figure:
+    column, values = study.table.columns[j], np.ascontiguousarray(study.X[:, j])
+    subject, unit = SUBJECTS.get(column.meaning.subject), column.unit
+    if subject:
+        unit = "$" if subject.dollars else "%"
+        values = values * (100 if not column.unit and np.nanmax(values) <= 1 else 1)
+    # From here on, higher is harder.
+    sign = 1 if column.meaning.side == "high" else -1
+    hardness = sign * values
+    typical, fifth, rare = np.quantile(hardness[np.isfinite(hardness)], [0.5, 0.8, 0.97])
+    mildest, severe = fifth, rare
+    if subject and subject.mildest is not None and subject.severe is not None:
+        mildest, severe = sign * subject.mildest, sign * subject.severe
+    gap = max(_GAP_SHARE * abs(typical), _GAP_POINTS * (unit == "%"))
+    named = (hardness >= max(min(fifth, severe), mildest, typical + gap)) & (hardness > typical)
+    in_fifth = (hardness >= fifth) & (hardness > typical)
+    known = np.where(np.isnan(values), np.nan, response)
+    if not _responds_less(known, in_fifth, 2) or _responds_less(known, ~named, 0):
+        named[:] = False
+    along = (hardness - mildest) / (severe - mildest or np.inf)
+    severity = np.where(named, np.minimum(0.5 + along / 2, 1.5), 0.0)
+    return _Figure(
+        column=j,
+        kind=column.meaning.kind,
+        measure=subject.measure if subject else column.name,
+        phrase=subject.phrase if subject else short_label(column),
+        unit=unit,
+        values=values,
+        typical=float(sign * typical),
+        is_high=sign > 0,
+        severity=np.where(np.isnan(values), np.nan, severity),
+    )
+
+
+def _responds_less(response: np.ndarray, group: np.ndarray, standard_errors: float) -> bool:
+    known = np.isfinite(response)
+    own, rest = response[known & group], response[known & ~group]
+    if min(len(own), len(rest)) < _FEWEST_COMPARED:
+        return False
+    error = np.sqrt(own.var() / len(own) + rest.var() / len(rest))
+    return bool(rest.mean() - own.mean() > standard_errors * error)
