@@ -10,6 +10,7 @@ import pandas as pd
 
 from elaan.data import limits
 from elaan.data.columns import uses
+from elaan.data.columns.catalogue import with_meanings
 from elaan.data.columns.covariates import (
     eligible_columns,
     informative_columns,
@@ -102,7 +103,7 @@ def review_tables(
     if options.sheet and not records.sheets:
         records.notes.append(Note("warning", "--sheet was not used: no table is a workbook."))
     covariates = _as_frame(records, names)
-    columns = labeller.columns(names)
+    columns = with_meanings(labeller.columns(names), covariates)
     table = TractTable(
         tracts, covariates, columns, target, kind, records.area, tuple(records.notes)
     )

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from elaan.data.columns.catalogue import with_meanings
 from elaan.data.meaning import Meaning
 from elaan.data.report import Note
 from elaan.data.tract_table import Column, TractTable
@@ -25,9 +26,12 @@ def read_table(archive: Archive, tracts: pd.DataFrame) -> TractTable:
     manifest = archive.manifest
     columns = tuple(map(_column, manifest["columns"]))
     values = pd.read_parquet(io.BytesIO(archive.read("covariates.parquet"))).to_numpy(dtype=float)
+    covariates = pd.DataFrame(values, tracts.index, [c.name for c in columns], copy=False)
+    if not all("meaning" in entry for entry in manifest["columns"]):
+        columns = with_meanings(columns, covariates)
     return TractTable(
         tracts=tracts,
-        covariates=pd.DataFrame(values, tracts.index, [c.name for c in columns], copy=False),
+        covariates=covariates,
         columns=columns,
         target=_column(manifest["target"]),
         rate_kind=manifest["rate_kind"],
