@@ -1,45 +1,74 @@
 """A user's own districts and sites, which a study keeps beside its tracts."""
 
 import io
+import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Self
 
-import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
+from elaan.data.features import Features
+from elaan.data.report import Note
 
-@dataclass(frozen=True, eq=False)
-class Features:
-    """Named shapes in longitude and latitude. `title` says what they are, such as Wards."""
-
-    title: str
-    names: tuple[str, ...]
-    shapes: NDArray[np.object_]
-
-    def to_parquet(self) -> bytes:
-        columns = {"title": self.title, "name": self.names, "wkb": shapely.to_wkb(self.shapes)}
-        return pd.DataFrame(columns).to_parquet(compression="zstd", index=False)
-
-    @classmethod
-    def from_parquet(cls, data: bytes) -> Self:
-        frame = pd.read_parquet(io.BytesIO(data))
-        return cls(frame["title"].iat[0], tuple(frame["name"]), shapely.from_wkb(frame["wkb"]))
+KINDS = ("districts", "sites")
 
 
 @dataclass(frozen=True, eq=False)
 class Overlays:
-    """Districts are polygons, and sites are points."""
+    """Districts are polygons, and sites are points.
+
+    `shares` has the part of each row that lies in each district, which is slow to work out.
+    """
 
     districts: Features | None = None
     sites: Features | None = None
+    shares: csr_array | None = None
 
     def to_members(self) -> dict[str, bytes]:
-        return {f"{name}.parquet": kept.to_parquet() for name, kept in vars(self).items() if kept}
+        members = {}
+        for kind in KINDS:
+            if features := getattr(self, kind):
+                members |= _feature_members(kind, features)
+        if self.districts and self.shares is not None:
+            pieces = self.shares.tocoo()
+            columns = {"row": pieces.row, "district": pieces.col, "share": pieces.data}
+            members["shares.parquet"] = _parquet(columns)
+        return members
 
     @classmethod
-    def from_members(cls, members: Mapping[str, bytes]) -> Self:
-        read = {name.removesuffix(".parquet"): data for name, data in members.items()}
-        return cls(**{name: Features.from_parquet(data) for name, data in read.items()})
+    def from_members(cls, members: Mapping[str, bytes], n_rows: int) -> Self:
+        districts, sites = (_read_features(kind, members) for kind in KINDS)
+        if not districts or "shares.parquet" not in members:
+            return cls(districts, sites)
+        pieces = pd.read_parquet(io.BytesIO(members["shares.parquet"]))
+        cells = pieces["share"], (pieces["row"], pieces["district"])
+        return cls(districts, sites, csr_array(cells, shape=(n_rows, len(districts.names))))
+
+
+def _parquet(columns: Mapping[str, object]) -> bytes:
+    return pd.DataFrame(columns).to_parquet(compression="zstd", index=False)
+
+
+def _feature_members(kind: str, features: Features) -> dict[str, bytes]:
+    about = {
+        "title": features.title,
+        "fields": features.fields,
+        "name_field": features.name_field,
+        "source": features.source,
+        "notes": [asdict(note) for note in features.notes],
+    }
+    columns = {"name": features.names, "wkb": shapely.to_wkb(features.shapes)}
+    return {f"{kind}.json": json.dumps(about).encode(), f"{kind}.parquet": _parquet(columns)}
+
+
+def _read_features(kind: str, members: Mapping[str, bytes]) -> Features | None:
+    if f"{kind}.parquet" not in members:
+        return None
+    frame = pd.read_parquet(io.BytesIO(members[f"{kind}.parquet"]))
+    about = json.loads(members[f"{kind}.json"])
+    notes = tuple(Note(n["kind"], n["text"], tuple(n["items"])) for n in about.pop("notes"))
+    shapes = shapely.from_wkb(frame["wkb"].to_numpy(dtype=object))
+    return Features(names=tuple(frame["name"]), shapes=shapes, notes=notes, **about)

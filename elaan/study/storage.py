@@ -81,7 +81,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             notes=table.notes,
             provenance=manifest["provenance"],
             stability=_read_stability(manifest["stability"]),
-            overlays=Overlays.from_members(archive.members("overlays/")),
+            overlays=Overlays.from_members(archive.members("overlays/"), len(tracts)),
             opens_on=manifest["opens_on"] if manifest["format"] > 1 else "best",
         )
 
