@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from elaan.data.features import Features
-from elaan.data.ids.places import state_code, state_name
+from elaan.data.ids.places import find_state, state_name
 from elaan.errors import ElaanError
 from elaan.text import fold, listing, shorten
 
@@ -42,7 +42,8 @@ _SITES = {
 _KIND_OF_AREA = r"ward|dist|precinct|neighbo|nbh|hood|region|zone|community|borough|zip|zcta"
 # What a field's name says of it, the most telling first.
 _HINTS = {
-    r"^(namelsad|name|nom|nombre)\d*$": 4.0,
+    r"^(name|nombre)\d*$": 4.5,
+    r"^namelsad": 4.0,
     r"(^| )(rep|member|contact|director|owner|user|editor|phone|email|url|web)": -4.0,
     r"name|label|title": 3.0,
     rf"{_KIND_OF_AREA}|branch|site|facility|librar": 2.5,
@@ -72,6 +73,11 @@ def naming_fields(attributes: pd.DataFrame) -> dict[str, list[str]]:
 def is_bookkeeping(heading: str) -> bool:
     """Whether a field is a GIS program's own: a row number or a size."""
     return bool(_BOOKKEEPING.search(fold(heading)))
+
+
+def is_telling(heading: str) -> bool:
+    """Whether a field is called something like Name or Ward."""
+    return _hint(heading) > 0
 
 
 def title_of(file_name: str, fields: Fields, are_points: bool) -> str:
@@ -114,18 +120,21 @@ def _text(cell: object) -> str:
     return shorten(f"{cell:.0f}" if whole else str(cell), _LONGEST_NAME)
 
 
-def _promise(heading: str, cells: Sequence[str]) -> float:
+def _hint(heading: str) -> float:
     if is_bookkeeping(heading):
-        hint = -2.0
-    else:
-        hint = next((worth for mark, worth in _HINTS.items() if re.search(mark, fold(heading))), 0)
+        return -2.0
+    return next((worth for mark, worth in _HINTS.items() if re.search(mark, fold(heading))), 0.0)
+
+
+def _promise(heading: str, cells: Sequence[str]) -> float:
     distinct = set(cells) - {""}
     wordy = sum(bool(re.search(r"[^\W\d_]{3}", cell)) for cell in distinct) / len(distinct)
     machine_made = sum(bool(re.search(r"://|@|[_{<]|\d\d:\d\d", cell)) for cell in distinct)
     alike = len(distinct) == 1 < len(cells)
     filled = sum(map(bool, cells)) / len(cells)
     variety = len(distinct) / len(cells)
-    return hint + 2 * variety + 3 * filled + wordy - 2 * machine_made / len(distinct) - 8 * alike
+    content = 2 * variety + 3 * filled + wordy - 2 * machine_made / len(distinct) - 8 * alike
+    return _hint(heading) + content
 
 
 def _spelled(cell: str, noun: str) -> str:
@@ -158,7 +167,5 @@ def _told_apart(names: list[str], fields: Fields) -> tuple[str, ...]:
 
 
 def _state(cell: str) -> str:
-    try:
-        return state_name(state_code(cell))
-    except ElaanError:
-        return cell
+    code = find_state(cell)
+    return state_name(code) if code else cell

@@ -91,6 +91,16 @@ def _share(study: Study, districts: Features) -> Sharing:
     return share_out(tracts, study.geoids, households(study) != 0, districts.shapes)
 
 
+def _mostly_outside(study: Study, districts: Features, suspects: np.ndarray) -> np.ndarray:
+    """Counties are the test, since a park or an airport has no row and is still inside."""
+    geography = geography_for(study, districts)
+    counties = geography.counties.shapes[np.setdiff1d(geography.county_positions, [-1])]
+    outlines = districts.shapes[suspects]
+    suspect, county = shapely.STRtree(counties).query(outlines)
+    common = shapely.area(shapely.intersection(outlines[suspect], counties[county]))
+    return suspects[np.bincount(suspect, common, len(suspects)) < shapely.area(outlines) / 2]
+
+
 def _report(study: Study, districts: Features, sharing: Sharing, kept: np.ndarray) -> list[Note]:
     area, one, names = study.table.area, districts.singular, np.array(districts.names, dtype=object)
     notes = []
@@ -101,7 +111,7 @@ def _report(study: Study, districts: Features, sharing: Sharing, kept: np.ndarra
 
     outside = np.delete(names, kept)
     tell(f"Left out {len(outside):,} of {len(names):,}, for lying outside the study.", outside)
-    partly = names[kept[sharing.inside[kept] < 0.5]]
+    partly = names[_mostly_outside(study, districts, kept[sharing.inside[kept] < 0.5])]
     tell(
         f"Over half of {listing(partly.tolist())} is water or lies outside the study. "
         "The figures are for the part inside.",
@@ -109,17 +119,20 @@ def _report(study: Study, districts: Features, sharing: Sharing, kept: np.ndarra
     )
     overlapping = names[np.flatnonzero(sharing.overlapped @ sharing.shares)]
     tell(
-        f"{listing(overlapping.tolist())} overlap, in {count(sharing.overlapped.sum(), area)}. "
-        "Households there are divided among them, so that none is counted twice.",
+        f"{len(overlapping):,} {districts.title.lower()} overlap, in "
+        f"{count(sharing.overlapped.sum(), area)}. Households there are divided among them, so "
+        "that none is counted twice.",
         overlapping if len(overlapping) > 1 else overlapping[:0],
     )
     gaps = sharing.gaps
     counties = listing(study.tracts["county"][gaps].unique().tolist())
-    tell(f"There is a gap: no {one} has {count(gaps.sum(), area)} of {counties}.", study.geoids[gaps])
+    tell(
+        f"There is a gap: no {one} has {count(gaps.sum(), area)} of {counties}.", study.geoids[gaps]
+    )
     stretched = study.geoids[(sharing.stretched > _NOTABLE_STRETCH) & (households(study) != 0)]
     tell(
         f"The outlines miss over a quarter of {count(len(stretched), area)} at their edge, as "
-        f"happens over water or where they are simplified. Each is counted whole, in its {one}.",
+        f"happens over water or where they are simplified. No household there is left out.",
         stretched,
     )
     shapeless = study.geoids[shapely.is_missing(geography_for(study, districts).shapes)]

@@ -41,7 +41,9 @@ class Sharing:
     inside: np.ndarray
 
 
-def share_out(tracts: Shapes, geoids: np.ndarray, lived_in: np.ndarray, outlines: Shapes) -> Sharing:
+def share_out(
+    tracts: Shapes, geoids: np.ndarray, lived_in: np.ndarray, outlines: Shapes
+) -> Sharing:
     n, sizes = len(tracts), np.nan_to_num(shapely.area(tracts))
     row, district, pieces = _cut(tracts, outlines)
     area = shapely.area(pieces)

@@ -75,7 +75,9 @@ def busiest_sites(
     totals = np.bincount(site[close], np.nan_to_num(weights)[close], len(sites.names))
     sizes = np.bincount(site[close], minlength=len(sites.names))
     order = np.argsort(-totals, kind="stable")[:most].tolist()
-    return [Catchment(i, sites.names[i], float(totals[i]), int(sizes[i])) for i in order if totals[i]]
+    return [
+        Catchment(i, sites.names[i], float(totals[i]), int(sizes[i])) for i in order if totals[i]
+    ]
 
 
 def _close_miles(study: Study) -> np.ndarray:

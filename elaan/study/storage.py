@@ -12,6 +12,7 @@ from elaan.study.archive import FORMAT, array_members, open_archive, write_archi
 from elaan.study.geography import Geography
 from elaan.study.overlays import Overlays
 from elaan.study.parts import Baseline, Stability
+from elaan.study.refits import Refits
 from elaan.study.stored_fits import fit_members, read_fit
 from elaan.study.stored_table import describe_table, read_table
 from elaan.study.study import Study
@@ -83,6 +84,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             stability=_read_stability(manifest["stability"]),
             overlays=Overlays.from_members(archive.members("overlays/"), len(tracts)),
             opens_on=manifest["opens_on"] if manifest["format"] > 1 else "best",
+            refits={s: Refits.from_json(e) for s, e in manifest.get("refits", {}).items()},
         )
 
 
@@ -135,6 +137,7 @@ def _describe(study: Study) -> dict[str, Any]:
         ],
         "provenance": study.provenance,
         "stability": study.stability and _describe_stability(study.stability),
+        "refits": {structure: refits.to_json() for structure, refits in study.refits.items()},
     }
 
 

@@ -16,6 +16,7 @@ from elaan.model.path import ModelPath
 from elaan.study.geography import Geography
 from elaan.study.overlays import Overlays
 from elaan.study.parts import Baseline, Effect, Stability, StructureFit
+from elaan.study.refits import Refits
 from elaan.study.snapshot import Snapshot
 
 T = TypeVar("T")
@@ -41,6 +42,7 @@ class Study:
     stability: Stability | None = None
     overlays: Overlays = field(default_factory=Overlays)
     opens_on: Literal["readable", "best"] = "readable"
+    refits: dict[str, Refits] = field(default_factory=dict)
     _snapshots: Memo = field(default_factory=lambda: Memo(16), init=False)
     _derived: Memo = field(default_factory=lambda: Memo(128), init=False)
 
