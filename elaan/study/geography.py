@@ -133,7 +133,7 @@ class Geography:
     def locate(self, lon: float, lat: float) -> int | None:
         """The row whose shape holds this point."""
         point = shapely.Point((lon + 180) % 360 - 180, lat)
-        rows = self._index.query(point, predicate="intersects")
+        rows = self.index.query(point, predicate="intersects")
         return int(rows.min()) if len(rows) else None
 
     def rows_within(self, ring: ArrayLike) -> NDArray[np.intp]:
@@ -147,7 +147,8 @@ class Geography:
         return np.flatnonzero(shapely.contains_xy(area, (lon - west) % 360 + west, lat))
 
     @cached_property
-    def _index(self) -> shapely.STRtree:
+    def index(self) -> shapely.STRtree:
+        """A spatial index of the rows' shapes."""
         return shapely.STRtree(self.shapes)
 
 

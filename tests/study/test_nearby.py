@@ -1,0 +1,88 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from elaan.data.gazetteer import united_states
+from elaan.data.ids.places import POSTAL_CODES
+from elaan.study.nearby import near, rows_around, town
+from elaan.study.places import rows_in
+from elaan.study.towns import gazetteer
+from tests.study.real_places import four_places, laid_over, squares
+
+CHICAGO, FLINT = "t4887398", "t4992982"
+
+
+@pytest.fixture(scope="module")
+def study(small_study):
+    return four_places(small_study)
+
+
+def test_the_gazetteer_covers_every_state_and_refers_only_to_its_own_towns():
+    towns, zips = united_states().towns, united_states().zips
+    assert set(towns["county"].str[:2]) == set(POSTAL_CODES)
+    assert towns.index.is_unique
+    assert towns["population"].is_monotonic_decreasing
+    assert {*zips["town"], *towns["part_of"]} - {""} <= set(towns.index)
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "names"),
+    [
+        (-87.645, 41.78, {"Englewood"}),
+        (-87.755, 41.845, {"Cicero"}),
+        (-87.715, 41.845, {"South Lawndale", "Chicago"}),
+        (-74.03, 40.745, {"Hoboken"}),
+        (-74.01, 40.745, {"Manhattan", "West Village"}),
+        (-109.6, 36.15, {"Chinle"}),
+    ],
+)
+def test_a_tract_is_near_what_its_residents_would_say(study, lon, lat, names):
+    assert near(study)[study.geography.locate(lon, lat)] in names
+
+
+def test_names_do_not_cross_a_state_line(study):
+    assert not set(near(study)[rows_in(study, ["36"])]) & set(near(study)[rows_in(study, ["34"])])
+
+
+def test_a_tract_far_from_any_village_is_near_nothing(small_study):
+    tundra = laid_over(small_study, squares("02185", -156, 69, 0.01, 20, 10))
+    assert set(near(tundra)) == {""}
+
+
+def test_a_towns_rows_hold_about_its_people_and_leave_out_its_suburbs(study):
+    flint = rows_around(study, FLINT)
+    assert study.geography.locate(-83.69, 43.01) in flint
+    assert set(flint) < set(rows_in(study, ["26049"]))
+    assert 10 <= len(flint) <= 30
+    chicago = rows_around(study, CHICAGO)
+    assert study.geography.locate(-87.645, 41.78) in chicago
+    assert study.geography.locate(-87.755, 41.845) not in chicago
+
+
+def test_a_zip_code_has_the_rows_nearest_to_it(study):
+    assert town(study, "z60623").label == "ZIP 60623, Chicago"
+    offsets = study.geography.centres[rows_around(study, "z60623")] - (-87.716, 41.849)
+    assert len(offsets) > 3
+    assert np.abs(offsets).max() < 0.05
+
+
+@pytest.mark.parametrize("code", ["z90210", "t5368361", "t", "", "17031"])
+def test_a_place_outside_the_study_is_unknown(study, code):
+    assert town(study, code) is None
+    assert len(rows_around(study, code)) == 0
+
+
+def test_with_no_boundaries_a_town_stands_for_its_county(study):
+    bare = replace(study, geography=None)
+    assert town(bare, FLINT).label == "Flint, Michigan"
+    assert list(rows_around(bare, FLINT)) == list(rows_in(bare, ["26049"]))
+    assert set(near(bare)) == {""}
+
+
+def test_the_demo_has_towns_of_its_own(demo_study):
+    towns = gazetteer(demo_study).towns
+    assert towns["name"].iat[0] == "Port Averill"
+    assert np.mean(near(demo_study) != "") > 0.8
+    for code, row in towns["row"].items():
+        assert row in rows_around(demo_study, code)
