@@ -1,4 +1,4 @@
-"""How much input is accepted. The Bureau's largest file is 200 MB, with 240,000 rows."""
+"""How much input is accepted. The Bureau's largest files have 240,000 rows, in 400 MB or more."""
 
 from pathlib import Path
 
@@ -41,7 +41,7 @@ def check_file(path: Path) -> None:
         raise ElaanError(f"{path.name} is empty. Save or download it again.")
     if size > MAX_BYTES:
         raise ElaanError(
-            f"{path.name} is {size / MB:,.0f} MB, over the limit of {MAX_BYTES // MB:,} MB. "
+            f"{path.name} is {_past_limit(size, MAX_BYTES)}. "
             "Keep only the states or columns that you need."
         )
 
@@ -68,7 +68,13 @@ def check_unpacked(
     limit = min(max_bytes or MAX_BYTES, by_ratio)
     if unpacked > limit:
         raise ElaanError(
-            f"{path.name} unpacks to {unpacked / MB:,.0f} MB, over the limit of "
-            f"{limit / MB:,.0f} MB for a file of its size. "
+            f"{path.name} unpacks to {_past_limit(unpacked, limit)} for a file of its size. "
             "If it is real data, save the part that you need as a plain file."
         )
+
+
+def _past_limit(size: int, limit: int) -> str:
+    """Both sizes, with as many decimals as it takes to tell them apart."""
+    places = next(n for n in range(7) if f"{size / MB:.{n}f}" != f"{limit / MB:.{n}f}")
+    over, most = (f"{each / MB:,.{places}f}" for each in (size, limit))
+    return f"{over} MB, over the limit of {most.removesuffix('.' + '0' * places)} MB"

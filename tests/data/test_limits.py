@@ -8,6 +8,7 @@ import pytest
 import xlsxwriter
 
 from elaan.data import limits
+from elaan.errors import ElaanError
 from tests.data.tables.helpers import refusal, tracts
 
 CLEAN = tracts()
@@ -77,3 +78,20 @@ def test_text_past_the_limits(tmp_path):
 def test_a_file_past_the_limit_of_size(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_BYTES", 100)
     assert "over the limit" in refusal(tmp_path, CLEAN)
+
+
+@pytest.mark.parametrize(
+    ("size", "words"),
+    [
+        (50_000_001, "50.000001 MB, over the limit of 50 MB"),
+        (50_400_000, "50.4 MB, over the limit of 50 MB"),
+        (51_200_000, "51 MB, over the limit of 50 MB"),
+    ],
+)
+def test_a_size_never_reads_the_same_as_its_limit(tmp_path, monkeypatch, size, words):
+    monkeypatch.setattr(limits, "MAX_BYTES", 50_000_000)
+    with (path := tmp_path / "a.csv").open("wb") as file:
+        file.truncate(size)
+    for check in (lambda: limits.check_file(path), lambda: limits.check_unpacked(path, size)):
+        with pytest.raises(ElaanError, match=words):
+            check()

@@ -15,7 +15,7 @@ import pyarrow.csv
 
 from elaan.data import limits
 from elaan.data.columns.names import key
-from elaan.data.columns.roles import is_margin
+from elaan.data.columns.uses import is_margin
 from elaan.data.formats.raw_table import (
     HEAD_ROWS,
     RawTable,
