@@ -1,13 +1,11 @@
 """`elaan fetch`."""
 
-from typing import TYPE_CHECKING, Annotated
+from dataclasses import replace
+from typing import Annotated
 
 from typer import Option
 
-from elaan.cli.terminal import print_fit, say, show_progress
-
-if TYPE_CHECKING:
-    pass
+from elaan.cli.terminal import print_fit, print_notes, say, show_progress
 
 
 def fetch(
@@ -15,12 +13,32 @@ def fetch(
     state: Annotated[
         list[str] | None, Option(metavar="S", help="A name, postal or FIPS code. Repeatable.")
     ] = None,
+    districts: Annotated[
+        str | None,
+        Option(metavar="cities|congress", help="Add the Bureau's outlines of these districts."),
+    ] = None,
 ) -> None:
     """Download the Planning Database and matching boundaries, then fit."""
+    from elaan.data.census.download import fetch_districts
+    from elaan.data.census.releases import DISTRICT_TITLES, find_release
+    from elaan.data.feature_files import read_features
+    from elaan.study.districts import with_districts
     from elaan.workspace.library import Library
     from elaan.workspace.recipes import fetch_study
 
+    library, states, outlines = Library(), state or (), None
+    find_release(year)
     with show_progress() as progress:
-        kept = fetch_study(Library(), year, state or (), progress)
+        # Districts come first, so that a fault in them is not met after a long fit.
+        if districts is not None:
+            path = fetch_districts(districts, states, progress)
+            outlines = replace(read_features(path), title=DISTRICT_TITLES[districts])
+        kept = fetch_study(library, year, states, progress)
     print_fit(kept.study)
+    if outlines is not None:
+        study = library.update(library.key_of(kept.path), lambda s: with_districts(s, outlines))
+        added = study.overlays.districts
+        assert added is not None
+        print_notes(added.notes, ("warning",))
+        say(f"{added.title} in the study: {len(added.names):,}, from {path}.")
     say(f"{'Already fitted as' if kept.reused else 'Saved'} {kept.path}. Open it with: elaan")

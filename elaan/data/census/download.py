@@ -1,20 +1,21 @@
-"""Downloading a release of the Planning Database, with the boundaries of its vintage."""
+"""Downloading a release of the Planning Database, the boundaries of its vintage, and districts."""
 
 import re
 import time
 import urllib.request
 from collections.abc import Sequence
+from contextlib import suppress
 from http.client import HTTPException, HTTPResponse, IncompleteRead
 from importlib.metadata import version
 from pathlib import Path, PurePosixPath
 from urllib.error import HTTPError
 
 from elaan.data import limits
-from elaan.data.census.releases import UNCOVERED_STATES, base_url, find_release
+from elaan.data.census.releases import UNCOVERED_STATES, base_url, districts_address, find_release
 from elaan.data.formats.archives import is_zip, open_zip
 from elaan.data.ids.places import state_code, state_name
 from elaan.errors import ElaanError
-from elaan.files import atomic_write, home, make_folder
+from elaan.files import atomic_write, home, make_folder, shell_quoted
 from elaan.progress import Progress, Step, silent
 
 PAUSES_SECONDS = (1.0, 2.0, 4.0, 8.0)
@@ -31,46 +32,70 @@ class _TransferError(Exception):
         self.pause = pause
 
 
+class _NotThere(_TransferError):
+    """The server has no file at that address."""
+
+
 def fetch_release(
-    year: int | None = None, states: Sequence[str] = (), progress: Progress = silent
+    year: int | None = None,
+    states: Sequence[str] = (),
+    progress: Progress = silent,
+    block_groups: bool = False,
 ) -> tuple[Path, list[Path], tuple[str, ...]]:
     """The table, the boundary files and the states' codes. The table is always the nation's."""
-    release = find_release(year)
+    release, codes = find_release(year), _state_codes(states)
+    wanted = [release.table(block_groups), *((p,) for p in release.boundaries(codes, block_groups))]
+    table, *boundaries = (shell_quoted(PurePosixPath(places[0]).name) for places in wanted)
+    options = "".join(f" --boundaries {name}" for name in boundaries)
+    command = f"elaan fit {table}{options} --out planning-database.elaan"
+    paths = _fetch_all(wanted, f"Then drop them on the Data page, or run:\n  {command}", progress)
+    return paths[0], paths[1:], codes
+
+
+def fetch_districts(kind: str, states: Sequence[str] = (), progress: Progress = silent) -> Path:
+    """The Bureau's file of cities or of congressional districts that covers the states."""
+    address = districts_address(kind, _state_codes(states))
+    return _fetch_all([(address,)], "Then drop it on the Areas page.", progress)[0]
+
+
+def _state_codes(states: Sequence[str]) -> tuple[str, ...]:
     codes = tuple(sorted({state_code(state) for state in states}))
     if uncovered := [state_name(code) for code in codes if code in UNCOVERED_STATES]:
         raise ElaanError(
             f"The Planning Database does not cover {uncovered[0]}. "
             "Choose among the states, the District of Columbia and Puerto Rico."
         )
+    return codes
+
+
+def _fetch_all(wanted: Sequence[tuple[str, ...]], by_hand: str, progress: Progress) -> list[Path]:
+    """Each file, from the first of its addresses that has it."""
     base, folder = base_url(), make_folder(home() / "downloads")
-    wanted = {
-        base + place: folder / PurePosixPath(place).name
-        for place in (release.table, *release.boundaries(codes))
-    }
-    for url, path in wanted.items():
+    paths = []
+    for places in wanted:
+        choices = {base + place: folder / PurePosixPath(place).name for place in places}
         try:
-            if not _is_cached(path):
-                _download(url, path, progress)
+            paths.append(_fetch_one(choices, progress))
         except _TransferError as error:
-            raise ElaanError(
-                f"Could not download {url}: {error}.\n{_by_hand(wanted, folder)}"
-            ) from error
-    table, *boundaries = wanted.values()
-    return table, boundaries, codes
+            lines = [
+                f"Could not download {' or '.join(choices)}: {error}.",
+                "Try again later, or save with a browser:",
+                *(f"  {' or '.join(base + place for place in each)}" for each in wanted),
+                by_hand,
+                f"Files saved in {folder} are used in place of a download.",
+            ]
+            raise ElaanError("\n".join(lines)) from error
+    return paths
 
 
-def _by_hand(wanted: dict[str, Path], folder: Path) -> str:
-    table, *boundaries = (path.name for path in wanted.values())
-    options = "".join(f" --boundaries {name}" for name in boundaries)
-    return "\n".join(
-        [
-            "Try again later, or save these files with a browser:",
-            *(f"  {url}" for url in wanted),
-            "Then drop them on the Data page, or run:",
-            f"  elaan fit {table}{options} --out planning-database.elaan",
-            f"Files saved in {folder} are used in place of a download.",
-        ]
-    )
+def _fetch_one(choices: dict[str, Path], progress: Progress) -> Path:
+    if cached := next(filter(_is_cached, choices.values()), None):
+        return cached
+    *others, last = choices
+    for url in others:
+        with suppress(_NotThere):
+            return _download(url, choices[url], progress)
+    return _download(last, choices[last], progress)
 
 
 def _is_cached(path: Path) -> bool:
@@ -81,18 +106,19 @@ def _is_cached(path: Path) -> bool:
     return True
 
 
-def _download(url: str, path: Path, progress: Progress) -> None:
-    for tries, pause in enumerate((*PAUSES_SECONDS, None), start=1):
+def _download(url: str, path: Path, progress: Progress) -> Path:
+    pauses = iter(PAUSES_SECONDS)
+    while True:
         try:
             with atomic_write(path) as partial:
                 _transfer(url, partial, f"Downloading {path.name}", progress)
                 _check_content(partial)
-            return
+            return path
         except _TransferError as error:
             if error.pause is None:
                 raise
-            if pause is None:
-                raise _TransferError(f"{error}, after {tries} tries") from error
+            if (pause := next(pauses, None)) is None:
+                raise _TransferError(f"{error}, after {len(PAUSES_SECONDS) + 1} tries") from error
             end = time.monotonic() + max(pause, error.pause)
             while (left := end - time.monotonic()) > 0:
                 progress(Step(f"Waiting to try {path.name} again, since {error}"))
@@ -122,7 +148,8 @@ def _connect(url: str) -> HTTPResponse:
         pause = min(int(asked), _LONGEST_PAUSE_SECONDS) if asked.isdecimal() else 0
         passing = error.code in (403, 408, 429) or error.code >= 500
         cause = f"the server answered {error.code} ({error.reason})"
-        raise _TransferError(cause, pause if passing else None) from error
+        kind = _NotThere if error.code == 404 else _TransferError
+        raise kind(cause, pause if passing else None) from error
     except (OSError, HTTPException) as error:
         reason = getattr(error, "reason", error)
         raise _TransferError(f"the server could not be reached ({reason})") from error

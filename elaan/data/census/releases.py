@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from urllib.parse import urlsplit
 
 from elaan.errors import ElaanError
+from elaan.text import shorten
 
 CENSUS_URL = "https://www2.census.gov/"
 URL_SETTING = "ELAAN_CENSUS_URL"
@@ -13,30 +14,43 @@ URL_SETTING = "ELAAN_CENSUS_URL"
 
 @dataclass(frozen=True)
 class Release:
-    """`survey_years` are those of its ACS estimates, whose last year its boundaries match.
+    """`survey_years` are those of its ACS estimates, and `boundary_year` has the same tracts.
 
-    The Bureau has no national file before 2019, when the 2010 tracts were still in use.
+    A table's name has no ending where it is not known whether the Bureau zipped it.
     """
 
     year: int
-    table: str
+    tracts: str
+    block_groups: str
     survey_years: str
     boundary_year: int
 
-    def boundaries(self, states: Sequence[str]) -> list[str]:
-        year = self.boundary_year
-        return [f"geo/tiger/GENZ{year}/shp/cb_{year}_{s}_tract_500k.zip" for s in states or ["us"]]
+    def table(self, block_groups: bool = False) -> tuple[str, ...]:
+        """The table's addresses, in the order in which to try them."""
+        name = self.block_groups if block_groups else self.tracts
+        endings = ("",) if "." in name else (".zip", ".csv")
+        return tuple(f"adrm/PDB/{self.year}/{name}{ending}" for ending in endings)
+
+    def boundaries(self, states: Sequence[str], block_groups: bool = False) -> list[str]:
+        layer = "bg" if block_groups else "tract"
+        return [_cartographic(self.boundary_year, state, layer) for state in states or ["us"]]
 
 
 RELEASES = (
-    Release(2019, "adrm/PDB/2019/pdb2019trv6_us.zip", "2013–2017", 2019),
-    Release(2020, "adrm/PDB/2020/pdb2020trv2_us.zip", "2014–2018", 2019),
-    Release(2023, "adrm/PDB/2023/pdb2023tr.csv", "2017–2021", 2021),
-    Release(2024, "adrm/PDB/2024/pdb2024tr.csv", "2018–2022", 2022),
-    Release(2026, "adrm/PDB/2026/pdb2026tr.csv", "2020–2024", 2024),
+    Release(2019, "pdb2019trv6_us.zip", "pdb2019bgv6_us", "2013–2017", 2019),
+    Release(2020, "pdb2020trv2_us.zip", "pdb2020bgv2_us.zip", "2014–2018", 2019),
+    Release(2021, "pdb2021trv3_us", "pdb2021bgv3_us", "2015–2019", 2019),
+    Release(2022, "pdb2022tr.csv", "pdb2022bg.csv", "2016–2020", 2020),
+    Release(2023, "pdb2023tr.csv", "pdb2023bg.csv", "2017–2021", 2021),
+    Release(2024, "pdb2024tr.csv", "pdb2024bg.csv", "2018–2022", 2022),
+    Release(2026, "pdb2026tr.csv", "pdb2026bg.csv", "2020–2024", 2024),
 )
 # The paper's, and the release whose columns the reader's rules were written for.
 DEFAULT_YEAR = 2019
+# The newest release, which has today's tracts.
+NEWEST_YEAR = RELEASES[-1].year
+DISTRICT_TITLES = {"cities": "Cities", "congress": "Congressional districts"}
+_DISTRICT_YEAR, _CONGRESS = 2024, 119
 # The Island Areas have tracts, but the American Community Survey does not reach them.
 UNCOVERED_STATES = ("60", "66", "69", "78")
 
@@ -50,6 +64,22 @@ def find_release(year: int | None) -> Release:
         f"{', '.join(str(release.year) for release in RELEASES)}, or download the file yourself "
         "and give it to `elaan fit`."
     )
+
+
+def districts_address(kind: str, states: Sequence[str]) -> str:
+    """One file that covers the states. Districts are matched by area, so any tracts will do."""
+    if kind == "congress":
+        return _cartographic(_DISTRICT_YEAR, "us", f"cd{_CONGRESS}")
+    if kind == "cities":
+        return _cartographic(_DISTRICT_YEAR, states[0] if len(states) == 1 else "us", "place")
+    raise ElaanError(
+        f"No districts called “{shorten(kind)}” can be fetched. "
+        f"Choose {' or '.join(DISTRICT_TITLES)}, or drop your own file on the Areas page."
+    )
+
+
+def _cartographic(year: int, state: str, layer: str) -> str:
+    return f"geo/tiger/GENZ{year}/shp/cb_{year}_{state}_{layer}_500k.zip"
 
 
 def base_url() -> str:

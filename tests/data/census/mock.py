@@ -8,16 +8,19 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 
 from elaan.data.demo import write_demo
 from tests.data.boundaries.shapes import zipped_shapefile
 
 TABLE = "/adrm/PDB/2019/pdb2019trv6_us.zip"
+NEWEST_TABLE = "/adrm/PDB/2026/pdb2026tr.csv"
+CONGRESS = "/geo/tiger/GENZ2024/shp/cb_2024_us_cd119_500k.zip"
 REFUSAL = b"<html><head><title>Request Rejected</title></head><body>Ask for help.</body></html>"
 
 
-def shapes_address(state, year=2019):
-    return f"/geo/tiger/GENZ{year}/shp/cb_{year}_{state}_tract_500k.zip"
+def shapes_address(state, year=2019, layer="tract"):
+    return f"/geo/tiger/GENZ{year}/shp/cb_{year}_{state}_{layer}_500k.zip"
 
 
 def bureau_files(folder):
@@ -34,8 +37,21 @@ def bureau_files(folder):
     for state in ("us", "08", "35"):
         chosen = shapes if state == "us" else shapes[shapes["GEOID"].str.startswith(state)]
         data = zipped_shapefile(chosen, folder / f"{state}.zip").read_bytes()
-        files |= {shapes_address(state, year): data for year in (2019, 2022)}
+        files |= {shapes_address(state, year): data for year in (2019, 2022, 2024)}
+    files[NEWEST_TABLE] = text
+    files[CONGRESS] = zipped_shapefile(congress(shapes), folder / "cd.zip").read_bytes()
     return files
+
+
+def congress(tracts):
+    """Each state's western and eastern half."""
+    rows = []
+    for state, own in tracts.groupby(tracts["GEOID"].str[:2]):
+        whole, (west, south, east, north) = own.union_all(), own.total_bounds
+        for number, edge in enumerate((west, east), 1):
+            half = whole & shapely.box(edge, south, (west + east) / 2, north)
+            rows.append((state, f"{state}0{number}", f"Congressional District {number}", half))
+    return gpd.GeoDataFrame(rows, columns=["STATEFP", "GEOID", "NAMELSAD", "geometry"], crs=4326)
 
 
 class Handler(BaseHTTPRequestHandler):

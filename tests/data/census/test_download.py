@@ -3,13 +3,14 @@ import sys
 
 import pytest
 
+from elaan.cli.fetch import fetch
 from elaan.data.census import download
-from elaan.data.census.download import fetch_release
+from elaan.data.census.download import fetch_districts, fetch_release
 from elaan.data.census.releases import RELEASES, base_url
 from elaan.errors import ElaanError
 from elaan.workspace.library import Library
 from elaan.workspace.recipes import fetch_study
-from tests.data.census.mock import TABLE, bureau_files, mock_census, shapes_address
+from tests.data.census.mock import CONGRESS, TABLE, bureau_files, mock_census, shapes_address
 
 CSV = "/adrm/PDB/2024/pdb2024tr.csv"
 
@@ -41,6 +42,37 @@ def test_the_nation_is_downloaded_once(census, files):
 def test_states_go_by_name_postal_code_or_number(census):
     assert fetch_release(2024, ["new mexico", "CO", "8"])[2] == ("08", "35")
     assert census.asked == [CSV, shapes_address("08", 2022), shapes_address("35", 2022)]
+
+
+def test_block_groups_come_with_their_own_boundaries(census, files):
+    table, shapes = "/adrm/PDB/2022/pdb2022bg.csv", shapes_address("08", 2020, "bg")
+    census.files = {table: files[CSV], shapes: files[shapes_address("08")]}
+    fetch_release(2022, ["CO"], block_groups=True)
+    assert census.asked == [table, shapes]
+
+
+def test_a_table_that_may_be_zipped_is_sought_both_ways(census, files):
+    stem = "/adrm/PDB/2021/pdb2021trv3_us"
+    with pytest.raises(ElaanError, match=f"{stem}.zip or http.*{stem}.csv: the server answered"):
+        fetch_release(2021)
+    census.files, census.asked = files | {f"{stem}.csv": files[CSV]}, []
+    for _ in range(2):
+        assert fetch_release(2021)[0].read_bytes() == files[CSV]
+    assert census.asked == [f"{stem}.zip", f"{stem}.csv", shapes_address("us")]
+
+
+@pytest.mark.parametrize(("states", "file"), [(["CO"], "08"), (["CO", "NM"], "us"), ([], "us")])
+def test_cities_come_in_one_file_that_covers_the_states(census, files, states, file):
+    census.files = {shapes_address(file, 2024, "place"): files[CONGRESS]}
+    assert fetch_districts("cities", states).read_bytes() == files[CONGRESS]
+
+
+def test_bad_districts_are_refused_before_the_table_is_fetched(census):
+    with pytest.raises(ElaanError, match="cities or congress"):
+        fetch(districts="wards")
+    with pytest.raises(ElaanError, match=r"(?s)404.*Areas page"):
+        fetch(districts="cities")
+    assert census.asked == [shapes_address("us", 2024, "place")]
 
 
 def test_every_release_gets_boundaries_of_its_own_decade():
@@ -91,7 +123,7 @@ def test_a_damaged_file_in_the_cache_is_fetched_again(files):
 
 
 @pytest.mark.parametrize(
-    ("year", "states", "cause"), [(2021, [], "2019, 2020"), (None, ["Narnia"], "no state")]
+    ("year", "states", "cause"), [(2018, [], "2019, 2020"), (None, ["Narnia"], "no state")]
 )
 def test_a_bad_request_asks_for_nothing(census, year, states, cause):
     with pytest.raises(ElaanError, match=cause):
@@ -123,3 +155,8 @@ def test_a_fetched_state_is_fitted_mapped_and_opened_next():
     library = Library()
     assert library.get(library.default_key()).name == "Colorado, 2019 Planning Database"
     assert fetch_study(library, states=["08"]).reused
+
+    fetch(state=["CO"], districts="congress")
+    districts = Library().get(library.key_of(kept.path)).overlays.districts
+    assert districts.title == "Congressional districts"
+    assert districts.names == ("Congressional District 1", "Congressional District 2")
