@@ -104,8 +104,9 @@
           move(withKeys(keys, { [key]: now }), true);
         }
       },
-      refresh() {
-        sent.clear();
+      /* Draw again what these stores feed, or else everything. */
+      refresh(stores = [...sent.keys()]) {
+        for (const store of stores) sent.delete(store);
         announce();
       },
       announce: () => announce(),

@@ -98,7 +98,9 @@
     }
   }
 
-  const ask = () => fetch("data/fit").then((response) => response.json()).catch(() => ({}));
+  /* A server that cannot be reached is asked again: once it is back, it says what became of the fit. */
+  const ask = () =>
+    fetch("data/fit").then((response) => (response.status === 403 ? {} : response.json())).catch(() => ({ state: "waiting" }));
 
   window.dash_clientside ??= {};
   dash_clientside.data = {

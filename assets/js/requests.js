@@ -5,6 +5,7 @@ elaan.requests = (() => {
   const root = document.documentElement;
   const plainFetch = window.fetch.bind(window);
   const idleListeners = [];
+  const unanswered = new Set();
   let underWay = 0;
   let dismissOffline;
 
@@ -18,7 +19,9 @@ elaan.requests = (() => {
     }
     dismissOffline();
     dismissOffline = undefined;
-    elaan.address.refresh();
+    elaan.address.refresh([...unanswered]);
+    unanswered.clear();
+    elaan.editions.check();
   }
 
   window.fetch = async (resource, options) => {
@@ -30,6 +33,7 @@ elaan.requests = (() => {
       if (response.status === 403) elaan.notify(await response.clone().text(), { stay: true });
       return response;
     } catch {
+      for (const { id } of JSON.parse(options.body).inputs) unanswered.add(id);
       lost();
       return new Response(null, { status: 204 }); // To Dash, "nothing has changed".
     } finally {

@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from dash import Dash, _dash_renderer
-from flask import Flask
+from flask import Flask, Response
 from flask_compress import Compress
 
 from callbacks.parts import PARTS
 from callbacks.server.dashboard import Dashboard, report_failure
+from callbacks.server.editions import keep_editions_apart
 from callbacks.server.hosting import clean_prefix, guard, without_prefix
+from elaan.errors import ElaanError
 from elaan.workspace.library import Library
 from layouts import shell as shell_layout
 from layouts.pages import PAGES
@@ -26,6 +28,8 @@ def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
     guard(server, hosts)
     server.config.update(COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=2)
     Compress(server)
+    keep_editions_apart(server, library)
+    server.register_error_handler(ElaanError, _refusal)
     server.wsgi_app = without_prefix(server.wsgi_app, prefix)  # type: ignore[assignment]
     app = Dash(
         "elaan",
@@ -52,6 +56,11 @@ def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
         part.register(dashboard)
     app.layout = lambda: shell_layout.shell(_settings(dashboard))
     return app
+
+
+def _refusal(error: ElaanError) -> Response:
+    """For a route with no answer of its own to a refusal, such as of a study that is gone."""
+    return Response(f"{error}\n", 404, mimetype="text/plain")
 
 
 def _settings(dashboard: Dashboard) -> dict[str, Any]:

@@ -12,8 +12,11 @@ from typing import Any
 from dash import Dash, Input, State, ctx, set_props
 from dash.dependencies import DashDependency, Output
 from dash.exceptions import PreventUpdate
+from flask import g
 
+from callbacks.server.editions import StudyReplacedError
 from elaan.errors import ElaanError
+from elaan.workspace.jobs import Jobs
 from elaan.workspace.library import Library
 from layouts.state.view import View
 
@@ -22,11 +25,12 @@ Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
 class Dashboard:
-    """The Dash app and the studies, as each page's `register` receives them."""
+    """The Dash app, the studies and the queue of fits, as each page's `register` receives them."""
 
     def __init__(self, app: Dash, library: Library) -> None:
         self.app = app
         self.library = library
+        self.jobs = Jobs(library)
         self.watchers: list[dict[str, Any]] = []
 
     def view(self, keys: Mapping[str, object]) -> View:
@@ -97,6 +101,11 @@ def go(**patch: object) -> None:
     _signal("patch", patch)
 
 
+def refresh() -> None:
+    """From inside a callback that has changed the study, draw the visitor's whole page again."""
+    g.redraws_own_change = True
+
+
 def notify(message: str) -> None:
     """From inside a callback, show the visitor a passing notice."""
     _signal("notice", message)
@@ -104,7 +113,7 @@ def notify(message: str) -> None:
 
 def explain(error: Exception) -> str:
     """What a visitor is told of a failure. Only a refusal's own words reach them."""
-    if isinstance(error, ElaanError):
+    if isinstance(error, ElaanError | StudyReplacedError):
         return str(error)
     logging.getLogger("elaan").error("A request failed", exc_info=error)
     return "Something went wrong, and part of this page could not be updated. The log says more."

@@ -1,22 +1,31 @@
 """The study file's container: a zip of JSON, Parquet and plain arrays, with no pickle in it."""
 
+import errno
+import hashlib
 import io
 import json
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from elaan.errors import ElaanError
+from elaan.errors import ElaanError, OutOfMemoryError
 from elaan.files import atomic_write
 
 FORMAT = 2
 MANIFEST = "study.json"
 _KIND = "elaan-study"
 _MOST_UNPACKED_BYTES = 8 * 2**30
+
+
+class Edition(NamedTuple):
+    """Hashes of a study file's contents: of what only a refit changes, and of the rest."""
+
+    fit: str
+    details: str
 
 
 class Archive:
@@ -28,6 +37,14 @@ class Archive:
 
     def read(self, name: str) -> bytes:
         return self._contents.read(name)
+
+    def edition(self) -> Edition:
+        """From the zip's own checksums, so that no member need be read."""
+        fit, details = hashlib.sha256(), hashlib.sha256()
+        for member in sorted(self._contents.infolist(), key=lambda member: member.filename):
+            part = details if member.filename.startswith((MANIFEST, "overlays/")) else fit
+            part.update(f"{member.filename} {member.CRC} {member.file_size}".encode())
+        return Edition(fit.hexdigest()[:12], details.hexdigest()[:12])
 
     def members(self, folder: str = "") -> dict[str, bytes]:
         names = [name for name in self._contents.namelist() if name.startswith(folder)]
@@ -43,7 +60,10 @@ class Archive:
 
 @contextmanager
 def open_archive(path: Path) -> Iterator[Archive]:
-    """Open a study file. Whatever goes wrong while it is read becomes one message."""
+    """Open a study file. Whatever goes wrong while it is read becomes one message.
+
+    A message names the file but not its folder, since a shared server's visitors may read it.
+    """
     _check_readable(path)
     try:
         with zipfile.ZipFile(path) as contents:
@@ -51,9 +71,20 @@ def open_archive(path: Path) -> Iterator[Archive]:
     except ElaanError:
         raise
     except Exception as error:
+        if _is_lack_of_memory(error):
+            raise OutOfMemoryError(
+                f"There is not enough memory to open {path.name}. "
+                "Close other programs, or open it on a computer with more."
+            ) from error
+        cause = getattr(error, "strerror", None) or error
         raise ElaanError(
-            f"{path.name} is damaged or cut short ({error}). Copy it again, or fit it anew."
+            f"{path.name} is damaged or cut short ({cause}). Copy it again, or fit it anew."
         ) from error
+
+
+def read_edition(path: Path) -> Edition:
+    with open_archive(path) as archive:
+        return archive.edition()
 
 
 def write_archive(path: Path, manifest: Mapping[str, Any], members: Mapping[str, bytes]) -> None:
@@ -79,14 +110,20 @@ def _array(data: bytes) -> np.ndarray:
     return np.lib.format.read_array(io.BytesIO(data), allow_pickle=False)
 
 
+def _is_lack_of_memory(error: Exception) -> bool:
+    """Python, the system and C++ libraries each have their own way to say so."""
+    is_refused = isinstance(error, OSError) and error.errno == errno.ENOMEM
+    return isinstance(error, MemoryError) or is_refused or "bad_alloc" in str(error)
+
+
 def _check_readable(path: Path) -> None:
     try:
         with path.open("rb") as file:
             start = file.read(64)
     except OSError as error:
         raise ElaanError(
-            f"Cannot open the study {path}: {error.strerror}. "
-            "Check the name, or make a study with `elaan fit`."
+            f"Cannot open the study {path.name}: {error.strerror}. "
+            "Check its name and folder, or fit it again."
         ) from error
     if not start.startswith(b"PK"):
         raise _foreign(path)
@@ -111,5 +148,6 @@ def _manifest(path: Path, contents: zipfile.ZipFile) -> dict[str, Any]:
 
 def _foreign(path: Path) -> ElaanError:
     return ElaanError(
-        f"{path.name} is not an ELAAN study. Give a file written by `elaan fit TABLE --out STUDY`."
+        f"{path.name} is not an ELAAN study. "
+        "Give a .elaan file, which the Data page or `elaan fit` makes from a table."
     )

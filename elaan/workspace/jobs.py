@@ -2,14 +2,18 @@
 
 import atexit
 import concurrent.futures.thread  # noqa: F401 (its exit hook must be older than ours)
+import hashlib
 import logging
 import threading
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Literal
 
 from elaan.errors import ElaanError
+from elaan.files import atomic_write, make_folder
 from elaan.progress import Progress, Step
 from elaan.workspace.library import Library
 from elaan.workspace.recipes import Kept
@@ -19,6 +23,7 @@ State = Literal["waiting", "running", "done", "failed", "cancelled"]
 
 _MOST_ACTIVE = 8
 _MOST_REMEMBERED = 64
+_INTERRUPTED = "ELAAN’s server was restarted before this had finished. Try again."
 _log = logging.getLogger(__name__)
 
 
@@ -66,35 +71,47 @@ class _Job:
 
 
 class Jobs:
-    """Each owner has at most one job, and only its owner's token can see or stop it."""
+    """Each owner has at most one job, and only its owner's token can see or stop it.
+
+    A note on disk stands for each job under way, so that after a restart its owner is told.
+    """
 
     def __init__(self, library: Library) -> None:
         self._library = library
         self._jobs: dict[str, _Job] = {}
-        self._lock = threading.Lock()
-        self._turn = threading.Lock()
+        self._queue: list[_Job] = []
+        self._changed = threading.Condition()
+        self._notes = library.folder / "fitting"
+        self._interrupted = set() if library.read_only else _files_in(self._notes)
+        self._is_quitting = False
         # At exit Python waits for a fit's thread pools, and does so before `atexit`'s hooks run.
-        getattr(threading, "_register_atexit", atexit.register)(self._cancel_all)
+        getattr(threading, "_register_atexit", atexit.register)(self._quit)
 
     def start(self, owner: str, name: str, work: Work) -> None:
         """Begin the work, or queue it. Asking again while it is under way changes nothing."""
         self._library.check_writable()
-        with self._lock:
+        with self._changed:
             if (status := self.status(owner)) and status.active:
                 return
-            over = [token for token, job in self._jobs.items() if not job.status.active]
-            if len(self._jobs) - len(over) >= _MOST_ACTIVE:
+            if sum(not job.cancelled.is_set() for job in self._queue) >= _MOST_ACTIVE:
                 raise ElaanError("Too many fits are waiting. Try again in a few minutes.")
             if len(self._jobs) >= _MOST_REMEMBERED:
-                del self._jobs[over[0]]
+                del self._jobs[next(o for o, job in self._jobs.items() if job not in self._queue)]
             job = self._jobs[owner] = _Job(name)
+            self._queue.append(job)
+            self._interrupted.discard(self._note(owner))
+            with suppress(ElaanError):
+                make_folder(self._notes)
+                with atomic_write(self._note(owner)) as partial:
+                    partial.write_text(name, "utf-8", "replace")
         # A daemon, so that Ctrl-C stops the server at once; a study is only ever saved whole.
-        threading.Thread(target=self._run, args=(job, work), name="elaan-fit", daemon=True).start()
+        arguments = (owner, job, work)
+        threading.Thread(target=self._run, args=arguments, name="elaan-fit", daemon=True).start()
 
     def status(self, owner: str) -> Status | None:
         job = self._jobs.get(owner)
         if job is None:
-            return None
+            return self._status_before_restart(owner)
         status = job.status
         if not status.active:
             return status
@@ -103,32 +120,65 @@ class Jobs:
         return replace(status, state=state, seconds=time.monotonic() - job.started)
 
     def cancel(self, owner: str) -> None:
-        if job := self._jobs.get(owner):
-            job.cancelled.set()
+        with self._changed:
+            if job := self._jobs.get(owner):
+                job.cancelled.set()
+                self._remove_note(owner)
+                self._changed.notify_all()
 
     def dismiss(self, owner: str) -> None:
         """Forget a job that is over."""
-        with self._lock:
+        with self._changed:
             if (status := self.status(owner)) and not status.active:
-                del self._jobs[owner]
+                self._jobs.pop(owner, None)
+                self._remove_note(owner)
 
-    def _cancel_all(self) -> None:
-        for job in list(self._jobs.values()):
-            job.cancelled.set()
+    def _quit(self) -> None:
+        with self._changed:
+            self._is_quitting = True
+            for job in self._queue:
+                job.cancelled.set()
+            self._changed.notify_all()
 
-    def _run(self, job: _Job, work: Work) -> None:
-        with self._turn:
-            try:
-                job.report(Step("Starting"))
-                kept = work(job.report)
-            except (_CancelledError, Exception) as error:
-                if isinstance(error, Exception) and not job.cancelled.is_set():
-                    job.end(replace(job.status, state="failed", refusal=_explain(error)))
-                else:
-                    job.end(replace(job.status, state="cancelled"))
+    def _run(self, owner: str, job: _Job, work: Work) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._queue[0] is job or job.cancelled.is_set())
+        try:
+            job.report(Step("Starting"))
+            kept = work(job.report)
+            ending = replace(job.status, state="done", name=kept.study.name, reused=kept.reused)
+            ending = replace(ending, study_key=self._library.key_of(kept.path))
+        except (_CancelledError, Exception) as error:
+            if isinstance(error, Exception) and not job.cancelled.is_set():
+                ending = replace(job.status, state="failed", refusal=_explain(error))
             else:
-                done = replace(job.status, state="done", name=kept.study.name, reused=kept.reused)
-                job.end(replace(done, study_key=self._library.key_of(kept.path)))
+                ending = replace(job.status, state="cancelled")
+        with self._changed:
+            job.end(ending)
+            self._queue.remove(job)
+            if self._jobs.get(owner) is job and not self._is_quitting:
+                self._remove_note(owner)
+            self._changed.notify_all()
+
+    def _note(self, owner: str) -> Path:
+        return self._notes / hashlib.sha256(owner.encode()).hexdigest()[:32]
+
+    def _remove_note(self, owner: str) -> None:
+        with suppress(OSError):
+            self._note(owner).unlink()
+
+    def _status_before_restart(self, owner: str) -> Status | None:
+        if (note := self._note(owner)) in self._interrupted:
+            with suppress(OSError):
+                return Status(note.read_text("utf-8", "replace"), "failed", refusal=_INTERRUPTED)
+        return None
+
+
+def _files_in(folder: Path) -> set[Path]:
+    try:
+        return set(folder.iterdir())
+    except OSError:
+        return set()
 
 
 def _explain(error: Exception) -> str:
@@ -139,5 +189,5 @@ def _explain(error: Exception) -> str:
     _log.error("A background fit failed", exc_info=error)
     return (
         f"The fit met a fault in ELAAN itself ({type(error).__name__}). "
-        "The terminal that runs ELAAN has the details for a bug report."
+        "ELAAN’s log has the details for a bug report."
     )

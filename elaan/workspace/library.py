@@ -14,16 +14,11 @@ from elaan.errors import ElaanError
 from elaan.files import atomic_write, home, make_folder
 from elaan.memo import Memo
 from elaan.progress import Progress, silent
-from elaan.study.storage import (
-    Summary,
-    load_study,
-    read_summary,
-    rename_study,
-    save_study,
-    update_study,
-)
+from elaan.study.archive import Edition, read_edition
+from elaan.study.storage import Summary, read_summary, save_study
 from elaan.study.study import Study
 from elaan.workspace.demo import fit_demo
+from elaan.workspace.study_file import Opened, StudyFile
 
 DEMO_KEY = "demo"
 LONGEST_NAME = 80
@@ -45,7 +40,8 @@ class Library:
     """The demo, the studies kept in `folder`, those fitted lately elsewhere, and `opened`.
 
     A read-only library with an opened study offers that alone, so that publishing one study
-    does not publish the rest.
+    does not publish the rest. `on_open` is told the key and the edition of each study that is
+    asked for, or None if it does not open, and whether the asker has just changed it.
     """
 
     def __init__(
@@ -53,13 +49,16 @@ class Library:
     ) -> None:
         self.folder = (folder or home()).resolve()
         self.read_only = read_only
+        self.on_open: Callable[[str, Edition | None, bool], None] = lambda *_: None
         self._opened = opened.resolve() if opened else None
         self._kept = self.folder / "studies"
         self._demo = self.folder / "demo" / f"demo-{code_key('workspace/demo.py')}.elaan"
         self._recent = self.folder / "recent.json"
         self._default = self.key_of(self._opened) if self._opened else None
-        self._loaded = Memo(_STUDIES_IN_MEMORY)
-        self._built = Memo(1)
+        self._files = Memo(_STUDIES_IN_MEMORY)
+        self._demo_file = StudyFile(self._demo)
+        self._unsaved_demo: Opened | None = None
+        self._fitting_demo = threading.Lock()
         self._updating = threading.Lock()
 
     def entries(self) -> list[Entry]:
@@ -81,14 +80,10 @@ class Library:
 
     def get(self, key: str, progress: Progress = silent) -> Study:
         """Open a study, or refuse with a message. `progress` follows the demo's first fit."""
-        path = self.path_of(key)
-        if key == DEMO_KEY:
-            return self._built(key, lambda: self._load_or_fit_demo(progress))
-        try:
-            status = path.stat()
-        except OSError:
-            return load_study(path)  # which says what is wrong
-        return self._loaded((path, status.st_mtime_ns, status.st_size), lambda: load_study(path))
+        return self._open(key, progress).study
+
+    def edition(self, key: str) -> Edition:
+        return self._open(key).edition
 
     def path_of(self, key: str) -> Path:
         paths = self._paths()
@@ -122,16 +117,19 @@ class Library:
         self.check_writable()
         if key == DEMO_KEY:
             raise ElaanError("The demo keeps its name.")
-        rename_study(self.path_of(key), tidy_name(name))
+        with self._updating:
+            file = self._file(key)
+            file.rename(tidy_name(name))
+            self.on_open(key, read_edition(file.path), True)
 
     def update(self, key: str, change: Callable[[Study], Study]) -> Study:
         """Change what needs no refit, such as a study's districts or its columns' roles."""
         self.check_writable()
         with self._updating:
-            study = change(self.get(key))
-            update_study(study, self.path_of(key))
-            if key == DEMO_KEY:
-                self._built = Memo(1)
+            before, file = self._open(key), self._file(key)
+            study = change(before.study)
+            file.update(before, study)
+            self.on_open(key, file.open().edition, True)
         return study
 
     def check_writable(self) -> None:
@@ -141,9 +139,25 @@ class Library:
                 "Run ELAAN on your own computer to fit one."
             )
 
+    def _open(self, key: str, progress: Progress = silent) -> Opened:
+        try:
+            file = self._file(key)
+            opened = self._open_demo(progress) if key == DEMO_KEY else file.open()
+        except ElaanError:
+            self.on_open(key, None, False)
+            raise
+        self.on_open(key, opened.edition, False)
+        return opened
+
+    def _file(self, key: str) -> StudyFile:
+        path = self.path_of(key)
+        return self._demo_file if key == DEMO_KEY else self._files(path, lambda: StudyFile(path))
+
     def _opens(self, key: str) -> bool:
         try:
-            self.get(key)
+            self._file(key).open()
+        except MemoryError:
+            raise
         except ElaanError:
             return False
         return True
@@ -178,18 +192,24 @@ class Library:
             return Entry(key, path.stem, refusal=str(error))
         return Entry(key, summary.name, summary)
 
-    def _load_or_fit_demo(self, progress: Progress) -> Study:
-        with suppress(ElaanError):
-            return load_study(self._demo)
-        study = fit_demo(progress)
-        # With nowhere to keep it, the demo still opens, and is fitted again next time.
-        with suppress(ElaanError):
+    def _open_demo(self, progress: Progress) -> Opened:
+        with self._fitting_demo:
+            if not (self._unsaved_demo or self._opens(DEMO_KEY)):
+                self._keep_demo(fit_demo(progress))
+            return self._unsaved_demo or self._demo_file.open()
+
+    def _keep_demo(self, study: Study) -> None:
+        """With nowhere to keep it, the demo still opens, and is fitted again next time."""
+        try:
             make_folder(self._demo.parent)
             save_study(study, self._demo)
-            for superseded in set(self._demo.parent.glob("demo-*.elaan")) - {self._demo}:
-                with suppress(OSError):
-                    superseded.unlink()
-        return study
+        except ElaanError:
+            self._unsaved_demo = Opened(study, Edition(code_key(), "unsaved"))
+            return
+        self._demo_file.hold(study)
+        for superseded in set(self._demo.parent.glob("demo-*.elaan")) - {self._demo}:
+            with suppress(OSError):
+                superseded.unlink()
 
 
 def tidy_name(name: str) -> str:

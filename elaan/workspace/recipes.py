@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
@@ -13,12 +12,12 @@ from elaan.data.census.releases import find_release
 from elaan.data.ids.places import state_code, state_name
 from elaan.data.limits import check_file
 from elaan.data.reading import ReadOptions
-from elaan.errors import ElaanError
 from elaan.progress import Progress, Step, silent
 from elaan.study.fitting import fit_study
-from elaan.study.storage import load_study, save_study
+from elaan.study.storage import save_study
 from elaan.study.study import Study
 from elaan.workspace.library import Library, tidy_name
+from elaan.workspace.study_file import load_if_whole
 
 
 @dataclass(frozen=True)
@@ -59,9 +58,7 @@ def fit_recipe(library: Library, recipe: Recipe, progress: Progress = silent) ->
     name = tidy_name(recipe.name)
     progress(Step("Looking for an earlier fit of these files"))
     path = library.place_for(recipe.fingerprint())
-    study = None
-    with suppress(ElaanError):
-        study = load_study(path)
+    study = load_if_whole(path)
     reused = study is not None
     if study is None:
         study = fit_study(

@@ -15,7 +15,7 @@ def reading(visitor):
     return visitor.page.inner_text("#slider-reading strong")
 
 
-def sizes(study, structure="interactions"):
+def sizes(study, structure="hierarchy"):
     return [point.n_effects for point in study.paths[structure].points]
 
 
@@ -32,7 +32,7 @@ def test_a_fast_drag_ends_on_its_last_model_and_is_one_step_back(visit, demo_stu
     page.go_back()
     assert "size" not in visitor.settle().keys
     assert page.inner_text("h1") == at_best
-    assert reading(visitor) == f"{demo_study.at().path_point.n_effects} effects"
+    assert reading(visitor).endswith(f", {demo_study.opening().path_point.n_effects} plots")
 
     page.get_by_role("button", name="Grow the model").click()
     page.wait_for_function("size => elaan.state().size >= size", arg=sizes(demo_study)[2])
@@ -52,7 +52,7 @@ def test_two_visitors_do_not_disturb_each_other_and_a_copied_link_is_the_view(vi
     first.page.get_by_role("button", name="Copy a link").click()
     link = first.page.evaluate("navigator.clipboard.readText()")
     assert second.open(link.removeprefix(second.url)).page.inner_text("#page") == moved
-    assert reading(second) == f"{size} effects"
+    assert reading(second) == f"{size} covariates, {size} plots"
     expect(second.page.get_by_role("radio", name="Main effects")).to_be_checked()
     expect(first.open("path").page.locator("html")).to_have_attribute("data-theme", "dark")
 

@@ -163,12 +163,40 @@ def test_quitting_does_not_wait_for_a_fit():
     assert (result.returncode, result.stderr) == (0, "")
 
 
-def test_the_queue_is_bounded(library):
-    jobs = Jobs(library)
+def test_the_queue_is_bounded_and_in_order_and_a_cancelled_fit_leaves_it(library):
+    jobs, gate, order = Jobs(library), threading.Event(), []
+
+    def work(owner, progress):
+        order.append(owner)
+        gate.wait()
+        raise ElaanError("Over.")
+
     for owner in "12345678":
-        jobs.start(owner, "Rates", endless)
+        jobs.start(owner, "Rates", partial(work, owner))
     with pytest.raises(ElaanError, match="Too many"):
         jobs.start("9", "Rates", endless)
-    for owner in "12345678":
+    for owner in "23":
         jobs.cancel(owner)
+    for owner in "92":
+        jobs.start(owner, "Rates", partial(work, owner))
+    gate.set()
     fit_threads_end()
+    assert "".join(order) == "14567892"
+
+
+def test_after_a_restart_only_a_fit_that_was_cut_off_is_reported(library):
+    jobs = Jobs(library)
+    jobs.start("ben", "Failed", lambda progress: 1 / 0)
+    wait_for(jobs, "ben", "failed")
+    for owner in ("ana", "cal"):
+        jobs.start(owner, "Rates", endless)
+    jobs.cancel("cal")
+    jobs._quit()
+    fit_threads_end()
+    restarted = Jobs(library)
+    assert (restarted.status("ben"), restarted.status("cal")) == (None, None)
+    status = restarted.status("ana")
+    assert (status.name, status.state) == ("Rates", "failed")
+    assert "restarted" in status.refusal
+    restarted.dismiss("ana")
+    assert restarted.status("ana") is Jobs(library).status("ana") is None

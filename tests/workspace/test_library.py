@@ -1,5 +1,6 @@
 import re
 import shutil
+from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -9,6 +10,7 @@ from elaan.errors import ElaanError
 from elaan.study.storage import rename_study, save_study
 from elaan.workspace import demo as demo_module
 from elaan.workspace import library as library_module
+from elaan.workspace import study_file
 from elaan.workspace.library import DEMO_KEY, Library
 
 
@@ -34,6 +36,7 @@ def demo_fits(monkeypatch, small_study):
     fits = []
     monkeypatch.setattr(demo_module, "write_demo", partial(write_demo, n_tracts=60))
     monkeypatch.setattr(demo_module, "fit_study", lambda *_, **k: fits.append(k) or small_study)
+    monkeypatch.setattr(demo_module, "with_demo_overlays", lambda study: study)
     return fits
 
 
@@ -148,3 +151,59 @@ def test_other_code_fits_its_own_demo_and_clears_the_last(home, demo_fits, monke
     library.get(DEMO_KEY)
     assert len(demo_fits) == 2
     assert list((home / "demo").iterdir()) == [library.path_of(DEMO_KEY)]
+
+
+def test_a_change_made_here_is_kept_without_a_reload_and_is_the_same_fit(home, keep, monkeypatch):
+    library = Library(home)
+    key = library.key_of(keep("Before"))
+    before, table = library.edition(key), library.get(key).table
+    changed = library.update(key, lambda study: replace(study, opens_on="best"))
+    assert library.get(key) is changed
+    library.rename(key, "After")
+    library.path_of(key).touch()
+    assert library.get(key).table is table
+    assert library.edition(key).fit == before.fit
+    assert library.edition(key).details != before.details
+    fresh = Library(home)
+    assert (fresh.get(key).name, fresh.get(key).opens_on) == ("After", "best")
+    assert fresh.edition(key) == library.edition(key)
+
+
+def test_a_change_is_never_written_into_a_study_that_took_its_place(home, keep, demo_study_path):
+    library = Library(home)
+    path = keep("Before")
+
+    def change(study):
+        shutil.copy(demo_study_path, path)
+        return study
+
+    with pytest.raises(ElaanError, match="replaced"):
+        library.update(library.key_of(path), change)
+    assert path.read_bytes() == demo_study_path.read_bytes()
+
+
+def test_a_study_replaced_while_it_loads_gets_its_own_edition(
+    home, keep, demo_study_path, monkeypatch
+):
+    path, load = keep("Before"), study_file.load_study
+    monkeypatch.setattr(study_file, "load_study", lambda p: load(shutil.copy(demo_study_path, p)))
+    library = Library(home)
+    assert library.edition(library.key_of(path)) == study_file.read_edition(demo_study_path)
+
+
+@pytest.mark.parametrize("error", [MemoryError(), RuntimeError("std::bad_alloc")])
+def test_lack_of_memory_is_not_damage(home, keep, demo_fits, monkeypatch, error):
+    def fail(*arguments, **options):
+        raise error
+
+    Library(home).get(DEMO_KEY)
+    path = keep("Large")
+    monkeypatch.setattr("pandas.read_parquet", fail)
+    # Each of these passes over, or replaces, a study that is damaged.
+    library = Library(home)
+    for act in (library.default_key, partial(library.get, DEMO_KEY)):
+        with pytest.raises(ElaanError, match="not enough memory"):
+            act()
+    with pytest.raises(ElaanError, match="not enough memory"):
+        study_file.load_if_whole(path)
+    assert len(demo_fits) == 1
