@@ -80,13 +80,13 @@ def fetch_study(
     year: int | None = None,
     states: Sequence[str] = (),
     progress: Progress = silent,
+    block_groups: bool = False,
 ) -> Kept:
     """Download a release of the Planning Database with its boundaries, and fit it."""
     library.check_writable()
-    table, boundaries, codes = fetch_release(year, states, progress)
-    recipe = Recipe(
-        release_name(year, codes), (table,), tuple(boundaries), ReadOptions(states=codes)
-    )
+    table, boundaries, codes = fetch_release(year, states, progress, block_groups)
+    name = release_name(year, codes) + (", block groups" if block_groups else "")
+    recipe = Recipe(name, (table,), tuple(boundaries), ReadOptions(states=codes))
     return fit_recipe(library, recipe, progress)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from elaan.data.census.releases import DEFAULT_YEAR, RELEASES, UNCOVERED_STATES
+from elaan.data.census.releases import NEWEST_YEAR, RELEASES, UNCOVERED_STATES
 from elaan.data.ids.places import STATE_NAMES
 from elaan.workspace.jobs import Status
 from layouts.components import aria, icon, link
@@ -17,7 +17,11 @@ _POLL_MS = 600
 
 def fetch_card() -> html.Section:
     years: Any = [
-        {"value": str(release.year), "label": f"{release.year} (ACS {release.survey_years})"}
+        {
+            "value": str(release.year),
+            "label": f"{release.year} (ACS {release.survey_years}, "
+            f"{release.boundary_year // 10 * 10} tracts)",
+        }
         for release in reversed(RELEASES)
     ]
     states: Any = [
@@ -30,7 +34,7 @@ def fetch_card() -> html.Section:
             id="data-year",
             label="Release",
             data=years,
-            value=str(DEFAULT_YEAR),
+            value=str(NEWEST_YEAR),
             allowDeselect=False,
         ),
         dmc.MultiSelect(
