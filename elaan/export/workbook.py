@@ -8,10 +8,10 @@ import pandas as pd
 import xlsxwriter
 
 from elaan.errors import ElaanError
-from elaan.export.about import FICTIONAL_NOTICE, definitions, plan_facts, provenance
+from elaan.export.about import FICTIONAL_NOTICE, provenance
+from elaan.export.contents import Contents
 from elaan.export.sheet_rows import fill_sheets
 from elaan.outreach import advice
-from elaan.outreach.plan import Plan
 from elaan.progress import Progress
 from elaan.study.snapshot import Snapshot
 
@@ -36,15 +36,14 @@ _PLAN_HEADINGS = {
 }
 
 
-def write_workbook(
-    frame: pd.DataFrame, snapshot: Snapshot, plan: Plan | None, path: Path, progress: Progress
-) -> None:
+def write_workbook(contents: Contents, path: Path, progress: Progress) -> None:
+    frame = contents.frame
     if len(frame) > _MOST_ROWS:
         raise ElaanError(f"A sheet holds {_MOST_ROWS:,} rows, not {len(frame):,}. Export a CSV.")
     blank = io.BytesIO()
     with xlsxwriter.Workbook(blank, {"in_memory": True}) as book:
-        sheets = _Sheets(book, snapshot)
-        sheets.write(frame, plan)
+        sheets = _Sheets(book, contents.snapshot)
+        sheets.write(contents)
     # A style has its index only once the workbook is closed.
     tables = {
         position: (table, [style.xf_index for style in styles])
@@ -64,16 +63,16 @@ class _Sheets:
             bold=True, font_color="#FFFFFF", bg_color="#22313F", text_wrap=True, valign="vcenter"
         )
 
-    def write(self, frame: pd.DataFrame, plan: Plan | None) -> None:
-        study = self.snapshot.study
+    def write(self, contents: Contents) -> None:
+        study, frame, plan = self.snapshot.study, contents.frame, contents.plan
         self.book.set_properties(
             {"title": study.name, "comments": FICTIONAL_NOTICE * study.fictional}
         )
         headings = {name: label for name, label in _PLAN_HEADINGS.items() if plan and name in frame}
         if headings:
             self._table("Plan", frame[list(headings)], list(headings.values()), wrap=True)
-        self._table(f"{study.table.area.capitalize()}s", frame, list(frame.columns), wrap=False)
-        meanings = definitions(study)
+        self._table(contents.name, frame, list(frame.columns), wrap=False)
+        meanings = contents.meanings
         terms = [
             (
                 f"{name} ({headings[name]})" if headings.get(name, name) != name else name,
@@ -84,7 +83,7 @@ class _Sheets:
         if plan:
             terms += [(f"Suggestion: {s.title}", s.text) for s in advice.SUGGESTIONS]
         self._notes("Definitions", ("Column", "Meaning"), terms)
-        facts = [*provenance(self.snapshot), *(plan_facts(plan) if plan else [])]
+        facts = [*provenance(self.snapshot), *contents.facts]
         self._notes("About", ("About this file", ""), facts)
 
     def _style(self, **properties: Any) -> Any:
@@ -110,6 +109,8 @@ class _Sheets:
             width = max(len(word) for word in heading.split()) + 4
             if pd.api.types.is_numeric_dtype(frame[column]):
                 pattern = "#,##0" if column in _WHOLE_NUMBERS else "0.0" if is_rate else "General"
+                if column == "budget":
+                    pattern, width = "$#,##0.00", 18
                 styles.append(self._style(num_format=pattern))
             else:
                 longest = max(map(len, frame[column].dropna().unique()), default=0)
@@ -117,7 +118,9 @@ class _Sheets:
                 styles.append(self._style(num_format="@", text_wrap=wrap))
             sheet.set_column(position, position, width, styles[-1])
             sheet.write_string(0, position, heading, self.heading)
-        sheet.freeze_panes(1, list(frame.columns).index("GEOID") + 1)
+        sheet.freeze_panes(
+            1, list(frame.columns).index("GEOID" if "GEOID" in frame else "name") + 1
+        )
         sheet.autofilter(0, 0, len(frame), len(headings) - 1)
         self.tables[sheet.index] = frame, styles
 

@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from elaan.errors import ElaanError
-from elaan.export.about import provenance
+from elaan.export.about import definitions, plan_facts, provenance
+from elaan.export.contents import Contents
 from elaan.export.tables import plan_frame, tract_frame
 from elaan.files import atomic_write, check_writable
 from elaan.outreach.plan import Plan
@@ -54,14 +55,16 @@ def export_tracts(
     chosen = np.arange(len(snapshot.predicted))
     if rows is not None:
         chosen = chosen[np.asarray(rows)] if np.size(rows) else chosen[:0]
-    _write(tract_frame(snapshot, chosen, progress), snapshot, chosen, None, path, progress)
+    frame = tract_frame(snapshot, chosen, progress)
+    write_contents(_of_tracts(snapshot, frame, chosen, None), path, progress)
 
 
 def export_plan(plan: Plan, path: Path | str, progress: Progress = silent) -> None:
     """Write a plan's tracts by rank, with their reasons, segments and suggestions."""
     path = Path(path)
     check_export(path, plan.snapshot.study)
-    _write(plan_frame(plan, progress), plan.snapshot, plan.rows, plan, path, progress)
+    frame = plan_frame(plan, progress)
+    write_contents(_of_tracts(plan.snapshot, frame, plan.rows, plan), path, progress)
 
 
 def csv_text(frame: pd.DataFrame) -> str:
@@ -75,42 +78,43 @@ def csv_text(frame: pd.DataFrame) -> str:
     return safe.rename(columns=defuse).to_csv(index=False, lineterminator="\r\n")
 
 
-def _write(
-    frame: pd.DataFrame,
-    snapshot: Snapshot,
-    rows: np.ndarray,
-    plan: Plan | None,
-    path: Path,
-    progress: Progress,
-) -> None:
+def _of_tracts(
+    snapshot: Snapshot, frame: pd.DataFrame, rows: np.ndarray, plan: Plan | None
+) -> Contents:
+    study = snapshot.study
+    shapes = study.geography.shapes[rows] if study.geography else None
+    name, facts = f"{study.table.area.capitalize()}s", plan_facts(plan) if plan else []
+    return Contents(snapshot, frame, shapes, name, "tracts", definitions(study), facts, plan)
+
+
+def write_contents(contents: Contents, path: Path, progress: Progress) -> None:
     suffix = path.suffix.lower()
     progress(Step(f"Writing {FORMATS[suffix]}"))
     with atomic_write(path) as partial:
         if suffix == ".csv":
-            partial.write_bytes(csv_text(frame).encode("utf-8"))
+            partial.write_bytes(csv_text(contents.frame).encode("utf-8"))
         elif suffix == ".xlsx":
             from elaan.export.workbook import write_workbook
 
-            write_workbook(frame, snapshot, plan, partial, progress)
+            write_workbook(contents, partial, progress)
         else:
-            _write_shapes(frame, snapshot, rows, partial)
+            _write_shapes(contents, partial)
 
 
-def _write_shapes(frame: pd.DataFrame, snapshot: Snapshot, rows: np.ndarray, path: Path) -> None:
+def _write_shapes(contents: Contents, path: Path) -> None:
     """A tract with no shape keeps its line, with an empty geometry."""
     import geopandas
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    geography = snapshot.study.geography
-    assert geography is not None
-    shapes = geopandas.GeoDataFrame(frame, geometry=geography.shapes[rows], crs="EPSG:4326")
-    about = " ".join(f"{label}: {text.rstrip('.')}." for label, text in provenance(snapshot))
+    shapes = geopandas.GeoDataFrame(contents.frame, geometry=contents.shapes, crs="EPSG:4326")
+    facts = [*provenance(contents.snapshot), *contents.facts]
+    about = " ".join(f"{label}: {text.rstrip('.')}." for label, text in facts)
     if path.suffix.lower() == ".gpkg":
         # Version 1.2 opens without a warning in older GIS programs.
         options = {"driver": "GPKG", "promote_to_multi": True, "VERSION": "1.2"}
     else:
         options = {"driver": "GeoJSON", "RFC7946": "YES"}
     try:
-        shapes.to_file(path, layer="tracts", layer_options={"DESCRIPTION": about}, **options)
+        shapes.to_file(path, layer=contents.layer, layer_options={"DESCRIPTION": about}, **options)
     except (DataLayerError, DataSourceError) as error:
         raise OSError(str(error)) from error
