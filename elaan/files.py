@@ -87,10 +87,8 @@ def atomic_write(path: Path) -> Iterator[Path]:
             "Check that the disk has room and that no other program holds the file open."
         ) from error
     finally:
-        # SQLite keeps journals beside a GeoPackage.
-        for ending in ("", "-journal", "-wal", "-shm"):
-            with suppress(OSError):
-                partial.with_name(partial.name + ending).unlink()
+        with suppress(OSError):
+            partial.unlink()
 
 
 def clear_abandoned(folder: Path) -> None:

@@ -11,7 +11,6 @@ import os, pathlib, sys
 from elaan.files import atomic_write
 with atomic_write(pathlib.Path(sys.argv[1])) as partial:
     partial.write_text("half")
-    pathlib.Path(f"{partial}-journal").write_text("SQLite's")
     os._exit(1)
 """
 
@@ -28,7 +27,7 @@ def names(folder):
 @pytest.mark.skipif(os.name == "nt", reason="Windows goes by age")
 def test_the_next_write_clears_what_a_killed_one_left(tmp_path):
     subprocess.run([sys.executable, "-c", KILLED, tmp_path / "first.gpkg"], check=False)
-    assert len(names(tmp_path)) == 2
+    assert len(names(tmp_path)) == 1
     write(tmp_path / "second.csv")
     assert names(tmp_path) == ["second.csv"]
 

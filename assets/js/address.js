@@ -7,7 +7,11 @@
   let settings, keys, waiting;
 
   function read() {
-    const query = Object.fromEntries(new URLSearchParams(location.search));
+    const { keys: query, isCut } = elaan.links.readKeys(location);
+    if (isCut) {
+      const text = "The link was cut short, so its list of tracts is lost. Ask for the whole of it.";
+      elaan.notify(text, { symbol: "warning", stay: true });
+    }
     delete query.theme;
     let page = location.pathname.slice(root.length).replace(/\/$/, "") || "map";
     if (!Object.hasOwn(settings.pages, page)) {
@@ -31,8 +35,7 @@
   }
 
   function href({ page, ...query }) {
-    const search = String(new URLSearchParams(query)).replaceAll("%2C", ",");
-    return `${root}${page === "map" ? "" : page}?${search}`;
+    return `${root}${page === "map" ? "" : page}${elaan.links.writeKeys(query)}`;
   }
 
   function write(method) {
@@ -61,7 +64,7 @@
   function publish() {
     clearTimeout(waiting);
     waiting = undefined;
-    if (location.pathname + location.search !== href(keys)) write("replaceState");
+    if (location.pathname + location.search + location.hash !== href(keys)) write("replaceState");
     const all = state();
     send("address", all);
     for (const watcher of settings.watchers) {

@@ -4,9 +4,10 @@
   const NEWLINE = 10;
 
   /* The server sends lines of JSON, the last of which names the file, and then the file. */
-  async function receive(address, signal, onStep) {
-    const response = await fetch(address, { signal });
-    if (!response.ok) throw new TypeError(response.statusText);
+  async function receive(route, keys, signal, onStep) {
+    const response = await elaan.links.fetchWithKeys(route, keys, { signal });
+    if (response.status === 413) throw new Error("The plan lists more tracts than this server takes.");
+    if (!response.ok) throw new Error(`The server refused the download (error ${response.status}).`);
     const reader = response.body.getReader();
     const chunks = [];
     let pending = new Uint8Array();
@@ -31,7 +32,7 @@
     return { blob, name: file.name };
   }
 
-  async function download(address) {
+  async function download(route, keys) {
     const stop = new AbortController();
     const text = element("p", {}, "Preparing the file…");
     const bar = element("progress", { "aria-label": "Progress of the download" });
@@ -39,7 +40,7 @@
     const notice = element("div", { class: "notice" }, elaan.icon("download"), text, bar, cancel);
     document.getElementById("notices").append(notice);
     try {
-      const { blob, name } = await receive(address, stop.signal, ({ stage, fraction }) => {
+      const { blob, name } = await receive(route, keys, stop.signal, ({ stage, fraction }) => {
         if (text.textContent !== `${stage}…`) text.textContent = `${stage}…`;
         if (fraction === null) bar.removeAttribute("value");
         else bar.value = fraction;
@@ -61,8 +62,9 @@
     const menu = document.querySelector(".takeaway-more[open]");
     if (menu && (route || !menu.contains(event.target))) menu.open = false;
     if (!route) return;
-    const address = route + new URL(elaan.href({ at: null }), location.href).search;
-    if (route.startsWith("print/")) open(new URL(address, document.baseURI), "_blank");
-    else download(address);
+    const { keys } = elaan.links.readKeys(new URL(elaan.href({ at: null }), location.href));
+    if (!route.startsWith("print/")) return void download(route, keys);
+    const edition = elaan.editions.fit() ?? "";
+    open(new URL(route + elaan.links.writeKeys({ ...keys, edition }), document.baseURI), "_blank");
   });
 })();

@@ -17,13 +17,14 @@ def register(dashboard: Dashboard) -> None:
     # The page's first request of its own: one that follows another site's link hides the cookie.
     @dashboard.app.server.after_request
     def give_token(response: Response) -> Response:
-        if request.path.endswith("/_dash-layout") and not is_token(request.cookies.get(COOKIE, "")):
+        if request.path.endswith("/_dash-layout"):
+            token = request.cookies.get(COOKIE, "")
             response.set_cookie(
                 COOKIE,
-                secrets.token_hex(16),
+                token if is_token(token) else secrets.token_hex(16),
                 max_age=_COOKIE_SECONDS,
                 path=dashboard.app.config.requests_pathname_prefix,
-                secure=request.is_secure,
+                secure=_is_over_https(),
                 httponly=True,
                 samesite="Strict",
             )
@@ -46,3 +47,12 @@ def redraw(store: str) -> None:
 
 def refusal(error: ElaanError, status: int) -> Response:
     return Response(str(error), status, mimetype="text/plain")
+
+
+def _is_over_https() -> bool:
+    """A proxy speaks plain HTTP to us, but it or the browser says what the visitor used.
+
+    Neither need be trusted: a false word only spoils the speaker's own cookie.
+    """
+    said = (request.headers.get(name, "") for name in ("X-Forwarded-Proto", "Referer"))
+    return request.is_secure or any(text.lower().startswith("https") for text in said)

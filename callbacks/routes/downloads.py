@@ -2,65 +2,43 @@
 
 import json
 import queue
-import re
+import shutil
 import tempfile
 import threading
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from flask import Response, request
 
-from callbacks.plans import filled_plan
+from callbacks.routes.exports import EXPORTS, Export, prepare
 from callbacks.server.dashboard import Dashboard, explain
 from elaan.errors import ElaanError
-from elaan.export import FORMATS, export_plan, export_tracts
-from elaan.export.writing import GEOGRAPHIC
-from elaan.progress import Progress, Step
-from layouts.state.view import View
+from elaan.progress import Step
 
 _CHUNK = 1 << 20
-Export = Callable[[Path, Progress], None]
+_FOLDER_PREFIX = "elaan-download-"
+_ABANDONED_AFTER_SECONDS = 24 * 3600
 
 
 def register(dashboard: Dashboard) -> None:
     server = dashboard.app.server
-    # Whole-study exports take seconds of Python each; more at once would stall every visitor.
+    # A large export holds a second copy of the study, and one of the server's threads.
     turns = threading.BoundedSemaphore(2)
 
-    @server.get("/download/<any(tracts,plan):what>.<suffix>")
+    @server.get(f"/download/<any({','.join(EXPORTS)}):what>.<suffix>")
     def download(what: str, suffix: str) -> Response:
         """A line of JSON for each step of the work, one that names the file, then the file."""
         view = dashboard.view(request.args)
         try:
-            name, export = _export(view, what, f".{suffix}")
+            name, export = prepare(view, request.args.to_dict(), what, f".{suffix}")
         except ElaanError as error:
             return Response(_line(error=str(error)), mimetype="application/octet-stream")
         headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
         return Response(
             _stream(name, export, turns), headers=headers, mimetype="application/octet-stream"
         )
-
-
-def _export(view: View, what: str, suffix: str) -> tuple[str, Export]:
-    """The file's name, and the work that writes it."""
-    study, snapshot = view.study, view.snapshot
-    if suffix not in FORMATS:
-        raise ElaanError(f"Choose one of these formats: {', '.join(FORMATS.values())}.")
-    if suffix in GEOGRAPHIC and study.geography is None:
-        raise ElaanError(
-            f"{FORMATS[suffix]} needs boundaries, and this study has none. Choose Excel or CSV."
-        )
-    plan = filled_plan(view) if what == "plan" else None
-    subject = f"plan {plan.where}" if plan else f"{study.name} {study.table.area}s"
-    stem = re.sub(r"[\W_]+", "-", f"{'fictional ' * study.fictional}{subject}".lower())
-
-    def export(path: Path, progress: Progress) -> None:
-        if plan:
-            export_plan(plan, path, progress)
-        else:
-            export_tracts(snapshot, path, progress=progress)
-
-    return f"{stem[:80].strip('-')}{suffix}", export
 
 
 def _stream(name: str, export: Export, turns: threading.BoundedSemaphore) -> Iterator[bytes]:
@@ -83,7 +61,8 @@ def _stream(name: str, export: Export, turns: threading.BoundedSemaphore) -> Ite
         except Exception as error:
             events.put(error)
 
-    with tempfile.TemporaryDirectory(prefix="elaan-") as folder:
+    _clear_abandoned()
+    with tempfile.TemporaryDirectory(prefix=_FOLDER_PREFIX) as folder:
         path = Path(folder) / f"export{Path(name).suffix}"
         worker = threading.Thread(target=work, args=(path,), daemon=True)
         worker.start()
@@ -95,12 +74,20 @@ def _stream(name: str, export: Export, turns: threading.BoundedSemaphore) -> Ite
             worker.join()
             turns.release()
         if event is not None:
-            yield _line(error=explain(event))
+            yield _line(error=explain(event).replace(str(path), name))
             return
         yield _line(name=name, size=path.stat().st_size)
         with path.open("rb") as file:
             while chunk := file.read(_CHUNK):
                 yield chunk
+
+
+def _clear_abandoned() -> None:
+    """A killed server leaves its folder, and Windows never empties the temporary one."""
+    for folder in Path(tempfile.gettempdir()).glob(f"{_FOLDER_PREFIX}*"):
+        with suppress(OSError):
+            if time.time() - folder.stat().st_mtime > _ABANDONED_AFTER_SECONDS:
+                shutil.rmtree(folder)
 
 
 def _line(**fields: object) -> bytes:

@@ -4,14 +4,16 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from dash import Dash, _dash_renderer
+import dash
+from dash import Dash
 from flask import Flask, Response
 from flask_compress import Compress
 
 from callbacks.parts import PARTS
 from callbacks.server.dashboard import Dashboard, report_failure
 from callbacks.server.editions import keep_editions_apart
-from callbacks.server.hosting import clean_prefix, guard, without_prefix
+from callbacks.server.hosting import clean_prefix, guard, name_file_types, without_prefix
+from callbacks.server.long_links import open_long_printouts, with_keys_in_body
 from elaan.errors import ElaanError
 from elaan.workspace.library import Library
 from layouts import shell as shell_layout
@@ -21,8 +23,7 @@ ASSETS = Path(__file__).resolve().parents[2] / "assets"
 
 
 def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
-    # Mantine needs React 19, and this is the documented way to ask Dash for it.
-    _dash_renderer._set_react_version("19.2.4")
+    _ask_for_react_19()
     prefix = clean_prefix(prefix)
     server = Flask("elaan", static_folder=None)
     guard(server, hosts)
@@ -30,7 +31,10 @@ def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
     Compress(server)
     keep_editions_apart(server, library)
     server.register_error_handler(ElaanError, _refusal)
-    server.wsgi_app = without_prefix(server.wsgi_app, prefix)  # type: ignore[assignment]
+    name_file_types(server)
+    open_long_printouts(server, prefix)
+    wrapped = without_prefix(with_keys_in_body(server.wsgi_app), prefix)
+    server.wsgi_app = wrapped  # type: ignore[assignment]
     app = Dash(
         "elaan",
         server=server,  # type: ignore[arg-type]
@@ -56,6 +60,18 @@ def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
         part.register(dashboard)
     app.layout = lambda: shell_layout.shell(_settings(dashboard))
     return app
+
+
+def _ask_for_react_19() -> None:
+    """Mantine needs it. Dash takes only the exact versions that it ships, and only privately.
+
+    A Dash without this switch is left to its default, which by then should be new enough.
+    """
+    renderer = getattr(dash, "_dash_renderer", None)
+    shipped = getattr(renderer, "_available_react_versions", ())
+    suitable = [version for version in shipped if version.startswith("19.")]
+    if suitable and (choose := getattr(renderer, "_set_react_version", None)):
+        choose(max(suitable))
 
 
 def _refusal(error: ElaanError) -> Response:

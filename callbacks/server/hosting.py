@@ -17,6 +17,13 @@ CONTENT_POLICY = (
     f"style-src 'self' 'unsafe-inline'; connect-src 'self' blob: data: {STREETS_ORIGIN}; "
     f"img-src 'self' blob: data: {STREETS_ORIGIN}; object-src 'none'; frame-ancestors 'self'"
 )
+FILE_TYPES = {
+    "css": "text/css",
+    "js": "text/javascript",
+    "mjs": "text/javascript",
+    "svg": "image/svg+xml",
+    "woff2": "font/woff2",
+}
 
 
 def clean_prefix(prefix: str) -> str:
@@ -58,6 +65,17 @@ def guard(server: Flask, hosts: Iterable[str]) -> None:
     def confine(response: Response) -> Response:
         response.headers.setdefault("Content-Security-Policy", CONTENT_POLICY)
         response.headers["X-Content-Type-Options"] = "nosniff"
+        return response
+
+
+def name_file_types(server: Flask) -> None:
+    """Python asks the Windows registry, where a script may be text, which no browser will run."""
+
+    @server.after_request
+    def name_type(response: Response) -> Response:
+        is_file = request.path.startswith(("/assets/", "/_dash-component-suites/"))
+        if is_file and response.status_code < 400:
+            response.mimetype = FILE_TYPES.get(request.path.rpartition(".")[2], response.mimetype)
         return response
 
 

@@ -19,6 +19,9 @@ DEFAULT_PORTS = range(8050, 8100)
 THREADS = 8
 LARGEST_REQUEST = 32_000_000
 LARGEST_UPLOAD = 3_000_000_000
+# Windows has numbers of its own, and forbids the ports that it has reserved for Hyper-V.
+_IN_USE = (errno.EADDRINUSE, 10048)
+_FORBIDDEN = (errno.EACCES, 10013)
 
 
 def listen(host: str, port: int | None) -> socket.socket:
@@ -29,7 +32,12 @@ def listen(host: str, port: int | None) -> socket.socket:
             return socket.create_server(endpoint, family=family)
         except (OSError, UnicodeError) as error:
             number = getattr(error, "errno", None)
-            if number != errno.EADDRINUSE:
+            if number in _FORBIDDEN and port:
+                raise ElaanError(
+                    f"This computer reserves port {port}. Choose another above 1023 with --port, "
+                    "or leave --port out to take a free one."
+                ) from error
+            if number not in (*_IN_USE, *_FORBIDDEN) or port == 0:
                 cause = os.strerror(number) if number and number > 0 else "No such address"
                 raise ElaanError(
                     f"Cannot listen on {host}, port {candidate}: {cause}. Give --host an address "
@@ -57,7 +65,13 @@ def run_server(
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     largest = LARGEST_UPLOAD if takes_uploads else LARGEST_REQUEST
     server = waitress.create_server(
-        app.server, sockets=[listener], threads=THREADS, max_request_body_size=largest
+        app.server,
+        sockets=[listener],
+        threads=THREADS,
+        max_request_body_size=largest,
+        # A download waits for a slow visitor on disk, and not in one of the few threads.
+        outbuf_high_watermark=2**31,
+        clear_untrusted_proxy_headers=False,  # The cookie's Secure follows X-Forwarded-Proto.
     )
     url = f"http://{_host_and_port(listener)}{app.config.requests_pathname_prefix}"
     say(f"ELAAN is running at {url} (Ctrl+C stops it).")

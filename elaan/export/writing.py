@@ -1,5 +1,6 @@
 """Writing an export in the format that its extension names."""
 
+import io
 import re
 from pathlib import Path
 from types import MappingProxyType
@@ -114,7 +115,13 @@ def _write_shapes(contents: Contents, path: Path) -> None:
         options = {"driver": "GPKG", "promote_to_multi": True, "VERSION": "1.2"}
     else:
         options = {"driver": "GeoJSON", "RFC7946": "YES"}
+    # In memory, since GDAL says nothing if the disk fills as it closes a file, and SQL if earlier.
+    file = io.BytesIO()
     try:
-        shapes.to_file(path, layer=contents.layer, layer_options={"DESCRIPTION": about}, **options)
+        shapes.to_file(file, layer=contents.layer, layer_options={"DESCRIPTION": about}, **options)
     except (DataLayerError, DataSourceError) as error:
-        raise OSError(str(error)) from error
+        raise ElaanError(
+            f"The shapes could not be written as {FORMATS[path.suffix.lower()]}, perhaps for lack "
+            "of memory. Close other programs, or export .xlsx or .csv."
+        ) from error
+    path.write_bytes(file.getbuffer())

@@ -3,12 +3,14 @@
 import io
 import json
 import re
+import subprocess
 from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 from app import create_app
+from callbacks.routes import exports
 from callbacks.routes.printouts import SHEETS_AT_ONCE
 from elaan.study.fitting import build_study
 from elaan.study.storage import save_study
@@ -56,8 +58,41 @@ def test_abandoned_downloads_give_their_turn_back(demo):
     assert "name" in download(demo, "/download/plan.csv?places=all")[1]
 
 
+def test_a_large_file_is_made_in_another_process_which_a_cancel_stops(demo, monkeypatch):
+    address = "/download/plan.geojson?places=all&capacity=77&rank=rate&structure=main&size=5"
+    in_place = download(demo, address)[1:]
+    children, start = [], subprocess.Popen
+
+    def watched(*arguments, **options):
+        children.append(start(*arguments, **options))
+        return children[-1]
+
+    monkeypatch.setattr(subprocess, "Popen", watched)
+    monkeypatch.setattr(exports, "MOST_VERTICES_IN_PLACE", 100)
+    assert download(demo, address)[1:] == in_place
+    with demo.get(address, buffered=False) as response:
+        next(iter(response.response))
+    assert [child.returncode == 0 for child in children] == [True, False]
+    assert children[1].returncode is not None
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "geojson"])
+def test_a_disk_that_fills_at_the_last_byte_is_named_plainly(demo, suffix):
+    resource = pytest.importorskip("resource")
+    address = f"/download/plan.{suffix}?places=all"
+    size, limits = download(demo, address)[1]["size"], resource.getrlimit(resource.RLIMIT_FSIZE)
+    for room in (size // 10, size - 1):
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+        try:
+            last = download(demo, address)[1]
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        assert re.match(rf"Cannot write [\w-]+\.{suffix}: File too large\. Check", last["error"])
+
+
 def test_what_cannot_be_taken_away_says_why(demo, client_of, small_study):
     assert "Choose a county" in download(demo, "/download/plan.xlsx")[1]["error"]
+    assert "any more" in download(demo, "/download/tracts.csv?study=gone")[1]["error"]
     assert "Excel" in download(demo, "/download/tracts.pdf")[1]["error"]
     assert "boundaries" in download(client_of(small_study), "/download/tracts.gpkg")[1]["error"]
     for address, cause in [("tract?tract=1", "no tract with the ID"), ("sheets", "plan is empty")]:

@@ -1,8 +1,11 @@
 import gzip
+import mimetypes
+import re
 
 import pytest
 
 from app import create_app
+from callbacks.server.assembly import ASSETS
 from elaan.errors import ElaanError
 from elaan.workspace.library import Library
 
@@ -85,3 +88,34 @@ def test_map_routes_refuse_what_does_not_exist_and_compress_what_does(local, dem
         assert local.get(path).status_code == 404
     packed = local.get(f"{root}/tiles/0/0/0", headers={"Accept-Encoding": "gzip"})
     assert gzip.decompress(packed.data) == local.get(f"{root}/tiles/0/0/0").data != b""
+
+
+def test_files_keep_their_types_where_the_registry_calls_them_text(local, monkeypatch):
+    types = {".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css"}
+    types |= {".svg": "image/svg+xml", ".woff2": "font/woff2"}
+    mimetypes.init()
+    for suffix in types:
+        monkeypatch.setitem(mimetypes.types_map, suffix, "text/plain")
+    assert mimetypes.guess_type("a.mjs")[0] == "text/plain"
+    assets = [path for path in ASSETS.rglob("*.*") if path.suffix != ".txt"]
+    urls = [f"/assets/{path.relative_to(ASSETS).as_posix()}" for path in assets]
+    bundles = re.findall(r'src="(/_dash-component-suites/[^"?]+)', local.get("/").text)
+    assert bundles
+    for url in urls + bundles:
+        with local.head(url) as response:
+            assert response.mimetype == types[url[url.rindex(".") :]], url
+
+
+@pytest.mark.parametrize(
+    ("headers", "secure"),
+    [
+        ({"Referer": "https://maps.example/elaan/"}, True),
+        ({"X-Forwarded-Proto": "https"}, True),
+        ({"Referer": "http://maps.example/elaan/", "X-Forwarded-Proto": "http"}, False),
+    ],
+)
+def test_the_cookie_is_secure_if_the_visitor_came_by_https(demo_study_path, headers, secure):
+    client = create_app(demo_study_path, allow_uploads=True).server.test_client()
+    cookies = [client.get("/_dash-layout", headers=h).headers["Set-Cookie"] for h in ({}, headers)]
+    assert ["; Secure" in cookie for cookie in cookies] == [False, secure]
+    assert len({cookie.partition(";")[0] for cookie in cookies}) == 1

@@ -1,3 +1,4 @@
+import errno
 import socket
 import subprocess
 import sys
@@ -38,6 +39,33 @@ def test_with_no_port_given_a_free_one_is_taken(taken_port, monkeypatch):
     monkeypatch.setattr(serving, "DEFAULT_PORTS", [taken_port])
     with serving.listen("127.0.0.1", None) as listener:
         assert listener.getsockname()[1] != taken_port
+
+
+@pytest.mark.parametrize("number", [errno.EACCES, 10013])
+def test_a_port_that_windows_reserves_is_passed_over(monkeypatch, number):
+    create, tried = socket.create_server, []
+
+    def reserve(endpoint, **options):
+        tried.append(endpoint[1])
+        if endpoint[1] < 8052:
+            raise OSError(number, "An attempt was made to access a socket in a way forbidden")
+        return create((endpoint[0], 0), **options)
+
+    monkeypatch.setattr(socket, "create_server", reserve)
+    with serving.listen("127.0.0.1", None):
+        assert tried == [8050, 8051, 8052]
+    with pytest.raises(ElaanError, match="reserves port 8050"):
+        serving.listen("127.0.0.1", 8050)
+
+
+def test_a_dash_that_ships_another_react_or_no_switch_still_starts(monkeypatch):
+    chosen = []
+    monkeypatch.setattr("dash._dash_renderer._set_react_version", chosen.append)
+    monkeypatch.setattr("dash._dash_renderer._available_react_versions", {"18.3.1", "19.3.0"})
+    assembly._ask_for_react_19()
+    monkeypatch.delattr("dash._dash_renderer._set_react_version")
+    assembly._ask_for_react_19()
+    assert chosen == ["19.3.0"]
 
 
 def test_a_missing_study_is_refused_before_serving(tmp_path):

@@ -1,0 +1,153 @@
+"""The files that a view offers, and the process of its own in which a large one is made.
+
+Python runs one thread at a time, and GDAL does not let go while it writes. In the server's own
+process, a map of the nation would stop every other visitor for half a minute.
+"""
+
+import json
+import os
+import queue
+import re
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from callbacks.plans import filled_plan
+from callbacks.server.editions import StudyReplacedError
+from elaan.errors import ElaanError
+from elaan.export import FORMATS, export_plan, export_tracts
+from elaan.export.writing import GEOGRAPHIC
+from elaan.progress import Progress, Step
+from elaan.workspace.library import Library
+from layouts.state.view import View
+
+Export = Callable[[Path, Progress], None]
+
+# Up to these, the work takes under half a second: less than a process takes to start.
+MOST_ROWS_IN_PLACE = 5000
+MOST_VERTICES_IN_PLACE = 100_000
+_ROOT = Path(__file__).resolve().parents[2]
+
+
+def _tracts(view: View) -> tuple[str, Export]:
+    study, snapshot = view.study, view.snapshot
+    subject = f"{study.name} {study.table.area}s"
+    return subject, lambda path, progress: export_tracts(snapshot, path, progress=progress)
+
+
+def _plan(view: View) -> tuple[str, Export]:
+    plan = filled_plan(view)
+    return f"plan {plan.where}", partial(export_plan, plan)
+
+
+# Each gives the file's subject, and the work that writes it.
+EXPORTS: dict[str, Callable[[View], tuple[str, Export]]] = {"tracts": _tracts, "plan": _plan}
+
+
+def prepare(view: View, keys: dict[str, str], what: str, suffix: str) -> tuple[str, Export]:
+    """The file's name, and the work that writes it. `keys` are those of the view."""
+    study, library = view.study, view.library
+    if "study" in view.corrections:
+        raise ElaanError("That study cannot be opened any more. Choose another on the Data page.")
+    if suffix not in FORMATS:
+        raise ElaanError(f"Choose one of these formats: {', '.join(FORMATS.values())}.")
+    if suffix in GEOGRAPHIC and study.geography is None:
+        raise ElaanError(
+            f"{FORMATS[suffix]} needs boundaries, and this study has none. Choose Excel or CSV."
+        )
+    subject, export = EXPORTS[what](view)
+    source = library.path_of(view.study_key)
+    if _is_large(view, what, suffix) and source.exists():
+        fit = library.edition(view.study_key).fit
+        order = {"study": str(source), "fit": fit, "keys": keys | {"study": ""}, "what": what}
+        export = partial(_export_apart, order)
+    stem = re.sub(r"[\W_]+", "-", f"{'fictional ' * study.fictional}{subject}".lower())
+    return f"{stem[:80].strip('-')}{suffix}", export
+
+
+def _is_large(view: View, what: str, suffix: str) -> bool:
+    study = view.study
+    rows = filled_plan(view).rows if what == "plan" else np.arange(len(study.geoids))
+    if what != "areas" and len(rows) > MOST_ROWS_IN_PLACE:
+        return True
+    if study.geography is None or suffix not in GEOGRAPHIC:
+        return False
+    return shapely.get_num_coordinates(study.geography.shapes[rows]).sum() > MOST_VERTICES_IN_PLACE
+
+
+def _export_apart(order: dict[str, Any], path: Path, progress: Progress) -> None:
+    """Run `main` in a new process, and pass on what it reports."""
+    search = os.pathsep.join(filter(None, [str(_ROOT), os.environ.get("PYTHONPATH")]))
+    lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    step = Step("Preparing the file")
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | {"PYTHONPATH": search},
+    ) as child:
+
+        def converse() -> None:
+            assert child.stdin and child.stdout
+            with suppress(OSError, ValueError):
+                with child.stdin:
+                    child.stdin.write(json.dumps(order | {"path": str(path)}).encode())
+                for line in child.stdout:
+                    lines.put(line)
+            lines.put(b"")
+
+        threading.Thread(target=converse, daemon=True).start()
+        try:
+            while True:
+                # Also while the child is silent, so that proxies wait and a cancel is noticed.
+                progress(step)
+                with suppress(queue.Empty):
+                    if not (line := lines.get(timeout=1)):
+                        break
+                    if "error" in (said := json.loads(line)):
+                        raise ElaanError(said["error"])
+                    step = Step(said["stage"], said["fraction"])
+        except BaseException:
+            child.kill()
+            raise
+    if child.returncode:
+        raise ElaanError(
+            "The server could not finish the file, perhaps for lack of memory. "
+            "Try again, or choose CSV."
+        )
+
+
+def main() -> None:
+    """Carry out the order on standard input, and report in lines of JSON."""
+
+    def say(**fields: object) -> None:
+        print(json.dumps(fields), flush=True)
+
+    if hasattr(os, "nice"):
+        os.nice(5)
+    order = json.load(sys.stdin)
+    library = Library(opened=Path(order["study"]), read_only=True)
+    try:
+        view = View(library, order["keys"])
+        if library.edition(view.study_key).fit != order["fit"]:
+            raise StudyReplacedError
+        _, export = EXPORTS[order["what"]](view)
+        export(Path(order["path"]), lambda step: say(stage=step.stage, fraction=step.fraction))
+    except (ElaanError, StudyReplacedError) as error:
+        say(error=str(error))
+
+
+if __name__ == "__main__":
+    # Ctrl-C reaches this process too, and a server that has gone reads no more.
+    try:
+        main()
+    except (KeyboardInterrupt, BrokenPipeError):
+        os._exit(1)
