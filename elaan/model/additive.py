@@ -1,10 +1,12 @@
 """One fitted model: an intercept, curves and surfaces, evaluated from the splines themselves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
+from elaan.model.categories import LevelEffects, to_levels
 from elaan.model.settings import Effect
 from elaan.model.splines import spline_basis, to_unit, unit_columns
 
@@ -34,6 +36,7 @@ class AdditiveModel:
     curve_coef: np.ndarray  # (curve, spline)
     curve_errors: np.ndarray  # (curve, point): evenly along the unit scale, then the missing level
     surface_coef: np.ndarray  # (surface, spline, spline)
+    by_level: LevelEffects | None = None  # the effects of categories, whose splines are all zero
 
     def predict(self, X: np.ndarray) -> np.ndarray:
         X = np.asarray(X, np.float64)
@@ -73,7 +76,31 @@ class AdditiveModel:
                 rows[:, curves] = values[:, 0].T
                 partial = surface_coef @ coarse[right]
                 rows[:, surfaces] = np.einsum("eai,eai->ie", coarse[left], partial)
+        for i, values in self.level_contributions(X, wanted):
+            out[:, i] = values
         return out
+
+    def level_contributions(
+        self, X: np.ndarray, effects: Sequence[Effect] | None = None
+    ) -> Iterator[tuple[int, np.ndarray]]:
+        """The position among `effects` and the contributions of each one that has a category."""
+        side = cache(lambda j: self._side(j, X[:, j]))
+        for i, effect in enumerate(self.effects if effects is None else effects):
+            if self.by_level and effect in self.by_level.tables:
+                table, sides = self.by_level.tables[effect], [side(j) for j in effect]
+                if sides[0].ndim == 2:
+                    yield i, np.einsum("ai,ai->i", table[:, sides[1]], sides[0])
+                elif sides[-1].ndim == 2:
+                    yield i, np.einsum("ia,ai->i", table[sides[0]], sides[1])
+                else:
+                    yield i, table[tuple(sides)]
+
+    def is_category(self, j: int) -> bool:
+        return self.by_level is not None and j in self.by_level.own
+
+    def own_levels(self, j: int) -> np.ndarray:
+        """The values of a category that have a level of their own. All others share one."""
+        return self.by_level.own.get(j, np.zeros(0)) if self.by_level else np.zeros(0)
 
     def shares(self, group_of: np.ndarray | None = None) -> np.ndarray:
         """Effects by covariates: a curve is its covariate's, and a surface half of each one's.
@@ -88,11 +115,15 @@ class AdditiveModel:
 
     def curve(self, j: int, x: np.ndarray) -> np.ndarray:
         """Covariate j's curve at the values x. NaN gives the missing level."""
+        if self.by_level and j in self.by_level.own:
+            return self.by_level.tables[j,][self._side(j, x)]
         basis = curve_basis(self._unit(j, x), self.curve_coef.shape[1], self.surface_coef.shape[1])
         return self.curve_coef[self.effects.index((j,))] @ basis
 
     def curve_se(self, j: int, x: np.ndarray) -> np.ndarray:
         """The pointwise standard error of `curve`, taking the choice of effects as given."""
+        if self.by_level and j in self.by_level.own:
+            return self.by_level.errors[j][self._side(j, x)]
         errors, unit = self.curve_errors[self.effects.index((j,))], self._unit(j, x)
         along = np.interp(unit, np.linspace(0, 1, len(errors) - 1), errors[:-1])
         return np.where(np.isnan(unit), errors[-1], along)
@@ -101,11 +132,20 @@ class AdditiveModel:
         """The surface of covariates j and k on a grid: (len(xj), len(xk))."""
         if j > k:
             return self.surface(k, j, xk, xj).T
-        coef = self.surface_coef[self.effects.index((j, k)) - len(self.curve_coef)]
-        left, right = (
-            spline_basis(self._unit(*side), len(coef) - 1) for side in ((j, xj), (k, xk))
-        )
-        return left.T @ coef @ right
+        coef, left, right = self.surface_table((j, k)), self._side(j, xj), self._side(k, xk)
+        rows = coef[left] if left.ndim == 1 else left.T @ coef
+        return rows[:, right] if right.ndim == 1 else rows @ right
+
+    def surface_table(self, pair: Effect) -> np.ndarray:
+        """A surface's coefficients, with splines or a category's levels along each axis."""
+        coef = self.surface_coef[self.effects.index(pair) - len(self.curve_coef)]
+        return self.by_level.tables.get(pair, coef) if self.by_level else coef
+
+    def _side(self, j: int, x: np.ndarray) -> np.ndarray:
+        """A category's level at each value, or a surface's splines there: (spline, value)."""
+        if self.is_category(j):
+            return to_levels(np.atleast_1d(np.asarray(x, np.float64)), self.own_levels(j))
+        return spline_basis(self._unit(j, x), self.surface_coef.shape[1] - 1)
 
     def _unit(self, j: int, x: np.ndarray) -> np.ndarray:
         return to_unit(np.atleast_1d(np.asarray(x, np.float64)), self.scales[j])

@@ -1,25 +1,31 @@
 """The scikit-learn face of the solver."""
 
 import copy
+import json
 import warnings
 from dataclasses import replace
-from numbers import Integral, Real
-from typing import Any, ClassVar
+from numbers import Integral
+from os import PathLike
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags, check_random_state
-from sklearn.utils._param_validation import Interval, StrOptions
-from sklearn.utils.validation import _check_sample_weight, check_is_fitted, validate_data
+from sklearn.utils.validation import check_is_fitted, validate_data
 
 from elaan.model.fitting import Solution, solve
+from elaan.model.inputs import checked_settings, checked_weights, encoded, find_levels
 from elaan.model.intervals import fit_intervals
-from elaan.model.settings import STRUCTURES, Settings
+from elaan.model.settings import Settings
+from elaan.model.summary import summarise
+from elaan.model.tables import lookup_tables
 
 # Enough rows to learn where errors run larger.
 SPREAD_ROWS = 12_000
+MARGINAL_POINTS = 1000
 
 
 class ElaanRegressor(RegressorMixin, BaseEstimator):
@@ -66,6 +72,10 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         The point in use after `fit`: the lowest held-out error, ties to the sparser.
     simplest_index_ : int
         The sparsest point within one standard error of the lowest.
+    readable_index_ : int
+        The sparsest point within 5% of the lowest.
+    feature_importances_ : ndarray of shape (columns,)
+        Each column's share of the effects' importance.
     converged_ : bool
         Whether descent met `tol` at this point.
     n_iter_ : int
@@ -81,19 +91,6 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
     >>> model.main_effects_, model.interactions_
     ([0], [(1, 2)])
     """
-
-    _parameter_constraints: ClassVar[dict] = {
-        "structure": [StrOptions(set(STRUCTURES))],
-        "alpha": [Interval(Real, 0, None, closed="neither")],
-        "smoothness": [Interval(Real, 0, None, closed="left"), None],
-        "robust": ["boolean"],
-        "shrink": ["boolean"],
-        "n_splines": [tuple, list],
-        "max_effects": [Interval(Integral, 1, None, closed="left"), None],
-        "tol": [Interval(Real, 0, None, closed="left")],
-        "max_iter": [Interval(Integral, 1, None, closed="left")],
-        "random_state": ["random_state"],
-    }
 
     def __init__(
         self,
@@ -125,6 +122,8 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         if "_unit" in state:  # The first release kept the intervals' unit beside them.
             kept = state["_intervals"]
             state["_intervals"] = replace(kept, factor=kept.factor * state.pop("_unit"))
+        if "_path" in state:
+            state.setdefault("_levels", {})
         super().__setstate__(state)
 
     def __sklearn_tags__(self) -> Tags:
@@ -140,7 +139,8 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         Parameters
         ----------
         X : array-like or DataFrame of shape (rows, columns)
-            The covariates, with NaN for a missing value.
+            The covariates, with NaN for a missing value. A column of text, or of pandas'
+            `category` type, is fitted level by level.
         y : array-like of shape (rows,)
             The target.
         sample_weight : array-like of shape (rows,), optional
@@ -163,20 +163,28 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         >>> ElaanRegressor().fit(X[:60], y[:60], X_val=X[60:], y_val=y[60:]).path_[1].main_effects
         (0,)
         """
-        self._validate_params()
-        settings = self._settings()
+        settings = checked_settings(self.get_params())
         if (X_val is None) != (y_val is None):
             raise ValueError("Give both X_val and y_val, or neither.")
+        self._levels = find_levels(X)
         X, y = self._checked(X, y, reset=True)
         X_val, y_val = (X[:0], y[:0]) if X_val is None else self._checked(X_val, y_val)
-        weights = _check_sample_weight(sample_weight, X, ensure_non_negative=True)
-        if not weights.any():
-            raise ValueError("Sample weights must contain at least one non-zero number.")
+        weights = checked_weights(sample_weight, len(X))
         seed = self.random_state
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
 
-        solutions = solve(X, y, X_val, y_val, [self.structure], settings, weights, int(seed))
+        solutions = solve(
+            X,
+            y,
+            X_val,
+            y_val,
+            [self.structure],
+            settings,
+            weights,
+            int(seed),
+            categorical=self._levels,
+        )
         solution = solutions[self.structure]
         self._path = solution.path
         self.path_ = self._path.points
@@ -184,6 +192,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         self.n_iter_ = max(solution.sweeps, 1)
         self._move_to(self.best_index_)
         self._calibrate(solution, X, y, X_val)
+        self._marginals = _marginals(X, np.flatnonzero(weights))
         if not self.converged_:
             warnings.warn(
                 f"Descent had not converged after max_iter={self.max_iter} sweeps. "
@@ -304,6 +313,103 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         other._move_to(i)
         return other
 
+    @property
+    def readable_index_(self) -> int:
+        """The sparsest point of `path_` within 5% of the lowest held-out error.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from elaan import ElaanRegressor
+        >>> X = np.random.default_rng(0).uniform(size=(80, 2))
+        >>> model = ElaanRegressor("main").fit(X, 10 * X[:, 0] + X[:, 1])
+        >>> model.at(model.readable_index_).main_effects_
+        [0, 1]
+        """
+        check_is_fitted(self)
+        return self._path.readable
+
+    @property
+    def feature_importances_(self) -> np.ndarray:
+        """Each column's share of the effects' importance, which sums to 1 unless there are none.
+
+        An effect's importance is its standard deviation over the training rows. A column has that
+        of its curve, and half that of each of its surfaces.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from elaan import ElaanRegressor
+        >>> X = np.random.default_rng(0).uniform(size=(80, 2))
+        >>> model = ElaanRegressor("main").fit(X, 10 * X[:, 0] + X[:, 1])
+        >>> model.feature_importances_.round(1)
+        array([0.9, 0.1])
+        """
+        check_is_fitted(self)
+        importance = self._model.importance @ self._model.shares()
+        return importance / (importance.sum() or 1.0)
+
+    def summary(self, top: int | None = 20) -> str:
+        """The model's size and error beside the readable and the best, then its leading effects.
+
+        Parameters
+        ----------
+        top : int or None, default=20
+            How many effects to list. None lists all.
+
+        Returns
+        -------
+        str
+            Lines to print.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from elaan import ElaanRegressor
+        >>> X = np.random.default_rng(0).uniform(size=(80, 2))
+        >>> model = ElaanRegressor("main").fit(X, 10 * X[:, 0] + X[:, 1])
+        >>> print(model.summary())  # doctest: +ELLIPSIS
+        ELAAN, main: intercept ...
+        Effect  Shape  Importance
+        x0      rises        2.9...
+        """
+        check_is_fitted(self)
+        if top is not None and top < 0:
+            raise ValueError(f"top must be None, or a count from 0 up. Got {top!r}.")
+        return summarise(self._path, self._index, self._names(), top)
+
+    def export_tables(self, path: str | PathLike, tolerance: float | None = None) -> float:
+        """Write the model as look-up tables, in one JSON file that says how to predict from them.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write.
+        tolerance : float, optional
+            The most that the tables' prediction may differ from `predict`, for any row, in the
+            target's units. By default about 1% of the predictions' standard deviation.
+
+        Returns
+        -------
+        float
+            The tolerance, which the file states too.
+
+        Examples
+        --------
+        >>> import pathlib, tempfile
+        >>> import numpy as np
+        >>> from elaan import ElaanRegressor
+        >>> X = np.random.default_rng(0).uniform(size=(80, 2))
+        >>> model = ElaanRegressor("main").fit(X, 10 * X[:, 0] + X[:, 1])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     model.export_tables(pathlib.Path(folder, "model.json"))
+        0.03
+        """
+        check_is_fitted(self)
+        tables = lookup_tables(self._model, self._names(), self._levels, tolerance)
+        Path(path).write_text(json.dumps(tables, allow_nan=False) + "\n", "utf-8")
+        return tables["tolerance"]
+
     def _move_to(self, i: int) -> None:
         point = self.path_[i]
         self._index, self._model = i, self._path.model(i)
@@ -311,16 +417,6 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         self.interactions_ = list(point.interactions)
         self.intercept_ = self._model.intercept
         self.converged_ = point.converged
-
-    def _settings(self) -> Settings:
-        sizes = tuple(self.n_splines)
-        if len(sizes) != 2 or sizes[0] not in range(4, 41) or sizes[1] not in range(4, 8):
-            raise ValueError(
-                "n_splines must be two whole numbers: 4 to 40 for a curve, and 4 to 7 for each "
-                f"side of a surface. Got {self.n_splines!r}."
-            )
-        chosen = self.get_params() | {"n_splines": (int(sizes[0]), int(sizes[1]))}
-        return Settings(**{name: chosen[name] for name in Settings.__dataclass_fields__})
 
     def _calibrate(
         self, solution: Solution, X: np.ndarray, y: np.ndarray, held: np.ndarray
@@ -333,8 +429,8 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
 
     def _checked(self, X: Any, *y: Any, reset: bool = False) -> Any:
         """X as float64, with y if it is given. A refusal names the column."""
-        if isinstance(X, pd.DataFrame):
-            _check_frame(X, None if reset else getattr(self, "feature_names_in_", None))
+        names = None if reset else getattr(self, "feature_names_in_", None)
+        X = encoded(X, self._levels, names, None if reset else self.n_features_in_)
         options = {"y_numeric": True} if y else {}
         checked = validate_data(
             self, X, *y, reset=reset, dtype=np.float64, ensure_all_finite=False, **options
@@ -352,20 +448,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         return list(getattr(self, "feature_names_in_", numbered))
 
 
-def _check_frame(frame: pd.DataFrame, fitted_names: np.ndarray | None) -> None:
-    """Name the column in the two cases where scikit-learn would not."""
-    if fitted_names is not None:
-        if set(frame.columns) != set(fitted_names):
-            return
-        for found, expected in zip(frame.columns, fitted_names, strict=False):
-            if found != expected:
-                raise ValueError(
-                    "The feature names should match those that were passed during fit.\n"
-                    "Feature names must be in the same order as they were in fit.\n"
-                    f"Found {found!r} where {expected!r} was."
-                )
-    for name, column in frame.select_dtypes(exclude=["number", "bool"]).items():
-        try:
-            column.astype(np.float64)
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"Column {name!r} is not numeric: {error}") from error
+def _marginals(X: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Evenly spaced ranks of each column alone, NaN last. Plots take their axes from these."""
+    ranks = np.linspace(0, len(rows) - 1, min(len(rows), MARGINAL_POINTS)).round().astype(int)
+    return np.column_stack([np.sort(column[rows])[ranks] for column in X.T])

@@ -1,6 +1,6 @@
 """From arrays to tuned paths."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -26,6 +26,7 @@ IN_TARGET_UNITS = (
     "curve_importance",
     "surface_coef",
     "surface_importance",
+    "level_values",
 )
 
 
@@ -50,14 +51,18 @@ def fit_paths(
     sample_weight: np.ndarray | None = None,
     seed: int = 0,
     progress: Progress = silent,
+    categorical: Collection[int] = (),
 ) -> dict[str, ModelPath]:
     """Fit a path for each structure with default settings.
 
-    Given few validation rows, it cross-validates over the training rows instead.
+    Given few validation rows, it cross-validates over the training rows instead. The columns at
+    the positions `categorical` hold codes with no order.
     """
     if len(y_val) < FEW_VALIDATION_ROWS:
         X_val, y_val = X_val[:0], y_val[:0]
-    solutions = solve(X, y, X_val, y_val, structures, Settings(), sample_weight, seed, progress)
+    solutions = solve(
+        X, y, X_val, y_val, structures, Settings(), sample_weight, seed, progress, categorical
+    )
     return {structure: solution.path for structure, solution in solutions.items()}
 
 
@@ -71,6 +76,7 @@ def solve(
     sample_weight: np.ndarray | None = None,
     seed: int = 0,
     progress: Progress = silent,
+    categorical: Collection[int] = (),
 ) -> dict[str, Solution]:
     """Fit a path for each structure. With no validation rows it holds out training rows."""
     if unknown := set(structures) - set(STRUCTURES):
@@ -81,7 +87,9 @@ def solve(
     solutions = {}
     with Workers(len(y), progress) as workers:
         rows = distinct_rows(X, y, sample_weight, y_val)
-        design = build_design(X, rows.positions, rows.weights, X_val, settings, workers.each)
+        design = build_design(
+            X, rows.positions, rows.weights, X_val, settings, workers.each, categorical
+        )
         whole = Problem(design, rows.y, rows.weights, settings, workers)
         folds = _folds(whole, rows, seed)
         for done, structure in enumerate(structures):
@@ -132,11 +140,15 @@ def _path(
     for name in IN_TARGET_UNITS:
         arrays[name] *= rows.spread
     arrays["intercept"] += rows.centre
+    categories = walk.whole.design.categories
     return ModelPath(
         arrays
         | {
             "structure": np.frombuffer(structure.encode("ascii"), np.uint8),
             "scales": walk.whole.design.scales,
+            "categories": np.array(list(categories), np.int32),
+            "n_own_levels": np.array([len(own) for own in categories.values()], np.int32),
+            "own_levels": np.concatenate([[], *categories.values()]),
             "trials": np.array(walk.trials).reshape(-1, 3) * [1, 1, rows.spread],
             "cross_validated": np.array([cross_validated]),
             "held_out_rows": np.array([len(points[0].residuals)]),

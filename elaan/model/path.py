@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elaan.model.additive import AdditiveModel, curve_basis
+from elaan.model.categories import unpacked
 from elaan.model.scores import rmse
 from elaan.model.settings import Effect
 from elaan.model.splines import unit_columns
@@ -33,6 +34,14 @@ ARRAYS = (
     "surface_columns",  # by surface, like the next two
     "surface_coef",
     "surface_importance",
+)
+# The first release's paths lack these. Above, an effect with a category has only zeros for splines.
+LEVEL_ARRAYS = (
+    "categories",  # their column positions
+    "n_own_levels",  # by category
+    "own_levels",  # the values that have a level of their own, category after category
+    "n_level_values",  # by point
+    "level_values",  # point after point, as `unpacked` reads them
 )
 CHUNK_ROWS = 1024
 # Errors closer than this much of twice the held-out log-likelihood are a tie. A judgement.
@@ -97,6 +106,8 @@ class ModelPath:
 
     def __init__(self, arrays: Mapping[str, np.ndarray]) -> None:
         self._arrays = {name: np.asarray(arrays[name]) for name in ARRAYS}
+        if len(arrays.get("categories", ())):
+            self._arrays |= {name: np.asarray(arrays[name]) for name in LEVEL_ARRAYS}
         self.structure = self._arrays["structure"].tobytes().decode("ascii")
         self.trials = self._arrays["trials"]
         self.cross_validated = bool(self._arrays["cross_validated"].item())
@@ -140,12 +151,20 @@ class ModelPath:
 
     def model(self, i: int) -> AdditiveModel:
         arrays, curves, surfaces = self._arrays, self._curves[i], self._surfaces[i]
+        effects: list[Effect] = [(j,) for j in arrays["curve_columns"][curves].tolist()]
+        effects += self.points[i].interactions
+        by_level = None
+        if "categories" in arrays:
+            own = (arrays["own_levels"][run] for run in _runs(arrays["n_own_levels"]))
+            by_level = unpacked(
+                arrays["level_values"][_runs(arrays["n_level_values"])[i]],
+                effects,
+                dict(zip(arrays["categories"].tolist(), own, strict=True)),
+                splines=arrays["surface_coef"].shape[1],
+            )
         return AdditiveModel(
             intercept=float(arrays["intercept"][i]),
-            effects=(
-                *((j,) for j in arrays["curve_columns"][curves].tolist()),
-                *self.points[i].interactions,
-            ),
+            effects=tuple(effects),
             importance=np.concatenate(
                 [arrays["curve_importance"][curves], arrays["surface_importance"][surfaces]]
             ),
@@ -153,6 +172,7 @@ class ModelPath:
             curve_coef=arrays["curve_coef"][curves],
             curve_errors=arrays["curve_errors"][curves],
             surface_coef=arrays["surface_coef"][surfaces],
+            by_level=by_level,
         )
 
     def predict_all(self, X: np.ndarray, each: Callable = map) -> np.ndarray:
@@ -184,9 +204,15 @@ class ModelPath:
                 )
             return total
 
+        def by_level(i: int) -> np.ndarray | float:
+            return sum(values for _, values in self.model(i).level_contributions(X))
+
         predicted, starts = np.empty((len(numbers), len(X))), range(0, len(X), CHUNK_ROWS)
         for start, total in zip(starts, each(chunk, starts), strict=True):
             predicted[:, start : start + CHUNK_ROWS] = total
+        if "categories" in arrays:
+            for row, added in zip(predicted, each(by_level, numbers), strict=True):
+                row += added
         return predicted
 
     def _point(self, i: int) -> PathPoint:

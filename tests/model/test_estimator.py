@@ -52,6 +52,27 @@ def test_contributions_are_named_and_sum_to_the_prediction(frame_model):
     assert model.intercept_ + parts.sum(axis=1).to_numpy() == pytest.approx(model.predict(frame))
 
 
+def test_importances_are_shares_of_the_contributions_spread(frame_model):
+    frame, model = frame_model
+    age, rent, income, both = model.contributions(frame[300:]).std()
+    expected = np.array([age, rent + both / 2, income + both / 2, 0])
+    assert model.feature_importances_ == pytest.approx(expected / expected.sum(), abs=2e-3)
+    assert model.at(1).feature_importances_.tolist() == [1, 0, 0, 0]
+    assert not model.at(0).feature_importances_.any()
+    assert not hasattr(ElaanRegressor(), "feature_importances_")
+
+
+def test_the_summary_ranks_the_effects_of_the_point_in_use(frame_model):
+    _, model = frame_model
+    rows = [" ".join(line.split()) for line in model.summary(top=3).splitlines()]
+    assert f"this 4 3 1 {model.path_[4].validation_rmse:.4g}" in rows
+    listed = rows[rows.index("Effect Shape Importance") + 1 : -2]
+    assert listed[0].startswith("age bends 1.4")
+    assert listed[-1] == "and 1 more"
+    assert "income rises" in " ".join(model.summary().split())
+    assert "no effects" in model.at(0).summary()
+
+
 def test_at_gives_another_point_and_leaves_the_model_alone(frame_model):
     frame, model = frame_model
     assert model.at(1).main_effects_ == [0]
@@ -77,7 +98,17 @@ def test_a_frame_that_does_not_match_has_its_column_named(frame_model, spoil):
 
 
 @pytest.mark.parametrize(
-    "options", [{"structure": "pairs"}, {"alpha": 0}, {"n_splines": (10, 9)}, {"smoothness": -1}]
+    "options",
+    [
+        {"structure": "pairs"},
+        {"alpha": 0},
+        {"n_splines": (10, 9)},
+        {"smoothness": -1},
+        {"tol": "small"},
+        {"robust": "no"},
+        {"max_effects": 2.5},
+        {"random_state": -1},
+    ],
 )
 def test_a_bad_argument_is_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):

@@ -73,10 +73,10 @@ def test_the_best_and_the_simplest(paths):
     path = paths["main"]
     shapes = np.random.default_rng(0).normal(size=2000)
     levels = np.full(len(path.points), 2.0)
-    levels[[3, 5, 7, 9]] = 1.05, 1.01, 1.0005, 1.0
+    levels[[3, 5, 7, 9]] = 1.04, 1.01, 1.0005, 1.0
     judged = path.rescored(np.outer(levels, shapes / shapes.std()))
     assert judged.points[9].validation_se == pytest.approx(1 / np.sqrt(2 * 2000), rel=0.1)
-    assert (judged.best, judged.simplest) == (7, 5)
+    assert (judged.best, judged.simplest, judged.readable) == (7, 5, 3)
 
 
 def test_effects_are_pure_and_their_importance_is_their_spread(paths, data):

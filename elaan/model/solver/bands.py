@@ -56,6 +56,8 @@ class Bands:
 
     def errors(self, columns: list[int]) -> np.ndarray:
         """For noise of size 1, along each curve's unit scale and then at its missing level."""
+        if not columns:
+            return np.zeros((0, POINTS + 1))
         if columns != self._latest[0]:
             slots, each = np.array([self._slot[j] for j in columns]), np.arange(len(columns))
             cells = (SHARED * slots[:, None] + np.arange(SHARED)).ravel()

@@ -16,13 +16,11 @@ from scipy.linalg import lapack
 from elaan.model.settings import Effect, Settings
 from elaan.model.solver import kernels
 from elaan.model.solver.design import Design
-from elaan.model.solver.kernels import LANES, LEVELS, PRODUCTS, WIDTH
+from elaan.model.solver.kernels import JITTER, LANES, LEVELS, PRODUCTS, WIDTH
+from elaan.model.solver.level_blocks import LevelBlock, level_gram
 from elaan.model.solver.penalties import Penalties
 from elaan.model.solver.workers import Workers
 
-# Covers float32 rounding in a Gram matrix. It damps steps and does not move the optimum. It is
-# about eight times float32's precision.
-JITTER = 1e-6
 GRAMS_KEPT = 4000
 BLOCKS_PER_TASK = 64
 
@@ -48,6 +46,30 @@ class Block:
     def freedom(self) -> np.ndarray:
         """Each coefficient's share of the effective degrees of freedom."""
         return np.einsum("ab,ab->a", self.inverse, self.gram)
+
+    def variance(self, coef: np.ndarray) -> float:
+        moments = self.gram @ coef[: len(self.gram)]
+        return moments @ coef[: len(self.gram)] - moments[0] ** 2
+
+    def subtract(self, coef: np.ndarray, residual: np.ndarray) -> None:
+        kernels.subtract(*self.operands, coef, residual)
+
+    def gain(self, weights: np.ndarray, residual: np.ndarray) -> float:
+        """How far the objective would fall if this block alone came in."""
+        slope, step, coef = np.zeros((3, WIDTH))
+        kernels.correlate(*self.operands, weights, residual, slope)
+        return kernels.solve_block(self.inverse, self.penalty, coef, slope, step)
+
+    def update(self, weights: np.ndarray, residual: np.ndarray, coef: np.ndarray) -> float:
+        """Move `coef` to its optimum, and `residual` with it. Returns the objective's fall."""
+        slope, step = np.zeros((2, WIDTH))
+        kernels.correlate(*self.operands, weights, residual, slope)
+        fall = kernels.solve_block(self.inverse, self.penalty, coef, slope, step)
+        self.subtract(step, residual)
+        return fall
+
+
+AnyBlock = Block | LevelBlock
 
 
 class Problem:
@@ -89,7 +111,9 @@ class Problem:
         """The weight on each of a covariate's levels."""
         return np.bincount(self.design.levels[j], self.weights, LEVELS)
 
-    def block(self, effect: Effect, smoothness: float | np.ndarray) -> Block:
+    def block(self, effect: Effect, smoothness: float | np.ndarray) -> AnyBlock:
+        if self.design.has_category(effect):
+            return LevelBlock.build(self.design, effect, self.gram(effect), smoothness)
         gram, penalty = self.gram(effect), self.penalties.total(effect, smoothness)
         system = gram.astype(np.float64)
         diagonal = system.reshape(-1)[:: len(gram) + 1]
@@ -118,16 +142,32 @@ class Problem:
         self.workers.batched(fill, range(len(blocks)), BLOCKS_PER_TASK)
         return out
 
-    def gains(self, blocks: Sequence[Block], residual: np.ndarray) -> list[float]:
-        """How far the objective would fall if each block alone came in."""
-        slopes = self.correlations(blocks, residual)
-        coefs, step = np.zeros_like(slopes), np.zeros(WIDTH)
-        return [
-            kernels.solve_block(block.inverse, block.penalty, coef, slope, step)
-            for block, coef, slope in zip(blocks, coefs, slopes, strict=True)
-        ]
+    def gains(self, blocks: Sequence[AnyBlock], residual: np.ndarray) -> list[float]:
+        """How far the objective would fall if each block alone came in.
+
+        A category can have hundreds of coefficients, so what they gain by chance is taken off.
+        """
+        gains = self.workers.batched(
+            lambda block: block.gain(self.weights, residual), blocks, BLOCKS_PER_TASK
+        )
+        if self.design.categories:
+            loss = self.mean(residual**2)
+            gains = [
+                max(gain - self.chance_gain(block, loss - gain), 0.0)
+                for block, gain in zip(blocks, gains, strict=True)
+            ]
+        return gains
+
+    def chance_gain(self, block: AnyBlock, loss: float) -> float:
+        """df σ²/n for a category's effect, given the loss with it in. Splines' are all alike."""
+        if isinstance(block, Block):
+            return 0.0
+        freedom = float(block.freedom.sum())
+        return freedom * loss / max(self.n_rows - freedom, self.n_rows / 4)
 
     def _compute_gram(self, effect: Effect) -> np.ndarray:
+        if self.design.has_category(effect):
+            return level_gram(self.design, effect, self.weights)
         first, second, left, _ = self.design.operands(effect)
         if len(effect) == 1:
             return (left.T * self.shares(effect[0])) @ left

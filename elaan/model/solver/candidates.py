@@ -7,12 +7,12 @@ roughly, each time that the model has grown by RESCAN_GROWTH.
 """
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 
 from elaan.model.settings import Effect
-from elaan.model.solver.blocks import BLOCKS_PER_TASK, Block, Problem
+from elaan.model.solver.blocks import BLOCKS_PER_TASK, AnyBlock, Problem
 from elaan.model.solver.descent import Fit
 from elaan.model.solver.screening import Screen
 
@@ -22,6 +22,8 @@ SHORTLIST = 400
 RESCAN_GROWTH = 1.5
 # The screen's memory grows with the square of this. Past it, pairs come from the best curves.
 MAX_SCREENED_COLUMNS = 1000
+# A category has no smooth functions to screen by. A scan prices this many of its pairs exactly.
+CATEGORY_PAIRS = 1000
 
 
 class Candidates:
@@ -30,7 +32,7 @@ class Candidates:
         usable = problem.design.usable
         self._curves: list[Effect] = [(j,) for j in usable]
         self._pairs: list[Effect] = []
-        self._blocks: dict[Effect, Block] = {}
+        self._blocks: dict[Effect, AnyBlock] = {}
         self._screen: Screen | None = None
         self._next_scan = np.inf
         if with_pairs and len(usable) * (len(usable) - 1) // 2 <= SHORTLIST:
@@ -41,7 +43,7 @@ class Candidates:
     def reprice(self, problem: Problem, smoothness: float) -> None:
         self.problem, self.smoothness, self._blocks = problem, smoothness, {}
 
-    def blocks(self, effects: Sequence[Effect]) -> list[Block]:
+    def blocks(self, effects: Sequence[Effect]) -> list[AnyBlock]:
         new = [effect for effect in effects if effect not in self._blocks]
         made = self.problem.workers.batched(
             lambda effect: self.problem.block(effect, self.smoothness), new, BLOCKS_PER_TASK
@@ -53,20 +55,34 @@ class Candidates:
         """Exact gains of the candidates not in the fit. All pairs are rescanned as it grows."""
         inside, residual = set(fit.effects), fit.clipped()
         if len(inside) >= self._next_scan:
-            self._scan(residual, len(inside))
+            self._scan(residual, inside)
         outside = [effect for effect in self._curves + self._pairs if effect not in inside]
         return dict(zip(outside, self.problem.gains(self.blocks(outside), residual), strict=True))
 
-    def _scan(self, residual: np.ndarray, size: int) -> None:
-        problem, usable = self.problem, np.array(self.problem.design.usable)
+    def _scan(self, residual: np.ndarray, inside: set[Effect]) -> None:
+        problem, usable, size = self.problem, np.array(self.problem.design.usable), len(inside)
         curve_gains = np.array(problem.gains(self.blocks(self._curves), residual))
-        if self._screen is None:
-            best = np.argsort(-curve_gains, kind="stable")[:MAX_SCREENED_COLUMNS]
-            self._screen = Screen(problem, usable[np.sort(best)], self.smoothness)
-        curve_gains = curve_gains[np.searchsorted(usable, self._screen.columns)]
+        smooth = ~np.isin(usable, list(problem.design.categories))
         # Few rows support few effects, and so need fewer to choose from.
         count = int(np.clip(problem.n_rows / 25, SHORTLIST / 4, SHORTLIST)) + 2 * size
-        self._pairs = self._screen.best_pairs(problem, residual, curve_gains, count)
+        self._pairs = []
+        if smooth.sum() > 1:
+            if self._screen is None:
+                best = np.argsort(-curve_gains[smooth], kind="stable")[:MAX_SCREENED_COLUMNS]
+                self._screen = Screen(problem, usable[smooth][np.sort(best)], self.smoothness)
+            screened = curve_gains[np.searchsorted(usable, self._screen.columns)]
+            self._pairs = self._screen.best_pairs(problem, residual, screened, count)
+        if not smooth.all():
+            in_use = np.isin(usable, [j for effect in inside for j in effect])
+            ranked = usable[np.lexsort([-curve_gains, ~in_use])].tolist()
+            self._pairs += self._category_pairs(ranked, residual, count // 4)
         listed = {*self._curves, *self._pairs}
         self._blocks = {effect: b for effect, b in self._blocks.items() if effect in listed}
         self._next_scan = max(RESCAN_GROWTH * size, size + 3)
+
+    def _category_pairs(self, ranked: list[int], residual: np.ndarray, count: int) -> list[Effect]:
+        """The best pairs with a category, among those of the first covariates in `ranked`."""
+        pairs = ((min(j, k), max(j, k)) for i, j in enumerate(ranked) for k in ranked[:i])
+        tried = list(islice(filter(self.problem.design.has_category, pairs), CATEGORY_PAIRS))
+        gains = np.array(self.problem.gains(self.blocks(tried), residual))
+        return [tried[i] for i in np.argsort(-gains, kind="stable")[:count]]

@@ -18,9 +18,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from elaan.model.settings import Effect
-from elaan.model.solver import kernels
-from elaan.model.solver.blocks import Block, Problem
-from elaan.model.solver.kernels import WIDTH
+from elaan.model.solver.blocks import AnyBlock, Problem
 
 # With the target's variance at 1, a mean squared residual below this is an exact fit.
 EXACT = 1e-9
@@ -38,8 +36,8 @@ class Fit:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.blocks: list[Block] = []
-        self.coef = np.zeros((0, WIDTH))
+        self.blocks: list[AnyBlock] = []
+        self.coef = np.zeros((0, problem.design.width))
         self.intercept = problem.mean(problem.y)
         self.residual = problem.y - np.float32(self.intercept)
         self.threshold = np.inf  # of Huber's loss
@@ -76,24 +74,23 @@ class Fit:
             variance = max(self.problem.mean(self.clipped() ** 2), EXACT)
             self.threshold = HUBER_DEVIATIONS * variance**0.5
 
-    def add(self, block: Block) -> None:
+    def add(self, block: AnyBlock) -> None:
         """Bring a block in at its best coefficients, with the others held."""
         self.blocks.append(block)
-        self.coef = np.vstack([self.coef, np.zeros(WIDTH)])
+        self.coef = np.vstack([self.coef, np.zeros(self.coef.shape[1])])
         self._sweep([len(self.blocks) - 1])
 
     def drop(self, effect: Effect) -> None:
         i = self.effects.index(effect)
-        kernels.subtract(*self.blocks.pop(i).operands, -self.coef[i], self.residual)
+        self.blocks.pop(i).subtract(-self.coef[i], self.residual)
         self.coef = np.delete(self.coef, i, axis=0)
 
     def drop_costs(self) -> list[float]:
         """The rise in a converged objective if each block left and the others were held."""
         costs = (self._penalties() * self.coef**2).sum(axis=1)
+        loss = self.loss()
         for i, block in enumerate(self.blocks):
-            coef = self.coef[i, : len(block.gram)]
-            moments = block.gram @ coef
-            costs[i] += moments @ coef - moments[0] ** 2
+            costs[i] += block.variance(self.coef[i]) - self.problem.chance_gain(block, loss)
         return costs.tolist()
 
     def refit(self) -> None:
@@ -127,13 +124,13 @@ class Fit:
                 return
 
     def _penalties(self) -> np.ndarray:
-        return np.array([block.penalty for block in self.blocks]).reshape(-1, WIDTH)
+        return np.array([block.penalty for block in self.blocks]).reshape(self.coef.shape)
 
     def _refresh(self) -> None:
         self._drift = 0.0
         self.residual = self.problem.y - np.float32(self.intercept)
         for block, coef in zip(self.blocks, self.coef, strict=True):
-            kernels.subtract(*block.operands, coef, self.residual)
+            block.subtract(coef, self.residual)
 
     def _centre(self) -> None:
         shift = self.problem.mean(self.clipped())
@@ -144,13 +141,8 @@ class Fit:
         """Update blocks in turn. Least squares on the clipped residual bounds Huber's loss."""
         working = self.clipped()
         self.residual -= working
-        slope, step = np.zeros((2, WIDTH))
-        fall = 0.0
-        for i in order:
-            block = self.blocks[i]
-            kernels.correlate(*block.operands, self.problem.weights, working, slope)
-            fall += kernels.solve_block(block.inverse, block.penalty, self.coef[i], slope, step)
-            kernels.subtract(*block.operands, step, working)
+        weights = self.problem.weights
+        fall = sum(self.blocks[i].update(weights, working, self.coef[i]) for i in order)
         self.residual += working
         return fall
 

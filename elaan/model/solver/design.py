@@ -6,16 +6,22 @@ T is `Design.curves.tables` and U `Design.surfaces.tables`. They hold the paper'
 by the eigenvectors of D'D so that S_j and S_jk are diagonal. `to_splines` rotates back.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from elaan.model.categories import common_values, to_levels
 from elaan.model.settings import Effect, Settings
-from elaan.model.solver.kernels import LANES, LEVELS
+from elaan.model.solver.kernels import LANES, LEVELS, WIDTH
 from elaan.model.splines import fit_scale, smooth_modes, spline_basis, to_unit
 
 MISSING = LEVELS - 1
+# The most coefficients of a category's surface: every level, by a surface's side. Two categories
+# with more cells than this are crossed on the commonest levels of the smaller.
+MAX_CELLS = LEVELS * LANES
+_CONSTANT = np.ones((LEVELS, 1))
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,37 @@ class Design:
     usable: tuple[int, ...]  # covariates that vary and are no copy of an earlier one
     curves: Basis
     surfaces: Basis
+    categories: dict[int, np.ndarray]  # the values that have a level of their own
+    indicators: dict[int, np.ndarray]  # (level, function): the constant, then commonest level first
+
+    @cached_property
+    def width(self) -> int:
+        """The most coefficients that an effect has."""
+        *_, second, first = 0, 0, *sorted(map(self.n_levels, self.categories))
+        return max(WIDTH, min(first * max(LANES, second + 1), MAX_CELLS))
+
+    def n_levels(self, category: int) -> int:
+        return len(self.categories[category]) + 2
+
+    def has_category(self, effect: Effect) -> bool:
+        return effect[0] in self.categories or effect[-1] in self.categories
+
+    def sides(self, effect: Effect) -> tuple[int, int]:
+        """An effect's category, or the one with more levels, and then its other covariate."""
+        j, k = effect[0], effect[-1]
+        own, other = (self.n_levels(i) if i in self.categories else 0 for i in (j, k))
+        return (j, k) if own >= other else (k, j)
+
+    def level_operands(self, effect: Effect) -> tuple[np.ndarray, ...]:
+        """The levels of both `sides`, and the functions of the second."""
+        j, k = self.sides(effect)
+        if j == k:
+            table = _CONSTANT[: self.n_levels(j)]
+        elif k in self.categories:
+            table = self.indicators[k][:, : MAX_CELLS // self.n_levels(j)]
+        else:
+            table = self.surfaces.tables[k].astype(np.float64)
+        return self.levels[j], self.levels[k], table
 
     def operands(self, effect: Effect) -> tuple[np.ndarray, ...]:
         """An effect's levels and tables, as the kernels take them."""
@@ -52,17 +89,24 @@ def build_design(
     X_val: np.ndarray,
     settings: Settings,
     each: Callable,
+    categorical: Collection[int] = (),
 ) -> Design:
     """Cut the rows X[positions], then X_val, into levels that only the former decide."""
     weights = weights[: len(positions)]
-    cuts = each(
-        lambda j: _cut(np.ascontiguousarray(X[:, j])[positions], weights, X_val[:, j]),
-        range(X.shape[1]),
-    )
+    categories = {int(j): common_values(X[positions, j], weights) for j in sorted(categorical)}
+
+    def cut(j: int) -> tuple[np.ndarray, ...]:
+        x = np.ascontiguousarray(X[:, j])[positions]
+        if j in categories:
+            return _cut_category(x, weights, X_val[:, j], categories[j])
+        return _cut(x, weights, X_val[:, j])
+
+    cuts = each(cut, range(X.shape[1]))
     levels, scales, units, shares = (np.stack(part) for part in zip(*cuts, strict=True))
-    originals: dict[int, int] = {}
+    originals: dict[tuple, int] = {}
     for j in np.flatnonzero(np.count_nonzero(shares, axis=1) > 1):
-        originals.setdefault(hash(levels[j, : len(positions)].tobytes()), int(j))
+        digest = hash(levels[j, : len(positions)].tobytes())
+        originals.setdefault((digest, j in categories), int(j))
     curve_size, surface_size = settings.n_splines
     return Design(
         levels,
@@ -70,7 +114,23 @@ def build_design(
         tuple(originals.values()),
         _basis(units, shares, curve_size, curve_size + 1, settings.shrink),
         _basis(units, shares, surface_size, LANES, settings.shrink),
+        categories,
+        {j: _indicators(shares[j, : len(own) + 2]) for j, own in categories.items()},
     )
+
+
+def _cut_category(
+    x: np.ndarray, weights: np.ndarray, x_val: np.ndarray, own: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """As `_cut`. The scale only records the range, since no spline of a category is used."""
+    levels = to_levels(np.concatenate([x, x_val]), own).astype(np.uint8)
+    shares = np.bincount(levels[: len(x)], weights, LEVELS)
+    return levels, fit_scale(own, shares[: len(own)]), np.zeros(LEVELS), shares
+
+
+def _indicators(shares: np.ndarray) -> np.ndarray:
+    commonest = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
+    return np.column_stack([np.ones(len(shares)), np.eye(len(shares))[:, commonest]])
 
 
 def _cut(x: np.ndarray, weights: np.ndarray, x_val: np.ndarray) -> tuple[np.ndarray, ...]:

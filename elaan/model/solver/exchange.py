@@ -23,9 +23,9 @@ import numpy as np
 from scipy.linalg import blas
 
 from elaan.model.settings import Effect
-from elaan.model.solver.blocks import JITTER, Block, Problem, invert
+from elaan.model.solver.blocks import AnyBlock, Block, Problem, invert
 from elaan.model.solver.descent import Fit
-from elaan.model.solver.kernels import LANES
+from elaan.model.solver.kernels import JITTER, LANES, WIDTH
 
 # Each effect takes part with its least penalised functions, compared on a sample of rows, and only
 # the outsiders with most gain are tried. Swaps lowered validation error; these sizes are
@@ -37,20 +37,29 @@ CONTENDERS = 8
 
 
 def best_swaps(
-    fit: Fit, outsiders: Sequence[Block], hierarchy: bool, enough: float
+    fit: Fit, outsiders: Sequence[AnyBlock], hierarchy: bool, enough: float
 ) -> list[Effect]:
-    """The effects left after swapping for as long as a swap gains more than `enough`."""
-    blocks = [*fit.blocks, *outsiders]
+    """The effects left after swapping for as long as a swap gains more than `enough`.
+
+    The effects of categories take no part, and are held as they are.
+    """
+    held = [block.effect for block in fit.blocks if not isinstance(block, Block)]
+    blocks = [block for block in (*fit.blocks, *outsiders) if isinstance(block, Block)]
     effects = [block.effect for block in blocks]
+    if len(held) == len(fit.blocks):
+        return held
     pool = _Pool(fit, blocks)
+    needed = np.isin([e[0] if len(e) == 1 else -1 for e in effects], sum(held, ())) & hierarchy
     prices = np.array([fit.problem.price(effect) for effect in effects])
     is_parent = np.array(
         [[hierarchy and len(a) < len(b) and a[0] in b for b in effects] for a in effects]
     )
     for _ in range(len(fit.blocks)):
         fit.problem.workers.pulse()
-        free = np.flatnonzero(pool.inside & ~is_parent[:, pool.inside].any(axis=1))
+        free = np.flatnonzero(pool.inside & ~needed & ~is_parent[:, pool.inside].any(axis=1))
         ready = np.flatnonzero(~pool.inside & ~is_parent[~pool.inside].any(axis=0))
+        if not len(free) or not len(ready):
+            break
         gains = pool.gains(ready)
         rates = gains / prices[ready]
         top = np.argsort(-rates, kind="stable")[:CONTENDERS]
@@ -63,7 +72,7 @@ def best_swaps(
             break
         pool.toggle(ready[entering])
         pool.toggle(free[leaving])
-    return [effect for effect, inside in zip(effects, pool.inside, strict=True) if inside]
+    return held + [effect for effect, inside in zip(effects, pool.inside, strict=True) if inside]
 
 
 class _Pool:
@@ -73,10 +82,11 @@ class _Pool:
     """
 
     def __init__(self, fit: Fit, blocks: list[Block]) -> None:
-        count, active = len(blocks), len(fit.blocks)
+        inside = [i for i, block in enumerate(fit.blocks) if isinstance(block, Block)]
+        count, active = len(blocks), len(inside)
         slopes = fit.problem.correlations(blocks, fit.clipped())
         coefs = np.zeros_like(slopes)
-        coefs[:active] = fit.coef
+        coefs[:active] = fit.coef[inside, :WIDTH]
         # A curve with too few functions is padded with the constant, which centring makes inert.
         kept = np.zeros((count, FUNCTIONS), np.intp)
         own = np.tile(np.eye(FUNCTIONS), (count, 1, 1))

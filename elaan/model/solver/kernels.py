@@ -22,6 +22,9 @@ LANES = 8
 WIDTH = LANES * LANES
 # Two of a covariate's functions have 36 distinct products, padded to whole vectors.
 PRODUCTS = 40
+# Covers float32 rounding in a Gram matrix. It damps steps and does not move the optimum. It is
+# about eight times float32's precision.
+JITTER = 1e-6
 
 kernel: Any = njit(nogil=True, cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
 vector_operation: Any = intrinsic

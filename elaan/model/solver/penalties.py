@@ -16,6 +16,7 @@ import numpy as np
 from elaan.model.settings import Effect
 from elaan.model.solver.design import Design
 from elaan.model.solver.kernels import LANES, WIDTH
+from elaan.model.solver.level_blocks import level_roughness
 
 # These apply only with `shrink`, as multiples of the paper's penalty or of its unit of roughness.
 # They were tuned together, mostly on the benchmark split. The trials are not on record, so none is
@@ -26,6 +27,14 @@ MARGIN_SCALE = 0.3  # for the curves that a surface carries
 SURFACE_RIDGE = 0.3
 BOTH_WAYS = 3.0  # for shapes that bend in both covariates
 CARRYING_CHARGE = 4000.0
+
+_ROW, _COLUMN = np.divmod(np.arange(WIDTH), LANES)
+# The parts that get a smoothness each. A curve: its line, and its bends. A surface: the curve it
+# carries for either covariate, and the interaction proper.
+_PARTS = (
+    (np.arange(WIDTH) > 1).astype(np.intp),
+    np.select([_ROW == 0, _COLUMN == 0], [0, 1], 2),
+)
 
 
 def starting_smoothness(n_rows: float, n_covariates: int) -> float:
@@ -53,12 +62,25 @@ class Penalties:
             # is welcome, since it makes small models better, so the charge fades.
             charge[0, 1:] = charge[1:, 0] = CARRYING_CHARGE / n_rows**1.5
         # The modes have squared length `size`, which makes this b'Sb in spline coefficients.
-        self._roughness = (curves.size * curve, surfaces.size**2 * surface.ravel())
-        self._charge = (np.zeros(WIDTH), charge.ravel())
+        roughness = (curves.size * curve, surfaces.size**2 * surface.ravel())
+        self._design = design
+        self._roughness, self._charge, self._parts = (
+            np.pad(rows, ((0, 0), (0, design.width - WIDTH)))
+            for rows in (roughness, (np.zeros(WIDTH), charge.ravel()), _PARTS)
+        )
 
     def roughness(self, effect: Effect) -> np.ndarray:
         """The part that λ1 multiplies."""
+        if self._design.has_category(effect):
+            return level_roughness(self._design, effect)[0]
         return self._roughness[len(effect) - 1]
 
+    def parts(self, effect: Effect) -> np.ndarray:
+        """The part of the effect that each coefficient belongs to, counted from 0."""
+        if self._design.has_category(effect):
+            return level_roughness(self._design, effect)[1]
+        return self._parts[len(effect) - 1]
+
     def total(self, effect: Effect, smoothness: float | np.ndarray) -> np.ndarray:
-        return smoothness * self.roughness(effect) + self._charge[len(effect) - 1]
+        """The whole diagonal, for an effect with no category."""
+        return smoothness * self._roughness[len(effect) - 1] + self._charge[len(effect) - 1]

@@ -12,9 +12,10 @@ Then each effect's mean moves to the intercept, and its importance is ‖f_e‖_
 import numpy as np
 
 from elaan.model.settings import Effect
-from elaan.model.solver.bands import Bands
+from elaan.model.solver.bands import POINTS, Bands
 from elaan.model.solver.blocks import Problem
-from elaan.model.solver.kernels import LANES
+from elaan.model.solver.kernels import LANES, WIDTH
+from elaan.model.solver.purify_levels import LevelPurifier
 from elaan.model.solver.raw_point import RawPoint
 
 # Of a surface's coefficients: those of the first covariate alone, then of the second alone.
@@ -26,7 +27,8 @@ class Purifier:
 
     def __init__(self, problem: Problem, points: list[RawPoint]) -> None:
         self.problem = problem
-        self._bands = Bands(problem, sorted({j for s in points for e in s.effects for j in e}))
+        used = {j for point in points for effect in point.effects for j in effect}
+        self._bands = Bands(problem, sorted(used - problem.design.categories.keys()))
         self._projections: dict[Effect, tuple[np.ndarray, np.ndarray]] = {}
         self._moments: dict[int, np.ndarray] = {}
 
@@ -44,12 +46,19 @@ class Purifier:
         curve = np.zeros((len(columns), fine + LANES))
         surface = np.zeros((len(pairs), LANES * LANES))
         surface_variance = np.zeros(len(pairs))
+        by_level = LevelPurifier(self.problem, coef, point.error)
+        intercept += by_level.mean
+        for j, margin in by_level.margins.items():
+            curve[slot[j], fine:] += margin
         for i, pair in enumerate(pairs):
+            if pair in by_level.variances:
+                surface_variance[i] = by_level.variances[pair]
+                continue
             gram, projection = self._projection(pair)
-            margins = projection @ coef[pair]
+            surface[i] = coef[pair][:WIDTH]
+            margins = projection @ surface[i]
             curve[slot[pair[0]], fine + 1 :] += margins[: LANES - 1]
             curve[slot[pair[1]], fine + 1 :] += margins[LANES - 1 :]
-            surface[i] = coef[pair]
             surface[i, MARGINS] -= margins
             mean = gram[0] @ surface[i]
             surface[i, 0] -= mean
@@ -58,6 +67,9 @@ class Purifier:
 
         curve_variance = np.zeros(len(columns))
         for i, j in enumerate(columns):
+            if (j,) in by_level.variances:
+                curve_variance[i] = by_level.variances[j,]
+                continue
             if (j,) in coef:
                 curve[i, :fine] = coef[j,][:fine]
             moments = self._curve_moments(j)
@@ -70,14 +82,20 @@ class Purifier:
         left, right = surfaces.to_splines[ends[:, 0]], surfaces.to_splines[ends[:, 1]]
         own = curves.to_splines[columns] @ curve[:, :fine, None]
         taken = surfaces.to_splines[columns] @ curve[:, fine:, None]
+        smooth = [j for j in columns if j not in self.problem.design.categories]
+        errors = np.zeros((len(columns), POINTS + 1))
+        errors[[slot[j] for j in smooth]] = self._bands.errors(smooth) * point.error
+        level_values = by_level.packed()
         return {
+            "n_level_values": np.array([len(level_values)]),
+            "level_values": level_values,
             "intercept": np.array([intercept]),
             "n_curves": np.array([len(columns)], np.int32),
             "n_surfaces": np.array([len(pairs)], np.int32),
             "curve_columns": np.array(columns, np.int32),
             "curve_selected": np.array([(j,) in coef for j in columns], bool),
             "curve_coef": np.concatenate([own, taken], axis=1).reshape(-1, fine + coarse),
-            "curve_errors": self._bands.errors(columns) * point.error,
+            "curve_errors": errors,
             "curve_importance": np.sqrt(curve_variance.clip(min=0)),
             "surface_columns": ends,
             "surface_coef": left @ surface.reshape(-1, LANES, LANES) @ right.transpose(0, 2, 1),

@@ -12,7 +12,7 @@ import numpy as np
 from elaan.model.settings import Effect
 from elaan.model.solver import kernels
 from elaan.model.solver.blocks import Problem
-from elaan.model.solver.kernels import LANES
+from elaan.model.solver.kernels import LANES, WIDTH
 
 # A line, a bend and an S. A judgement: the product's cost grows with the square of this.
 FUNCTIONS = 3
@@ -54,7 +54,8 @@ class Screen:
             problem, self.levels, self.tables**2, *problem.sample(SAMPLE_ROWS)
         )
         smooth = slice(1, FUNCTIONS + 1)
-        penalty = problem.penalties.total((0, 1), smoothness).reshape(LANES, LANES)[smooth, smooth]
+        penalty = problem.penalties.total((0, 1), smoothness)[:WIDTH]
+        penalty = penalty.reshape(LANES, LANES)[smooth, smooth]
         self._curvature = variances.reshape(self._shape)
         self._curvature += 2 * penalty[:, None] + 0.01
 

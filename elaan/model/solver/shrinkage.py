@@ -11,7 +11,6 @@ where df_p is the part's share of trace(A_e⁻¹ B_e'WB_e), and s² = r'Wr / (n 
 import numpy as np
 
 from elaan.model.solver.descent import EXACT, Fit
-from elaan.model.solver.kernels import LANES, WIDTH
 
 # How many degrees of freedom's worth of belief each part has in the common smoothness. A judgement.
 PRIOR = 1.0
@@ -21,14 +20,6 @@ CAUTION = 1.4
 # When to stop updating: both judgements.
 MAX_ROUNDS = 5
 SETTLED = 0.02
-
-_ROW, _COLUMN = np.divmod(np.arange(WIDTH), LANES)
-# The parts that get a smoothness each. A curve: its line, and its bends. A surface: the curve it
-# carries for either covariate, and the interaction proper.
-PARTS = (
-    (np.arange(WIDTH) > 1).astype(np.intp),
-    np.select([_ROW == 0, _COLUMN == 0], [0, 1], 2),
-)
 
 
 def refit_adaptively(fit: Fit, common: float) -> None:
@@ -48,7 +39,7 @@ def _adapt_smoothness(fit: Fit, common: float) -> None:
     spare_rows = max(problem.n_rows - sum(f.sum() for f in freedoms), problem.n_rows / 4)
     noise = max(problem.mean(fit.clipped() ** 2), EXACT) / spare_rows
     for i, effect in enumerate(fit.effects):
-        parts = PARTS[len(effect) - 1]
+        parts = problem.penalties.parts(effect)
         freedom = np.bincount(parts[: len(freedoms[i])], freedoms[i].clip(min=0))
         roughness = np.bincount(parts, problem.penalties.roughness(effect) * fit.coef[i] ** 2)
         own = common * (freedom + PRIOR) / (common * roughness / noise + PRIOR)

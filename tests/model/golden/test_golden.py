@@ -22,7 +22,7 @@ def test_the_defaults_fit_what_they_did(case):
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-def test_an_estimator_pickled_by_the_first_release_still_works():
+def test_an_estimator_pickled_by_the_first_release_still_works(tmp_path):
     """estimator-1.pickle must never be made again. It holds the estimator and its own answers."""
     kept = pickle.loads(Path(__file__).with_name("estimator-1.pickle").read_bytes())
     model, X = kept["model"], pd.DataFrame(table(20, 2)[0][:, :6], columns=list("abcdef"))
@@ -33,4 +33,8 @@ def test_an_estimator_pickled_by_the_first_release_still_works():
         model.intercept_ + model.contributions(X).sum(axis=1), kept["predicted"], atol=1e-9
     )
     assert "hierarchy" in repr(model)
+    assert "c × d" in model.summary()
+    assert model.feature_importances_.sum() == pytest.approx(1)
+    assert 0 < model.readable_index_ <= model.best_index_
+    assert model.export_tables(tmp_path / "model.json") > 0
     assert model.fit(*table(200, 0)).n_features_in_ == 12
