@@ -6,6 +6,7 @@ from typing import Any
 
 from layouts import accuracy, data, effects, path, tour
 from layouts import map as map_page
+from layouts.areas import page as areas
 from layouts.outreach import page
 from layouts.state.view import View
 
@@ -21,6 +22,7 @@ class Page:
 PAGES = {
     "map": Page("Map", map_page.layout, has_tract_panel=True),
     "outreach": Page("Outreach", page.layout, has_tract_panel=True),
+    "areas": Page("Areas", areas.layout),
     "effects": Page("Effects", effects.layout),
     "accuracy": Page("Accuracy", accuracy.layout),
     "path": Page("Path", path.layout),

@@ -1,5 +1,6 @@
 """`elaan export`."""
 
+from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -7,10 +8,15 @@ from typer import Option
 
 from elaan.cli.options import OneStructure, Size, StudyFile, chosen_size
 from elaan.cli.terminal import say, show_progress
+from elaan.errors import ElaanError
 from elaan.files import check_destination
+from elaan.text import shorten
 
 if TYPE_CHECKING:
-    pass
+    from elaan.analysis.areas.division import By
+    from elaan.study.study import Study
+
+_LEVELS: dict[str, "By"] = {"state": "state", "county": "county"}
 
 
 def export(
@@ -18,14 +24,77 @@ def export(
     out: Annotated[Path, Option(metavar="FILE", help="Ends in .csv, .xlsx, .geojson or .gpkg.")],
     structure: OneStructure = None,
     size: Size = "best",
+    by: Annotated[
+        str | None,
+        Option(metavar="county|state|FILE", help="One row for each area. FILE holds districts."),
+    ] = None,
+    budget: Annotated[
+        str | None, Option(metavar="N", help="Dollars to split by households to reach. Needs --by.")
+    ] = None,
 ) -> None:
-    """Write one row per tract: its rates, interval, split and main drivers."""
-    check_destination(out, inputs=[study])
+    """Write one row per tract, with its rates, interval and drivers, or one per area."""
+    level = _LEVELS.get((by or "").lower())
+    districts = None if by is None or level else _districts_file(by)
+    check_destination(out, inputs=[study, districts])
+    total = None if budget is None else _total(budget, by)
+    from elaan.analysis.areas.comparison import compare_areas
+    from elaan.analysis.areas.wording import budget_formula, sharing_note
     from elaan.export import check_export, export_tracts
+    from elaan.export.areas import export_areas
     from elaan.study.storage import load_study
 
     check_export(out)
-    snapshot = load_study(study).sized(structure and structure.value, chosen_size(size))
-    with show_progress() as progress:
-        export_tracts(snapshot, out, progress=progress)
-    say(f"Wrote {len(snapshot.predicted):,} rows to {out}.")
+    opened = _divided(load_study(study), districts) if districts else load_study(study)
+    snapshot = opened.sized(structure and structure.value, chosen_size(size))
+    if by is None:
+        with show_progress() as progress:
+            export_tracts(snapshot, out, progress=progress)
+        say(f"Wrote {len(snapshot.predicted):,} rows to {out}.")
+        return
+    comparison = compare_areas(snapshot, level or "districts")
+    if total is not None:
+        comparison = comparison.with_budget(total)
+    export_areas(comparison, out)
+    if sharing := sharing_note(comparison):
+        say(sharing)
+    if comparison.split:
+        say(budget_formula(comparison))
+    say(f"Wrote {comparison.division.counted} to {out}.")
+
+
+def _districts_file(by: str) -> Path:
+    if not by or not Path(by).exists():
+        raise ElaanError(
+            f"--by cannot be “{shorten(by)}”: there is no such file. Give county, state or a file "
+            "of districts."
+        )
+    return Path(by)
+
+
+def _total(budget: str, by: str | None) -> Decimal:
+    from elaan.analysis.areas.budget import parse_money
+
+    if by is None:
+        raise ElaanError(
+            "--budget is split among areas. Add --by county, state or a file of districts."
+        )
+    try:
+        return parse_money(budget)
+    except ValueError as error:
+        raise ElaanError(f"--budget: {error}") from error
+
+
+def _divided(study: "Study", path: Path) -> "Study":
+    """The study with the file's districts, for this export alone."""
+    from elaan.data.feature_files import read_features
+    from elaan.data.report import listing
+    from elaan.study.districts import with_districts
+
+    study = with_districts(study, read_features(path))
+    districts = study.overlays.districts
+    assert districts is not None
+    if districts.name_field:
+        say(f"The names are from the field {districts.name_field}.")
+    for note in districts.notes:
+        say(f"{note.text} {listing(note.items)}".strip())
+    return study

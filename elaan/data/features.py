@@ -9,6 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from elaan.data.report import Note
+from elaan.text import mid_sentence
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +32,21 @@ class Features:
         return bool((shapely.get_dimensions(self.shapes) == 0).all())
 
     @property
+    def plural(self) -> str:
+        return mid_sentence(self.title)
+
+    @property
     def singular(self) -> str:
-        """One of them, in lower case: ward, library."""
-        plural = self.title.lower()
+        """One of them, in mid-sentence: ward, library."""
+        plural = self.plural
         if plural.endswith("ies"):
             return f"{plural[:-3]}y"
         return plural.removesuffix("es" if plural.endswith("ches") else "s")
+
+    @property
+    def counted(self) -> str:
+        """8 wards."""
+        return f"{len(self.names):,} {self.singular if len(self.names) == 1 else self.plural}"
 
     def take(self, positions: NDArray[np.intp]) -> Self:
         return replace(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import shapely
 from scipy.sparse import csr_array
 
@@ -14,7 +15,7 @@ from elaan.study.geography import Geography
 from elaan.study.households import households
 from elaan.study.sharing import Sharing, share_out
 from elaan.study.study import Study
-from elaan.text import count, listing
+from elaan.text import count, listing, roughly
 
 MOST_DISTRICTS = 40_000
 # A tract with more than this past the outlines is worth telling of.
@@ -101,6 +102,17 @@ def _mostly_outside(study: Study, districts: Features, suspects: np.ndarray) -> 
     return suspects[np.bincount(suspect, common, len(suspects)) < shapely.area(outlines) / 2]
 
 
+def _missed(study: Study, shares: csr_array) -> np.ndarray:
+    """The part of each lived-in tract in no district, in the counties that the districts enter and
+    the states that they mostly cover. A tract with no shape is missed whole.
+    """
+    held = pd.Series(shares.sum(axis=1))
+    entered = held.groupby(study.geoids.astype("U5")).transform("max") > 0
+    covered = held.groupby(study.geoids.astype("U2")).transform("mean") > 0.5
+    expected = (entered | covered) & (households(study) != 0)
+    return np.where(expected & ~np.isclose(held, 1), 1 - held, 0)
+
+
 def _report(study: Study, districts: Features, sharing: Sharing, kept: np.ndarray) -> list[Note]:
     area, one, names = study.table.area, districts.singular, np.array(districts.names, dtype=object)
     notes = []
@@ -119,15 +131,19 @@ def _report(study: Study, districts: Features, sharing: Sharing, kept: np.ndarra
     )
     overlapping = names[np.flatnonzero(sharing.overlapped @ sharing.shares)]
     tell(
-        f"{len(overlapping):,} {districts.title.lower()} overlap, in "
+        f"{len(overlapping):,} {districts.plural} overlap, in "
         f"{count(sharing.overlapped.sum(), area)}. Households there are divided among them, so "
         "that none is counted twice.",
         overlapping if len(overlapping) > 1 else overlapping[:0],
     )
-    gaps = sharing.gaps
-    counties = listing(study.tracts["county"][gaps].unique().tolist())
+    missed = _missed(study, sharing.shares)
+    gaps = missed > 0
+    homes = np.nansum(missed * households(study))
     tell(
-        f"There is a gap: no {one} has {count(gaps.sum(), area)} of {counties}.", study.geoids[gaps]
+        f"There are gaps: all or part of {count(gaps.sum(), area)} in "
+        f"{listing(study.tracts['county'][gaps].unique().tolist())} is in no {one}"
+        + (f", which leaves out about {roughly(homes)} households." if homes else "."),
+        study.geoids[gaps],
     )
     stretched = study.geoids[(sharing.stretched > _NOTABLE_STRETCH) & (households(study) != 0)]
     tell(
@@ -135,8 +151,4 @@ def _report(study: Study, districts: Features, sharing: Sharing, kept: np.ndarra
         f"happens over water or where they are simplified. No household there is left out.",
         stretched,
     )
-    shapeless = study.geoids[shapely.is_missing(geography_for(study, districts).shapes)]
-    reached = np.unique(study.geoids[sharing.shares.sum(axis=1) > 0].astype("U5"))
-    shapeless = shapeless[np.isin(shapeless.astype("U5"), reached)]
-    tell(f"No {one} has the {count(len(shapeless), area)} with no shape on the map.", shapeless)
     return notes

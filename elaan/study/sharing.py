@@ -29,14 +29,13 @@ _THREADS = 4
 class Sharing:
     """`shares` is rows by districts, and no row adds up to more than 1.
 
-    By row, `overlapped` marks where districts lie on one another, `gaps` the holes in the states
-    and counties that they otherwise fill, and `stretched` is the part that lay past every outline
-    and was counted in. By district, `inside` is the part of its area that is on the study's tracts.
+    By row, `overlapped` marks where districts lie on one another, and `stretched` is the part
+    that lay past every outline and was counted in. By district, `inside` is the part of its area
+    that is on the study's tracts.
     """
 
     shares: csr_array
     overlapped: np.ndarray
-    gaps: np.ndarray
     stretched: np.ndarray
     inside: np.ndarray
 
@@ -63,14 +62,14 @@ def share_out(
     row, district, share = row[~stray], district[~stray], share[~stray]
     held = np.bincount(row, share, n)
     adrift = np.flatnonzero(filled & (held == 0) & (sizes > 0))
-    nearest, is_gap, beside_gap = _shaved_off(tracts, adrift, lived_in, outlines, district)
+    nearest, beside_gap = _shaved_off(tracts, adrift, lived_in, outlines, district)
     whole = (covered > 1 - SLIVER) | (filled & ~beside_gap)
     share = share * np.where(whole, 1.0, np.minimum(held, covered))[row] / held[row]
     adopted = (nearest >= 0) & ~beside_gap[adrift]
     row, district = np.r_[row, adrift[adopted]], np.r_[district, nearest[adopted]]
     share = np.r_[share, np.ones(adopted.sum())]
     shares = csr_array((share, (row, district)), shape=(n, len(outlines)))
-    return Sharing(shares, overlapped, is_gap, np.maximum(shares.sum(axis=1) - covered, 0), inside)
+    return Sharing(shares, overlapped, np.maximum(shares.sum(axis=1) - covered, 0), inside)
 
 
 def _cut(tracts: Shapes, outlines: Shapes) -> tuple[np.ndarray, np.ndarray, Shapes]:
@@ -143,21 +142,21 @@ def _spills(
 
 def _shaved_off(
     tracts: Shapes, adrift: np.ndarray, lived_in: np.ndarray, outlines: Shapes, district: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+) -> tuple[np.ndarray, np.ndarray]:
     """For tracts that should be in a district and are not: the one that just misses each, or -1.
 
     Those that no district just misses are gaps. Also gives, by row, the gaps and their neighbours.
     """
     nearest, used = np.full(len(adrift), -1), np.unique(district)
-    is_gap, beside_gap = np.zeros((2, len(tracts)), dtype=bool)
+    beside_gap = np.zeros(len(tracts), dtype=bool)
     if not len(adrift) or not len(used):
-        return nearest, is_gap, beside_gap
+        return nearest, beside_gap
     # A simplified outline strays from the true one by a fraction of its usual straight stretch.
     stretches = shapely.length(outlines[used]) / shapely.get_num_coordinates(outlines[used])
     reach = float(np.clip(np.median(stretches) / 4, 1e-4, 0.02))
     middles = shapely.point_on_surface(tracts[adrift])
     found, by = shapely.STRtree(outlines[used]).query_nearest(middles, reach, all_matches=False)
     nearest[found] = used[by]
-    is_gap[adrift[(nearest < 0) & lived_in[adrift]]] = True
-    beside_gap[shapely.STRtree(tracts).query(tracts[is_gap], "dwithin", reach)[1]] = True
-    return nearest, is_gap, beside_gap
+    gaps = adrift[(nearest < 0) & lived_in[adrift]]
+    beside_gap[shapely.STRtree(tracts).query(tracts[gaps], "dwithin", reach)[1]] = True
+    return nearest, beside_gap

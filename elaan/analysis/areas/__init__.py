@@ -1,0 +1,1 @@
+"""States, counties or districts side by side, and a budget split among them."""

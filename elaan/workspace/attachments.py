@@ -1,0 +1,58 @@
+"""Turning the files that a visitor drops on the Areas page into a study's districts and sites."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from elaan.data.feature_files import read_features
+from elaan.data.feature_names import named_by
+from elaan.data.features import Features
+from elaan.errors import ElaanError
+from elaan.study.districts import with_districts
+from elaan.study.sites import with_sites
+from elaan.study.study import Study
+from elaan.workspace.drafts import COMPANION, Draft, Upload
+from elaan.workspace.library import Library
+
+
+def tray(library: Library, token: str) -> Draft:
+    """Where a visitor's files wait, apart from any that they are about to fit."""
+    return Draft(library, hashlib.sha256(f"areas {token}".encode()).hexdigest()[:32])
+
+
+def read_uploads(uploads: Sequence[Upload]) -> dict[str, Features]:
+    """The districts and the sites among these files."""
+    if not uploads:
+        raise ElaanError("No file arrived. Add it again.")
+    paths = [upload.path for upload in uploads if upload.role != COMPANION]
+    if not paths:
+        raise ElaanError(
+            f"{uploads[0].path.name} is only a part of a shapefile. Add the .shp, .shx, .dbf and "
+            ".prj files together, or a zip of them all."
+        )
+    found: dict[str, Features] = {}
+    for features in map(read_features, paths):
+        kind = "sites" if features.are_points else "districts"
+        if kind in found:
+            raise ElaanError(
+                f"{found[kind].source} and {features.source} both hold {kind}, and a study keeps "
+                "one set. Add only one of them."
+            )
+        found[kind] = features
+    return found
+
+
+def attached(study: Study, changes: dict[str, Features] | dict[str, None]) -> Study:
+    """The study with its districts or its sites replaced. None removes them."""
+    for kind, features in changes.items():
+        study = (with_sites if kind == "sites" else with_districts)(study, features)
+    return study
+
+
+def renamed(study: Study, kind: str, field: str) -> Study:
+    """The study with its districts or its sites named by another field."""
+    if (features := getattr(study.overlays, kind)) is None:
+        raise ElaanError(f"This study has no {kind} any more. Reload the page.")
+    change: dict[str, Any] = {kind: named_by(features, field)}
+    return replace(study, overlays=replace(study.overlays, **change))

@@ -1,0 +1,113 @@
+"""The table of areas. assets/js/areas.mjs draws its cells."""
+
+import math
+from typing import Any
+
+import dash_ag_grid as dag
+
+from elaan.analysis.areas.comparison import Comparison
+from elaan.outreach.barriers import NO_BARRIER
+from elaan.study import wording
+from elaan.text import quantity
+
+
+def area_grid() -> dag.AgGrid:
+    return dag.AgGrid(
+        id="areas-table",
+        getRowId="params.data.code",
+        defaultColDef={"sortable": True, "resizable": False, "suppressMovable": True}
+        | {"wrapHeaderText": True, "cellDataType": False},
+        dashGridOptions={
+            "rowHeight": 46,
+            "headerHeight": 44,
+            "animateRows": False,
+            # Arrow keys move within the table, and Tab leaves it.
+            "tabToNextCell": {"function": "false"},
+            "tabToNextHeader": {"function": "false"},
+            "suppressScrollOnNewData": True,
+            "suppressColumnVirtualisation": True,
+            "localeText": {"noRowsToShow": "Adding up…"},
+        },
+        eventListeners={
+            "cellMouseOver": ["areaPointed(params)"],
+            "cellMouseOut": ["areaPointed(params)"],
+            "cellKeyDown": ["areaKey(params)"],
+            "gridSizeChanged": ["areaFit(params)"],
+            "newColumnsLoaded": ["areaFit(params)"],
+        },
+        style={"height": "100%"},
+    )
+
+
+def columns(comparison: Comparison) -> list[dict[str, Any]]:
+    """`spare` ranks the columns that give way on a narrow screen, the first to go lowest."""
+    study, split = comparison.snapshot.study, comparison.split
+    rate, one = study.table.target.label, comparison.division.singular
+    figures = []
+    if split:
+        width = max(84, 20 + 9 * len(split.dollars(max(split.amounts))))
+        figures.append(_figure("budget", "Budget", "Its part of the budget", width, "areas-lead"))
+    if comparison.can_count:
+        tip, look = "Households expected not to respond", "" if split else "areas-lead"
+        figures += [
+            _figure("reach", "To reach", tip, 88, look, spare=5 if split else 0),
+            _figure("households", "Households", "Homes that are lived in", 98, spare=2),
+        ]
+    return [
+        {"field": "name", "headerName": one[0].upper() + one[1:], "cellRenderer": "AreaName"}
+        | {"flex": 1, "minWidth": 120, "comparator": {"function": "areaOrder"}},
+        *figures,
+        _figure("predicted", "Predicted rate", rate, 82, spare=3 * comparison.can_count),
+        _figure("actual", "Actual rate", rate, 66, spare=1),
+        {"field": "barriers", "headerName": "Leading barriers", "cellRenderer": "AreaBarriers"}
+        | {"flex": 1.4, "minWidth": 190, "sortable": False, "context": {"spare": 4}},
+        {"colId": "plan", "headerName": "", "width": 62, "cellRenderer": "AreaPlan"}
+        | {"sortable": False},
+    ]
+
+
+def lines(comparison: Comparison, colours: list[str]) -> list[dict[str, Any]]:
+    """Each figure is there to sort by, and under `said` as it is shown."""
+    study, split, shares = comparison.snapshot.study, comparison.split, comparison.share_to_reach
+    division, found = comparison.division, []
+    has_states = division.by != "state" and len(set(comparison.states)) > 1
+    for i in comparison.order.tolist():
+        counts = {"reach": comparison.to_reach[i], "households": comparison.households[i]}
+        rates = {"predicted": comparison.predicted[i], "actual": comparison.actual[i]}
+        said = {name: f"{n:,.0f}" for name, n in counts.items() if math.isfinite(n)}
+        said |= {name: wording.rate(study, x) for name, x in rates.items() if math.isfinite(x)}
+        if math.isfinite(shares[i]):
+            said["share"] = quantity(shares[i], "%")
+        if split:
+            said["budget"] = split.dollars(split.amounts[i])
+        barriers = [[name, f"{share:.0%}"] for name, share in comparison.barriers[i]]
+        found.append(
+            {
+                "code": str(division.codes[i]),
+                "name": division.names[i],
+                "state": comparison.states[i] if has_states else "",
+                "colour": colours[i],
+                "said": said,
+                "barriers": barriers or [[NO_BARRIER, ""]],
+                "budget": float(split.amounts[i]) if split else None,
+                **{
+                    name: float(x) if name in said else None for name, x in (counts | rates).items()
+                },
+            }
+        )
+    return found
+
+
+def _figure(
+    field: str, heading: str, tip: str, width: int, look: str = "", spare: int = 0
+) -> dict[str, Any]:
+    return {
+        "field": field,
+        "headerName": heading,
+        "headerTooltip": tip,
+        "type": "rightAligned",
+        "cellClass": f"ag-right-aligned-cell {look}",
+        "width": width,
+        "context": {"spare": spare},
+        "valueFormatter": {"function": f"params.data.said.{field} || '–'"},
+    }
