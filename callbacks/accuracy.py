@@ -1,4 +1,4 @@
-"""The Accuracy page. Its key: rival, the baseline that stands beside the model."""
+"""The Accuracy page. Its keys: rival, the baseline beside the model, and groups, a covariate."""
 
 from dash import Input, State, ctx
 
@@ -8,7 +8,8 @@ from callbacks.server.dashboard import Dashboard, go, notify
 from elaan import plots
 from elaan.analysis.fifths import cell_rows
 from elaan.plots.chart import Chart
-from layouts.accuracy import default_baseline, model_table
+from elaan.plots.groups import error_by_group
+from layouts.accuracy import PEOPLE, default_baseline, model_table
 from layouts.state.view import View
 
 
@@ -25,6 +26,7 @@ def register(dashboard: Dashboard) -> None:
     }
     bodies = {"model-table": model_table}
     register_charts(dashboard, "accuracy", charts, keys=["rival"], bodies=bodies)
+    register_charts(dashboard, "accuracy", {"error-by-group": _groups}, keys=["groups"])
 
     @dashboard.handles(
         Input("confusion-model", "clickData"), Input("confusion-baseline", "clickData")
@@ -51,6 +53,11 @@ def _show_cell(view: View, actual: int, predicted: int, baseline: str | None) ->
         notify(f"No test {area} falls in that cell.")
     else:
         go(page="map", cell=f"{actual}-{predicted}", baseline=baseline, at=None, compare=None)
+
+
+def _groups(view: View) -> Chart:
+    asked = None if view.get("groups") == PEOPLE else view.effect("groups", pairs=False)
+    return error_by_group(view.snapshot, asked[0] if asked else None, theme=view.palette)
 
 
 def _baseline(view: View) -> str:

@@ -1,12 +1,12 @@
-"""The Accuracy page: every figure on it comes from test tracts."""
+"""The Accuracy page: how good the model is, for whom, and against the baselines."""
 
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 
-from elaan.analysis.accuracy import place_groups
 from elaan.analysis.fifths import FIFTH_NAMES
+from elaan.analysis.groups import by_people, by_place, first_covariate
 from elaan.plots.chart import Chart
 from elaan.plots.scores import model_cells
 from elaan.study.study import Study
@@ -15,7 +15,8 @@ from layouts.figure_card import figure_card
 from layouts.state.view import View
 
 # With more states than this, their figure is tall enough to need a column to itself.
-_FEW_PLACES = 20
+_FEW_PLACES = 8
+PEOPLE = "people"
 
 
 def default_baseline(study: Study) -> str:
@@ -26,16 +27,12 @@ def default_baseline(study: Study) -> str:
 def layout(view: View) -> html.Div:
     study = view.study
     area, clickable = study.table.area, "clickable" * (study.geography is not None)
-    scatter, clusters = figure_card("predicted-against-actual"), figure_card("error-clustering")
-    sizes, states = figure_card("error-by-size"), figure_card("error-by-state")
-    left, right = [scatter, sizes], [clusters, states]
-    if len(place_groups(study)[2]) > _FEW_PLACES:
-        left, right = [scatter, clusters, sizes], [states]
     return page_frame(
         "How far to trust the prediction",
-        f"Every figure on this page uses only the {study.rows('test').sum():,} test {area}s, which "
-        "played no part in fitting the models, choosing among them or sizing their intervals.",
+        f"The figures use the {study.rows('test').sum():,} test {area}s, which played no part in "
+        "fitting the models, choosing among them or sizing their intervals.",
         figure_card("model-table", graph=False),
+        *_for_whom(study),
         _confusion_heading(study),
         html.Div(
             [
@@ -47,7 +44,8 @@ def layout(view: View) -> html.Div:
         ),
         _cell_picker(study),
         html.Div(
-            [html.Div(each, className="stack") for each in (left, right)], className="columns"
+            [figure_card("predicted-against-actual"), figure_card("error-clustering")],
+            className="columns",
         ),
     )
 
@@ -67,6 +65,43 @@ def model_table(chart: Chart) -> html.Div:
     return html.Div(table, className="scrolls", tabIndex=0, role="group", **aria(label="Models"))
 
 
+def default_groups(study: Study) -> str:
+    return PEOPLE if by_people(study) else str(first_covariate(study))
+
+
+def _for_whom(study: Study) -> list[html.Div]:
+    area, people = study.table.area, by_people(study)
+    options: Any = [{"value": PEOPLE, "label": people.title}] if people else []
+    options += [{"value": str(j), "label": c.label} for j, c in enumerate(study.table.columns)]
+    choice = dmc.Select(
+        id=control("groups", default_groups(study)),
+        label=f"Group {area}s by",
+        data=options,
+        value=default_groups(study),
+        allowDeselect=False,
+        searchable=True,
+        nothingFoundMessage="No such column",
+        w=320,
+    )
+    text = (
+        f"Some groups are small, so this section adds the {study.rows('validation').sum():,} "
+        f"validation {area}s. No model was fitted to them, but they helped to choose it and to "
+        "size its intervals."
+    )
+    groups, sizes, states = (figure_card(f"error-by-{by}") for by in ("group", "size", "state"))
+    is_tall = len(by_place(study).groups) > _FEW_PLACES
+    stacks = ([groups, sizes], [states]) if is_tall else ([groups], [states, sizes])
+    return [
+        _heading("For whom does it work?", text, choice),
+        html.Div([html.Div(each, className="stack") for each in stacks], className="columns"),
+    ]
+
+
+def _heading(question: str, text: str, choice: dmc.Select) -> html.Div:
+    words = html.Div([html.H2(question), html.P(text, className="note")])
+    return html.Div([words, choice], className="section-heading")
+
+
 def _confusion_heading(study: Study) -> html.Div:
     baselines: Any = [
         {"value": key, "label": baseline.name} for key, baseline in study.baselines.items()
@@ -82,8 +117,7 @@ def _confusion_heading(study: Study) -> html.Div:
         value=default_baseline(study),
         allowDeselect=False,
     )
-    words = html.Div([html.H2("Is the order right?"), html.P(text, className="note")])
-    return html.Div([words, choice], className="section-heading")
+    return _heading("Is the order right?", text, choice)
 
 
 def _cell_picker(study: Study) -> html.Div:

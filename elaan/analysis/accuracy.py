@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from elaan.analysis.fifths import confusion_counts, fifths_of, scored_rows
+from elaan.analysis.fifths import confusion_counts, scored_rows
 from elaan.model.scores import rmse
 from elaan.study.parts import STRUCTURE_LABELS, STRUCTURES
-from elaan.study.places import Level, grouping
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
-_Z_95 = 1.959964
 # A row of the model table, and that model's predictions for the test tracts.
 _Entry = tuple[dict[str, Any], np.ndarray]
 
@@ -62,79 +60,11 @@ def model_table(snapshot: Snapshot) -> pd.DataFrame:
     return table.astype(dict.fromkeys(["covariates", "main_effects", "interactions"], "Int64"))
 
 
-def by_state(snapshot: Snapshot) -> pd.DataFrame:
-    """Error and interval coverage in each of `place_groups`."""
-    return _by_group(snapshot, *place_groups(snapshot.study))
-
-
-def place_groups(study: Study) -> tuple[str, np.ndarray, list[str]]:
-    """Test tracts by state, or by county in a one-state study: the level, codes and names."""
-
-    def compute() -> tuple[str, np.ndarray, list[str]]:
-        tested = scored_rows(study)
-        level: Level = "state" if study.tracts["state"].iloc[tested].nunique() > 1 else "county"
-        groups = grouping(study, level)
-        present, codes = np.unique(groups.of_row[tested], return_inverse=True)
-        return level, codes, [groups.places[position].name for position in present]
-
-    return study.remember("test places", compute)
-
-
-def by_size(snapshot: Snapshot) -> pd.DataFrame | None:
-    """The same in each fifth of test tracts by households; None with no household counts."""
-    households = snapshot.study.tracts["households"].to_numpy(dtype=float)
-    households = households[scored_rows(snapshot.study)]
-    if np.isnan(households).all():
-        return None
-    fifths = fifths_of(households)
-    present, codes = np.unique(np.where(fifths == 0, 6, fifths), return_inverse=True)
-    names = ["Unknown" if q == 6 else _span(households[fifths == q]) for q in present]
-    return _by_group(snapshot, "households", codes, names)
-
-
 def coverage(snapshot: Snapshot) -> float:
     """The percentage of test tracts whose actual rate lies in its 90% interval."""
-    return 100 * float(_covered(snapshot).mean())
-
-
-def wilson_interval(hits: np.ndarray, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A 95% interval for a proportion that stays sensible for a handful of trials."""
-    centre = (hits + _Z_95**2 / 2) / (trials + _Z_95**2)
-    margin = _Z_95 * np.sqrt(hits * (trials - hits) / trials + _Z_95**2 / 4) / (trials + _Z_95**2)
-    return centre - margin, centre + margin
-
-
-def _covered(snapshot: Snapshot) -> np.ndarray:
     rows = scored_rows(snapshot.study)
     actual = snapshot.study.actual[rows]
-    return (snapshot.lower[rows] <= actual) & (actual <= snapshot.upper[rows])
-
-
-def _by_group(snapshot: Snapshot, level: str, codes: np.ndarray, names: list[str]) -> pd.DataFrame:
-    rows = scored_rows(snapshot.study)
-    errors = snapshot.difference[rows]
-    tracts, hits = np.bincount(codes), np.bincount(codes, _covered(snapshot))
-    roots, standard_errors = np.array([rmse(errors[codes == g]) for g in range(len(names))]).T
-    least, most = wilson_interval(hits, tracts)
-    return pd.DataFrame(
-        {
-            level: names,
-            "test_tracts": tracts,
-            "rmse": roots,
-            "rmse_se": standard_errors,
-            "mean_actual_minus_predicted": np.bincount(codes, errors) / tracts,
-            "coverage_percent": 100 * hits / tracts,
-            "coverage_lower": 100 * least,
-            "coverage_upper": 100 * most,
-            "mean_interval_width": np.bincount(codes, (snapshot.upper - snapshot.lower)[rows])
-            / tracts,
-        }
-    )
-
-
-def _span(sizes: np.ndarray) -> str:
-    least, most = f"{sizes.min():,.0f}", f"{sizes.max():,.0f}"
-    return least if least == most else f"{least} to {most}"
+    return 100 * float(np.mean((snapshot.lower[rows] <= actual) & (actual <= snapshot.upper[rows])))
 
 
 def _standing_entries(study: Study) -> dict[Hashable, _Entry]:

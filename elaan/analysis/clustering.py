@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy import sparse
-from scipy.spatial import KDTree
 
 from elaan.analysis.fifths import scored_rows
+from elaan.study.place.graph import nearest_others
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
@@ -25,14 +25,7 @@ class Neighbours:
 
     @classmethod
     def of(cls, centres: np.ndarray) -> "Neighbours":
-        lon, lat = np.radians(centres).T
-        # On the sphere, so that the Aleutians have neighbours across the date line.
-        points = np.c_[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
-        n = len(points)
-        nearest = KDTree(points).query(points, NEIGHBOURS + 1)[1]
-        # Where centres coincide, a place need not come first among its own neighbours.
-        itself_last = np.argsort(nearest == np.arange(n)[:, None], axis=1, kind="stable")
-        others = np.take_along_axis(nearest, itself_last, axis=1)[:, :NEIGHBOURS].ravel()
+        n, others = len(centres), nearest_others(centres, NEIGHBOURS).ravel()
         starts = np.arange(0, len(others) + 1, NEIGHBOURS)
         weights = sparse.csr_array((np.full(len(others), 1 / NEIGHBOURS), others, starts), (n, n))
         both = weights + weights.T

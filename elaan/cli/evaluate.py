@@ -1,13 +1,15 @@
 """`elaan evaluate`."""
 
+from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
 from elaan.cli.options import (
     Exclude,
     Households,
+    Include,
     Labels,
     Missing,
     Sheet,
@@ -20,13 +22,19 @@ from elaan.cli.options import (
 from elaan.cli.terminal import print_comparison, print_notes, say, show_progress
 from elaan.files import atomic_write, check_destination
 
-if TYPE_CHECKING:
-    pass
+
+class HoldOut(StrEnum):
+    tracts = "tracts"
+    counties = "counties"
+    states = "states"
 
 
 def evaluate(
     tables: Tables,
     splits: Annotated[int, Option(min=1, max=1000, help="How many random splits.")] = 20,
+    hold_out: Annotated[
+        HoldOut, Option(help="Test on scattered tracts, or on whole counties or states.")
+    ] = HoldOut.tracts,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")
     ] = None,
@@ -43,6 +51,7 @@ def evaluate(
     sheet: Sheet = None,
     missing: Missing = None,
     exclude: Exclude = None,
+    include: Include = None,
 ) -> None:
     """Compare ELAAN with its baselines over repeated splits. An interrupted run resumes."""
     if out:
@@ -52,7 +61,7 @@ def evaluate(
     from elaan.evaluation.summary import comparison_table, effect_stability
     from elaan.study.storage import attach_stability
 
-    options = read_options(target, households, labels, sheet, missing, exclude)
+    options = read_options(target, households, labels, sheet, missing, exclude, include)
     with show_progress() as progress:
         table = read_tables(tables, options, progress)
         require_fittable(table, tables)
@@ -62,13 +71,14 @@ def evaluate(
             table,
             splits,
             structures=structure_names(structure),
+            hold_out=hold_out.value,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
         )
     comparison, stability = comparison_table(trials), effect_stability(trials)
     print_notes(table.notes, ("warning",))
-    print_comparison(comparison, stability, table)
+    print_comparison(comparison, stability, table, hold_out.value)
     if out:
         with atomic_write(out) as partial:
             comparison.to_csv(partial, index=False)

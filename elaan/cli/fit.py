@@ -1,7 +1,7 @@
 """`elaan fit`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
@@ -9,6 +9,7 @@ from elaan.cli.options import (
     BoundaryFiles,
     Exclude,
     Households,
+    Include,
     Labels,
     Missing,
     Sheet,
@@ -19,11 +20,8 @@ from elaan.cli.options import (
     structure_names,
 )
 from elaan.cli.terminal import print_fit, say, show_progress
-from elaan.files import check_destination
+from elaan.files import check_destination, shell_quoted
 from elaan.progress import Step
-
-if TYPE_CHECKING:
-    pass
 
 
 def fit(
@@ -38,8 +36,13 @@ def fit(
     sheet: Sheet = None,
     missing: Missing = None,
     exclude: Exclude = None,
+    include: Include = None,
     adjust_for_place: Annotated[
-        bool, Option("--adjust-for-place", help="Add state and county offsets.")
+        bool,
+        Option(
+            "--adjust-for-place",
+            help="Add what the neighbours show, or with no boundaries the state and county.",
+        ),
     ] = False,
 ) -> None:
     """Fit the paths of models and the baselines, and save a study."""
@@ -52,7 +55,7 @@ def fit(
         study = fit_study(
             tables,
             boundaries=boundaries or (),
-            options=read_options(target, households, labels, sheet, missing, exclude),
+            options=read_options(target, households, labels, sheet, missing, exclude, include),
             structures=structure_names(structure),
             seed=seed,
             adjust_for_place=adjust_for_place,
@@ -63,4 +66,4 @@ def fit(
         save_study(study, out)
     Library().remember(out)
     print_fit(study)
-    say(f"Saved {out}. Open it with: elaan serve {out}")
+    say(f"Saved {out}. Open it with: elaan serve {shell_quoted(out)}")

@@ -1,7 +1,7 @@
 """`elaan predict`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -9,9 +9,6 @@ from elaan.cli.options import OneStructure, Sheet, Size, StudyFile, chosen_size
 from elaan.cli.terminal import print_notes, say
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, check_destination
-
-if TYPE_CHECKING:
-    pass
 
 
 def predict(

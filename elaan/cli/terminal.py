@@ -75,28 +75,37 @@ def print_notes(notes: Iterable[Note], kinds: tuple[str, ...]) -> None:
 
 
 def print_fit(study: "Study") -> None:
-    """Each structure's best model and each baseline, on the test tracts."""
+    """Each structure's best model, the readable one and each baseline, on the test tracts."""
+    import numpy as np
+
     from elaan.model.scores import rmse
+    from elaan.study.unseen_states import unseen_warning
 
     print_notes(study.notes, ("unmatched", "warning"))
+    if warning := unseen_warning(study, study.geoids):
+        say(f"Warning: {warning}")
     test, table = study.rows("test"), study.table
     print(f"{study.name}: {len(test):,} {table.area}s, {len(table.columns):,} covariates")
     print(f"Rate: {table.target.label} [{table.target.name}]")
-    rows = []
-    for structure in study.paths:
-        best = study.at(structure)
-        error = rmse(study.actual[test] - best.predicted[test])[0]
-        rows.append([f"ELAAN, {structure}", f"{error:.3f}", f"{best.path_point.n_effects:,}"])
-    for name, baseline in study.baselines.items():
-        error = rmse(study.actual[test] - baseline.predicted[test])[0]
-        rows.append([name, f"{error:.3f}", _number(baseline.n_main, ",.0f")])
+
+    def line(name: str, predicted: np.ndarray, effects: int | None) -> list[str]:
+        errors = (study.actual - predicted)[test & np.isfinite(predicted)]
+        return [name, _number(rmse(errors)[0], ".3f"), _number(effects, ",.0f")]
+
+    models = {f"ELAAN, {structure}": study.at(structure) for structure in study.paths}
+    readable = study.sized(study.opening_structure, "readable")
+    models[f"ELAAN, {readable.structure}, readable"] = readable
+    rows = [line(name, m.predicted, m.path_point.n_effects) for name, m in models.items()]
+    rows += [line(name, b.predicted, b.n_main) for name, b in study.baselines.items()]
     _print_table(["Model", f"RMSE on {test.sum():,} test {table.area}s", "Effects"], rows)
+    print("The dashboard opens on the readable model. The others are each structure's best.")
 
 
 def print_comparison(
-    comparison: "pd.DataFrame", stability: "Stability", table: "TractTable"
+    comparison: "pd.DataFrame", stability: "Stability", table: "TractTable", hold_out: str
 ) -> None:
-    print(f"{table.target.label} [{table.target.name}]: means over {stability.splits} splits")
+    held = f", with whole {hold_out} held out" * (hold_out != "tracts")
+    print(f"{table.target.label} [{table.target.name}]: means over {stability.splits} splits{held}")
     formats = {
         "rmse": ("Test RMSE", ".3f"),
         "rmse_se": ("SE", ".3f"),
@@ -107,6 +116,8 @@ def print_comparison(
         "p_value": ("p", ".2g"),
         "p_value_corrected": ("p, corrected", ".2g"),
     }
+    if "coverage_percent" in comparison:
+        formats["coverage_percent"] = ("Coverage (%)", ".1f")
     rows = [
         [row["model"], *(_number(row[key], form) for key, (_, form) in formats.items())]
         for row in comparison.to_dict("records")

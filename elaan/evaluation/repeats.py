@@ -5,18 +5,17 @@ import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
-from importlib.metadata import version
 from pathlib import Path
 
 import joblib
 import numpy as np
 
+from elaan.code_key import code_key
 from elaan.data.tract_table import TractTable
 from elaan.errors import ElaanError
-from elaan.evaluation.trials import Trial, models_to_compare, run_trial
+from elaan.evaluation.trials import Trial, models_to_compare, run_trial, split_for_trial
 from elaan.files import atomic_write, check_writable, home, make_folder
 from elaan.progress import Progress, Step, silent
-from elaan.study.fitting import split_table
 from elaan.study.parts import STRUCTURES
 from elaan.study.storage import load_study
 
@@ -28,20 +27,21 @@ def run_splits(
     splits: int,
     *,
     structures: Sequence[str] = STRUCTURES,
+    hold_out: str = "tracts",
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> list[Trial]:
     """Run the trials for seeds 0 to `splits` − 1, but for those already saved for this table."""
     for seed in range(splits):
-        split_table(table, seed)
-    folder = make_folder(home() / "evaluations" / fingerprint(table))
+        split_for_trial(table, seed, hold_out)
+    folder = make_folder(home() / "evaluations" / f"{fingerprint(table)}-{hold_out}")
     tasks = [(model, seed) for seed in range(splits) for model in models_to_compare(structures)]
     done = _saved(folder, tasks)
     stage = "Comparing models" + (f", {len(done)} fits resumed" if done else "")
     progress(Step(stage, len(done) / len(tasks)))
     with _backend(scheduler, jobs, table):
-        calls = [joblib.delayed(_run)(table, task) for task in tasks if task not in done]
+        calls = [joblib.delayed(_run)(table, task, hold_out) for task in tasks if task not in done]
         for task, trial in joblib.Parallel(return_as="generator_unordered", batch_size=1)(calls):
             with atomic_write(_file(folder, task)) as partial:
                 partial.write_text(json.dumps(trial and asdict(trial)), encoding="utf-8")
@@ -51,8 +51,13 @@ def run_splits(
 
 
 def fingerprint(table: TractTable) -> str:
-    """Differs whenever a fit could: other IDs, values or columns, or another release."""
-    names = [version("elaan"), *table.tracts["GEOID"], *table.covariates.columns]
+    """Differs whenever a fit could: other IDs, values or columns, or other code."""
+    names = [
+        code_key("evaluation/**/*"),
+        *table.tracts["GEOID"],
+        *table.covariates.columns,
+        table.categorical,
+    ]
     digest = hashlib.sha256(json.dumps(names).encode())
     for frame in (table.tracts[["actual", "low_response_score"]], table.covariates):
         digest.update(np.nan_to_num(frame.to_numpy(dtype=float), nan=np.inf).tobytes())
@@ -69,8 +74,8 @@ def check_same_table(study: Path, table: TractTable) -> None:
         )
 
 
-def _run(table: TractTable, task: Task) -> tuple[Task, Trial | None]:
-    return task, run_trial(table, *task)
+def _run(table: TractTable, task: Task, hold_out: str) -> tuple[Task, Trial | None]:
+    return task, run_trial(table, *task, hold_out)
 
 
 def _file(folder: Path, task: Task) -> Path:

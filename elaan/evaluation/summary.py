@@ -11,8 +11,6 @@ from scipy import stats
 from elaan.evaluation.trials import Trial
 from elaan.study.parts import STRUCTURES, Stability
 
-_TEST_TO_TRAINING = 1 / 8
-
 
 def comparison_table(trials: Sequence[Trial]) -> pd.DataFrame:
     """One row a model: means over splits, and for ELAAN a paired test against the best baseline."""
@@ -24,16 +22,19 @@ def comparison_table(trials: Sequence[Trial]) -> pd.DataFrame:
     errors = frame.pivot(columns="seed", values="rmse")
     ours = table.index.isin(STRUCTURES)
     baseline = table.loc[~ours, "rmse"].idxmin()
+    overlap = frame["test_to_training"].mean()
     tests = {
-        model: paired_test((errors.loc[model] - errors.loc[baseline]).to_numpy())
+        model: paired_test((errors.loc[model] - errors.loc[baseline]).to_numpy(), overlap)
         for model in table.index[ours]
     }
     table["best_rival"] = np.where(ours, table.loc[baseline, "name"], "")
     table = table.join(pd.DataFrame(tests, index=["p_value", "p_value_corrected"]).T)
+    if frame["coverage"].notna().any():
+        table["coverage_percent"] = frame["coverage"].astype(float).groupby("model").mean()
     return table.reset_index(drop=True).rename(columns={"name": "model"})
 
 
-def paired_test(differences: np.ndarray) -> tuple[float, float]:
+def paired_test(differences: np.ndarray, test_to_training: float) -> tuple[float, float]:
     """One-sided p-values for a mean below zero: the plain t-test, and a corrected one.
 
     Splits of one table share rows, so the plain test is too eager. Nadeau and Bengio's
@@ -42,7 +43,7 @@ def paired_test(differences: np.ndarray) -> tuple[float, float]:
     count = len(differences)
     if count < 2 or np.ptp(differences) == 0:
         return np.nan, np.nan
-    variances = differences.var(ddof=1) * np.array([1 / count, 1 / count + _TEST_TO_TRAINING])
+    variances = differences.var(ddof=1) * np.array([1 / count, 1 / count + test_to_training])
     plain, corrected = stats.t.cdf(differences.mean() / np.sqrt(variances), count - 1)
     return float(plain), float(corrected)
 

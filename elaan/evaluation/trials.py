@@ -2,16 +2,19 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from elaan.data.tract_table import TractTable
+from elaan.model.path import ModelPath
 from elaan.model.scores import rmse
-from elaan.study.baselines import learners, linear
-from elaan.study.fitting import fit_structures, split_table
+from elaan.study.baselines import boosting, learners, linear
+from elaan.study.fitting import complete_fit, fit_structures, split_table
 from elaan.study.parts import STRUCTURES, Baseline, Effect
+from elaan.study.split import split_places
 from elaan.study.split_table import SplitTable
+from elaan.study.study import Study
 
 _PAPER_NAMES = {"main": "ELAAN", "interactions": "ELAAN-I", "hierarchy": "ELAAN-H"}
 _BASELINES: dict[str, Callable[[SplitTable], Baseline | None]] = {
@@ -20,7 +23,7 @@ _BASELINES: dict[str, Callable[[SplitTable], Baseline | None]] = {
     "lasso": linear.lasso,
     "pairs-lasso": linear.pairs_lasso,
     "spline-lasso": linear.spline_lasso,
-    "boosted-trees": learners.boosted_trees,
+    "boosted-trees": boosting.boosted_trees,
     "neural-network": learners.neural_network,
     "ebm": learners.ebm,
 }
@@ -28,7 +31,10 @@ _BASELINES: dict[str, Callable[[SplitTable], Baseline | None]] = {
 
 @dataclass(frozen=True)
 class Trial:
-    """Test error and size of one model. Only ELAAN's structures list their effects."""
+    """Test error and size of one model. Only ELAAN's structures list their effects.
+
+    With whole places held out, they also give the percentage of test tracts inside their intervals.
+    """
 
     model: str
     seed: int
@@ -39,6 +45,8 @@ class Trial:
     interactions: int | None
     seconds: float
     effects: Sequence[Effect]
+    coverage: float | None = None
+    test_to_training: float = 1 / 8
 
 
 def models_to_compare(structures: Sequence[str]) -> list[str]:
@@ -46,20 +54,27 @@ def models_to_compare(structures: Sequence[str]) -> list[str]:
     return [*baselines, *(structure for structure in STRUCTURES if structure in structures)]
 
 
-def run_trial(table: TractTable, model: str, seed: int) -> Trial | None:
+def split_for_trial(table: TractTable, seed: int, hold_out: str = "tracts") -> SplitTable:
+    if hold_out == "tracts":
+        return split_table(table, seed)
+    geoids, actual = table.tracts["GEOID"].to_numpy(str), table.tracts["actual"].to_numpy(float)
+    return SplitTable(table, split_places(geoids, actual, seed, hold_out), seed)
+
+
+def run_trial(table: TractTable, model: str, seed: int, hold_out: str = "tracts") -> Trial | None:
     """None for a baseline that this table cannot feed."""
-    parted = split_table(table, seed)
+    parted = split_for_trial(table, seed, hold_out)
     started = time.perf_counter()
-    fitted, effects = (
-        _fit_elaan(parted, model) if model in STRUCTURES else (_BASELINES[model](parted), ())
-    )
+    path = fit_structures(parted, [model])[model] if model in STRUCTURES else None
+    fitted = _best_of(parted, path) if path else _BASELINES[model](parted)
     seconds = time.perf_counter() - started
     if fitted is None:
         return None
     test = parted.split == "test"
     # Where a baseline has no prediction it gets the training mean, so all face the same tracts.
     predicted = np.nan_to_num(fitted.predicted[test], nan=parted.y[parted.train].mean())
-    return Trial(
+    effects = path.model(path.best).effects if path else ()
+    trial = Trial(
         model=model,
         seed=seed,
         name=fitted.name,
@@ -70,17 +85,41 @@ def run_trial(table: TractTable, model: str, seed: int) -> Trial | None:
         seconds=seconds,
         effects=[tuple(map(int, effect)) for effect in effects],
     )
+    if hold_out == "tracts":
+        return trial
+    coverage = _coverage(parted, path) if path else None
+    return replace(trial, coverage=coverage, test_to_training=test.sum() / parted.train.sum())
 
 
-def _fit_elaan(parted: SplitTable, structure: str) -> tuple[Baseline, Sequence[Effect]]:
-    path = fit_structures(parted, [structure])[structure]
-    point, model = path.points[path.best], path.model(path.best)
-    fitted = Baseline(
-        name=f"{_PAPER_NAMES[structure]} ({structure})",
-        predicted=model.predict(parted.X),
+def blind_study(parted: SplitTable, path: ModelPath) -> Study:
+    """The study of someone who never had the test tracts' rates, with no baselines."""
+    test, table = parted.split == "test", parted.table
+    return Study(
+        name="Held out",
+        fictional=False,
+        table=replace(table, tracts=table.tracts.assign(actual=np.where(test, np.nan, parted.y))),
+        split=np.where(test, "unobserved", parted.split),
+        geography=None,
+        fits={path.structure: complete_fit(parted, path, None)},
+        baselines={},
+        notes=(),
+        provenance={},
+    )
+
+
+def _coverage(parted: SplitTable, path: ModelPath) -> float:
+    best = blind_study(parted, path).at()
+    covered = (best.lower <= parted.y) & (parted.y <= best.upper)
+    return 100 * float(covered[parted.split == "test"].mean())
+
+
+def _best_of(parted: SplitTable, path: ModelPath) -> Baseline:
+    point = path.points[path.best]
+    return Baseline(
+        name=f"{_PAPER_NAMES[path.structure]} ({path.structure})",
+        predicted=path.model(path.best).predict(parted.X),
         n_covariates=len(point.covariates),
         settings="",
         n_main=len(point.main_effects),
         n_interactions=len(point.interactions),
     )
-    return fitted, model.effects

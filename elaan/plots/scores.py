@@ -102,8 +102,8 @@ def models(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
         "paired for the gap in RMSE. Main effects and interactions count what was selected; the "
         "Effects page shows purified effects, with a curve for every covariate used."
     )
-    if snapshot.place_offset is not None:
-        note += " Every model here is adjusted for state and county."
+    if snapshot.adjusted_for:
+        note += f" Every model here is adjusted for {snapshot.adjusted_for}."
     for row in table[table.test_tracts < own.test_tracts].itertuples():
         note += f" {row.model} scores only {row.test_tracts:,} of them."
     return Chart(sheet(theme, [trace], 100 + 32 * len(rows)), title, note, table, source(snapshot))

@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from elaan.data.boundaries.matching import Boundaries, read_boundaries
 from elaan.data.reading import ReadOptions, read_tables, require_fittable
@@ -20,7 +21,7 @@ from elaan.progress import Progress, Step, silent
 from elaan.study.baselines.fitting import fitting_baselines
 from elaan.study.geography import Geography
 from elaan.study.parts import STRUCTURES, StructureFit
-from elaan.study.place_adjustment import fit_place_offsets
+from elaan.study.place.adjuster import Adjuster
 from elaan.study.split import split_tracts
 from elaan.study.split_table import SplitTable
 from elaan.study.study import Study
@@ -72,9 +73,10 @@ def build_study(
     """Split the tracts, then fit the paths, their intervals and the baselines."""
     parted = split_table(table, seed, progress)
     geoids = table.tracts["GEOID"].to_numpy(dtype=str)
-    with fitting_baselines(parted, adjust_for_place) as finish_baselines:
+    adjuster = Adjuster(parted, _shapes(geoids, boundaries)) if adjust_for_place else None
+    with fitting_baselines(parted, adjuster) as finish_baselines:
         paths = fit_structures(parted, structures).values()
-        fits = {path.structure: _complete(parted, path, adjust_for_place) for path in paths}
+        fits = {path.structure: complete_fit(parted, path, adjuster) for path in paths}
         geography = Geography.build(geoids, boundaries, progress) if boundaries else None
         baselines = finish_baselines()
     return Study(
@@ -115,21 +117,31 @@ def fit_structures(parted: SplitTable, structures: Sequence[str]) -> dict[str, M
         structures=wanted,
         seed=parted.seed,
         progress=parted.progress,
+        categorical=parted.table.categorical,
     )
     return {structure: paths[structure] for structure in wanted}
 
 
-def _complete(parted: SplitTable, path: ModelPath, adjust_for_place: bool) -> StructureFit:
+def _shapes(geoids: np.ndarray, boundaries: Boundaries | None) -> np.ndarray | None:
+    if boundaries is None:
+        return None
+    return np.append(boundaries.shapes, [None])[pd.Index(boundaries.geoids).get_indexer(geoids)]
+
+
+def complete_fit(parted: SplitTable, path: ModelPath, adjuster: Adjuster | None) -> StructureFit:
     """Predict every tract at every point, adjust for place if asked, and calibrate intervals."""
     X, y, train, validation = parted.X, parted.y, parted.train, parted.validation
     with Workers(len(X), lambda _: parted.progress(Step("Predicting, with intervals"))) as workers:
         predictions = path.predict_all(X, workers.each)
     place = None
-    if adjust_for_place:
+    if adjuster:
         geoids = parted.table.tracts["GEOID"].to_numpy(dtype=str)
-        place = fit_place_offsets(geoids, y - predictions, train, validation)
-        predictions = predictions + [place.of(geoids, point) for point in range(len(predictions))]
-        path = path.rescored(y[validation] - predictions[:, validation])
+        place = adjuster.fit(y - predictions)
+        for point, predicted in enumerate(predictions):
+            predicted += place.of(geoids, point)
+        # Where validation tracts are too few to choose a model, the folds' choice stands.
+        if not path.cross_validated:
+            path = path.rescored(y[validation] - predictions[:, validation])
     intervals = fit_intervals(
         X[train],
         (y - predictions[path.best])[train],

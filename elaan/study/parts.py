@@ -7,7 +7,8 @@ import numpy as np
 from elaan.model.intervals import Intervals
 from elaan.model.path import ModelPath
 from elaan.model.settings import STRUCTURES, Effect
-from elaan.study.place_adjustment import PlaceOffsets
+from elaan.study.place.neighbours import NeighbourOffsets
+from elaan.study.place.offsets import PlaceOffsets
 
 __all__ = ["STRUCTURES", "STRUCTURE_LABELS", "Baseline", "Effect", "Stability", "StructureFit"]
 
@@ -25,7 +26,7 @@ class StructureFit:
     path: ModelPath
     predictions: np.ndarray
     intervals: Intervals
-    place: PlaceOffsets | None
+    place: PlaceOffsets | NeighbourOffsets | None
 
 
 @dataclass(frozen=True, eq=False)

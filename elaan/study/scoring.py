@@ -7,13 +7,17 @@ import pandas as pd
 
 from elaan.data.reading import ReadOptions, read_covariates
 from elaan.data.report import Note
-from elaan.study.snapshot import Snapshot, interval_bounds
+from elaan.study.snapshot import Snapshot
+from elaan.study.unseen_states import in_unseen_state, unseen_cautions, unseen_warning
 
 
 def score_table(
     snapshot: Snapshot, path: Path, sheet: str | None = None
 ) -> tuple[pd.DataFrame, tuple[Note, ...]]:
-    """GEOID, predicted, lower and upper for each row. Only the columns in use must be there."""
+    """GEOID, predicted, lower and upper for each row, and a caution if some row needs one.
+
+    Only the columns in use must be there.
+    """
     study, point = snapshot.study, snapshot.point
     fit = study.fits[snapshot.structure]
     used = sorted(snapshot.path_point.covariates | {*fit.intervals.columns})
@@ -22,13 +26,17 @@ def score_table(
     frame, notes = read_covariates(path, names, options, fitted=study.table)
     X = np.full((len(frame), len(study.table.columns)), np.nan)
     X[:, used] = frame[names].to_numpy(dtype=float)
-    predicted = snapshot.model.predict(X)
+    predicted, geoids = snapshot.model.predict(X), frame["GEOID"].to_numpy(dtype=str)
     if fit.place:
-        predicted = predicted + fit.place.of(frame["GEOID"], point)
-    half_width = fit.intervals.half_width(fit.intervals.spread(X), point)
-    lower, upper = interval_bounds(predicted, half_width, study)
+        predicted = predicted + fit.place.of(geoids, point)
+    unseen = in_unseen_state(study, geoids)
+    lower, upper = snapshot.bounds_around(predicted, fit.intervals.spread(X), unseen)
     scores = {"GEOID": frame["GEOID"], "predicted": predicted, "lower": lower, "upper": upper}
-    return pd.DataFrame(scores), (*notes, *_scale_warnings(X[:, used], study.X[:, used], names))
+    warnings = _scale_warnings(X[:, used], study.X[:, used], names)
+    if (cautions := unseen_cautions(study, geoids)) is not None:
+        scores["caution"] = cautions
+        warnings.append(Note("warning", unseen_warning(study, geoids)))
+    return pd.DataFrame(scores), (*notes, *warnings)
 
 
 def _scale_warnings(new: np.ndarray, fitted: np.ndarray, names: list[str]) -> list[Note]:

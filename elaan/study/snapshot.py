@@ -8,17 +8,41 @@ import numpy as np
 from elaan.memo import Memo
 from elaan.model.additive import AdditiveModel
 from elaan.study.parts import Effect
+from elaan.study.unseen_states import in_unseen_state, widening
 
 if TYPE_CHECKING:
     from elaan.study.study import Study
 
 T = TypeVar("T")
+# A percentage is still a share if so few of its values stray below 0 or above 100.
+_STRAYS = 0.01
 
 
 class Snapshot:
-    """Predictions, intervals and contributions for all tracts. Get one from `Study.at`.
+    """A study under one model: predictions and their intervals for all tracts.
 
-    `predicted` is the model's intercept, plus its contributions, plus `place_offset` if any.
+    Get one from `Study.at`. Its arrays are in the order of `study.tracts`.
+
+    Parameters
+    ----------
+    study : Study
+        The study that it belongs to.
+    structure : {"main", "interactions", "hierarchy"}
+        Which path the model lies on.
+    point : int
+        The model's position on that path, from 0 for the empty model.
+
+    Attributes
+    ----------
+    path_point : PathPoint
+        The effects that the model selected, and its held-out error.
+
+    Examples
+    --------
+    >>> from elaan import load_study
+    >>> snapshot = load_study("study.elaan").at("main", 3)
+    >>> snapshot.path_point.n_effects
+    3
     """
 
     def __init__(self, study: "Study", structure: str, point: int) -> None:
@@ -35,19 +59,54 @@ class Snapshot:
 
     @property
     def predicted(self) -> np.ndarray:
-        """A copy, like the bounds, so that changing it changes no later answer."""
+        """Each tract's prediction: the intercept, the effects and any adjustment for place.
+
+        It is a copy, like the bounds, so that changing it changes no later answer.
+
+        Examples
+        --------
+        >>> from elaan import load_study
+        >>> study = load_study("study.elaan")
+        >>> len(study.at().predicted) == len(study.tracts)
+        True
+        """
         return self._predicted.copy()
 
     @property
     def model(self) -> AdditiveModel:
+        """The purified model. Its `effects` are `(j,)` and `(j, k)` column positions.
+
+        Examples
+        --------
+        >>> from elaan import load_study
+        >>> [len(effect) for effect in load_study("study.elaan").at("main", 2).model.effects]
+        [1, 1]
+        """
         return self.remember("model", lambda: self._fit.path.model(self.point))
 
     @property
     def lower(self) -> np.ndarray:
+        """The low end of each tract's 90% prediction interval.
+
+        Examples
+        --------
+        >>> from elaan import load_study
+        >>> snapshot = load_study("study.elaan").at()
+        >>> bool((snapshot.lower <= snapshot.predicted).all())
+        True
+        """
         return self._bounds[0].copy()
 
     @property
     def upper(self) -> np.ndarray:
+        """The high end of each tract's 90% prediction interval.
+
+        Examples
+        --------
+        >>> from elaan import load_study
+        >>> bool(load_study("study.elaan").at().upper.max() <= 100)
+        True
+        """
         return self._bounds[1].copy()
 
     @property
@@ -57,10 +116,16 @@ class Snapshot:
 
     @property
     def place_offset(self) -> np.ndarray | None:
+        """The part of each prediction that comes from place; None if there is no adjustment."""
         place = self._fit.place
         if place is None:
             return None
         return self.remember("place", lambda: place.of(self.study.geoids, self.point))
+
+    @property
+    def adjusted_for(self) -> str:
+        """Where `place_offset` comes from: "neighbours", "state and county", or "" if nowhere."""
+        return self._fit.place.source if self._fit.place else ""
 
     def contribution(self, effect: Effect) -> np.ndarray:
         """One effect's part of every prediction; zero if this model lacks it."""
@@ -72,36 +137,54 @@ class Snapshot:
         """Households expected not to respond, at the predicted rate or another.
 
         A response rate counts vacant addresses, so it yields rate × addresses responses and the
-        households left over are the ones to reach. Any other rate is taken over households.
-        None if the study has no household counts, or its target is no percentage.
+        households left over are the ones to reach. A return rate is taken over households.
+        None if the study has no household counts, or its target is neither kind of rate.
         """
         table = self.study.table
-        households = table.tracts["households"].to_numpy(dtype=float)
-        if np.isnan(households).all() or table.target.unit != "%":
+        if not table.counts_households:
             return None
+        households = table.tracts["households"].to_numpy(dtype=float)
         share = np.clip(self.predicted if rate is None else rate, 0, 100) / 100
         base = households
         if table.rate_kind == "response":
             base = np.fmax(households, table.tracts["addresses"].to_numpy(dtype=float))
         return np.maximum(households - share * base, 0.0)
 
+    def bounds_around(
+        self, predicted: np.ndarray, spread: np.ndarray, unseen: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The interval for any rows: wider in an unseen state, and for a share cut at 0 and 100."""
+        half_width = self._fit.intervals.half_width(spread, self.point)
+        if unseen.any():
+            half_width[unseen] *= self.remember("widening", self._widening)
+        lower, upper = predicted - half_width, predicted + half_width
+        if _is_share(self.study):
+            return np.clip(0.0, lower, predicted), np.clip(100.0, predicted, upper)
+        return lower, upper
+
+    @property
+    def _spread(self) -> np.ndarray:
+        study, intervals = self.study, self._fit.intervals
+        return study.remember(("spread", self.structure), lambda: intervals.spread(study.X))
+
     @property
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:
         def compute() -> tuple[np.ndarray, np.ndarray]:
-            intervals, study = self._fit.intervals, self.study
-            spread = study.remember(("spread", self.structure), lambda: intervals.spread(study.X))
-            half_width = intervals.half_width(spread, self.point)
-            return interval_bounds(self.predicted, half_width, study)
+            study = self.study
+            unseen = study.remember("unseen", lambda: in_unseen_state(study, study.geoids))
+            return self.bounds_around(self._predicted, self._spread, unseen)
 
         return self.remember("bounds", compute)
 
+    def _widening(self) -> float:
+        rows, offset = self.study.rows("validation"), self.place_offset
+        residual = self.difference if offset is None else self.difference + offset
+        half_width = self._fit.intervals.half_width(self._spread[rows], self.point)
+        return widening(self.study, residual[rows], half_width)
 
-def interval_bounds(
-    predicted: np.ndarray, half_width: np.ndarray, study: "Study"
-) -> tuple[np.ndarray, np.ndarray]:
-    """The interval around each prediction, cut at 0 and 100 where the target is such a rate."""
-    lower, upper = predicted - half_width, predicted + half_width
-    is_rate = np.nanmin(study.actual) >= 0 and np.nanmax(study.actual) <= 100
-    if study.table.target.unit == "%" and is_rate:
-        return np.clip(0.0, lower, predicted), np.clip(100.0, predicted, upper)
-    return lower, upper
+
+def _is_share(study: "Study") -> bool:
+    """Whether the target lies between 0 and 100 by nature, as a percentage change does not."""
+    strays = np.sum((study.actual < 0) | (study.actual > 100))
+    are_few = strays <= max(1, _STRAYS * np.isfinite(study.actual).sum())
+    return study.table.target.unit == "%" and (study.table.rate_kind != "other" or bool(are_few))

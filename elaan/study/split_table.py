@@ -40,17 +40,24 @@ class SplitTable:
         """A design for models that cannot take NaN, and the covariate behind each column.
 
         The covariates come first, with their outer thousandths pulled in and gaps filled by the
-        median. Then comes one indicator for each distinct pattern of gaps.
+        median. Then comes one indicator for each distinct pattern of gaps, and one for each level
+        of a category, whose own column is zero since its levels have no order.
         """
         missing = np.isnan(self.X)
         patterns = {gaps.tobytes(): j for j, gaps in enumerate(missing.T) if gaps.any()}
         gappy = list(patterns.values())
-        design = np.hstack([self.X, missing[:, gappy]])
+        categories = list(self.table.categorical)
+        levels = [(j, k) for j in categories for k in range(len(self.table.columns[j].levels))]
+        design = np.column_stack(
+            [self.X, missing[:, gappy], *(self.X[:, j] == k for j, k in levels)]
+        )
         for j, column in enumerate(self.X.T):
             known = column[self.train & ~missing[:, j]]
             low, middle, high = np.quantile(known, [0.001, 0.5, 0.999]) if len(known) else [0] * 3
             design[:, j] = np.where(missing[:, j], middle, np.clip(column, low, high))
-        return self.standardise(design), np.r_[np.arange(self.X.shape[1]), gappy].astype(int)
+        design[:, categories] = 0.0
+        source = np.array([*range(self.X.shape[1]), *gappy, *(j for j, _ in levels)])
+        return self.standardise(design), source
 
     def standardise(self, design: np.ndarray) -> np.ndarray:
         """Centre and scale by the training rows, in place. A constant column becomes zero."""

@@ -4,24 +4,36 @@ from elaan.model.intervals import Intervals
 from elaan.model.path import ModelPath
 from elaan.study.archive import Archive, array_members
 from elaan.study.parts import StructureFit
-from elaan.study.place_adjustment import PlaceOffsets
+from elaan.study.place.neighbours import NeighbourOffsets
+from elaan.study.place.offsets import PlaceOffsets
 
 
 def fit_members(folder: str, fit: StructureFit) -> dict[str, bytes]:
+    place, neighbours = fit.place, {}
+    if isinstance(place, NeighbourOffsets):
+        place, neighbours = place.elsewhere, place.to_arrays()
     return {
         **array_members(folder, {"predictions": fit.predictions}),
         **array_members(f"{folder}path/", fit.path.to_arrays()),
         **array_members(f"{folder}intervals/", fit.intervals.to_arrays()),
-        **array_members(f"{folder}place/", vars(fit.place) if fit.place else {}),
+        **array_members(f"{folder}place/", vars(place) if place else {}),
+        **array_members(f"{folder}neighbours/", neighbours),
     }
 
 
 def read_fit(archive: Archive, folder: str, rows: int) -> StructureFit:
     path = ModelPath.from_arrays(archive.arrays(f"{folder}path/"))
-    place = archive.arrays(f"{folder}place/")
     return StructureFit(
         path=path,
         predictions=archive.array(f"{folder}predictions.npy").reshape(len(path.points), rows),
         intervals=Intervals.from_arrays(archive.arrays(f"{folder}intervals/")),
-        place=PlaceOffsets(**place) if place else None,
+        place=_read_place(archive, folder),
     )
+
+
+def _read_place(archive: Archive, folder: str) -> PlaceOffsets | NeighbourOffsets | None:
+    place, neighbours = (archive.arrays(f"{folder}{part}/") for part in ("place", "neighbours"))
+    if not place:
+        return None
+    offsets = PlaceOffsets(**place)
+    return NeighbourOffsets.from_arrays(neighbours, offsets) if neighbours else offsets

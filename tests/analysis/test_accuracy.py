@@ -3,10 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.stats import binomtest
 from sklearn import metrics
 
-from elaan.analysis.accuracy import by_size, by_state, model_table, paired_gap, wilson_interval
+from elaan.analysis.accuracy import model_table, paired_gap
 from elaan.model.scores import rmse
 
 
@@ -26,38 +25,14 @@ def test_the_model_table_agrees_with_scikit_learn(demo_study):
     assert table[table.shown].covariates.item() == len(curves)
 
 
-def test_no_figure_of_accuracy_reads_a_tract_outside_the_test_set(demo_study):
+def test_the_model_table_reads_no_tract_outside_the_test_set(demo_study):
     tracts, test = demo_study.tracts, demo_study.rows("test")
     spoiled = tracts.assign(actual=np.where(test, tracts.actual, 100 - tracts.actual))
     other = replace(demo_study, table=replace(demo_study.table, tracts=spoiled))
-    for compute in (model_table, by_state, by_size):
-        pd.testing.assert_frame_equal(compute(other.at()), compute(demo_study.at()))
+    pd.testing.assert_frame_equal(model_table(other.at()), model_table(demo_study.at()))
 
 
-def test_groups_agree_with_pandas(demo_study):
-    snapshot = demo_study.at()
-    frame = demo_study.tracts.assign(
-        square=snapshot.difference**2,
-        covered=lambda t: t.actual.between(snapshot.lower, snapshot.upper),
-    )[demo_study.rows("test")]
-    expected = frame.groupby("state")[["square", "covered"]].mean()
-    table = by_state(snapshot).set_index("state")
-    assert table.rmse.to_dict() == pytest.approx(np.sqrt(expected.square).to_dict())
-    assert table.coverage_percent.to_dict() == pytest.approx((100 * expected.covered).to_dict())
-    sizes = by_size(snapshot)
-    smallest = frame.nsmallest(sizes.test_tracts[0], "households")
-    assert sizes.rmse[0] == pytest.approx(np.sqrt(smallest.square.mean()))
-    assert sizes.test_tracts.sum() == len(frame)
-
-
-def test_one_state_is_split_by_county(demo_study):
-    table = replace(demo_study.table, tracts=demo_study.tracts.assign(state="Only"))
-    assert by_state(replace(demo_study, table=table).at()).columns[0] == "county"
-
-
-def test_uncertainty_agrees_with_scipy_and_the_bootstrap():
-    expected = binomtest(7, 9).proportion_ci(method="wilson")
-    assert wilson_interval(np.array(7), np.array(9)) == pytest.approx(tuple(expected))
+def test_uncertainty_agrees_with_the_bootstrap():
     rng = np.random.default_rng(0)
     errors = rng.normal(size=400)
     resampled = np.sqrt((rng.choice(errors, (3000, 400)) ** 2).mean(axis=1))

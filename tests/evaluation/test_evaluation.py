@@ -8,7 +8,7 @@ from elaan import ElaanError
 from elaan.evaluation import repeats
 from elaan.evaluation.repeats import run_splits
 from elaan.evaluation.summary import comparison_table, effect_stability
-from elaan.evaluation.trials import Trial, run_trial
+from elaan.evaluation.trials import Trial, run_trial, split_for_trial
 from elaan.study.baselines import learners
 from tests.model.helpers import rmse
 
@@ -58,11 +58,35 @@ def test_an_interrupted_run_resumes_and_other_data_does_not(small_table, monkeyp
     with pytest.raises(KeyboardInterrupt):
         run_splits(small_table, 2, progress=interrupt)
     ran = []
-    monkeypatch.setattr(repeats, "run_trial", lambda *a: ran.append(a[1:]) or run_trial(*a))
+    monkeypatch.setattr(repeats, "run_trial", lambda *a: ran.append(a[1:3]) or run_trial(*a))
     assert len(run_splits(small_table, 2)) == 6
     assert ran == [("ridge", 1), ("lasso", 1), ("main", 1)]
     run_splits(replace(small_table, covariates=small_table.covariates + 1), 1)
     assert len(ran) == 6
+
+
+@pytest.mark.parametrize(("hold_out", "digits"), [("states", 2), ("counties", 5)])
+def test_whole_places_are_held_out_in_turn(demo_study, hold_out, digits):
+    observed = ~np.isnan(demo_study.actual)
+    codes = demo_study.geoids.astype(f"U{digits}")[observed]
+    places, sizes = np.unique(codes, return_counts=True)
+    held = []
+    for seed in range(min(10, len(places))):
+        test = split_for_trial(demo_study.table, seed, hold_out).split[observed] == "test"
+        assert not set(codes[test]) & set(codes[~test])
+        held += set(codes[test])
+    assert sorted(held) == list(places[sizes >= 3])
+
+
+def test_held_out_states_are_kept_apart_from_other_runs_and_need_two(small_table):
+    usual, states = (run_splits(small_table, 1, hold_out=kind) for kind in ("tracts", "states"))
+    assert errors(usual) != [(trial.model, trial.seed, trial.rmse) for trial in states]
+    assert "coverage_percent" not in comparison_table(usual)
+    assert comparison_table(states).coverage_percent.notna().tolist() == [False, False, True]
+    assert states[-1].coverage > 80
+    tracts = small_table.tracts.assign(GEOID="01" + small_table.tracts.GEOID.str[2:])
+    with pytest.raises(ElaanError, match=r"has 1\. Hold out counties"):
+        run_splits(replace(small_table, tracts=tracts), 1, hold_out="states")
 
 
 def test_a_cluster_of_two_processes_gives_the_same_answers(small_table, monkeypatch, tmp_path):

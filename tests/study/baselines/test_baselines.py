@@ -1,26 +1,21 @@
+from dataclasses import replace
+
 import numpy as np
-import pandas as pd
 import pytest
 from sklearn.linear_model import LassoCV, LinearRegression
 
-from elaan.data.tract_table import Column, TractTable
-from elaan.study.baselines import learners, linear
+from elaan.study.baselines import boosting, learners, linear
 from elaan.study.fitting import split_table
 from tests.model.helpers import rmse
+from tests.study.helpers import table_of
 
 
 def problem_with(truth, **keywords):
     rng = np.random.default_rng(0)
     X = rng.normal(size=(2000, 8))
     y = truth(X.T) + 0.3 * rng.normal(size=2000)
-    tracts = {
-        "GEOID": [f"01001{i:06d}" for i in range(2000)],
-        "actual": y,
-        "low_response_score": 20 - 2 * y + rng.normal(size=2000),
-    }
-    columns = tuple(Column(f"x{j}", f"x{j}", "Other") for j in range(8))
-    covariates = pd.DataFrame(X, columns=[column.name for column in columns])
-    table = TractTable(pd.DataFrame(tracts), covariates, columns, columns[0], "other", "tract", ())
+    table = table_of([f"01001{i:06d}" for i in range(2000)], X, y)
+    table.tracts["low_response_score"] = 20 - 2 * y + rng.normal(size=2000)
     return split_table(table, 0, **keywords)
 
 
@@ -42,7 +37,7 @@ def test_linear_rivals_match_a_cross_validated_lasso(rival):
     [
         (linear.pairs_lasso, lambda x: x[0] + 2 * x[2] * x[5]),
         (linear.spline_lasso, lambda x: 2 * np.sin(2 * x[0]) + np.abs(x[1])),
-        (learners.boosted_trees, lambda x: 2 * np.tanh(x[0] * x[1])),
+        (boosting.boosted_trees, lambda x: 2 * np.tanh(x[0] * x[1])),
         (learners.neural_network, lambda x: 2 * np.tanh(x[0] * x[1])),
     ],
 )
@@ -59,9 +54,21 @@ def test_the_low_response_score_is_calibrated_on_training_rows():
     np.testing.assert_allclose(linear.low_response_score(parted).predicted, line.predict(score))
 
 
-def test_boosting_can_be_stopped_between_trees():
+def test_boosting_can_be_stopped_between_batches():
     def cancel(step):
         raise InterruptedError
 
     with pytest.raises(InterruptedError):
-        learners.boosted_trees(problem_with(lambda x: x[0], progress=cancel))
+        boosting.boosted_trees(problem_with(lambda x: x[0], progress=cancel))
+
+
+@pytest.mark.parametrize("baseline", [linear.ridge, linear.lasso, boosting.boosted_trees])
+def test_a_category_has_no_order(baseline):
+    rng = np.random.default_rng(0)
+    level, effects = rng.integers(12, size=1500), rng.normal(0, 3, 12)
+    X = np.column_stack([np.where(level == 11, np.nan, level), np.full(1500, np.nan)])
+    y = effects[level] + 0.3 * rng.normal(size=1500)
+    table = table_of([f"01001{i:06d}" for i in range(1500)], X, y)
+    category = replace(table.columns[0], levels=tuple("abcdefghijkl"))
+    parted = split_table(replace(table, columns=(category, table.columns[1])), 0)
+    assert error_on_test(parted, baseline(parted).predicted) < 0.36

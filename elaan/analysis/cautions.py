@@ -1,0 +1,35 @@
+"""What a reader should know before trusting one tract's prediction."""
+
+import numpy as np
+
+from elaan.analysis.bias import group_table
+from elaan.analysis.groups import by_people, by_place
+from elaan.study import wording
+from elaan.study.snapshot import Snapshot
+from elaan.study.unseen_states import unseen_warning
+from elaan.text import count
+
+
+def cautions(snapshot: Snapshot, row: int) -> list[str]:
+    """Plain sentences on where the model is known to miss; none for most tracts."""
+    unseen = unseen_warning(snapshot.study, [snapshot.study.geoids[row]])
+    biased = snapshot.remember("biased groups", lambda: _biased_groups(snapshot))
+    return [unseen] * bool(unseen) + [sentence for rows, sentence in biased if row in rows]
+
+
+def _biased_groups(snapshot: Snapshot) -> list[tuple[np.ndarray, str]]:
+    """The rows of each group that the Accuracy page marks, and what to say of them."""
+    study, found = snapshot.study, []
+    for groups in filter(None, (by_people(study), by_place(study))):
+        table = group_table(snapshot, groups)
+        for group, line in zip(groups.groups, table.itertuples(), strict=True):
+            if line.clear_bias:
+                bias = line.held_out_mean_actual_minus_predicted
+                ours, theirs = ("high", "lower") if bias < 0 else ("low", "higher")
+                sentence = (
+                    f"The model tends to predict too {ours} in {group.where}. In the "
+                    f"{count(line.held_out_tracts, study.table.area)} that we checked, the actual "
+                    f"figure was {wording.gap(study, bias)} {theirs} on average."
+                )
+                found.append((group.rows, sentence))
+    return found

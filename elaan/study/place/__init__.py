@@ -1,0 +1,1 @@
+"""The optional adjustment for place, fitted to what a model leaves unexplained."""

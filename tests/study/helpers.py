@@ -1,0 +1,25 @@
+import numpy as np
+import pandas as pd
+import shapely
+
+from elaan.data.tract_table import Column, TractTable
+
+
+def table_of(geoids, X, actual):
+    """A table of response rates, with covariates x0, x1 and so on."""
+    ids = np.asarray(geoids)
+    tracts = pd.DataFrame({"GEOID": ids, "state": ids.astype("U2"), "county": ids.astype("U5")})
+    unknown = dict.fromkeys(["households", "addresses", "low_response_score"], np.nan)
+    columns = tuple(Column(f"x{j}", f"x{j}", "Other") for j in range(X.shape[1]))
+    covariates = pd.DataFrame(X, columns=[column.name for column in columns])
+    target = Column("rate", "Rate (%)", "Other", "%")
+    tracts = tracts.assign(actual=actual, **unknown)
+    return TractTable(tracts, covariates, columns, target, "response", "tract", ())
+
+
+def squares(side):
+    """The IDs and shapes of a grid of tracts, a hundred to a county."""
+    row = np.arange(side * side)
+    geoids = np.array([f"01{1 + 2 * (i // 100):03d}{100 * (i + 1):06d}" for i in row])
+    x, y = row % side, row // side
+    return geoids, shapely.box(x / 100, y / 100, (x + 1) / 100, (y + 1) / 100)
