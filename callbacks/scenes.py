@@ -1,13 +1,13 @@
 """The scenes that a callback sends to a tiled map."""
 
 import base64
-import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from elaan.code_key import code_key
 from elaan.maps.counties import commonest_by_county
 from elaan.maps.layers import MapLayer
 from elaan.maps.scales import NO_DATA, Scale
@@ -37,11 +37,11 @@ def scene(
     if highlight is not None:
         lit = np.zeros(geography.n_rows, dtype=bool)
         lit[np.asarray(highlight) if np.size(highlight) else []] = True
-    # A browser keeps tiles for good, so a study fitted anew under one key needs a new address.
-    edition = zlib.crc32(repr(study.provenance).encode())
+    # A browser keeps tiles for good, so a new fit, or new code that cuts them, needs a new address.
+    edition = f"{view.library.edition(view.study_key).fit}-{code_key('maps/**/*')}"
     return {
         "study": view.study_key,
-        "source": f"_map/{view.study_key}/{edition:x}/",
+        "source": f"_map/{view.study_key}/{edition}/",
         "maxZoom": MAX_ZOOM,
         "streets": None if study.fictional else STREETS_ORIGIN + "/{z}/{x}/{y}.png",
         "views": list(geography.views.items()),

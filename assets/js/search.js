@@ -11,10 +11,10 @@
     input = element("input", {
       type: "search",
       role: "combobox",
-      placeholder: "Find a county or tract",
+      placeholder: "Find a town, ZIP or tract",
       autocomplete: "off",
       spellcheck: "false",
-      "aria-label": "Find a state, county, tract or coordinates",
+      "aria-label": "Find a state, county, town, ZIP code, district, tract or coordinates",
       "aria-autocomplete": "list",
       "aria-controls": "search-results",
       "aria-expanded": "false",
@@ -45,7 +45,7 @@
     options = matches.map((match) => ({ ...match, plans: plans && match.kind !== "tract" }));
     const [best] = options;
     if (best && best.kind !== "tract" && !plans) {
-      const label = `Plan outreach in ${best.label}`;
+      const label = `Plan outreach ${["town", "zip"].includes(best.kind) ? "around" : "in"} ${best.label}`;
       options.splice(1, 0, { ...best, label, detail: "", plans: true });
     }
     list.replaceChildren(...options.map(row));

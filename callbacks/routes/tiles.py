@@ -11,13 +11,16 @@ from flask import Blueprint, Response, abort, request
 
 from callbacks.map import shown_layers
 from callbacks.server.dashboard import Dashboard
+from callbacks.server.editions import expect
 from elaan.data.ids import places
 from elaan.errors import ElaanError
 from elaan.maps.layers import build_layer
 from elaan.maps.place_labels import one_pixel_zooms, place_labels
 from elaan.maps.tiles import TILE_PIXELS, Tiles
+from elaan.outreach.search import prepare_search
 from elaan.study import wording
 from elaan.study.geography import Geography
+from elaan.study.nearby import near
 from elaan.study.study import Study
 from layouts.state.view import View
 
@@ -31,6 +34,11 @@ def register(dashboard: Dashboard) -> None:
         State(store, "id"),
     )
     routes = Blueprint("map", __name__, url_prefix="/_map/<key>/<_edition>")
+
+    @routes.before_request
+    def refuse_other_editions() -> None:
+        named = request.view_args or {}
+        expect(named["key"], named["_edition"].partition("-")[0])
 
     def mapped(key: str) -> tuple[Study, Geography]:
         try:
@@ -85,10 +93,12 @@ def register(dashboard: Dashboard) -> None:
 
 
 def prepare_map(study: Study) -> None:
-    """Make what the first view of the map needs, before anyone asks."""
+    """Make what the first view of the map and the first search need, before anyone asks."""
     if geography := study.geography:
         _tiles(study, geography).prepare(next(iter(geography.views.values())))
         _labels(study, geography)
+    prepare_search(study)
+    near(study)
 
 
 def _tiles(study: Study, geography: Geography) -> Tiles:

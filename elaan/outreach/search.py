@@ -1,76 +1,70 @@
-"""Finding a state, county or tract from what someone types."""
+"""Finding a state, county, town, ZIP code, district or tract from what someone types."""
 
-import difflib
 import re
 import unicodedata
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Literal
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
 from elaan.data.ids.geoids import normalise_id, recode
-from elaan.data.ids.places import POSTAL_CODES
+from elaan.outreach.place_names import Match, name_index, place_match
 from elaan.study import wording
-from elaan.study.places import Place, places, rows_with_prefix
+from elaan.study.places import places, rows_with_prefix
 from elaan.study.study import Study
-from elaan.text import count, fold
+from elaan.study.towns import gazetteer, town
+from elaan.text import fold
 
 _LONGEST_QUERY = 120
-_COUNTY_WORDS = re.compile(
-    r" (county|parish|city and borough|borough|census area|municipality|municipio"
-    r"|planning region)$"
-)
+_ZIP_CODE = re.compile(r"(?:[^\d]*\s)?(\d{5})(?:-\d{0,4})?")
 _DEGREES = r"([-+]?\d{1,3}(?:\.\d+)?)\s*°?\s*([nsew])?"
 _COORDINATES = re.compile(rf"[(\[]?\s*{_DEGREES}\s*[,;/\s]\s*{_DEGREES}\s*[)\]]?")
 _BLOCK_GROUP = re.compile(r"\b(?:block group|bg)\s*(\d)\b")
 _TRACT_NUMBER = re.compile(r"(?<![\w.])(\d{1,6})(?:\.(\d{0,2}))?(?![\w.])")
 
 
-@dataclass(frozen=True)
-class Match:
-    """`code` is a state's or county's code, or a tract's ID."""
+def search(
+    study: Study, query: str, limit: int = 8, *, tracts: bool = True, states: Collection[str] = ()
+) -> list[Match]:
+    """The best matches: an exact one first, then those in `states`, then the largest.
 
-    kind: Literal["state", "county", "tract"]
-    code: str
-    label: str
-    detail: str
-
-
-@dataclass(frozen=True)
-class _Entry:
-    """A named place. `spellings` are its whole names, folded and without spaces.
-
-    In `words` and `starts` a space comes before each word and each spelling, so that one test
-    of `in` finds a beginning.
+    Without `tracts`, only places are found.
     """
-
-    match: Match
-    words: str
-    spellings: tuple[str, ...]
-    size: int
-
-    @cached_property
-    def starts(self) -> str:
-        return "".join(f" {spelling}" for spelling in self.spellings)
-
-
-def search(study: Study, query: str, limit: int = 8) -> list[Match]:
-    """The best matches, an exact one first."""
     text = unicodedata.normalize("NFKC", query[:_LONGEST_QUERY]).replace("−", "-")
     text = text.strip().casefold()
-    found = [*_at_coordinates(study, text), *_by_id(study, text)]
-    found += _by_number(study, text, limit) if re.search(r"\d", text) else []
-    found += [] if text.isdigit() else _by_name(study, fold(text))[:limit]
-    found += _by_id_prefix(study, text, limit)
-    return list(dict.fromkeys(found))[:limit]
+    index, folded = name_index(study), fold(text)
+    found = _matches(study, [*_by_code(study, text, states), *index.exact(folded, states)[:limit]])
+    if tracts:
+        found = [*_at_coordinates(study, text), *_by_id(study, text), *found]
+        found += _by_number(study, text, limit) if re.search(r"\d", text) else []
+    if text.isdigit():
+        found += _matches(study, [f"0{text}"] if len(text) == 4 else [])
+        found += _by_id_prefix(study, text, limit) if tracts else []
+        found += _matches(study, _zips_from(study, text, limit))
+    else:
+        found += _matches(study, index.like(folded, limit, states))
+    firsts = {match.code: match for match in reversed(found)}
+    return [firsts[code] for code in dict.fromkeys(match.code for match in found)][:limit]
 
 
-def why_nothing(study: Study, query: str) -> str:
+def prepare_search(study: Study) -> None:
+    """Make what any first search needs, before anyone asks."""
+    search(study, "1 a")
+    search(study, "000")
+
+
+def why_nothing(study: Study, query: str, *, tracts: bool = True) -> str:
     """What to tell someone whose search found nothing."""
     text, area = query.strip().casefold(), study.table.area
+    kinds = ["a state", "a county", "a town", *["a ZIP code"] * (not study.fictional)]
+    kinds += [f"a {districts.singular}"] if (districts := study.overlays.districts) else []
+    kinds += [f"a {area} number or ID", "coordinates"] if tracts else []
+    choices = f"{', '.join(kinds[:-1])} or {kinds[-1]}"
     if not text:
-        return f"Type a state, a county, a {area} number or ID, or coordinates."
+        return f"Type {choices}."
+    if text.isdigit() and len(text) == 5 and not study.fictional:
+        return "No ZIP code or county of this study has that number. Try the town’s name."
+    if not tracts:
+        return f"Nothing matches. Try {choices}."
     if normalise_id(text, area):
         return (
             f"This study has no {area} with that ID. Tracts were redrawn in 2020, "
@@ -80,7 +74,7 @@ def why_nothing(study: Study, query: str) -> str:
         if study.geography is None:
             return "This study has no boundaries, so it cannot look up coordinates. Try an ID."
         return f"No {area} of this study lies at that point. West longitudes take a minus sign."
-    return f"Nothing matches. Try a state, a county, a {area} number or ID, or coordinates."
+    return f"Nothing matches. Try {choices}."
 
 
 def _tract(study: Study, row: int) -> Match:
@@ -89,9 +83,24 @@ def _tract(study: Study, row: int) -> Match:
     return Match("tract", geoid, wording.tract_name(geoid), detail)
 
 
-def _place(study: Study, place: Place) -> Match:
-    size = count(place.n_rows, study.table.area)
-    return Match("state" if place.is_state else "county", place.code, place.label, size)
+def _matches(study: Study, codes: Iterable[str]) -> list[Match]:
+    return [match for code in codes if (match := place_match(study, code))]
+
+
+def _by_code(study: Study, text: str, states: Collection[str]) -> list[str]:
+    """Five digits may be both a ZIP code and a county's code. More people know the first."""
+    written = _ZIP_CODE.fullmatch(text)
+    codes = [f"z{written[1]}"] if written else []
+    if text in places(study):
+        codes.insert(0 if text[:2] in states else 1, text)
+    return codes
+
+
+def _zips_from(study: Study, digits: str, limit: int) -> list[str]:
+    if len(digits) < 3:
+        return []
+    codes = gazetteer(study).zips.index
+    return codes[slice(*codes.searchsorted([f"z{digits}", f"z{digits}:"]))][:limit].tolist()
 
 
 def _at_coordinates(study: Study, text: str) -> list[Match]:
@@ -110,8 +119,6 @@ def _at_coordinates(study: Study, text: str) -> list[Match]:
 
 
 def _by_id(study: Study, text: str) -> list[Match]:
-    if place := places(study).get(text):
-        return [_place(study, place)]
     geoid = normalise_id(text, study.table.area)
     if geoid is None:
         return []
@@ -125,10 +132,8 @@ def _by_id(study: Study, text: str) -> list[Match]:
 def _by_id_prefix(study: Study, text: str, limit: int) -> list[Match]:
     if not (text.isdigit() and len(text) >= 4):
         return []
-    found = [_place(study, place)] if (place := places(study).get(f"0{text}")) else []
-    for prefix in (text, f"0{text}"):
-        found += [_tract(study, row) for row in rows_with_prefix(study, prefix)[:limit]]
-    return found
+    blocks = (rows_with_prefix(study, prefix)[:limit] for prefix in (text, f"0{text}"))
+    return [_tract(study, row) for rows in blocks for row in rows]
 
 
 def _by_number(study: Study, text: str, limit: int) -> list[Match]:
@@ -151,75 +156,12 @@ def _by_number(study: Study, text: str, limit: int) -> list[Match]:
     if len(whole) > 4 and not suffix:
         tiers = [numbers == int(whole)]
     rest = re.sub(r"\b(census|tracts?|in)\b", " ", fold(text.replace(written[0], " ", 1))).strip()
-    codes = [m.code for m in _by_name(study, rest) if m.kind != "tract"][:20] if rest else [""]
+    codes = name_index(study).like(rest, 20) if rest else [""]
     found: list[int] = []
     for code in codes:
-        rows = rows_with_prefix(study, code)
+        rows = rows_with_prefix(study, named.county if (named := town(study, code)) else code)
         if group and study.table.area == "block group":
             rows = rows[np.strings.endswith(study.geoids[rows], group[1])]
         for tier in tiers:
             found += rows[tier[rows]][:limit].tolist()
     return [_tract(study, row) for row in list(dict.fromkeys(found))[:limit]]
-
-
-def _by_name(study: Study, folded: str) -> list[Match]:
-    entries = study.remember("search entries", lambda: _entries(study))
-    if not folded:
-        return []
-    words, joined = [f" {word}" for word in folded.split()], folded.replace(" ", "")
-    start = f" {joined}"
-    ranked = []
-    for entry in entries:
-        if joined in entry.spellings:
-            tier = 0
-        elif start in entry.starts:
-            tier = 1
-        elif words[0] in entry.words and all(word in entry.words for word in words):
-            tier = 2
-        else:
-            continue
-        ranked.append((tier, entry.match.kind != "state", -entry.size, entry.match.label, entry))
-    if ranked:
-        return [entry.match for *_, entry in sorted(ranked, key=lambda item: item[:4])]
-    return _misspelt(entries, joined)
-
-
-def _misspelt(entries: list[_Entry], joined: str) -> list[Match]:
-    near: dict[str, list[_Entry]] = {}
-    for entry in entries:
-        for spelling in entry.spellings:
-            if spelling[0] == joined[0] and abs(len(spelling) - len(joined)) <= 2:
-                near.setdefault(spelling, []).append(entry)
-    close = difflib.get_close_matches(joined, near, n=4, cutoff=0.8)
-    return [e.match for name in close for e in sorted(near[name], key=lambda e: -e.size)]
-
-
-def _entries(study: Study) -> list[_Entry]:
-    entries = []
-    for place in places(study).values():
-        name, state = fold(place.name), fold(place.state)
-        postal = "" if study.fictional else POSTAL_CODES.get(place.code[:2], "").lower()
-        if place.is_state:
-            spellings = [name, postal, f"{name} state", "washington dc" * (postal == "dc")]
-        else:
-            bare = _COUNTY_WORDS.sub("", name)
-            spellings = [f"{n} {s}" for n in (bare, name) for s in ("", postal, state)]
-        joined = tuple(dict.fromkeys(s.replace(" ", "") for s in spellings if s.strip()))
-        words = f" {name} {state} {postal}"
-        entries.append(_Entry(_place(study, place), words, joined, place.n_rows))
-    return entries + _towns(study)
-
-
-def _towns(study: Study) -> list[_Entry]:
-    """The towns that the demo's map labels, each found as the tract at its centre."""
-    if not study.fictional or study.geography is None:
-        return []
-    from elaan.data.demo import city_points
-
-    entries = []
-    for name, lon, lat in city_points():
-        if (row := study.geography.locate(lon, lat)) is not None:
-            detail = f"Town centre · {wording.county_and_state(study, row)}"
-            match = Match("tract", str(study.geoids[row]), name, detail)
-            entries.append(_Entry(match, f" {fold(name)}", (fold(name).replace(" ", ""),), 1))
-    return entries

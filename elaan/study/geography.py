@@ -119,8 +119,8 @@ class Geography:
         is_row = np.arange(len(states)) < self.n_rows
         mainland = is_row & ~np.isin(states, list(OUTLYING_STATES))
         name = "Mainland" if (is_row & ~mainland).any() else "Whole map"
-        boxes = {name: _bounds(self.tracts.shapes[mainland])} | {
-            name: _bounds(self.tracts.shapes[states == code])
+        boxes = {name: bounds_of_shapes(self.tracts.shapes[mainland])} | {
+            name: bounds_of_shapes(self.tracts.shapes[states == code])
             for code, name in OUTLYING_STATES.items()
         }
         return {name: box for name, box in boxes.items() if box is not None}
@@ -128,7 +128,7 @@ class Geography:
     def bounds_of(self, rows: ArrayLike) -> Bounds | None:
         """The box that shows these rows (positions or a mask), or None if none has a shape."""
         chosen = np.atleast_1d(rows)
-        return _bounds(self.shapes[chosen]) if chosen.size else None
+        return bounds_of_shapes(self.shapes[chosen]) if chosen.size else None
 
     def locate(self, lon: float, lat: float) -> int | None:
         """The row whose shape holds this point."""
@@ -160,8 +160,10 @@ def polygons_of(shapes: NDArray[np.object_]) -> tuple[NDArray[np.object_], NDArr
     return np.r_[shapes[plain], parts], np.r_[plain, others[owners]]
 
 
-def _bounds(shapes: NDArray[np.object_]) -> Bounds | None:
+def bounds_of_shapes(shapes: NDArray[np.object_]) -> Bounds | None:
+    """The box that shows these shapes, or None if all are missing."""
     boxes = shapely.bounds(polygons_of(shapes)[0])
+    boxes = boxes[np.isfinite(boxes[:, 0])]
     if not len(boxes):
         return None
     far = ((boxes[:, :2] >= _FAR_HAWAII[:2]) & (boxes[:, 2:] <= _FAR_HAWAII[2:])).all(axis=1)

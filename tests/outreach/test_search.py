@@ -6,8 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from elaan.data.ids.places import county_name, state_name
+from elaan.maps.views import place_bounds
 from elaan.outreach.search import search, why_nothing
+from elaan.workspace.demo import with_demo_overlays
 from tests.outreach.helpers import spread_of_rows, with_tracts
+from tests.study.real_places import four_places
 
 COUNTIES = [
     "01001",
@@ -65,6 +68,57 @@ def study(small_study):
 )
 def test_the_intended_place_comes_first(study, query, code):
     assert search(study, query)[0].code == code
+
+
+@pytest.fixture(scope="module")
+def mapped(small_study):
+    return four_places(small_study)
+
+
+@pytest.mark.parametrize(
+    ("query", "label"),
+    [
+        ("Chicago", "Chicago, Illinois"),
+        ("chic", "Chicago, Illinois"),
+        ("chicgo", "Chicago, Illinois"),
+        ("englewood chicago", "Englewood, Illinois"),
+        ("lawndale", "South Lawndale, Illinois"),
+        ("flint mi", "Flint, Michigan"),
+        ("60623", "ZIP 60623, Chicago"),
+        ("Chicago, IL 60623-1234", "ZIP 60623, Chicago"),
+        ("8650", "ZIP 86503, Chinle"),
+    ],
+)
+def test_towns_and_zip_codes_are_found_and_can_be_shown(mapped, query, label):
+    match = search(mapped, query, tracts=False)[0]
+    assert match.label == label
+    west, south, east, north = place_bounds(mapped, match.code)
+    assert 0.03 < east - west < 1 and 0.03 < north - south < 1
+
+
+def test_with_no_boundaries_a_town_is_offered_as_its_county(study):
+    match = search(study, "fort collins")[0]
+    assert (match.kind, match.code) == ("county", "08069")
+    assert "Fort Collins" in match.detail
+
+
+def test_ties_go_to_the_given_states_but_an_exact_name_wins(mapped):
+    assert search(mapped, "chi", states=["04"])[0].label == "Chinle, Arizona"
+    assert search(mapped, "chicago", states=["04"])[0].label == "Chicago, Illinois"
+
+
+def test_a_search_for_places_finds_no_tracts(mapped):
+    for query in ("17031000100", "170310", "41.78, -87.64", "1 cook"):
+        assert "tract" in {match.kind for match in search(mapped, query)}
+        assert "tract" not in {match.kind for match in search(mapped, query, tracts=False)}
+
+
+def test_every_district_is_found_by_its_name_and_can_be_shown(demo_study):
+    study = with_demo_overlays(demo_study)
+    districts = study.overlays.districts
+    for at, name in enumerate(districts.names):
+        assert search(study, name)[0].code == f"d{at}"
+        assert place_bounds(study, f"d{at}") == districts.shapes[at].bounds
 
 
 def test_a_bare_number_lists_that_tract_in_every_county(study):

@@ -28,7 +28,7 @@ elaan.MapPane = class {
     map.touchZoomRotate.disableRotation();
     map.keyboard.disableRotation();
     // A lost server has a notice of its own, and a lost street map leaves the tracts readable.
-    map.on("error", ({ error, sourceId }) => sourceId || console.error(error));
+    map.on("error", ({ error, sourceId }) => (sourceId ? elaan.editions.check() : console.error(error)));
     // Plotly takes a double click to mean "start again"; on a map it means "closer".
     const closer = (event) => {
       event.stopPropagation();
