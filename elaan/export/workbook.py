@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from elaan.data.columns.catalogue.rules import KINDS
 from elaan.errors import ElaanError
 from elaan.export.about import FICTIONAL_NOTICE, provenance
 from elaan.export.contents import Contents
 from elaan.export.sheet_rows import fill_sheets
-from elaan.outreach import advice
 from elaan.progress import Progress
 from elaan.study.snapshot import Snapshot
 
@@ -23,15 +23,21 @@ _PLAN_HEADINGS = {
     "rank": "Rank",
     "GEOID": "GEOID",
     "name": "Name",
+    "near": "Near",
     "county": "County",
     "state": "State",
-    "households_to_reach": "Households to reach",
+    "expected_lived_in": "Expected rate, lived-in homes",
+    "expected": "Expected rate",
     "households": "Households",
+    "households_to_reach": "Households to reach, by the prediction",
     "predicted": "Predicted rate",
     "actual": "Actual rate",
-    "why": "Why it is hard to count",
+    "why": "What stands in the way",
     "segment": "Segment",
     "suggestion": "Suggested outreach",
+    "nearest_site": "Nearest site",
+    "miles_to_site": "Miles to it",
+    "share_inside": "Share inside",
     "note": "Note",
 }
 
@@ -69,6 +75,8 @@ class _Sheets:
             {"title": study.name, "comments": FICTIONAL_NOTICE * study.fictional}
         )
         headings = {name: label for name, label in _PLAN_HEADINGS.items() if plan and name in frame}
+        if "expected_lived_in" in headings:
+            del headings["expected"]
         if headings:
             self._table("Plan", frame[list(headings)], list(headings.values()), wrap=True)
         self._table(contents.name, frame, list(frame.columns), wrap=False)
@@ -81,7 +89,7 @@ class _Sheets:
             for name in frame.columns
         ]
         if plan:
-            terms += [(f"Suggestion: {s.title}", s.text) for s in advice.SUGGESTIONS]
+            terms += [(f"Suggestion: {k.title}", k.advice) for k in KINDS.values()]
         self._notes("Definitions", ("Column", "Meaning"), terms)
         facts = [*provenance(self.snapshot), *contents.facts]
         self._notes("About", ("About this file", ""), facts)
@@ -111,7 +119,7 @@ class _Sheets:
                 pattern = "#,##0" if column in _WHOLE_NUMBERS else "0.0" if is_rate else "General"
                 if column == "budget":
                     pattern, width = "$#,##0.00", 18
-                styles.append(self._style(num_format=pattern))
+                styles.append(self._style(num_format="0%" if column == "share_inside" else pattern))
             else:
                 longest = max(map(len, frame[column].dropna().unique()), default=0)
                 width = max(width, min(longest + 2, _WIDEST * (2 if column == "why" else 1)))
