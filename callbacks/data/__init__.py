@@ -3,7 +3,6 @@
 from callbacks.data import fitting, studies, uploads, visitors
 from callbacks.server.dashboard import Dashboard
 from elaan.workspace.drafts import forget_old_drafts
-from elaan.workspace.jobs import Jobs
 
 
 def register(dashboard: Dashboard) -> None:
@@ -11,7 +10,7 @@ def register(dashboard: Dashboard) -> None:
     if not library.read_only:
         forget_old_drafts(library.folder / "uploads")
         visitors.register(dashboard)
-    jobs = Jobs(library)
+    jobs = dashboard.jobs
     studies.register(dashboard)
     uploads.register(dashboard, jobs)
     fitting.register(dashboard, jobs)

@@ -1,7 +1,7 @@
 """`elaan inspect`."""
 
 import json
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
@@ -9,6 +9,7 @@ from elaan.cli.options import (
     BoundaryFiles,
     Exclude,
     Households,
+    Include,
     Labels,
     Missing,
     Sheet,
@@ -16,9 +17,6 @@ from elaan.cli.options import (
     Target,
     read_options,
 )
-
-if TYPE_CHECKING:
-    pass
 
 
 def inspect(
@@ -30,13 +28,15 @@ def inspect(
     sheet: Sheet = None,
     missing: Missing = None,
     exclude: Exclude = None,
+    include: Include = None,
     as_json: Annotated[bool, Option("--json", help="Print the whole report as JSON.")] = False,
 ) -> None:
     """Say what was read, kept and dropped, and why, without fitting."""
     from elaan.data.boundaries.matching import read_boundaries
     from elaan.data.reading import read_tables
-    from elaan.data.report import describe, summary
+    from elaan.data.summary import describe, summary
 
-    table = read_tables(tables, read_options(target, households, labels, sheet, missing, exclude))
+    options = read_options(target, households, labels, sheet, missing, exclude, include)
+    table = read_tables(tables, options)
     notes = read_boundaries(boundaries, table).notes if boundaries else ()
     print(json.dumps(summary(table, notes), indent=2) if as_json else describe(table, notes))

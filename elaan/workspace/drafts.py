@@ -13,7 +13,7 @@ from typing import IO
 
 from elaan.data import limits
 from elaan.data.boundaries.geofiles import SHAPEFILE_COMPANIONS, SHAPEFILE_EXTRAS, is_geofile
-from elaan.data.columns.labels import read_labels
+from elaan.data.columns.labels_file import read_labels
 from elaan.data.formats.detection import read_raw
 from elaan.data.ids.id_columns import names_ids
 from elaan.data.options import ReadOptions

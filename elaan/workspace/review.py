@@ -6,7 +6,8 @@ from typing import Any
 
 from elaan.data.boundaries.matching import read_boundaries
 from elaan.data.reading import TargetNeeded, require_fittable, review_tables
-from elaan.data.report import Note, listing, summary
+from elaan.data.report import Note, listing
+from elaan.data.summary import summary
 from elaan.data.tract_table import Column
 from elaan.errors import ElaanError
 from elaan.memo import Memo

@@ -10,7 +10,7 @@ from elaan.data.demo import TARGET, write_demo
 from elaan.study.storage import load_study, save_study
 from elaan.workspace import recipes
 from tests.browser.driving import TIMEOUT_MS
-from tests.data.census.mock import TABLE, bureau_files, mock_census
+from tests.data.census.mock import NEWEST_TABLE, bureau_files, mock_census
 
 expect.set_options(timeout=TIMEOUT_MS)
 
@@ -154,13 +154,13 @@ def test_a_fetch_that_fails_says_what_to_do_and_then_succeeds(visit, url, tmp_pa
     with mock_census(bureau_files(tmp_path)) as census:
         monkeypatch.setenv("ELAAN_CENSUS_URL", census.url)
         monkeypatch.setattr(download, "PAUSES_SECONDS", (0.001,))
-        census.faults[TABLE] = ["refusal", "refusal"]
+        census.faults[NEWEST_TABLE] = ["refusal", "refusal"]
         ana = visit("data", url)
         pick(ana, "#data-states", "Colorado")
         ana.page.click("#data-fetch")
-        expect(ana.page.locator("#data-job [role=alert]")).to_contain_text(census.url + TABLE)
+        expect(ana.page.locator("#data-job [role=alert]")).to_contain_text(census.url + NEWEST_TABLE)
         ana.page.click("#data-fetch")
-        expect(ana.page.locator("#data-job")).to_contain_text("Colorado, 2019 Planning Database is")
+        expect(ana.page.locator("#data-job")).to_contain_text("Colorado, 2026 Planning Database is")
 
 
 def test_a_study_is_renamed_and_downloaded_and_a_damaged_one_explained(visit, url, tmp_path):

@@ -12,7 +12,8 @@ from elaan.data.reading import (
     require_fittable,
     review_tables,
 )
-from elaan.data.report import Note, describe, summary
+from elaan.data.report import Note
+from elaan.data.summary import describe, summary
 from elaan.errors import ElaanError
 from tests.data.tables.helpers import (
     INCOME,

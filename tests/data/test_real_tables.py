@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from elaan.data.columns.labels import OTHER_THEME, Labeller
+from elaan.data.columns.labels import Labeller
+from elaan.data.columns.tidying import OTHER_THEME
 from elaan.data.columns.uses import reason_never_covariate
 from elaan.data.ids.places import county_names
 from elaan.data.reading import ReadOptions, TargetNeeded, read_tables, require_fittable

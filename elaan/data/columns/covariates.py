@@ -8,34 +8,22 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from elaan.data.columns import uses
+from elaan.data.columns.categories import OTHER_LEVEL, levels_of, positions, reason_no_category
 from elaan.data.columns.labels import Labeller
-from elaan.data.columns.names import find_name, key, suggestion
+from elaan.data.columns.names import key, suggestion
 from elaan.data.report import Note, listing
-from elaan.data.tables.cleaning import TEXT
 from elaan.data.tables.records import Records
+from elaan.data.tract_table import Column
 from elaan.errors import ElaanError
 from elaan.text import count, shorten
-
-_LEFT_OUT = "that you asked to leave out"
-_EMPTY = "with no values"
-_CONSTANT = "with the same value everywhere"
-_COPIES = "repeating another column"
-_NOT_BESIDE_TARGET = "with no values where the target has any"
-_ORDER = (
-    *(uses.PLACES, uses.ROW_NUMBERS, uses.MARGINS, uses.PROXIES, TEXT, _LEFT_OUT),
-    *(_EMPTY, _CONSTANT, _NOT_BESIDE_TARGET, _COPIES),
-)
 
 _LEAK_CORRELATION = 0.95
 _LEAK_SAMPLE = 2_000
 _LEAK_FEWEST_ROWS = 30
 
 
-def eligible_columns(
-    records: Records, target: str, exclude: Sequence[str], labeller: Labeller
-) -> list[str]:
-    """The columns that neither a rule nor the user keeps out. The rest go to `records.unread`."""
-    left_out = _left_out(records, exclude, labeller)
+def eligible_columns(records: Records, target: str, labeller: Labeller) -> list[str]:
+    """The columns that no rule on names keeps out. The rest go to `records.unread`."""
     names = []
     for name in records.values:
         reason = uses.reason_never_covariate(name, labeller.stated_label(name))
@@ -43,44 +31,91 @@ def eligible_columns(
             reason = uses.PROXIES
         if name == target:
             continue
-        if reason or name in left_out:
-            records.unread[name] = reason or _LEFT_OUT
+        if reason and not labeller.stated(name).use:
+            records.unread[name] = reason
         else:
             names.append(name)
     return names
 
 
-def informative_columns(records: Records, names: Sequence[str], actual: np.ndarray) -> list[str]:
-    """Those that can tell two tracts apart in a way that no earlier column does."""
+def categories(records: Records, actual: np.ndarray, labeller: Labeller) -> list[str]:
+    """Turn the text that has few values into positions among its levels."""
+    names = []
+    for name, cells in records.words.items():
+        if name in records.values:
+            continue
+        levels = levels_of(cells)
+        values = positions(cells, levels)
+        reason = uses.reason_never_covariate(name, labeller.stated_label(name))
+        reason = reason or reason_no_category(name, levels, values, records.ids, actual)
+        if reason and not labeller.stated(name).use:
+            records.unread[name] = reason
+        else:
+            records.unread.pop(name, None)
+            records.values[name], labeller.levels[name] = values, levels
+            names.append(name)
+    return names
+
+
+def wanted_columns(
+    records: Records, names: Sequence[str], exclude: Sequence[str], labeller: Labeller
+) -> list[str]:
+    """Those that the user has not left out."""
+    left_out = _left_out(records, exclude, labeller)
+    left_out |= {name for name in names if labeller.stated(name).use is False}
+    records.unread |= {name: uses.LEFT_OUT for name in names if name in left_out}
+    return [name for name in names if name not in left_out]
+
+
+def informative_columns(
+    records: Records, names: Sequence[str], actual: np.ndarray, labeller: Labeller
+) -> list[str]:
+    """Those that can tell two tracts apart in a way that no other column does."""
     observed = ~np.isnan(actual)
     by_checksum: dict[int, list[str]] = defaultdict(list)
-    kept = []
-    for name in names:
+    # Of two copies the first is kept, unless the other is named as a size.
+    for name in sorted(names, key=lambda name: not labeller.size_of(name)):
         values = records.values[name]
         absent = np.isnan(values)
         if absent.all():
-            records.unread[name] = _EMPTY
+            records.unread[name] = uses.EMPTY
         elif np.nanmin(values) == np.nanmax(values) and len(values) > 1:
-            records.unread[name] = _CONSTANT
+            records.unread[name] = uses.CONSTANT
         elif observed.any() and absent[observed].all():
-            records.unread[name] = _NOT_BESIDE_TARGET
+            records.unread[name] = uses.NOT_BESIDE_TARGET
         else:
             alike = by_checksum[zlib.crc32(np.where(absent, np.inf, values + 0.0).data)]
-            if any(np.array_equal(values, records.values[n], equal_nan=True) for n in alike):
-                records.unread[name] = _COPIES
+            copies = (np.array_equal(values, records.values[n], equal_nan=True) for n in alike)
+            if any(copies) and not labeller.stated(name).use:
+                records.unread[name] = uses.COPIES
             else:
                 alike.append(name)
-                kept.append(name)
-    return kept
+    kept = {name for alike in by_checksum.values() for name in alike}
+    return [name for name in names if name in kept]
 
 
 def notes_on_the_rest(records: Records) -> list[Note]:
     """One note for each reason that a column is no covariate."""
     notes = []
-    for reason in _ORDER:
+    for reason in uses.REASONS:
         if names := tuple(name for name, why in records.unread.items() if why == reason):
             notes.append(Note("dropped", f"{count(len(names), 'column')} {reason}.", names))
     return notes
+
+
+def note_on_categories(columns: Sequence[Column]) -> list[Note]:
+    made = tuple(f"{c.name}: {listing(c.levels[:-1])}" for c in columns if c.levels)
+    text = (
+        f"{count(len(made), 'column')} of text read as categories. Rare and new values share "
+        f"the level {OTHER_LEVEL}."
+    )
+    return [Note("converted", text, made)] if made else []
+
+
+def warning_of_proxies(names: Sequence[str], labeller: Labeller) -> list[Note]:
+    back = tuple(n for n in names if labeller.stated(n).use and uses.restates_response(n))
+    text = "You put back columns that restate response. The model may look better than it is."
+    return [Note("warning", text, back)] if back else []
 
 
 def leak_warnings(records: Records, names: Sequence[str], actual: np.ndarray) -> list[Note]:
@@ -115,14 +150,14 @@ def _ranks(values: np.ndarray) -> np.ndarray:
 def _left_out(records: Records, exclude: Sequence[str], labeller: Labeller) -> set[str]:
     if not exclude:
         return set()
-    every = [*records.values, *records.unread]
+    every = list(dict.fromkeys([*records.values, *records.unread]))
     themes = {name: labeller.column(name).theme for name in records.values}
     left_out: set[str] = set()
     for wanted in exclude:
         # A column's exact name outranks a theme; in another case, the theme is what is meant.
         matches = [wanted] if wanted in every else []
         matches = matches or [name for name, theme in themes.items() if key(theme) == key(wanted)]
-        matches = matches or list(filter(None, [find_name(wanted, every)]))
+        matches = matches or list(filter(None, [labeller.find(wanted, every)]))
         matches = matches or [n for n in every if fnmatchcase(n.casefold(), wanted.casefold())]
         if not matches:
             known = sorted(set(themes.values()))

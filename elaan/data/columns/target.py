@@ -1,23 +1,27 @@
 """Choosing the rate to predict, and checking that it is one."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from elaan.data.columns import uses
 from elaan.data.columns.labels import Labeller
-from elaan.data.columns.names import find_name, suggestion
+from elaan.data.columns.names import suggestion
+from elaan.data.columns.planning import stem_of
+from elaan.data.columns.units import is_average
 from elaan.data.report import Note, listing
-from elaan.data.tables.cleaning import TEXT
 from elaan.data.tables.records import Records, differ
 from elaan.data.tract_table import Column
 from elaan.errors import ElaanError
+from elaan.files import shell_quoted
 from elaan.text import count, shorten
 
 _MOST_CANDIDATES = 12
 _MOST_IMPOSSIBLE = 0.05
 _MOST_ESTIMATED = 105
+_PREFERRED = ("selfresponserate", "crrall", "mailreturnrate")
 
 
 class TargetNeeded(ElaanError):
@@ -36,10 +40,40 @@ class TargetNeeded(ElaanError):
         self.sheets = tuple(sheets)
 
 
+def target_among(names: Collection[str], wanted: str | None, labeller: Labeller) -> str | None:
+    """The column asked for, or else the Bureau's best rate, or else the only rate of response."""
+    if wanted:
+        return labeller.find(wanted, names)
+    if stated := [name for name in names if labeller.stated(name).is_response]:
+        return stated[0]
+    stems = {name: stem_of(name) for name in names}
+    for preferred in _PREFERRED:
+        pattern = re.compile(rf"{preferred}(?:(?:19|20)\d\d)?(?:pct|percent)?")
+        if matches := [name for name, stem in stems.items() if pattern.fullmatch(stem.key)]:
+            return max(
+                matches, key=lambda n: (stems[n].source == "ACS", stems[n].years, stems[n].key)
+            )
+    rates = [
+        name
+        for name in names
+        if uses.is_response_rate(name, labeller.stated_label(name))
+        and named_kind(name, labeller) != "other"
+    ]
+    return rates[0] if len(rates) == 1 else None
+
+
+def named_kind(name: str, labeller: Labeller) -> uses.RateKind:
+    """The kind of rate that the user, the name or the label says a column is."""
+    kind = uses.rate_kind(name, labeller.stated_label(name))
+    stated = labeller.stated(name).is_response
+    if stated is None:
+        return kind
+    return "other" if not stated else "response" if kind == "other" else kind
+
+
 def choose_target(records: Records, wanted: str | None, labeller: Labeller) -> str:
-    """The column asked for, or else the self-response rate, or else the mail return rate."""
     filled = [name for name, values in records.values.items() if not np.isnan(values).all()]
-    name = find_name(wanted, records.values) if wanted else uses.preferred_target(filled)
+    name = target_among(records.values if wanted else filled, wanted, labeller)
     if name is None or name not in filled:
         raise _target_needed(records, wanted, filled, labeller)
     twin = records.twins.get(name)
@@ -47,7 +81,7 @@ def choose_target(records: Records, wanted: str | None, labeller: Labeller) -> s
         if wanted is None:
             raise TargetNeeded(
                 f"{records.name}: two different columns are named {name}. Choose the first with "
-                f'--target "{name}", or the second with --target "{twin}".',
+                f"--target {shell_quoted(name)}, or the second with --target {shell_quoted(twin)}.",
                 (name, twin),
                 filled,
                 records.sheets,
@@ -63,15 +97,20 @@ def read_target(records: Records, name: str, labeller: Labeller) -> tuple[Column
     column = labeller.column(name, with_years=True)
     outside = (values < 0) | (values > 100)
     few_outside = outside.sum() <= _MOST_IMPOSSIBLE * np.sum(~np.isnan(values))
-    is_rate = uses.is_response_rate(name, labeller.stated_label(name))
-    # Nothing says what a bare name measures, and between 0 and 100 a rate is what is expected.
-    if not column.unit and (is_rate or (few_outside and not column.label.endswith(")"))):
+    label = labeller.stated_label(name)
+    is_rate = uses.is_response_rate(name, label) or named_kind(name, labeller) != "other"
+    # A median age lies between 0 and 100 too, so the values alone make no percentage.
+    is_share = few_outside and re.search(r"(?i)rate\b|rate_|turnout", f"{name} {label}")
+    if not column.unit and (
+        is_rate or (is_share and not re.search(r"(?i)\bper\b|_per_", f"{name} {label}"))
+    ):
         column = replace(column, label=f"{column.label} (%)", unit="%")
     if outside.any() and (is_rate or (column.unit == "%" and few_outside)):
         _settle_impossible(records, name, values, is_rate)
     if is_rate:
+        _blank_placeholders(records, name, values)
         _check_one_scale(records, name, values)
-    if uses.counts_silence(name):
+    if uses.counts_silence(name, label):
         text = (
             f"A higher {name} means fewer answers, but maps and outreach lists take a low value "
             "as the one to worry about. For those, give 100 minus it as the target."
@@ -95,6 +134,20 @@ def _settle_impossible(records: Records, name: str, values: np.ndarray, is_rate:
                 )
             records.notes.append(Note("warning", f"{finding}, {fate}.", cells))
     values[impossible] = np.nan
+
+
+def _blank_placeholders(records: Records, name: str, values: np.ndarray) -> None:
+    """A shapefile writes no value as 0, which shows where a median beside it is 0 as well."""
+    zeros = np.flatnonzero(values == 0)
+    averages = [records.values[other] for other in records.values if is_average(other)]
+    empty = [row for row in zeros if any(average[row] == 0 for average in averages)]
+    if empty:
+        text = (
+            f"{name} is 0 in {count(len(empty), 'row')} where a median or an average is 0 too. "
+            "Those zeros hold the place of no value, and the rate was read as missing."
+        )
+        records.notes.append(Note("warning", text, tuple(records.ids[empty].tolist())))
+        values[empty] = np.nan
 
 
 def _check_one_scale(records: Records, name: str, values: np.ndarray) -> None:
@@ -126,10 +179,10 @@ def _target_needed(
     candidates = (rates or likely or filled)[:_MOST_CANDIDATES]
     if wanted is None:
         cause = f"{records.name}: there is no self-response rate or mail return rate to predict."
-    elif find_name(wanted, records.values):
+    elif labeller.find(wanted, records.values):
         cause = f"{records.name}: the target {shorten(wanted)} has no values."
-    elif name := find_name(wanted, records.unread):
-        held = "text, not numbers" if records.unread[name] == TEXT else "IDs"
+    elif name := labeller.find(wanted, records.unread):
+        held = "text, not numbers" if records.unread[name] == uses.TEXT else "IDs"
         cause = f"{records.name}: the target {name} holds {held}."
     else:
         cause = f"{records.name}: there is no column {shorten(wanted)}.{suggestion(wanted, filled)}"

@@ -1,76 +1,105 @@
-"""What a column is for, going by its name: the Planning Database's rules, and their kin."""
+"""What a column's name says of its use in the fit: a rate to predict, or never a covariate."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Literal
 
 from elaan.data.columns.names import key, words
+from elaan.data.columns.planning import may_be_response, stem_of
 from elaan.data.ids.id_columns import is_id_name
 
-ROW_NUMBERS = "of row numbers"
+# Why a column is no covariate. Each completes "3 columns ...".
 PLACES = "of IDs, names and locations"
+ROW_NUMBERS = "of row numbers"
 MARGINS = "of margins of error"
 PROXIES = "restating response"
+TEXT = "of text"
+LEFT_OUT = "that you asked to leave out"
+TOTALS = "used only to divide by"
+HAS_SHARE = "of counts whose percentage is given too"
+EMPTY = "with no values"
+CONSTANT = "with the same value everywhere"
+NOT_BESIDE_TARGET = "with no values where the target has any"
+COPIES = "repeating another column"
+# Each reason, as it is said of one column.
+REASONS = {
+    PLACES: "An ID, a name or a location",
+    ROW_NUMBERS: "Row numbers",
+    MARGINS: "A margin of error",
+    PROXIES: "Restates response",
+    TEXT: "Text, but no category",
+    LEFT_OUT: "You left it out",
+    TOTALS: "Only a total to divide by",
+    HAS_SHARE: "Its percentage is given too",
+    EMPTY: "No values",
+    CONSTANT: "The same everywhere",
+    NOT_BESIDE_TARGET: "No values beside the target",
+    COPIES: "Repeats another column",
+}
+NOTHING_TO_FIT = (EMPTY, CONSTANT, NOT_BESIDE_TARGET)
 
-_SOURCE = re.compile(r"(.+?)[_. ]+(?:(CEN)[_. ]*(\d{4})|(ACS)[_. ]*(\d\d)[_. ]*(\d\d))", re.I)
+RateKind = Literal["response", "return", "other"]
+
 _ROW_NUMBER = re.compile(
-    r"unnamed\d+|index|indexlevel\d+|level0|row(?:id|num|number|names?)?|(?:object|f|o|ogcf)?id\d?"
+    r"unnamed\d+|indexlevel\d+|level0|row(?:id|num|number|names?)?|(?:object|f|o|ogcf)?id\d?"
+    r"|(?:geo)?logrecno|logicalrecord(?:number|no)?"
 )
+# NHGIS ends an area's code in A, and Social Explorer begins it with Geo.
 _PLACE = re.compile(
-    r"flag|aianland|name(?:lsad)?(?:co)?\d*|(?:state|county|tract)name\d*|geo(?:display)?label"
-    r"|(?:intpt|centroid)?(?:lat|latitude|lon|lng|long|longitude)\d*|lsad\d*|gisjoin|sumlev(?:el)?"
-    r"|shape(?:area|leng|length|starea|stlength)|zip(?:code)?|zcta\d*|(?:cbsa|puma|place)(?:fp)?"
-    r"|tractce\d*|region|division"
+    r"flag|aianland|(?:geo)?q?name(?:lsad)?(?:co|e|m)?\d*|(?:state|county|tract)name\d*"
+    r"|geo(?:display)?label|lsad\d*|gisjoin|mtfcc\d*|funcstat\d*"
+    r"|(?:geo)?(?:intpt|centroid)?(?:lat|latitude|lon|lng|long|longitude)\d*"
+    r"|shape(?:area|leng|length|starea|stlength)|tractce\d*"
+    r"|(?:geo)?(?:sumlev(?:el)?|geocomp|zip(?:code)?|zcta\d*|region|division|cbsa|csa|metdiv|necta"
+    r"|puma\d*|place|cousub|concit|aianhh|cdcurr|sldu|sldl|sdelm|sdsec|sduni)(?:a|fp|fips)?"
 )
 _PROXY = re.compile(
-    r"response|respond(?!er)|selfresp|resprate|returnrate|rateofreturn|mailreturn|censusreturn"
-    r"|participationrate|(?:bilq|frst|rplcmnt)frms|nrfu|^(?:pct)?(?:mrr|srr|lrs|htc)(?![ai])"
-    r"|^[cd](?:rr|avg|min|max|med)(?:all|int)|^(?:pct)?returns?$"
+    r"response|respond(?!er)|selfresp|resp(?:rate|date)|returnrate|rateofreturn|mailreturn"
+    r"|censusreturn|(?<!force)(?<!labor)(?<!snap)participationrate|(?:bilq|frst|rplcmnt)frms|nrfu"
+    r"|^(?:pct)?(?:mrr|srr|lrs|htc)(?![ai])|^[cd](?:rr|avg|min|max|med)(?:all|int)"
+    r"|^[cd](?:int)?(?:avg|min|max|med)$|^(?:pct)?returns?$|hardtocount|segmentationprofile"
+    r"|audiencesegment"
 )
-_PROXY_LABEL = re.compile(r"\b(?:response|return) (?:rate|score)|self-respon", re.I)
+_PROXY_LABEL = re.compile(r"\b(?:response|return) (?:rate|score)|self-respon|hard.to.count", re.I)
+_RATE_LABEL = re.compile(r"\b(?:response|return) (?:rate|score)|self-respon", re.I)
 _RATE_WORDS = frozenset({"rate", "pct", "percent", "percentage", "share", "perc"})
-_PREFERRED_TARGETS = ("selfresponserate", "mailreturnrate")
-_HOUSEHOLDS = (
-    *("households", "totoccpunits", "totalhouseholds", "tothouseholds", "numhouseholds"),
-    *("nhouseholds", "numberofhouseholds", "householdcount", "occupiedhousingunits"),
-    *("occupiedunits", "tothh", "tothhs", "totalhh", "hh", "b11001001e", "b25002002e"),
+_RETURN = re.compile(
+    r"(?<!tax)returnrate|mailreturn|mailbackrate|^mrr\d*$|^(?:mail|census)?participationrate"
 )
-_ADDRESSES = (
-    *("addresses", "housingunits", "tothousingunits", "totalhousingunits", "unitstotal"),
-    *("totalunits", "tothu", "b25001001e", "b25002001e"),
+_RESPONSE = re.compile(
+    r"resp(?:onse)?(?:rate|pct|percent)|selfresp|censusmailreturns|^crrall\d*$|^srr\d*$"
+    r"|(?:pct|percent|share|rateof)respon(?:se|ded|ding)|^(?:survey|census)?response\d*$"
 )
-
-
-@dataclass(frozen=True)
-class Stem:
-    """A name without the suffix that changes from one release to the next."""
-
-    key: str
-    source: Literal["ACS", "Census", ""] = ""
-    years: str = ""
-
-
-def stem_of(name: str) -> Stem:
-    match = _SOURCE.fullmatch(name)
-    if match is None:
-        return Stem(key(name))
-    if match[2]:
-        return Stem(key(match[1]), "Census", match[3])
-    return Stem(key(match[1]), "ACS", f"20{match[5]}–{match[6]}")
+_MARGIN = re.compile(
+    r"acsmoe|marginoferror|standarderror|^(?:b|c|s|dp)\d{2,5}[a-z]{0,3}\d{3,5}p?ma?$"
+    r"|^[bc]\d{5}[a-i]?m\d{1,3}$"
+)
 
 
 def reason_never_covariate(name: str, label: str = "") -> str | None:
-    """Why a column of this name may not be a covariate, or None if it may."""
+    """Why a column of this name is set aside whatever its values, or None."""
     if _ROW_NUMBER.fullmatch(key(name)):
         return ROW_NUMBERS
     if is_id_name(name) or _PLACE.fullmatch(key(name)):
         return PLACES
     if is_margin(name, label):
         return MARGINS
-    if _PROXY.search(key(name)) or _PROXY_LABEL.search(label):
+    if restates_response(name) or _PROXY_LABEL.search(label):
         return PROXIES
     return None
+
+
+def is_margin(name: str, label: str) -> bool:
+    """Whether the name or label says so outright. margins.py finds the rest by their partners."""
+    return bool(
+        "MOE" in name
+        or "moe" in words(name)
+        or _MARGIN.search(key(name))
+        or re.search("marginoferror|standarderror|stderror", key(label))
+    )
+
+
+def restates_response(name: str) -> bool:
+    return bool(_PROXY.search(stem_of(name).key)) or may_be_response(name)
 
 
 def is_named_as_rate(name: str) -> bool:
@@ -83,61 +112,25 @@ def is_low_response_score(name: str) -> bool:
 
 def is_response_rate(name: str, label: str = "") -> bool:
     """Whether a column is a rate of response or return, as opposed to a count or a flag."""
-    coded = re.fullmatch(r"(?:mrr|srr)\d*|crr(?:all|int)", key(name))
-    named = _PROXY.search(key(name)) and ("rate" in key(name) or is_named_as_rate(name))
-    return bool(coded or named or is_low_response_score(name) or _PROXY_LABEL.search(label))
+    stem = stem_of(name).key
+    coded = re.fullmatch(r"(?:mrr|srr|crrall|crrint)\d*", stem)
+    named = _PROXY.search(stem) and ("rate" in stem or is_named_as_rate(name))
+    return bool(coded or named or is_low_response_score(name) or _RATE_LABEL.search(label))
 
 
-def counts_silence(name: str) -> bool:
+def counts_silence(name: str, label: str = "") -> bool:
     """Whether a higher value means fewer answers."""
-    return is_low_response_score(name) or bool(re.search("non?(?:self)?(?:resp|return)", key(name)))
+    silent = re.search("(?:non?|not|low)(?:self)?(?:resp|return)", f"{key(name)} {key(label)}")
+    return is_low_response_score(name) or bool(silent)
 
 
-def rate_kind(name: str, label: str) -> Literal["response", "return", "other"]:
+def rate_kind(name: str, label: str) -> RateKind:
     """A response rate counts vacant addresses in its denominator; a return rate does not."""
-    if counts_silence(name):
+    if counts_silence(name, label):
         return "other"
-    for text in (key(name), key(label)):
-        if re.search(r"returnrate|mailreturn|^mrr\d*$", text) and "censusmail" not in text:
+    for text in (stem_of(name).key, key(label)):
+        if _RETURN.search(text) and "censusmail" not in text:
             return "return"
-        if re.search(r"resp(?:onse)?rate|selfresp|censusmailreturns|^crrall$|^srr\d*$", text):
+        if _RESPONSE.search(text):
             return "response"
     return "other"
-
-
-def preferred_target(names: Iterable[str]) -> str | None:
-    """The self-response rate, or else the mail return rate."""
-    return _latest(names, _PREFERRED_TARGETS)
-
-
-def households_column(names: Iterable[str]) -> str | None:
-    return _latest(names, _HOUSEHOLDS)
-
-
-def addresses_column(names: Iterable[str], households: str | None) -> str | None:
-    """The count of housing units, from the same source as the households if there is one."""
-    every = list(names)
-    ours = stem_of(households or "")
-    alike = [n for n in every if (stem_of(n).source, stem_of(n).years) == (ours.source, ours.years)]
-    return _latest(alike, _ADDRESSES) or _latest(every, _ADDRESSES)
-
-
-def _latest(names: Iterable[str], stems: tuple[str, ...]) -> str | None:
-    """The column with the first of these stems that is present: the ACS's, and the newest."""
-    found = {name: stem_of(name) for name in names}
-    for wanted in stems:
-        pattern = re.compile(rf"{wanted}(?:(?:19|20)\d\d)?(?:pct|percent)?")
-        if matches := [name for name, stem in found.items() if pattern.fullmatch(stem.key)]:
-            return max(
-                matches, key=lambda n: (found[n].source == "ACS", found[n].years, found[n].key)
-            )
-    return None
-
-
-def is_margin(name: str, label: str) -> bool:
-    return bool(
-        "MOE" in name
-        or "moe" in words(name)
-        or re.search(r"acsmoe|marginoferror|^(?:b|c|s|dp)\d{2,5}[a-z]{0,3}\d{3,5}p?ma?$", key(name))
-        or "marginoferror" in key(label)
-    )

@@ -2,14 +2,18 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
 
 import numpy as np
 import pyarrow as pa
 
 from elaan.data.columns import uses
+from elaan.data.columns.categories import has_few_values, read_words
 from elaan.data.columns.labels import Labeller
-from elaan.data.columns.names import clean_text, find_name, key
+from elaan.data.columns.margins import find_margins
+from elaan.data.columns.names import clean_text, key
+from elaan.data.columns.place_codes import counts_rows, find_pieces_of_ids
+from elaan.data.columns.planning import is_numbered, stem_of
+from elaan.data.columns.units import names_no_share, unit_shown
 from elaan.data.formats.raw_table import RawTable, check_not_reordered, quote_row
 from elaan.data.ids.id_columns import FoundIds, holds_ids
 from elaan.data.ids.places import find_state, state_name
@@ -25,7 +29,6 @@ from elaan.data.tables.cells import (
 from elaan.data.tables.codes import (
     blank_codes,
     find_fractions,
-    find_fractions_beside,
     is_fraction,
     rescale,
 )
@@ -33,8 +36,6 @@ from elaan.data.tables.records import Records, merge_repeats
 from elaan.errors import ElaanError
 from elaan.progress import Progress, Step
 from elaan.text import count, shorten
-
-TEXT = "of text"
 
 _PLACE_NAMES = {"state": r"state(?:name)?\d*", "county": r"(?:county(?:name)?|namelsadco)\d*"}
 # More rows with no ID than a few totals and notes, and the IDs themselves are in doubt.
@@ -47,71 +48,82 @@ def clean_for_fitting(
 ) -> Records:
     """Read every column that could be of use."""
     labeller.headers |= raw.labels
-    records, rows = _usable_rows(raw, found, options.states)
-    asked = {find_name(name, raw.columns) for name in (options.target, options.households) if name}
+    records, rows = usable_rows(raw, found, options.states)
+    named = (options.target, options.households, *(s.divided_by for s in labeller.given.values()))
+    asked = {labeller.find(name, raw.columns) for name in set(named) if name}
+    asked |= {name for name in raw.columns if labeller.stated(name).use}
     for place, pattern in _PLACE_NAMES.items():
         if (given := _place_names(raw, pattern)) is not None:
             records.places[place] = given[rows]
     for name, column in raw.columns.items():
         reason = uses.reason_never_covariate(name, labeller.stated_label(name))
+        if labeller.stated(name).use:
+            continue
         if name in found.columns or (reason is None and _holds_other_ids(name, column, found)):
             records.unread[name] = uses.PLACES
         elif reason not in (None, uses.PROXIES) and name not in asked:
             records.unread[name] = str(reason)
+    records.notes += _warning_of_cut_names(raw)
     names = [name for name in raw.columns if name not in records.unread]
-    _read_numbers(raw, records, rows, names, options.missing, labeller, progress)
-    for name in [n for n, values in records.values.items() if _counts_rows(n, values)]:
-        if name not in asked and not uses.households_column([name]):
-            records.unread[name] = uses.ROW_NUMBERS
-            del records.values[name]
+    read_numbers(raw, records, rows, names, options.missing, labeller, progress)
 
-    target = find_name(options.target, records.values) if options.target else None
-    labels = {name: labeller.stated_label(name) for name in records.values}
-    rates = [n for n, label in labels.items() if n == target or uses.is_response_rate(n, label)]
-    percents = [n for n in labels if n not in rates and labeller.column(n).unit == "%"]
+    def unasked(found: list[str]) -> list[str]:
+        return [name for name in found if name not in asked and not labeller.size_of(name)]
+
+    records.set_aside(unasked(find_pieces_of_ids(records.ids, records.values)), uses.PLACES)
+    by_id = np.argsort(records.ids)
+    counters = [name for name, values in records.values.items() if counts_rows(name, values, by_id)]
+    records.set_aside(unasked(counters), uses.ROW_NUMBERS)
+
+    target = labeller.find(options.target, records.values) if options.target else None
+    rates, percents = _settle_units(records, target, labeller)
     bounded = {*percents, *(n for n in rates if n != target or _mostly_percent(records.values[n]))}
     blank_codes(records, bounded, options.missing, {})
+    margins = find_margins({name: records.sample(name) for name in records.values})
+    records.set_aside([name for name in margins if name not in asked], uses.MARGINS)
 
     # A percent sign in the cells settles the scale.
-    unsigned = {n: v for n, v in records.values.items() if labeller.units.get(n) != "%"}
+    unsigned = {n: v for n, v in records.values.items() if n not in records.signed}
     small = [name for name in rates if name in unsigned and is_fraction(unsigned[name])]
-    small += find_fractions({n: unsigned[n] for n in percents if n in unsigned}, bool(small))
-    rescale(records, small)
+    if target in small and not labeller.column(target).unit:
+        labeller.units[target] = "%"
+    shares = {name: unsigned[name] for name in percents if name in unsigned}
+    rescale(records, small + find_fractions(shares, labeller.headers, bool(small)))
     merge_repeats(records)
     return records
 
 
-def clean_for_predicting(
-    raw: RawTable,
-    found: FoundIds,
-    names: Mapping[str, str],
-    missing: tuple[str, ...],
-    known: Mapping[str, np.ndarray],
-    percents: set[str],
-    progress: Progress,
-) -> Records:
-    """Read the columns in `names`, which maps a study's names to the file's.
-
-    A few rows cannot show their own scale or codes, so they are judged by the `known` values.
-    """
-    records, rows = _usable_rows(raw, found, ())
-    labeller = Labeller(headers=raw.labels)
-    _read_numbers(raw, records, rows, list(names.values()), missing, labeller, progress)
-    reference = {names[name]: values for name, values in known.items()}
-    own = {names[name] for name in percents}
-    if not known:
-        own = {name for name in records.values if labeller.column(name).unit == "%"}
-    blank_codes(records, own, missing, reference)
-    unsigned = {n: v for n, v in records.values.items() if n in own and n not in labeller.units}
-    if known:
-        rescale(records, find_fractions_beside(unsigned, reference))
-    else:
-        rescale(records, find_fractions(unsigned, rate_is_fraction=False))
-    merge_repeats(records)
-    return records
+def _settle_units(
+    records: Records, target: str | None, labeller: Labeller
+) -> tuple[list[str], list[str]]:
+    """Check each unit against the values. Gives the rates, and the other percentages."""
+    rates, percents = [], []
+    for name in records.values:
+        label, said = labeller.stated_label(name), labeller.column(name).unit
+        if uses.is_response_rate(name, label) or (
+            name == target and not names_no_share(name, label)
+        ):
+            rates.append(name)
+            continue
+        unit = labeller.units.get(name) or unit_shown(name, label, said, records.sample(name))
+        if unit != said:
+            labeller.units[name] = unit
+        if unit == "%":
+            percents.append(name)
+    return rates, percents
 
 
-def _usable_rows(
+def _warning_of_cut_names(raw: RawTable) -> list[Note]:
+    numbered = tuple(filter(is_numbered, raw.columns))
+    text = (
+        f"{raw.name}: {count(len(numbered), 'name')} cut to ten letters and then numbered, so a "
+        "margin of error cannot be told from an estimate. Give the Planning Database as CSV, or "
+        "leave the margins out with --exclude."
+    )
+    return [Note("warning", text, numbered)] if numbered else []
+
+
+def usable_rows(
     raw: RawTable, found: FoundIds, states: tuple[str, ...]
 ) -> tuple[Records, np.ndarray]:
     notes = [*raw.notes, *found.notes]
@@ -156,7 +168,7 @@ def _rows_without_id(raw: RawTable, found: FoundIds, rows: np.ndarray) -> list[N
 
 def _holds_other_ids(name: str, column: pa.ChunkedArray, found: FoundIds) -> bool:
     """Total income runs to ten digits too, but is not sorted into the rows' own counties."""
-    if uses.stem_of(name).source or not holds_ids(column):
+    if stem_of(name).source or not holds_ids(column):
         return False
     cells = (re.sub(r"^.*US", "", str(cell)).lstrip("0") for cell in column[:5].to_pylist())
     pairs = zip(cells, found.ids[:5], strict=True)
@@ -174,7 +186,7 @@ def _place_names(raw: RawTable, pattern: str) -> np.ndarray | None:
     return None
 
 
-def _read_numbers(
+def read_numbers(
     raw: RawTable,
     records: Records,
     rows: np.ndarray,
@@ -194,8 +206,9 @@ def _read_numbers(
     for done, name in enumerate(names):
         progress(Step(f"Reading {raw.name}", done / len(names)))
         column = cells.pop(name)
+        column = column if every_row else column.take(rows)
         try:
-            parsed = parse_column(column if every_row else column.take(rows), mark, words)
+            parsed = parse_column(column, mark, words)
         except AmbiguousNumber as cell:
             raise ElaanError(
                 f"{raw.name}: “{cell}” in {name} could be in thousands or have three decimals, and "
@@ -203,11 +216,15 @@ def _read_numbers(
                 "as an Excel workbook."
             ) from cell
         if parsed.is_text:
-            records.unread[name] = TEXT
+            records.unread[name] = uses.TEXT
+            if labeller.stated(name).use or has_few_values(column):
+                records.words[name] = read_words(column, words)
             continue
         records.values[name] = parsed.values
         if parsed.unit:
             labeller.units[name] = parsed.unit
+        if parsed.unit == "%":
+            records.signed.add(name)
         for habit in parsed.habits:
             habits[habit].append(name)
         strays += [
@@ -225,11 +242,3 @@ def _read_numbers(
 
 def _mostly_percent(values: np.ndarray) -> bool:
     return bool(np.mean((values > 100) & (values < 999)) <= 0.01 < np.mean(values <= 100))
-
-
-def _counts_rows(name: str, values: np.ndarray) -> bool:
-    """Whether a column runs 1, 2, 3... R calls such a column X or ...1, and may leave gaps."""
-    steps = np.diff(values)
-    if re.fullmatch(r"X(\.\d)?|\.\.\.\d|V1|Column1|#", name):
-        return bool((steps >= 1).all() and not (values % 1).any())
-    return len(values) >= 10 and values[0] in (0, 1) and bool((steps == 1).all())

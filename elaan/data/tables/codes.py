@@ -1,5 +1,6 @@
 """Numbers that are not what they seem: codes for a missing value, and rates on a 0-1 scale."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 
@@ -20,6 +21,11 @@ _FAR = 5
 # Mapping programs write the largest float that there is for no data.
 _ABSURD = 1e30
 _FEW_VALUES = 20
+# Groups that are over one in a hundred somewhere, in any set of places.
+_COMMON = re.compile(
+    r"under ?(?:5|18)|over ?6[045]|6[05] ?(?:plus|\+|and o)|rent|owner|poverty|poor|low ?inc|male"
+    r"|child|senior|vacant|minor|college|bachelor|less ?hs|unemp|internet|broadband"
+)
 
 
 def _find_codes(
@@ -57,17 +63,32 @@ def is_fraction(values: np.ndarray) -> bool:
     return bool(len(present) and 0 < present.max() < 2 and np.mean(np.abs(present) > 1) <= 0.01)
 
 
-def find_fractions(percents: Mapping[str, np.ndarray], rate_is_fraction: bool) -> list[str]:
+def find_fractions(
+    percents: Mapping[str, np.ndarray], labels: Mapping[str, str], rate_is_fraction: bool
+) -> list[str]:
     """The percentages that a file gives from 0 to 1.
 
-    One column under 1 may be a rare group's true percentage, so the file's habit decides.
+    One column under 1 may be a rare group's true percentage, so the file's habit decides, and
+    whether the column is of a group that is never so rare.
     """
     small = [name for name, values in percents.items() if is_fraction(values)]
     used = sum(np.fmax.reduce(values, initial=0) > 0 for values in percents.values())
-    if len(small) >= 0.8 * used and (len(small) >= 3 or rate_is_fraction):
+    common = [
+        name
+        for name in small
+        if _COMMON.search(re.sub("[_.]", " ", f"{name} {labels.get(name, '')}".lower()))
+        and np.count_nonzero(percents[name] > 0) >= _FEW_VALUES
+        and np.nanmax(percents[name]) <= 1
+    ]
+    if len(small) >= 0.8 * used and (len(small) >= 3 or rate_is_fraction or common):
         return small
     # A true percentage that is often near 1 passes 1 somewhere; a share cannot.
-    return [name for name in small if _fills_unit_range(percents[name])]
+    return [
+        name
+        for name in small
+        if _fills_unit_range(percents[name])
+        or (name in common and np.nanmedian(percents[name]) > 0.02)
+    ]
 
 
 def _fills_unit_range(values: np.ndarray) -> bool:

@@ -1,5 +1,7 @@
 """Several tables into one, on tract ID. Tables of different places stack in the same way."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from elaan.data.columns.names import find_name, unique_name
@@ -44,9 +46,12 @@ def join(left: Records, right: Records) -> Records:
             merged.append(same)
     joined.unread = {n: why for n, why in joined.unread.items() if n not in joined.values}
     for table, rows in ((right, right_rows), (left, left_rows)):
-        for place, names in table.places.items():
-            column = joined.places.setdefault(place, np.full(len(ids), "", object))
-            column[rows[names != ""]] = names[names != ""]
+        for texts, both in ((table.places, joined.places), (table.words, joined.words)):
+            for name, cells in texts.items():
+                column = both.setdefault(
+                    find_name(name, both) or name, np.full(len(ids), "", object)
+                )
+                column[rows[cells != ""]] = cells[cells != ""]
     if merged:
         text = f"{count(len(merged), 'column')} in both tables, with no disagreement."
         notes.append(Note("merged", text, tuple(merged)))
@@ -54,6 +59,23 @@ def join(left: Records, right: Records) -> Records:
         text = "Columns in both tables that disagree were both kept, the second under a new name."
         notes.append(Note("warning", text, tuple(renamed)))
     return joined
+
+
+def keep_to_states_of(rated: Sequence[Records], tables: Sequence[Records]) -> None:
+    """Set aside the states that no `rated` table lists, which would swamp those that it does."""
+    states = np.unique(np.concatenate([table.ids.astype("U2") for table in rated]))
+    for table in tables:
+        own = table.ids.astype("U2")
+        inside = np.isin(own, states)
+        if inside.any() and not inside.all():
+            others = tuple(map(state_name, np.unique(own[~inside])))
+            text = (
+                f"{table.name}: {count(int((~inside).sum()), table.area)} in "
+                f"{count(len(others), 'state')} that {listing(t.name for t in rated)} does not "
+                "cover. `elaan predict` can score them."
+            )
+            table.notes.append(Note("dropped", text, others))
+            table.keep(inside)
 
 
 def _spread(values: np.ndarray, rows: np.ndarray, n_rows: int) -> np.ndarray:

@@ -12,6 +12,7 @@ from elaan.text import count
 
 # Past this share, repeated IDs are no slip: the table has a row for each year, or the like.
 _MOST_CONFLICTS = 0.05
+_SAMPLE_ROWS = 2_000
 
 
 @dataclass
@@ -23,19 +24,32 @@ class Records:
     ids: np.ndarray
     values: dict[str, np.ndarray] = field(default_factory=dict)
     places: dict[str, np.ndarray] = field(default_factory=dict)
+    # Text that may be a category, with "" for an empty cell.
+    words: dict[str, np.ndarray] = field(default_factory=dict)
     # Columns that were not read as numbers, with the reason.
     unread: dict[str, str] = field(default_factory=dict)
     # The first of two different columns with one name, and what the second was renamed to.
     twins: dict[str, str] = field(default_factory=dict)
+    # The columns whose cells carried a percent sign.
+    signed: set[str] = field(default_factory=set)
     notes: list[Note] = field(default_factory=list)
     sheets: tuple[str, ...] = ()
 
     def keep(self, rows: np.ndarray) -> None:
         """Keep only these rows, given as a mask or as positions."""
         self.ids = self.ids[rows]
-        for columns in (self.values, self.places):
+        for columns in (self.values, self.places, self.words):
             for name in columns:
                 columns[name] = columns[name][rows]
+
+    def sample(self, name: str) -> np.ndarray:
+        """Enough of a column to judge it by, from the same rows for every column."""
+        return self.values[name][:: len(self.ids) // _SAMPLE_ROWS + 1].copy()
+
+    def set_aside(self, names: list[str], reason: str) -> None:
+        for name in names:
+            self.unread[name] = reason
+            del self.values[name]
 
 
 def differ(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -1,0 +1,80 @@
+"""What is known of each tract apart from its covariates: its place, its rate and its size."""
+
+import numpy as np
+import pandas as pd
+
+from elaan.data.columns import uses
+from elaan.data.columns.labels import Labeller
+from elaan.data.columns.names import suggestion
+from elaan.data.columns.sizes import find_size
+from elaan.data.ids.places import place_names
+from elaan.data.report import Note, listing
+from elaan.data.tables.records import Records
+from elaan.errors import ElaanError
+from elaan.text import count, shorten
+
+
+def tracts_of(
+    records: Records,
+    target: str,
+    actual: np.ndarray,
+    filled: list[str],
+    wanted_households: str | None,
+    labeller: Labeller,
+) -> tuple[pd.DataFrame, str | None, str | None]:
+    """A table's `tracts`, and the columns that count its households and its addresses."""
+    labels = {name: labeller.known_label(name) for name in filled if name != target}
+    households = _households(records, labels, wanted_households, labeller)
+    sources = {
+        "households": households,
+        "addresses": find_size("addresses", labels, beside=households),
+        "low_response_score": next(filter(uses.is_low_response_score, labels), None),
+    }
+    says = ("Households are counted by", "Addresses are counted by", "The Bureau's baseline is")
+    for name, use in zip(sources.values(), says, strict=True):
+        if name is not None:
+            records.notes.append(Note("read", f"{use} the column {name}."))
+    nothing = np.full(len(actual), np.nan)
+    columns = {use: records.values[name] if name else nothing for use, name in sources.items()}
+    for use in ("households", "addresses"):
+        columns[use] = np.where(columns[use] < 0, np.nan, columns[use])
+
+    people = None if households else find_size("people", labels)
+    empty = (records.values[people] if people else columns["households"]) == 0
+    lacks = (
+        (empty, "no people" if people else "no households"),
+        (np.isnan(actual) & ~empty, f"no {target}"),
+    )
+    for rows, lack in lacks:
+        if rows.any():
+            text = f"{count(int(rows.sum()), records.area)} with {lack}: kept, but not fitted on."
+            records.notes.append(Note("dropped", text, tuple(records.ids[rows].tolist())))
+    ids = records.ids.tolist()
+    states, counties = place_names(ids, records.places.get("state"), records.places.get("county"))
+    actual = np.where(empty, np.nan, actual)
+    tracts = {"GEOID": ids, "state": states, "county": counties, "actual": actual, **columns}
+    return pd.DataFrame(tracts), households, sources["addresses"]
+
+
+def _households(
+    records: Records, labels: dict[str, str], wanted: str | None, labeller: Labeller
+) -> str | None:
+    if wanted is None:
+        name = find_size("households", labels)
+        if name is None:
+            text = "No column was found that counts households; name one with --households."
+            records.notes.append(Note("read", text))
+        return name
+    name = labeller.find(wanted, labels)
+    if name is None:
+        raise ElaanError(
+            f"{records.name}: there is no column of numbers named {shorten(wanted)}."
+            f"{suggestion(wanted, labels)} Give --households the column that counts households."
+        )
+    if (negative := records.values[name] < 0).any():
+        raise ElaanError(
+            f"{records.name}: {name} cannot count households, since it is negative for "
+            f"{listing(records.ids[negative], 3)}. Name another column with --households."
+        )
+    labeller.households = name
+    return name
