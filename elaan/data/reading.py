@@ -24,6 +24,7 @@ from elaan.data.columns.target import (
 )
 from elaan.data.formats.detection import read_raw
 from elaan.data.ids.id_columns import find_ids
+from elaan.data.meaning import Meaning
 from elaan.data.new_rows import read_covariates
 from elaan.data.options import ReadOptions
 from elaan.data.report import Note
@@ -102,7 +103,8 @@ def review_tables(
     columns = labeller.columns(names)
     records.notes += _notes_on_columns(records, columns, actual, options, labeller)
     frame = _as_frame(records, names)
-    given = {n: meaning for n in names if (meaning := labeller.stated(n).meaning)}
+    given = {c.name: Meaning("size") for c in columns if labeller.size_of(c.name) and not c.unit}
+    given |= {n: meaning for n in names if (meaning := labeller.stated(n).meaning)}
     columns = with_meanings(columns, frame, given)
     table = TractTable(tracts, frame, columns, target, kind, records.area, tuple(records.notes))
     return Review(table, tuple(filled), households, records.sheets)

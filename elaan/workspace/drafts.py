@@ -7,7 +7,7 @@ import shutil
 import time
 import unicodedata
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import IO
 
@@ -80,7 +80,14 @@ class Draft:
             with suppress(OSError):
                 status, role = path.stat(), (self._roles / path.name).read_text("utf-8")
                 found.append(Upload(path, role, status.st_size, status.st_mtime_ns))
-        return found
+        shapefiles = {u.path.stem.casefold() for u in found if u.path.suffix.lower() == ".shp"}
+        # Files arrive in any order, so only now is it known whether a dBase table stands alone.
+        return [
+            replace(upload, role=COMPANION)
+            if upload.path.suffix.lower() == ".dbf" and upload.path.stem.casefold() in shapefiles
+            else upload
+            for upload in found
+        ]
 
     def receive(self, name: str, stream: IO[bytes], size: int) -> None:
         """Store `size` bytes under a safe form of `name`, a piece at a time."""
@@ -194,11 +201,13 @@ def forget_old_drafts(uploads: Path) -> None:
 
 
 def _likely_role(path: Path) -> str:
+    if path.suffix.lower() == ".dbf":
+        return "table"
     if path.name.lower().endswith(SHAPEFILE_COMPANIONS + SHAPEFILE_EXTRAS):
         return COMPANION
     # A damaged file gets a role all the same, and the review then says what is wrong with it.
     with suppress(ElaanError):
-        if path.suffix.lower() in (".geojson", ".topojson", ".json", ".shp") or is_geofile(path):
+        if path.suffix.lower() in (".geojson", ".topojson", ".shp") or is_geofile(path):
             return "boundaries"
         if read_labels(path) and not _has_ids(path):
             return "labels"

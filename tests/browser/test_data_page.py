@@ -158,7 +158,9 @@ def test_a_fetch_that_fails_says_what_to_do_and_then_succeeds(visit, url, tmp_pa
         ana = visit("data", url)
         pick(ana, "#data-states", "Colorado")
         ana.page.click("#data-fetch")
-        expect(ana.page.locator("#data-job [role=alert]")).to_contain_text(census.url + NEWEST_TABLE)
+        expect(ana.page.locator("#data-job [role=alert]")).to_contain_text(
+            census.url + NEWEST_TABLE
+        )
         ana.page.click("#data-fetch")
         expect(ana.page.locator("#data-job")).to_contain_text("Colorado, 2026 Planning Database is")
 

@@ -70,10 +70,10 @@ def test_the_target_is_found_by_its_stem(tmp_path, names, kind):
 
 
 def test_without_a_target_the_likely_ones_are_listed(tmp_path):
-    frame = with_columns(CLEAN.drop(columns=RATE), "turnout_rate", "CRRALL")
-    with pytest.raises(TargetNeeded, match="Likely columns: CRRALL, turnout_rate") as caught:
+    frame = with_columns(CLEAN.drop(columns=RATE), "turnout_rate", "CRRINT")
+    with pytest.raises(TargetNeeded, match="Likely columns: CRRINT, turnout_rate") as caught:
         read(tmp_path, frame)
-    assert caught.value.candidates == ("CRRALL", "turnout_rate")
+    assert caught.value.candidates == ("CRRINT", "turnout_rate")
     assert INCOME in caught.value.columns
 
 
@@ -164,7 +164,7 @@ def test_labels_say_what_is_measured_and_are_distinct(tmp_path):
         ("Households that rent (%, ACS 2013–17)", "Housing", "%"),
         ("Households that rent (count, Census)", "Housing", ""),
         ("Households that rent (%, ACS 2018–22)", "Housing", "%"),
-        ("No Internet (%)", "Internet and phone", "%"),
+        ("No internet (%)", "Internet and phone", "%"),
         ("A b [a_b]", "Other", ""),
         ("A b [a b]", "Other", ""),
     ]
@@ -211,7 +211,7 @@ def test_the_report_in_words_and_as_json(tmp_path):
     facts = json.loads(json.dumps(summary(table, extra), allow_nan=False))
     assert (facts["rows"], facts["target"]["max"]) == (30, CLEAN[RATE].max())
     assert [c["missing"] for c in facts["covariates"]] == [0, 1, 0]
-    assert len(facts["notes"][-1]["items"]) == 99
+    assert len(facts["notes"][len(table.notes)]["items"]) == 99
     words = " ".join(describe(table, extra).split())
     assert words.startswith("30 tracts in 1 county of Alabama. Target: Self-response rate")
     assert all(n.text in words for n in (*table.notes, *extra))

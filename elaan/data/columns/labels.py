@@ -17,6 +17,7 @@ from elaan.text import mid_sentence
 
 _RESPONSE_CODES = {
     "crrall": "2020 Census self-response rate (%)",
+    "mrr2010": "2010 Census mail return rate (%)",
     "crrint": "2020 Census self-response rate by internet (%)",
 }
 _WHOLES = {"households": "households", "addresses": "homes", "people": "people"}
@@ -96,6 +97,7 @@ class Labeller:
         text = text or tidy_name(name, self.totals.get(name, ""))
         unit = self.units.get(name, unit_of(name, text) or (known.unit if known else ""))
         theme = known.theme if known else guess_theme(f"{text} {name}")
+        theme = "Size" if self.size_of(name) else theme
         if unit and not label and not unit_of("", text) and name not in self.levels:
             text = f"{text} ({unit})"
         return Column(name, text, theme, unit)

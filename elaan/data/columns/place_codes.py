@@ -44,9 +44,8 @@ def counts_rows(name: str, values: np.ndarray, by_id: np.ndarray) -> bool:
     if re.fullmatch(r"X(\.\d)?|\.\.\.\d|V1|Column1|#", name):
         return bool((steps >= 1).all())
     if not _COUNTER_WORDS.isdisjoint(words(name)[:1] + words(name)[-2:-1]):
-        return (len(np.unique(values)) == len(values) and _is_dense(values)) or _rises(
-            values[by_id]
-        )
+        is_dense = np.ptp(values) < 2 * len(values) == 2 * len(np.unique(values))
+        return bool(is_dense or (steps > 0).all()) or _rises(values[by_id])
     if len(values) < _FEWEST_ROWS:
         return False
     # A file may be sorted by a real covariate, but that does not rise evenly, nor with the ID.
@@ -55,7 +54,3 @@ def counts_rows(name: str, values: np.ndarray, by_id: np.ndarray) -> bool:
 
 def _rises(values: np.ndarray) -> bool:
     return len(values) > 1 and bool(np.mean(np.diff(values) > 0) >= _NEARLY_ALL)
-
-
-def _is_dense(values: np.ndarray) -> bool:
-    return bool(np.ptp(values) < 2 * len(values) or (np.diff(values) > 0).all())

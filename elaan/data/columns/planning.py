@@ -79,15 +79,16 @@ def _numbered_start(name: str) -> str:
 
 def _uncut(name: str) -> str | None:
     """The one stem that starts so. Only the rates and the sizes are known in another case."""
-    found = {
-        row["label"]: stem
+    found = [
+        stem
         for stem, row in _spellings().items()
         if stem.startswith(name)
         or (row["theme"] in ("Response", "Size") and stem.casefold().startswith(name.casefold()))
-    }
-    if len(found) != 1 or "_" not in name:
-        return None
-    return next(iter(found.values()))
+    ]
+    shortest = min(found, key=len, default="")
+    labels = {_spellings()[stem]["label"] for stem in found}
+    is_one = len(labels) == 1 or all(stem.startswith(shortest) for stem in found)
+    return shortest if shortest and is_one and "_" in name else None
 
 
 @cache

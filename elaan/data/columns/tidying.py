@@ -3,6 +3,7 @@
 import re
 
 from elaan.data.columns.names import words
+from elaan.data.columns.table_codes import line_of
 
 OTHER_THEME = "Other"
 
@@ -31,12 +32,17 @@ _SHORT = {
 }
 _LONG = {short: long for shorts, long in _SHORT.items() for short in shorts.split()}
 _CAPITALS = {
-    word.lower(): word for word in ("Asian", "Black", "DSL", "English", "Hispanic", "White")
-}
+    word.lower(): word
+    for word in ("African", "American", "Asian", "Black", "DSL", "English", "Hispanic", "Indian",
+    "Latino", "Native", "Pacific", "Spanish", "White")
+}  # fmt: skip
+_HOUSEHOLDS = re.compile(r"HH(?:D|er|s(?![a-z]))?")
 _BREAK = re.compile(
-    r"[_\s]+|(?<=[^\W\d])\.+|(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{2})(?=HH)|(?<=\d)(?=[pP]lus)"
-    r"|(?<=[A-Za-z]{3})(?=\d)|(?<=\w\w)(?=PCT$)"
+    r"[_\s]+|(?<=[^\W\d])\.+|(?<=[a-z])(?=[A-Z])|(?<=LEP)(?=[a-z])|"
+    r"(?<=[A-Z]{2})(?<!LE)(?=[A-Z][a-z]{2})|(?<=\d)(?=[A-Za-z]{3}|to\d)"
+    r"|(?<=[A-Za-z]{3})(?=\d)|(?<=\dto)(?=\d)|(?<=\w\w)(?=PCT$)"
 )
+_MARKS = re.compile(r"^EP?_(?=..)|(?<=[a-z]{3})E$")
 # The first theme with a word that starts so.
 _THEME_WORDS = {
     "Internet and phone": "internet broadband computer phone smartphone cellular satellite dsl",
@@ -50,28 +56,40 @@ _THEME_WORDS = {
     "Urban and rural": "urban rural metro",
     "Moving": "move",
     "Housing": "rent owner vacan housing units crowd multiunit home",
-    "Age": "age child seniors",
-    "Size": "population households density",
+    "Age": "age child seniors under 64 65",
+    "Households": "household famil",
+    "Size": "population density",
 }
 
 
 def spelled_out(name: str) -> list[str]:
     """A name's words in lower case, with the usual abbreviations written in full."""
-    return words(" ".join(_LONG.get(word, word) for word in words(name)).lower())
+    own = words(_HOUSEHOLDS.sub(r" \g<0> ", name).replace("HHs", "HH").replace("HHer", "hher"))
+    return words(" ".join(_LONG.get(word, word) for word in own).lower())
 
 
 def tidy_name(name: str, total: str = "") -> str:
     """The name as words. The first is dropped if it only says which `total` it belongs to."""
-    parts = [
-        part for part in _BREAK.split(re.sub(r"^EP?_(?=..)|(?<=[a-z]{3})E$", "", name)) if part
-    ]
-    parts = [part for part in parts if part.lower() not in ("pct", "perc")] or [name]
-    rest = words(" ".join(parts[1:]))
-    if total and words(parts[0]) == words(total)[:1] and rest and len(parts[0]) <= 4:
-        parts = parts[1:] if rest[0].isalpha() and rest[0] not in ("under", "below") else parts
-    text = " ".join(_LONG.get(p.lower()) or _CAPITALS.get(p.lower(), p) for p in parts)
+    if line_of(name):
+        return name
+    spaced = _HOUSEHOLDS.sub(r" \g<0> ", _MARKS.sub("", name))
+    parts = [part for part in _BREAK.split(spaced) if part.lower() not in ("", "pct", "perc")]
+    first, rest = "".join(parts[:1]).lower(), words(" ".join(parts[1:]))
+    is_family = len(first) <= 4 and first in words(total) and first not in ("tot", "pov")
+    if is_family and rest and rest[0].isalpha() and rest[0] not in ("under", "below"):
+        parts = parts[1:]
+    # A name with spaces in it was written to be read, and keeps its capitals.
+    text = " ".join(part if " " in name else _in_full(part) for part in parts) or name
     text = re.sub(r"(?i)\b(household)s (income|size)", r"\1 \2", text)
     return text[0].upper() + text[1:]
+
+
+def _in_full(word: str) -> str:
+    lower = word.lower()
+    is_acronym = (
+        word[:2].isupper() and len(word.rstrip("0123456789")) <= 4 and lower not in ("over", "no")
+    )
+    return _LONG.get(lower) or _CAPITALS.get(lower) or (word if is_acronym else lower)
 
 
 def tidy_header(label: str) -> str:
@@ -82,7 +100,8 @@ def tidy_header(label: str) -> str:
 
 
 def guess_theme(text: str) -> str:
-    own = [word for word in spelled_out(text) if word != "agency"]
+    own = spelled_out(re.sub(r"\$\s?\d", " income ", text))
+    own = [word for word in own if word not in ("agency", "underserved")]
     for theme, starts in _THEME_WORDS.items():
         if any(word.startswith(tuple(starts.split())) for word in own):
             return theme

@@ -35,7 +35,7 @@ _SUBJECTS: tuple[tuple[str, tuple[Size, ...]], ...] = (
     ),
     (
         "age|under|over|child|kids|senior|elder|male|female|m[ae]n\\b|women|hisp|latin|black|white"
-        "|asian|afr|afam|native|aian|ind|hawai|pacific|race|minority|poverty|poor|born|foreign"
+        "|asian|afr|afam|native|aian|ind|haw|pacific|race|minority|poverty|poor|born|foreign"
         "|citizen|immigra|insur|uninsur|disab|veteran|english|spanish|language|bachelor|degree"
         "|diploma|college|school|student|employ|unemploy|quarter",
         ("people",),
@@ -95,6 +95,8 @@ class Totals:
         line = line_of(name)
         if (line and line.number == 1) or not _UNIVERSE_WORDS.isdisjoint(self._words[name]):
             return True
+        if re.search(r"\b(?:own|rent)", " ".join(self._words[name])):
+            return False
         whole = self.of(name)
         if name not in self._named or whole is None:
             return name in self._named
@@ -112,8 +114,7 @@ class Totals:
     def _words_of(self, name: str) -> list[str]:
         known = planning_column(name)
         label = known.label.rpartition(" (")[0] if known else self._labeller.known_label(name)
-        glued = re.sub("HHs?", " hh ", name)
-        return spelled_out(label if known or (label and line_of(name)) else f"{glued} {label}")
+        return spelled_out(label if known or (label and line_of(name)) else f"{name} {label}")
 
     def _subject(self, name: str) -> frozenset[str]:
         own = spelled_out(re.sub(r"(?<=\d)P?E$", "", name))

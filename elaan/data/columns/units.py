@@ -35,7 +35,7 @@ def unit_of(name: str, label: str) -> Unit:
     if _PERCENTILE.search(f"{name} {label}"):
         return ""
     plain = _THRESHOLD.sub("", label)
-    if "%" in plain or re.search(r"\bpercent\b", plain, re.I):
+    if "%" in plain + _THRESHOLD.sub("", name) or re.search(r"\bpercent\b", plain, re.I):
         return "%"
     if not PERCENT_WORDS.isdisjoint(words(name)) or _PERCENT_NAME.search(name):
         return "%"

@@ -55,7 +55,7 @@ def test_columns_that_clash_are_both_kept(tmp_path):
 
 def test_two_targets_of_one_name_need_a_choice(tmp_path):
     other = tracts(seed=1)[["GEOID", RATE]]
-    assert f'--target "{RATE} (table2.csv)"' in refusal(tmp_path, CLEAN, other)
+    assert f"--target '{RATE} (table2.csv)'" in refusal(tmp_path, CLEAN, other)
     assert_holds(read(tmp_path, CLEAN, other, target=RATE), CLEAN)
     assert_holds(read(tmp_path, other, CLEAN, target=f"{RATE} (table2.csv)"), CLEAN)
     assert "two different columns" in refusal(tmp_path, pd.concat([CLEAN, other[RATE]], axis=1))
