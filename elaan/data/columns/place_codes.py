@@ -14,6 +14,7 @@ _SAMPLE = 500
 # A county may have been recoded, and a file of several states counts its rows anew in each.
 _NEARLY_ALL = 0.95
 _FEWEST_ROWS = 10
+_ENOUGH_TO_RISE = 50
 _COUNTER_WORDS = frozenset({"index", "record", "rec", "recno", "serial", "seq", "sequence", "obs"})
 
 
@@ -46,10 +47,10 @@ def counts_rows(name: str, values: np.ndarray, by_id: np.ndarray) -> bool:
     if not _COUNTER_WORDS.isdisjoint(words(name)[:1] + words(name)[-2:-1]):
         is_dense = np.ptp(values) < 2 * len(values) == 2 * len(np.unique(values))
         return bool(is_dense or (steps > 0).all()) or _rises(values[by_id])
-    if len(values) < _FEWEST_ROWS:
-        return False
+    if len(values) < _ENOUGH_TO_RISE:
+        return len(values) >= _FEWEST_ROWS and values[0] in (0, 1) and bool((steps == 1).all())
     # A file may be sorted by a real covariate, but that does not rise evenly, nor with the ID.
-    return bool((steps == steps[0]).all()) or (len(values) >= 50 and _rises(values[by_id]))
+    return bool((steps == steps[0]).all()) or _rises(values[by_id])
 
 
 def _rises(values: np.ndarray) -> bool:

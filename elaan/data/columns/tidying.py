@@ -95,8 +95,7 @@ def _in_full(word: str) -> str:
 def tidy_header(label: str) -> str:
     """data.census.gov writes a label as a path: Estimate!!Total:!!Male."""
     steps = [step.strip(" :") for step in label.split("!!")]
-    steps = [step for step in steps if step and step != "Estimate"]
-    return ", ".join([step for step in steps if step != "Total"] or steps)
+    return ", ".join(step for step in steps if step and step != "Estimate")
 
 
 def guess_theme(text: str) -> str:
