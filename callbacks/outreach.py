@@ -11,13 +11,13 @@ from callbacks.scenes import scene
 from callbacks.server.dashboard import Dashboard, go, notify
 from elaan.maps.layers import build_layer, category_layer
 from elaan.outreach.id_lists import pack, read_pasted
+from elaan.outreach.listing import list_plan
 from elaan.outreach.plan import Plan
 from elaan.plots.reach import reach_chart
 from elaan.study.geography import Bounds
 from elaan.study.places import rows_in
 from elaan.text import count, listing
-from layouts.outreach import page as page
-from layouts.outreach import plan_list
+from layouts.outreach import page, plan_list
 from layouts.state.plan_keys import PLAN_KEYS
 from layouts.state.view import View
 from layouts.tiled_map import drawn_id, scene_id
@@ -30,7 +30,8 @@ def register(dashboard: Dashboard) -> None:
         "title",
         "lead",
         "empty",
-        "picked",
+        "places",
+        "sites",
         "edits",
         "list-note",
         "segments-title",
@@ -63,6 +64,9 @@ def register(dashboard: Dashboard) -> None:
         ClientsideFunction("planList", "attach"), Input("plan-list", "rowData")
     )
     dashboard.app.clientside_callback(
+        ClientsideFunction("where", "attach"), Input("plan-places", "children")
+    )
+    dashboard.app.clientside_callback(
         ClientsideFunction("planner", "capacity"),
         Output("plan-capacity", "value"),
         Input("plan-capacity", "value"),
@@ -74,17 +78,19 @@ def register(dashboard: Dashboard) -> None:
 def show_plan(view: View) -> tuple[Any, ...]:
     plan = plan_of(view)
     focus = _focus(view, plan)
+    listed = list_plan(plan, focus)
     return (
         *page.headings(plan),
         page.empty_list(plan),
-        page.picked(plan),
+        page.chosen_places(plan),
+        page.sites(plan),
         page.edits(plan),
         page.list_note(plan, focus),
         *page.segment_cards(plan, view.palette, focus),
         page.method(plan),
         "page" if plan.size else "page is-empty",
-        plan_list.columns(plan),
-        plan_list.lines(plan, view.palette, focus),
+        plan_list.columns(listed, view.study.table.area),
+        plan_list.rows(plan, listed, view.palette),
     )
 
 
@@ -99,7 +105,7 @@ def show_map(view: View) -> Any:
     segments, focus = plan.reasons.segments, _focus(view, plan)
     codes = np.full(len(view.study.geoids), -1)
     codes[plan.rows] = plan.reasons.segment_of
-    layer = category_layer("What lowers response most", [s.name for s in segments], codes)
+    layer = category_layer("What stands in the way", [s.name for s in segments], codes)
     rows = plan.rows if focus is None else segments[focus].rows
     shown = scene(view, [layer], highlight=rows, fit=_with_margin(geography.bounds_of(plan.rows)))
     shown["panes"][0]["colours"] = plan_list.segment_colours(plan, view.palette)

@@ -7,12 +7,12 @@ from dash.exceptions import PreventUpdate
 
 from callbacks.plans import plan_of
 from callbacks.server.dashboard import Dashboard
-from elaan.outreach.explanation import explain
-from elaan.outreach.profile import similar_and_better
+from elaan.outreach.peers import similar_and_better
 from elaan.outreach.tract import tract_report
 from elaan.outreach.what_if import dials, what_if
 from layouts import tract_panel as panel
-from layouts.outreach.waterfall import waterfall
+from layouts.outreach.facts import barrier_list
+from layouts.outreach.waterfall import question, waterfall
 from layouts.state.plan_keys import PLAN_KEYS, changes_of, route
 from layouts.state.view import View
 
@@ -20,7 +20,7 @@ PAGES = ("map", "outreach")
 
 
 def register(dashboard: Dashboard) -> None:
-    parts = ("heading", "summary", "waterfall", "context", "dials")
+    parts = ("heading", "summary", "barriers", "question", "waterfall", "context", "dials")
     outputs = [
         *(Output(f"tract-{part}", "children") for part in parts),
         Output("tract-sheet", "href"),
@@ -39,7 +39,7 @@ def register(dashboard: Dashboard) -> None:
     )
     def show_outcome(view: View) -> list[Any]:
         row, asked = _selected(view), changes_of(view)
-        offered = dials(view.study, row, explain(view.snapshot, row))
+        offered = dials(view.snapshot, row)
         values = {dial.column: asked.get(dial.column, dial.value) for dial in offered}
         if not offered:
             return []
@@ -61,15 +61,17 @@ def show_tract(view: View) -> tuple[Any, ...]:
     row, study = view.tract, view.study
     if row is None:
         # An answer, unlike a prevented update, carries the notice about an unknown ID.
-        return (no_update,) * 6
+        return (no_update,) * 8
     report = tract_report(view.snapshot, row)
     by_effect = view.choice("why", ["theme", "effect"], "theme") == "effect"
     return (
         panel.heading(report),
         panel.summary(report),
+        barrier_list(report),
+        question(report.explanation),
         waterfall(study, report.explanation, by_effect),
         panel.context(report, similar_and_better(view.snapshot, row)),
-        panel.dial_controls(report, dials(study, row, report.explanation)),
+        panel.dial_controls(report, dials(view.snapshot, row)),
         route(view, "print/tract", ["tract"]),
     )
 

@@ -7,15 +7,15 @@ import dash_mantine_components as dmc
 from dash import html
 
 from elaan.export.about import ASSOCIATION
-from elaan.outreach import advice, what_if
+from elaan.outreach import what_if
 from elaan.outreach.plan import Plan
 from elaan.outreach.tract import TractReport
 from elaan.outreach.what_if import Dial, Outcome
+from elaan.outreach.whereabouts import full_place
 from elaan.study import wording
 from elaan.study.study import Study
 from layouts.components import aria, control, goes_to, icon, icon_button, link
 from layouts.outreach import facts
-from layouts.outreach.waterfall import sentences
 
 
 def tract_panel() -> html.Div:
@@ -32,7 +32,7 @@ def tract_panel() -> html.Div:
         [icon("print"), "Fact sheet"], id="tract-sheet", target="_blank", className="button"
     )
     why = [
-        html.Div([html.H3("From the average to here"), switch], className="tract-section-head"),
+        html.Div([html.H3(id="tract-question"), switch], className="tract-section-head"),
         html.Div(id="tract-waterfall"),
         html.P(ASSOCIATION, className="fine-print"),
     ]
@@ -51,6 +51,7 @@ def tract_panel() -> html.Div:
                     html.Div([html.Span(id="tract-plan"), sheet], className="row"),
                 ]
             ),
+            html.Section([html.H3("What stands in the way here?"), html.Div(id="tract-barriers")]),
             html.Section(why),
             html.Div(id="tract-context"),
             html.Section(trying),
@@ -60,21 +61,19 @@ def tract_panel() -> html.Div:
 
 
 def heading(report: TractReport) -> list[Any]:
-    return [html.H2(report.name), html.P(f"{report.place} · {report.geoid}", className="note")]
+    return [
+        html.H2(report.name),
+        *(html.P(line, className="note") for line in facts.whereabouts(report)),
+    ]
 
 
 def summary(report: TractReport) -> list[Any]:
-    return [facts.key_figures(report), sentences(report.explanation), *facts.caveats(report)]
+    return [facts.key_figures(report), facts.outlook(report), *facts.caveats(report)]
 
 
 def context(report: TractReport, similar: Sequence[int]) -> list[html.Section]:
     study = report.study
     sections: dict[str, Any] = {"Rank by predicted rate": facts.rank_list(study, report.ranks)}
-    if report.suggestions:
-        caution = html.P(advice.CAUTION, className="fine-print")
-        sections["Suggested outreach"] = html.Div(
-            [facts.suggestion_list(report.suggestions), caution]
-        )
     sections["Profile"] = facts.profile_table(study, report.profile)
     sections[f"Similar {study.table.area}s that respond better"] = _similar(report, similar)
     return [html.Section([html.H3(title), body]) for title, body in sections.items()]
@@ -130,7 +129,7 @@ def _dial(report: TractReport, dial: Dial) -> html.Div:
 def _similar(report: TractReport, rows: Sequence[int]) -> Any:
     study = report.study
     if not rows:
-        told_apart = report.explanation.drivers
+        told_apart = report.snapshot.model.effects
         text = (
             "None responds clearly better." if told_apart else "This model has nothing to compare."
         )
@@ -138,9 +137,7 @@ def _similar(report: TractReport, rows: Sequence[int]) -> Any:
     items = []
     for row in rows:
         geoid = str(study.geoids[row])
-        name = html.Span(
-            [wording.tract_name(geoid), html.Small(wording.county_and_state(study, row))]
-        )
+        name = html.Span([wording.tract_name(geoid), html.Small(full_place(study, row))])
         rate = html.Strong(wording.rate(study, study.actual[row]))
         items.append(html.Li(link([name, rate], tract=geoid)))
     note = (

@@ -43,9 +43,11 @@ def demo_files(tmp_path_factory):
 @pytest.fixture(scope="session")
 def demo_study(demo_files):
     from elaan.study.fitting import fit_study
+    from elaan.workspace.demo import with_demo_overlays
 
     table, boundaries = demo_files
-    return fit_study([table], boundaries=[boundaries], name="Demo", fictional=True)
+    study = fit_study([table], boundaries=[boundaries], name="Demo", fictional=True)
+    return with_demo_overlays(study)
 
 
 @pytest.fixture(scope="session")

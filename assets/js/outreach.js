@@ -5,11 +5,10 @@
   const wasActedOn = () =>
     dash_clientside.callback_context.triggered.some(({ prop_id }) => !/^(address)?\./.test(prop_id));
 
-  elaan.measure = (value, unit, decimals) => {
-    if (value === null || value === undefined) return "–";
-    const digits = decimals === null ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: decimals };
-    const text = Math.abs(value).toLocaleString("en-US", { minimumFractionDigits: decimals ?? 0, ...digits });
-    return `${value < 0 && /[1-9]/.test(text) ? "−" : ""}${unit === "$" ? "$" : ""}${text}${unit === "%" ? "%" : ""}`;
+  elaan.measure = (value, unit) => {
+    const digits = Math.abs(value) >= 10 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 2 };
+    const text = Math.abs(value).toLocaleString("en-US", digits);
+    return `${value < 0 ? "−" : ""}${unit === "$" ? "$" : ""}${text}${unit === "%" ? "%" : ""}`;
   };
 
   /* Done here and not by the server, so that quick clicks in a row all count. */
@@ -33,12 +32,9 @@
   });
 
   let shown = {};
-  elaan.onChange(({ tract, whatif, places }) => {
+  elaan.onChange(({ tract, whatif }) => {
     if (tract !== shown.tract) document.getElementById("tract-panel").scrollTop = 0;
-    // Mantine would leave its list of places open, over the plan that has just been made.
-    const field = places !== shown.places && document.activeElement?.closest(".plan-where input");
-    if (field) setTimeout(() => (field.blur(), matchMedia("(pointer: coarse)").matches || field.focus()));
-    shown = { tract, places };
+    shown = { tract };
     if (whatif && !whatif.startsWith(`${tract},`)) setTimeout(elaan.go, 0, { whatif: null }, { replace: true });
   });
 
@@ -72,39 +68,13 @@
     }
     return [
       now.map((value, at) => (value === values[at] ? unchanged() : value)),
-      now.map((value, at) => elaan.measure(value, ids[at].unit, Math.abs(value) >= 10 ? 0 : null)),
+      now.map((value, at) => elaan.measure(value, ids[at].unit)),
     ];
-  }
-
-  const fold = (text) =>
-    text.normalize("NFKD").replace(/[\p{M}.'’]/gu, "").toLowerCase().replace(/\bsaint\b/g, "st")
-      .replace(/[^\p{L}\p{N}]+/gu, " ").trim();
-
-  /* The places whose words begin with those typed: a whole name first, then the start of one,
-     and among equals those in a state that the plan is already in. */
-  function matchingPlaces({ options, search }) {
-    const typed = fold(search);
-    if (!typed) return options.slice(0, 60);
-    const [words, joined] = [typed.split(" "), typed.replaceAll(" ", "")];
-    const tiers = [[], [], []];
-    for (const option of options) {
-      const name = fold(option.label);
-      const own = `${name} ${fold(option.also ?? "")} ${option.value}`.split(" ");
-      const bare = fold(option.label.split(",")[0]).replace(/ (county|parish|borough)$/, "");
-      const isState = option.value.length === 2;
-      if (bare.replaceAll(" ", "") === joined || (isState && fold(option.also ?? "") === typed)) tiers[0].push(option);
-      else if (name.replaceAll(" ", "").startsWith(joined)) tiers[1].push(option);
-      else if (words.every((word) => own.some((each) => each.startsWith(word)))) tiers[2].push(option);
-    }
-    const states = listed("places").map((code) => code.slice(0, 2));
-    const isNear = ({ value }) => states.includes(value.slice(0, 2));
-    return tiers.flatMap((tier) => tier.sort((a, b) => isNear(b) - isNear(a))).slice(0, 60);
   }
 
   window.dash_clientside ??= {};
   dash_clientside.planner = { capacity, dials };
   Object.assign((window.dashMantineFunctions ??= {}), {
-    matchingPlaces,
-    dialLabel: (value, { unit }) => elaan.measure(value, unit, null),
+    dialLabel: (value, { unit }) => elaan.measure(value, unit),
   });
 })();

@@ -1,7 +1,7 @@
 /* The plan's list: its cells, and its order, filter and selection, which follow the address. */
 (() => {
   const h = (...parts) => React.createElement(...parts);
-  const ROOM_FOR_REASONS = 600;
+  const ROOM_FOR_REASONS = 670;
   const PHONE = 520;
   let grid;
 
@@ -24,7 +24,7 @@
     const extras = ids.slice(ids.indexOf("why") + 1, ids.indexOf("strike"));
     const state = extras.map((colId, at) => ({ colId, hide: width < ROOM_FOR_REASONS + 76 * (at + 1) }));
     const isPhone = width < PHONE;
-    state.push({ colId: "why", hide: isPhone }, { colId: "name", flex: isPhone ? 1 : null, width: isPhone ? undefined : 128 });
+    state.push({ colId: "why", hide: isPhone }, { colId: "name", flex: isPhone ? 1 : null, width: isPhone ? undefined : 172 });
     grid.applyColumnState({ state });
   }
 
@@ -39,7 +39,6 @@
   (window.dash_clientside ??= {}).planList = { attach };
 
   Object.assign((window.dashAgGridFunctions ??= {}), {
-    planNumber: (value, decimals, unit) => elaan.measure(value, unit, decimals),
     planFollow,
     planSorted({ api, source }) {
       const sorted = api.getColumnState().find(({ sort }) => sort);
@@ -55,15 +54,15 @@
   Object.assign((window.dashAgGridComponentFunctions ??= {}), {
     PlanRank: ({ data }) => h("span", { className: "plan-rank", title: data.segment, style: { "--segment": data.colour } }, data.rank),
     PlanName: ({ data }) =>
-      h("span", { className: "plan-lines", title: data.geoid }, h("strong", null, data.name), h("small", null, data.county), h("small", { className: data.added ? "" : "plan-phone-only" }, data.added ? "Added by you" : data.segment)),
+      h("span", { className: "plan-lines", title: [`${data.county} · ${data.geoid}`, data.site].join("\n").trim() }, h("span", null, h("strong", null, data.name), " ", h("small", null, data.remark)), h("small", null, data.place), h("small", { className: "plan-wide-only" }, data.site), h("small", { className: "plan-phone-only" }, data.segment)),
     PlanWhy: ({ value }) => h("span", { className: "plan-lines plan-why" }, ...value.map(reason)),
     PlanStrike: ({ data }) =>
       h("button", { className: "icon-button", tabIndex: -1, title: "Strike from the plan", "aria-label": `Strike ${data.name}` }, h("span", { className: "icon icon-close" })),
   });
 
   /* Short of room, the typical figure gives way first, then the label, and never the value. */
-  function reason([label, value, typical, isHigh]) {
+  function reason([label, value, typical]) {
     const title = value ? `${label}: ${value} (typically ${typical})` : label;
-    return h("span", { title }, h("span", null, h("span", null, label), value && h("b", null, isHigh ? "↑" : "↓", value)), value && h("small", null, `typically ${typical}`));
+    return h("span", { title }, h("span", null, h("span", null, label), value && h("b", null, value)), value && h("small", null, `typically ${typical}`));
   }
 })();

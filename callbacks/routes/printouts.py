@@ -8,6 +8,7 @@ from flask import Response, request
 from callbacks.plans import filled_plan
 from callbacks.server.dashboard import Dashboard
 from elaan.errors import ElaanError
+from elaan.outreach.listing import list_plan
 from elaan.outreach.tract import tract_report
 from elaan.study import wording
 from layouts.components import empty_state
@@ -75,4 +76,4 @@ def _sheets(view: View) -> tuple[str, list[Any], list[html.A]]:
 
 def _summary(view: View) -> tuple[str, list[Any], list[html.A]]:
     plan = filled_plan(view)
-    return f"Outreach plan for {plan.where}", [printouts.plan_summary(plan)], []
+    return f"Outreach plan for {plan.where}", [printouts.plan_summary(plan, list_plan(plan))], []

@@ -1,9 +1,13 @@
 """What an export's columns mean, and where its numbers come from."""
 
-from elaan.outreach import advice
-from elaan.outreach.plan import RANKINGS, Plan, percent, ranking_note
+from elaan.data.gazetteer import CREDIT
+from elaan.outreach.barriers import CAUTION, METHOD
+from elaan.outreach.plan import Plan
+from elaan.outreach.plan_words import blind_spots, headline, lead, method, site_advice
+from elaan.outreach.ranking import RANKINGS
 from elaan.study.households import formula
 from elaan.study.parts import STRUCTURE_LABELS
+from elaan.study.sites import CLOSE_BY
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import count, listing
@@ -36,7 +40,7 @@ def definitions(study: Study) -> dict[str, str]:
             "The predicted rate among homes that are lived in: predicted × addresses ÷ "
             "households, and at most 100."
         ),
-        "households_to_reach": f"Households expected not to respond. {formula(study)}",
+        "households_to_reach": f"Households predicted not to respond. {formula(study)}",
         "place_points": "The part of the prediction that comes from the state and county.",
         "note": FICTIONAL_NOTICE,
         "rank": "The position in the plan; 1 is first.",
@@ -46,12 +50,21 @@ def definitions(study: Study) -> dict[str, str]:
             "multiplied by that share."
         ),
         "chosen_by": f"rank, or you where you added the {area} yourself.",
-        "segment": f"A group of the plan's {area}s that share their first reason.",
-        "why": (
-            "What lowers the prediction most, empty homes aside: one figure for each of up to "
-            f"three themes, beside that of the study's typical {area}."
+        "segment": f"A group of the plan's {area}s that share their first barrier.",
+        "why": f"Up to three barriers, the weightiest first. {METHOD.format(area=area)}",
+        "expected": (
+            "The rate to plan for: predicted + w × (actual − predicted), where w is half of "
+            "households ÷ (households + 50). With no actual rate it is the prediction."
         ),
-        "suggestion": f"Kinds of outreach that may fit. {advice.CAUTION}",
+        "expected_lived_in": "The expected rate among homes that are lived in, and at most 100.",
+        "near": f"A town or neighbourhood close by. The {area} may lie outside it.",
+        "nearest_site": "The nearest of your sites.",
+        "miles_to_site": f"Miles to it in a straight line, from the middle of the {area}.",
+        "share_inside": (
+            f"The share of the {area}'s area that is inside the plan's districts. The other "
+            f"columns are for the whole {area}."
+        ),
+        "suggestion": f"Kinds of outreach that may fit. {CAUTION}",
     }
     for n, strength in enumerate(("most", "second most", "third most"), start=1):
         meanings[f"driver_{n}"] = f"The theme that moves the prediction {strength}, up or down."
@@ -75,19 +88,28 @@ def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
         ("Adjusted for state and county", "No" if snapshot.place_offset is None else "Yes"),
         ("Households to reach", formula(study)),
         ("Caution", ASSOCIATION),
+        *[("Credit", CREDIT)] * names_real_towns(study),
     ]
 
 
-def plan_facts(plan: Plan) -> list[tuple[str, str]]:
+def names_real_towns(study: Study) -> bool:
+    return study.geography is not None and not study.fictional
+
+
+def plan_settings(plan: Plan) -> list[tuple[str, str]]:
     study, request = plan.snapshot.study, plan.request
     unit = study.table.area if request.unit == "tracts" else "household"
-    at_random = f", against {percent(plan.reach.at_random)} at random" if plan.reach else ""
-    facts = [
-        ("Plan", f"{plan.headline}{at_random}"),
-        ("Capacity", count(request.capacity, unit)),
-        ("Ranking", f"{RANKINGS[request.ranking]}. {ranking_note(study, request.ranking)}"),
-    ]
+    facts = [("Capacity", count(request.capacity, unit)), ("Ranking", RANKINGS[request.ranking])]
     for label, geoids in (("Added", request.added), ("Struck", request.struck)):
         if geoids:
             facts.append((label, listing(geoids, 50)))
+    return facts
+
+
+def plan_facts(plan: Plan) -> list[tuple[str, str]]:
+    notes = " ".join([*method(plan), blind_spots(plan)]).strip()
+    facts = [("Plan", f"{headline(plan)}. {lead(plan)}"), *plan_settings(plan), ("Method", notes)]
+    if advice := site_advice(plan):
+        sites = "".join(f"{name}: {held}. " for name, held in advice.sites)
+        facts.append(("Sites", f"{advice.title}. {sites}{CLOSE_BY}"))
     return facts

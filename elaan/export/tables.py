@@ -1,10 +1,16 @@
 """The rows and columns of an export."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from elaan.outreach.drivers import Driver, column_contributions, main_drivers, suggestions, why
-from elaan.outreach.plan import Plan, shortfall
+from elaan.outreach.barriers import why
+from elaan.outreach.drivers import Driver, main_drivers
+from elaan.outreach.expected import expected_lived_in, expected_rate
+from elaan.outreach.plan import Plan
+from elaan.outreach.ranking import shortfall
+from elaan.outreach.whereabouts import nearest_site_names
 from elaan.progress import Progress, Step, silent
 from elaan.study import wording
 from elaan.study.households import (
@@ -14,6 +20,7 @@ from elaan.study.households import (
     left_to_reach,
     lived_in_rate,
 )
+from elaan.study.nearby import near
 from elaan.study.snapshot import Snapshot
 
 FICTIONAL = "Fictional demo data"
@@ -23,6 +30,41 @@ _BLOCK = 4096
 
 def tract_frame(snapshot: Snapshot, rows: np.ndarray, progress: Progress = silent) -> pd.DataFrame:
     """One line for each of `rows`, in their order."""
+    return _first_columns(snapshot, rows, progress).assign(**_later_columns(snapshot, rows))
+
+
+def plan_frame(plan: Plan, progress: Progress = silent) -> pd.DataFrame:
+    """The plan's tracts by rank, each with its reasons."""
+    snapshot, reasons = plan.snapshot, plan.reasons
+    frame = _first_columns(snapshot, plan.rows, progress)
+    inside = plan.inside[: plan.size]
+    return frame.assign(
+        rank=np.arange(1, plan.size + 1),
+        shortfall=shortfall(snapshot)[plan.rows].round(6),
+        chosen_by=np.where(frame["GEOID"].isin(plan.request.added), "you", "rank"),
+        segment=[reasons.segments[position].name for position in reasons.segment_of],
+        why=list(map(why, reasons.barriers)),
+        suggestion=["; ".join(each.kind.title for each in own) for own in reasons.barriers],
+        **_later_columns(snapshot, plan.rows),
+        **({"share_inside": inside} if (inside < 1).any() else {}),
+    )
+
+
+def _later_columns(snapshot: Snapshot, rows: np.ndarray) -> dict[str, Any]:
+    study = snapshot.study
+    columns: dict[str, Any] = {"expected": expected_rate(snapshot)[rows].round(6)}
+    if allows_for_empty_homes(study):
+        columns["expected_lived_in"] = expected_lived_in(snapshot)[rows].round(6)
+    if study.geography is not None:
+        columns["near"] = pd.Series(near(study)[rows], dtype="str").replace("", None)
+    if sites := nearest_site_names(study, rows):
+        columns["nearest_site"] = pd.Series(sites[0], dtype="str").replace("", None)
+        columns["miles_to_site"] = sites[1].round(2)
+    return columns
+
+
+def _first_columns(snapshot: Snapshot, rows: np.ndarray, progress: Progress) -> pd.DataFrame:
+    """These keep their places for good, so any newer column comes after them."""
     study = snapshot.study
     columns = {
         "GEOID": study.geoids,
@@ -52,30 +94,14 @@ def tract_frame(snapshot: Snapshot, rows: np.ndarray, progress: Progress = silen
     return frame.round(6) if study.table.target.unit == "%" else frame
 
 
-def plan_frame(plan: Plan, progress: Progress = silent) -> pd.DataFrame:
-    """The plan's tracts by rank, each with its reasons."""
-    snapshot = plan.snapshot
-    frame = tract_frame(snapshot, plan.rows, progress)
-    reasons = plan.reasons
-    return frame.assign(
-        rank=np.arange(1, plan.size + 1),
-        shortfall=shortfall(snapshot)[plan.rows].round(6),
-        chosen_by=np.where(frame["GEOID"].isin(plan.request.added), "you", "rank"),
-        segment=[reasons.segments[position].name for position in reasons.segment_of],
-        why=[why(plan.why_listed(position)) for position in range(plan.size)],
-        suggestion=["; ".join(s.title for s in suggestions(own)) for own in reasons.barriers],
-    )
-
-
 def _driver_columns(
     snapshot: Snapshot, rows: np.ndarray, progress: Progress
 ) -> dict[str, pd.Series]:
-    study = snapshot.study
     found: list[tuple[Driver, ...]] = []
     for start in range(0, len(rows), _BLOCK):
         progress(Step("Finding each tract's drivers", start / len(rows)))
         block = rows[start : start + _BLOCK]
-        found += main_drivers(study, block, column_contributions(snapshot, block), N_DRIVERS)
+        found += main_drivers(snapshot, block, N_DRIVERS)
     columns = {}
     for position in range(N_DRIVERS):
         drivers = [own[position] if position < len(own) else None for own in found]

@@ -19,19 +19,25 @@ from elaan.text import quantity
 
 MOST_NAMED = 3
 NO_BARRIER = "No barrier stands out"
+METHOD = (
+    "A barrier comes from a {area}'s own figures. It is named where the figure is in the worst "
+    "fifth of the study or severe in itself, and {area}s like that respond less. “Typically” is "
+    "the study's middle {area}. Race and origin are never a reason."
+)
 CAUTION = (
     "Suggestions are starting points matched to a place's figures; the data does not show that "
     "they work. Low response reflects how well a count reaches a place, and is no fault of the "
     "people who live there. Ask local partners what fits."
 )
 _KINDS = tuple(KINDS)
-# A visible gap from the typical: this share of it, and for a percentage this many points too.
+# A visible gap: this share of the typical (or of what it lacks of 100%), and this many points.
 _GAP_SHARE, _GAP_POINTS = 0.15, 3.0
 _FEWEST_COMPARED = 10
 # A tract this well off, or with this little poverty, is in no hardship whatever else it shows.
+# Among the well off, a crowded home is a couple in a studio.
 _WELL_OFF, _LITTLE_POVERTY = 75_000, 10.0
-# Students report almost no income, so where they are this many, poverty figures are about them.
-_STUDENT_SEVERITY = 0.8
+# Where students are this many, low incomes and shared rooms are theirs.
+_STUDENT_SEVERITY = 0.7
 
 
 class Barrier(NamedTuple):
@@ -94,7 +100,7 @@ def middle_barrier(study: Study, column: int, rows: np.ndarray) -> Barrier:
 
 
 def has_barrier(study: Study, *kinds: str) -> np.ndarray:
-    return _verdicts(study).strength[:, [_KINDS.index(kind) for kind in kinds]].any(axis=1)
+    return _verdicts(study).strength[:, list(map(_KINDS.index, kinds))].sum(axis=1) > 0
 
 
 def leading_barriers(
@@ -128,9 +134,7 @@ def _verdicts(study: Study) -> _Verdicts:
             worse = ~done & (figure.severity > severity[:, k])
             severity[worse, k], column[worse, k] = figure.severity[worse], figure.column
             done |= ~np.isnan(figure.severity)
-        is_student = severity[:, _KINDS.index("young")] >= _STUDENT_SEVERITY
-        severity[is_student | _is_comfortable(figures, len(severity)), _KINDS.index("hardship")] = 0
-        severity[households(study) == 0] = 0
+        _rule_out(study, figures, severity)
         strength = severity * [kind.weight for kind in KINDS.values()]
         return _Verdicts(
             {f.column: f for f in figures}, strength, np.where(strength > 0, column, -1)
@@ -139,12 +143,18 @@ def _verdicts(study: Study) -> _Verdicts:
     return study.remember("barriers", compute)
 
 
-def _is_comfortable(figures: list[_Figure], n_rows: int) -> np.ndarray:
-    def first(subject: str) -> np.ndarray:
-        own = (f.values for f in figures if f.phrase == SUBJECTS[subject].phrase)
-        return next(own, np.full(n_rows, np.nan))
+def _rule_out(study: Study, figures: list[_Figure], severity: np.ndarray) -> None:
+    """Clear the barriers that a tract's other figures explain away."""
 
-    return (first("income") >= _WELL_OFF) | (first("poverty") < _LITTLE_POVERTY)
+    def first(subject: str) -> np.ndarray:
+        own = (f for f in figures if study.table.columns[f.column].meaning.subject == subject)
+        return next((figure.values for figure in own), np.full(len(severity), np.nan))
+
+    young, hardship, crowding = map(_KINDS.index, ("young", "hardship", "crowding"))
+    explained = (severity[:, young] >= _STUDENT_SEVERITY) | (first("income") >= _WELL_OFF)
+    severity[explained, crowding] = 0
+    severity[explained | (first("poverty") < _LITTLE_POVERTY), hardship] = 0
+    severity[households(study) == 0] = 0
 
 
 def _figures(study: Study) -> Iterator[_Figure]:
@@ -169,7 +179,9 @@ def _figure(study: Study, j: int, response: np.ndarray) -> _Figure:
     mildest, severe = fifth, rare
     if subject and subject.mildest is not None and subject.severe is not None:
         mildest, severe = sign * subject.mildest, sign * subject.severe
-    gap = max(_GAP_SHARE * abs(typical), _GAP_POINTS * (unit == "%"))
+    gap = _GAP_SHARE * abs(typical)
+    if unit == "%":
+        gap = max(min(gap, _GAP_SHARE * (100 - abs(typical))), _GAP_POINTS)
     named = (hardness >= max(min(fifth, severe), mildest, typical + gap)) & (hardness > typical)
     in_fifth = (hardness >= fifth) & (hardness > typical)
     known = np.where(np.isnan(values), np.nan, response)

@@ -1,23 +1,15 @@
-"""What the planner's tools need to know about each covariate."""
+"""How each covariate's values are spread, and the theme that an explanation puts it under."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
-from elaan.outreach.advice import Suggestion, searchable, subject_of
 from elaan.study.study import Study
 from elaan.study.wording import short_label
+from elaan.text import shorten
 
 EMPTY_HOMES = "Empty homes"
 
-_VACANCY = re.compile(
-    r"vacan|seasonal|holiday home|empty home|unoccupied|tot occp units|that are occupied"
-)
-_IDENTITY = re.compile(
-    r"^(?!.*(english|eng vw)).*\b(race|racial|ethnic\w*|white|black|blk|hispanic|latino|asian"
-    r"|aian|nhopi|sor|american indian|pacific islander|minority|citizens?|born)\b"
-)
 _NO_THEME = ("", "Other")
 _TENTHS = np.arange(1, 10) / 10
 _SAMPLE = 8000
@@ -28,18 +20,13 @@ class ColumnFacts:
     """Arrays with one entry per covariate.
 
     `themes` are the table's, with two changes: under a rate that counts empty homes, vacancy is
-    a theme of its own, and a covariate with no theme stands for itself. `is_barrier` is false for
-    what only measures empty homes or counts addresses, since outreach cannot act on either.
-    `is_identity` marks race, origin and citizenship.
+    a theme of its own, and a covariate with no theme stands for itself.
     `typical` is the median of all tracts, and the ranges are those of the training tracts.
     `tenths` are the nine cuts between tenths, and `lifts` say how far the mean actual rate in
     each tenth lies above the mean of all.
     """
 
     themes: np.ndarray
-    is_barrier: np.ndarray
-    is_identity: np.ndarray
-    subjects: tuple[tuple[Suggestion | None, int], ...]
     typical: np.ndarray
     spread: np.ndarray
     lowest: np.ndarray
@@ -71,18 +58,15 @@ def median(values: np.ndarray) -> float:
 
 def _gather(study: Study) -> ColumnFacts:
     columns, fitted = study.table.columns, np.flatnonzero(study.rows("train"))
-    texts = [searchable(column) for column in columns]
-    vacancy = np.array([bool(_VACANCY.search(text)) for text in texts])
+    vacancy = np.array([column.meaning.role == "vacancy" for column in columns])
     vacancy &= study.table.rate_kind == "response"
     themes = [
-        EMPTY_HOMES if vacant else short_label(c) if c.theme in _NO_THEME else c.theme
+        EMPTY_HOMES if vacant else short_label(c) if c.theme in _NO_THEME else shorten(c.theme, 60)
         for c, vacant in zip(columns, vacancy, strict=True)
     ]
-    counts = [study.tracts[name].to_numpy(dtype=float) for name in ("households", "addresses")]
     sample = fitted[:: len(fitted) // _SAMPLE + 1]
-    is_count, typical, ends, tenths, lifts = [], [], [], [], []
+    typical, ends, tenths, lifts = [], [], [], []
     for x in map(np.ascontiguousarray, study.X.T):
-        is_count.append(any(_same(x, count) for count in counts))
         typical.append(median(x))
         drawn, trained = x[sample], x[fitted]
         quantiles = _quantiles(drawn, [0.005, 0.995, *_TENTHS])
@@ -93,14 +77,6 @@ def _gather(study: Study) -> ColumnFacts:
     middle = np.array(tenths)[:, -1] - np.array(tenths)[:, 0]
     return ColumnFacts(
         themes=np.array(themes),
-        is_barrier=~vacancy & ~np.array(is_count),
-        is_identity=np.array(
-            [
-                bool(_IDENTITY.search(f"{text} {c.theme.lower()}"))
-                for c, text in zip(columns, texts, strict=True)
-            ]
-        ),
-        subjects=tuple(map(subject_of, columns)),
         typical=np.array(typical),
         spread=np.where(middle > 0, middle, np.where(highest > lowest, highest - lowest, 1)),
         lowest=lowest,
@@ -110,11 +86,6 @@ def _gather(study: Study) -> ColumnFacts:
         tenths=np.array(tenths),
         lifts=np.array(lifts),
     )
-
-
-def _same(x: np.ndarray, y: np.ndarray) -> bool:
-    # The first few values settle it for nearly every column.
-    return all(np.array_equal(x[:n], y[:n], equal_nan=True) for n in (8, len(x)))
 
 
 def _quantiles(values: np.ndarray, shares: list[float]) -> np.ndarray:

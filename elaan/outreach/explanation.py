@@ -1,43 +1,18 @@
-"""One prediction taken apart: steps from the average that sum to it, and the same in words."""
+"""One prediction taken apart: steps from the average that sum to it."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from elaan.outreach.columns import EMPTY_HOMES, column_facts
-from elaan.outreach.drivers import Driver, barriers, column_contributions, main_drivers, negligible
+from elaan.outreach.barriers import NO_BARRIER, Barrier, barriers
+from elaan.outreach.columns import column_facts
+from elaan.outreach.drivers import column_contributions, negligible
 from elaan.study import wording
-from elaan.study.households import allows_for_empty_homes, lived_in_rate
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
-from elaan.text import mid_sentence
-
-# Each completes "places with ...". They describe a place, never the people in it.
-_LIKENESS = (
-    (f"^{EMPTY_HOMES.lower()}$", "a similar share of empty homes"),
-    ("^hous(ing|es)", "similar housing"),
-    ("^(household|famil)", "similar kinds of household"),
-    ("^age( and sex)?$", "a similar mix of ages"),
-    ("^language", "a similar mix of languages"),
-    ("^(race|ethnic)", "a similar racial and ethnic make-up"),
-    ("^birthplace", "a similar mix of birthplaces"),
-    ("^sex$", "a similar balance of men and women"),
-    ("^group quarters", "a similar share in group quarters"),
-    ("^urban", "a similar mix of town and country"),
-    ("^census operations", "a similar record of mail delivery"),
-    ("^(internet|technology)", "similar internet access"),
-    ("^(income|poverty)", "similar incomes"),
-    ("^education", "similar schooling"),
-    ("^(work|employment)", "similar working lives"),
-    ("^health", "similar health and insurance figures"),
-    ("^(size|population)$", "a similar size and density"),
-    ("^environment", "similar surroundings"),
-    ("^places$", "similar services nearby"),
-    ("^(mobility|moving|migration)", "similar turnover"),
-)
+from elaan.text import listing, mid_sentence
 
 
 @dataclass(frozen=True)
@@ -52,14 +27,17 @@ class Bar:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`average` plus either list of bars is `predicted`."""
+    """`average` plus either list of bars is `predicted`.
+
+    The first sentence places the prediction. The second, like `barriers`, is free of the model.
+    """
 
     average: float
     predicted: float
     by_theme: tuple[Bar, ...]
     by_effect: tuple[Bar, ...]
-    drivers: tuple[Driver, ...]
-    barriers: tuple[Driver, ...]
+    direction: Literal["low", "high", "near the average"]
+    barriers: tuple[Barrier, ...]
     sentences: tuple[str, str]
 
 
@@ -74,7 +52,7 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
     by_effect = model.contributions(study.X[rows])[0]
     offsets = snapshot.place_offset
     offset = None if offsets is None else float(offsets[row])
-    drivers = main_drivers(study, rows, parts, limit=len(themes))[0]
+    found = barriers(study, rows)[0]
     return Explanation(
         average=model.intercept,
         predicted=float(snapshot.predicted[row]),
@@ -82,9 +60,9 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
         by_effect=_waterfall(
             by_effect, lambda i: _name_effect(study, row, model.effects[i]), n_bars + 2, offset
         ),
-        drivers=drivers,
-        barriers=barriers(study, rows, parts)[0],
-        sentences=(_outlook(snapshot, row), _reason(snapshot, row, drivers, offset or 0.0)),
+        direction=_direction(snapshot, row),
+        barriers=found,
+        sentences=(_outlook(snapshot, row), _in_the_way(study, found)),
     )
 
 
@@ -114,92 +92,36 @@ def _waterfall(
     return tuple(shown)
 
 
-def _is_near_average(snapshot: Snapshot, row: int) -> bool:
-    distance = abs(snapshot.predicted[row] - snapshot.model.intercept)
-    return bool(distance <= 4 * negligible(snapshot.study))
+def _direction(snapshot: Snapshot, row: int) -> Literal["low", "high", "near the average"]:
+    gap = snapshot.predicted[row] - snapshot.model.intercept
+    if abs(gap) <= 4 * negligible(snapshot.study):
+        return "near the average"
+    return "low" if gap < 0 else "high"
 
 
 def _outlook(snapshot: Snapshot, row: int) -> str:
     study, average = snapshot.study, snapshot.model.intercept
     predicted, target = snapshot.predicted[row], study.table.target
+    if not snapshot.model.effects and snapshot.place_offset is None:
+        return (
+            f"This simplest model gives every {study.table.area} the same prediction; "
+            "move the slider to the right to see what sets this one apart."
+        )
     if target.unit == "%" and average >= 10:
         # Whole percents, so that the sentence adds up as it is read.
         predicted, average = round(predicted), round(average)
     subject = "The figure" if study.table.rate_kind == "other" else "Response"
     opening = f"{subject} here is predicted at about {wording.measure(target, predicted)}"
     benchmark = f"the average of {wording.measure(target, average)}"
-    if _is_near_average(snapshot, row) or predicted == average:
+    if _direction(snapshot, row) == "near the average" or predicted == average:
         return f"{opening}, close to {benchmark}."
     gap = predicted - average
     return f"{opening}, {wording.gap(study, gap)} {'below' if gap < 0 else 'above'} {benchmark}."
 
 
-def _reason(snapshot: Snapshot, row: int, drivers: tuple[Driver, ...], offset: float) -> str:
-    study = snapshot.study
-    area = study.table.area
-    gap = snapshot.predicted[row] - snapshot.model.intercept
-    if not snapshot.model.effects and abs(offset) <= negligible(study):
-        return (
-            f"This simplest model gives every {area} the same prediction; "
-            "move the slider to the right to see what sets this one apart."
-        )
-    drivers = tuple(sorted(drivers, key=lambda driver: bool(np.isnan(driver.value))))
-    down = [driver for driver in drivers if driver.points < 0]
-    up = [driver for driver in drivers if driver.points > 0]
-    opening = "Rates tend to be" if study.table.target.unit == "%" else "Values tend to be"
-    if _is_near_average(snapshot, row):
-        if down and up:
-            return (
-                f"{opening} lower in places with {_likeness(study, down[:1])}, "
-                f"but higher in those with {_likeness(study, up[:1], explained=True)}."
-            )
-        return f"Nothing known about this {area} moves its prediction far from the average."
-    along = down if gap < 0 else up
-    direction = "lower" if gap < 0 else "higher"
-    if offset * gap > 0 and (not along or abs(offset) > abs(along[0].points)):
-        place = f"{opening} {direction} across this county and state than their make-up suggests"
-        also = f", and also in places with {_likeness(study, along[:1])}" if along else ""
-        return f"{place}{also}."
-    if not along:
-        return "No one thing stands out: many small differences add up to that gap."
-    if gap < 0 and along[0].theme == EMPTY_HOMES:
-        return _empty_homes(snapshot, row, along)
-    return f"{opening} {direction} in places with {_likeness(study, along[:2])}."
-
-
-def _empty_homes(snapshot: Snapshot, row: int, down: list[Driver]) -> str:
-    study = snapshot.study
-    opening = (
-        "The largest part of that gap goes with empty homes, which cannot respond "
-        f"({mid_sentence(down[0].fact)})"
-    )
-    lived_in = lived_in_rate(study, snapshot.predicted)[row]
-    if allows_for_empty_homes(study) and lived_in > snapshot.predicted[row] + 1:
-        share = "nearly all" if lived_in > 95 else f"about {lived_in:.0f}%"
-        return f"{opening}; of the homes that are lived in, {share} are expected to respond."
-    return f"{opening}."
-
-
-def _likeness(study: Study, drivers: list[Driver], explained: bool = False) -> str:
-    """similar housing (households that rent: 82%, against 31% in a typical tract) and ..."""
-    phrases = []
-    for driver in drivers:
-        theme = driver.theme.lower()
-        phrase = next((p for pattern, p in _LIKENESS if re.search(pattern, theme)), None)
-        column = driver.about
-        label = wording.short_label(column)
-        if np.isnan(driver.value):
-            phrases.append(f"no published figure for {mid_sentence(label)}")
-            continue
-        if driver.is_identity:
-            phrases.append(phrase or "a similar mix of communities")
-            continue
-        fact = mid_sentence(driver.fact)
-        if driver.theme == label:
-            fact = f"{wording.measure(column, driver.value)} here"
-        against = f"against {wording.measure(column, driver.typical)}"
-        if not explained:
-            against, explained = f"{against} in a typical {study.table.area}", True
-        phrase = phrase or f"similar figures for {mid_sentence(driver.theme)}"
-        phrases.append(f"{phrase} ({fact}, {against})")
-    return " and ".join(dict.fromkeys(phrases))
+def _in_the_way(study: Study, found: tuple[Barrier, ...]) -> str:
+    if not found:
+        return f"{NO_BARRIER} in this {study.table.area}'s own figures."
+    names = [mid_sentence(barrier.kind.name) for barrier in found]
+    joined = "; ".join(names) if any(" and " in name for name in names) else listing(names)
+    return f"What stands out in its own figures: {joined}."

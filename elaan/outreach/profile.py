@@ -1,28 +1,30 @@
-"""A tract among others: its ranks, its profile, and similar tracts that respond better."""
+"""The figures that a planner expects of a tract, beside those of the places around it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from elaan.data.columns.catalogue.recognition import year_of
+from elaan.outreach.barriers import Barrier
 from elaan.outreach.columns import column_facts, median
-from elaan.outreach.drivers import negligible
-from elaan.outreach.explanation import Explanation
-from elaan.study.households import FEW_HOUSEHOLDS, households
-from elaan.study.places import rows_with_prefix, surroundings
-from elaan.study.snapshot import Snapshot
+from elaan.study.places import surroundings
 from elaan.study.study import Study
 
-_COLUMNS_COMPARED = 16
-
-
-@dataclass(frozen=True)
-class Rank:
-    """Position 1 has the lowest predicted rate; ties share a position."""
-
-    place: str
-    position: int
-    tied: int
-    among: int
+# A line for each, from the first of its subjects that the tract has a figure for.
+_LINES = (
+    ("income", "income_per_person"),
+    ("poverty", "poverty_150", "poverty_200"),
+    ("renters", "owners"),
+    ("no_internet", "no_broadband", "internet", "broadband"),
+    ("limited_english", "limited_english_spanish"),
+    ("no_diploma", "no_9th_grade"),
+    ("under_5",),
+    ("vacant",),
+)
+_COMMUNITIES = ("black", "hispanic", "white", "asian", "american_indian", "pacific_islander")
+_LARGE_COMMUNITY = 20.0  # percent
+_FEWEST_LINES = 5
 
 
 @dataclass(frozen=True)
@@ -35,65 +37,37 @@ class Profile:
     medians: np.ndarray
 
 
-def ranks(snapshot: Snapshot, row: int) -> list[Rank]:
-    found, own = [], snapshot.predicted[row]
-    for name, rows in surroundings(snapshot.study, row):
-        others = snapshot.predicted[rows]
-        found.append(
-            Rank(name, 1 + int((others < own).sum()), int((others == own).sum()), len(rows))
-        )
-    return found
+def profile(study: Study, row: int, found: Sequence[Barrier]) -> Profile:
+    """The usual figures, those of its barriers, and who lives there, which is never a reason."""
+    values, by_subject = study.X[row], _columns_by_subject(study)
 
+    def first(subjects: Sequence[str]) -> list[int]:
+        own = (j for subject in subjects for j in by_subject.get(subject, ()))
+        return [j for j in own if np.isfinite(values[j])][:1]
 
-def profile(snapshot: Snapshot, row: int, explanation: Explanation, limit: int = 7) -> Profile:
-    """The covariates that lead this tract's drivers, against its county and the whole study."""
-    study = snapshot.study
-    leads = [driver.column for driver in (*explanation.barriers, *explanation.drivers)]
-    general = snapshot if snapshot.model.effects else study.at(snapshot.structure)
-    candidates = dict.fromkeys([*leads, *_by_importance(general)[0].tolist()])
-    columns = [j for j in candidates if np.isfinite(study.X[row, j])][:limit]
+    columns = [j for line in _LINES for j in first(line)] + [barrier.column for barrier in found]
+    groups = sorted((j for group in _COMMUNITIES for j in first([group])), key=lambda j: -values[j])
+    columns += [j for j in groups[:2] if values[j] >= _LARGE_COMMUNITY]
+    # A table of unknown columns still gets a profile, in its own order.
+    spare = [j for j in np.flatnonzero(np.isfinite(values)).tolist() if j not in columns]
+    spare = [j for j in spare if not study.table.columns[j].levels]
+    columns = list(dict.fromkeys(columns))
+    columns += spare[: max(_FEWEST_LINES - len(columns), 0)]
     rings = surroundings(study, row)
     rings = [rings[0], *rings[1:][-1:]]
     medians = [[_median(study, rows, j) for _, rows in rings] for j in columns]
     names = tuple(name for name, _ in rings)
-    return Profile(tuple(columns), study.X[row, columns], names, np.array(medians))
+    return Profile(tuple(columns), values[columns], names, np.array(medians))
 
 
-def similar_and_better(snapshot: Snapshot, row: int, limit: int = 3) -> list[int]:
-    """The rows most like this one in what the model relies on, with a clearly higher actual rate.
+def _columns_by_subject(study: Study) -> dict[str, list[int]]:
+    def compute() -> dict[str, list[int]]:
+        columns, found = study.table.columns, dict[str, list[int]]()
+        for j in sorted(range(len(columns)), key=lambda j: -year_of(columns[j])):
+            found.setdefault(columns[j].meaning.subject, []).append(j)
+        return found
 
-    They come from the same state where it has enough of them, since a planner can call those.
-    """
-    study = snapshot.study
-    columns, weights = _by_importance(snapshot)
-    known = np.isfinite(study.X[row, columns])
-    columns, weights = columns[known][:_COLUMNS_COMPARED], weights[known][:_COLUMNS_COMPARED]
-    if not len(columns):
-        return []
-    own = study.actual[row] if np.isfinite(study.actual[row]) else snapshot.predicted[row]
-    better = study.actual >= own + 20 * negligible(study)
-    better &= ~(households(study) < FEW_HOUSEHOLDS)
-    in_state = rows_with_prefix(study, study.geoids[row][:2])
-    rows = in_state[better[in_state]]
-    if len(rows) < 5 * limit:
-        rows = np.flatnonzero(better)
-    distance = _distance(study, row, rows, columns, weights)
-    return rows[np.argsort(distance, kind="stable")[:limit]].tolist()
-
-
-def _distance(
-    study: Study, row: int, rows: np.ndarray, columns: np.ndarray, weights: np.ndarray
-) -> np.ndarray:
-    apart = np.abs(study.X[np.ix_(rows, columns)] - study.X[row, columns])
-    # Capped, so that one long-tailed covariate cannot decide; a missing value counts as far.
-    return np.fmin(apart / column_facts(study).spread[columns], 1.0) ** 2 @ weights
-
-
-def _by_importance(snapshot: Snapshot) -> tuple[np.ndarray, np.ndarray]:
-    """The covariates in use and their weights in the model, heaviest first."""
-    weights = snapshot.model.importance @ snapshot.model.shares()
-    order = np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
-    return order, weights[order]
+    return study.remember("columns by subject", compute)
 
 
 def _median(study: Study, rows: np.ndarray, column: int) -> float:

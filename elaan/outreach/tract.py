@@ -2,17 +2,17 @@
 
 from dataclasses import dataclass
 
-from elaan.outreach.advice import Suggestion
-from elaan.outreach.drivers import suggestions
+import numpy as np
+
+from elaan.outreach.expected import expectation
 from elaan.outreach.explanation import Explanation, explain
-from elaan.outreach.profile import Profile, Rank, profile, ranks
-from elaan.study import wording
+from elaan.outreach.peers import Rank, ranks
+from elaan.outreach.profile import Profile, profile
+from elaan.outreach.whereabouts import full_place, site_distances
 from elaan.study.households import households, left_to_reach, occupied_share
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
-
-# Where no more than this share of households is left to reach, no outreach is suggested.
-_NEARLY_NOBODY = 0.05
+from elaan.study.wording import tract_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,9 @@ class TractReport:
     geoid: str
     name: str
     place: str
+    site: str
     actual: float
+    expectation: str
     interval: tuple[float, float]
     households: float
     to_reach: float
@@ -32,30 +34,31 @@ class TractReport:
     explanation: Explanation
     ranks: list[Rank]
     profile: Profile
-    suggestions: tuple[Suggestion, ...]
+    cautions: tuple[str, ...]
 
     @property
     def study(self) -> Study:
         return self.snapshot.study
 
 
-def tract_report(snapshot: Snapshot, row: int) -> TractReport:
+def tract_report(snapshot: Snapshot, row: int, cautions: tuple[str, ...] = ()) -> TractReport:
     study = snapshot.study
     geoid, explanation = str(study.geoids[row]), explain(snapshot, row)
-    homes, to_reach = float(households(study)[row]), float(left_to_reach(snapshot)[row])
     return TractReport(
         snapshot=snapshot,
         row=row,
         geoid=geoid,
-        name=wording.tract_name(geoid),
-        place=wording.county_and_state(study, row),
+        name=tract_name(geoid),
+        place=full_place(study, row),
+        site=site_distances(study, np.array([row]))[0],
         actual=float(study.actual[row]),
+        expectation=expectation(snapshot, row),
         interval=(float(snapshot.lower[row]), float(snapshot.upper[row])),
-        households=homes,
-        to_reach=to_reach,
+        households=float(households(study)[row]),
+        to_reach=float(left_to_reach(snapshot)[row]),
         empty_share=1 - float(occupied_share(study)[row]),
         explanation=explanation,
         ranks=ranks(snapshot, row),
-        profile=profile(snapshot, row, explanation),
-        suggestions=() if to_reach <= _NEARLY_NOBODY * homes else suggestions(explanation.barriers),
+        profile=profile(study, row, explanation.barriers),
+        cautions=cautions,
     )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elaan.outreach.columns import column_facts
-from elaan.outreach.explanation import Explanation
+from elaan.outreach.drivers import column_contributions
 from elaan.study import wording
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
@@ -15,6 +15,7 @@ CAUTION = (
     "This compares places; it does not show what causes response, what a change would achieve, "
     "or how any person will act."
 )
+_CHANGEABLE = ("barrier", "context")
 
 
 @dataclass(frozen=True)
@@ -35,14 +36,16 @@ class Outcome:
     warnings: tuple[str, ...]
 
 
-def dials(study: Study, row: int, explanation: Explanation, limit: int = 3) -> list[Dial]:
-    """One dial for each of the tract's main drivers, what lowers it first. Identity gets none."""
-    facts = column_facts(study)
-    leads = dict.fromkeys(
-        d.column for d in (*explanation.barriers, *explanation.drivers) if not d.is_identity
-    )
+def dials(snapshot: Snapshot, row: int, limit: int = 3) -> list[Dial]:
+    """A dial for the figures that move this prediction most: barriers, or else context."""
+    study = snapshot.study
+    facts, columns = column_facts(study), study.table.columns
+    steps = np.abs(column_contributions(snapshot, np.array([row]))[0])
+    order = np.argsort(-steps, kind="stable")[: np.count_nonzero(steps)].tolist()
+    usable = [j for j in order if np.isfinite(study.X[row, j]) and not columns[j].levels]
+    by_role = ([j for j in usable if columns[j].meaning.role == role] for role in _CHANGEABLE)
     found = []
-    for j in [j for j in leads if np.isfinite(study.X[row, j])][:limit]:
+    for j in next(filter(None, by_role), [])[:limit]:
         value = float(study.X[row, j])
         low, high = min(facts.lowest[j], value), max(facts.usual_high[j], value)
         high += 0.25 * (high - low or facts.spread[j])

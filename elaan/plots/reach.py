@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from elaan.outreach.plan import Plan, percent
+from elaan.outreach.plan import Plan
+from elaan.outreach.plan_words import percent
 from elaan.plots.chart import Chart, blank, sheet, source
 from elaan.plots.palette import LIGHT, Palette, translucent
 from elaan.study.households import counts_households, formula
@@ -22,7 +23,7 @@ def reach_chart(plan: Plan, palette: Palette = LIGHT) -> Chart:
     # Squared, so that the steep start of the curve gets most of the points.
     spaced = np.linspace(0, 1, _POINTS) ** 2 * (len(effort) - 1)
     kept = np.union1d(spaced.round().astype(int), [plan.size])
-    unit = f"{study.table.area}s" if plan.request.unit == "tracts" else "households"
+    unit = f"{study.table.area}s" if plan.effort_unit == "tracts" else "households"
     x, y = effort[kept], 100 * share[kept]
     spent = float(effort[plan.size])
     traces = [
@@ -70,7 +71,7 @@ def reach_chart(plan: Plan, palette: Palette = LIGHT) -> Chart:
         margin={"t": 28},
     )
     table = pd.DataFrame({unit: x, "share reached (%)": y, "at random (%)": 100 * x / effort[-1]})
-    note = "Of all the households here that are expected not to respond, the share that you reach."
+    note = "Of all the households here that will not respond, the share that you reach."
     return Chart(figure, against_random(plan), note, table, source(snapshot))
 
 
@@ -85,4 +86,5 @@ def against_random(plan: Plan) -> str:
         return "This plan reaches about as many as picking at random"
     if ratio < 1:
         return "This plan reaches fewer households than picking at random"
-    return f"This plan reaches {quantity(ratio)} times as many as picking at random"
+    effort = "doors" if plan.effort_unit == "households" else f"{plan.snapshot.study.table.area}s"
+    return f"Your {effort} reach {quantity(ratio)} times as many as the same number at random"

@@ -6,11 +6,15 @@ from functools import lru_cache
 
 from elaan.data.tract_table import Column
 from elaan.study.study import Study
-from elaan.text import quantity
+from elaan.text import quantity, shorten
+
+_LONGEST_LABEL = 90
 
 
 def measure(column: Column, value: float, digits: int = 2) -> str:
     """A value with its column's unit: 82%, $48,125, 2.6."""
+    if column.levels and math.isfinite(value):
+        return column.levels[int(value)]
     return quantity(value, column.unit, digits)
 
 
@@ -41,9 +45,9 @@ def gap(study: Study, size: float) -> str:
 def short_label(column: Column) -> str:
     """The label without the unit, which the value beside it will show, or the usual source."""
     if not column.unit and re.search(r"\([%$][,)]", column.label):
-        return column.label
+        return shorten(column.label, _LONGEST_LABEL)
     bare = re.sub(r"\s*\(([%$]|([%$], )?ACS)\)$", "", column.label)
-    return re.sub(r"\([%$], ", "(", bare) or column.label
+    return shorten(re.sub(r"\([%$], ", "(", bare) or column.label, _LONGEST_LABEL)
 
 
 def tract_number(geoid: str) -> str:

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from dash import html
 
-from elaan.outreach import advice
-from elaan.outreach.profile import Profile, Rank
+from elaan.data.columns.catalogue.rules import Kind
+from elaan.outreach.barriers import CAUTION
+from elaan.outreach.peers import Rank
+from elaan.outreach.profile import Profile
 from elaan.outreach.tract import TractReport
 from elaan.study import wording
 from elaan.study.households import FEW_HOUSEHOLDS
@@ -40,7 +43,7 @@ def key_figures(report: TractReport) -> html.Div:
         ),
     ]
     if math.isfinite(report.to_reach):
-        total = f"of {count(report.households, 'household')}"
+        total = f"predicted, of {count(report.households, 'home')}"
         shown.append(figure(f"{report.to_reach:,.0f}", "To reach", total))
     return html.Div(shown, className="key-figures")
 
@@ -57,7 +60,7 @@ def caveats(report: TractReport) -> list[html.P]:
             f"About {report.empty_share:.0%} of the addresses here are empty or holiday homes. "
             "They lower the rate, but are not counted among the households to reach."
         )
-    return [html.P(note, className="tract-caveat") for note in notes]
+    return [html.P(note, className="tract-caveat") for note in (*notes, *report.cautions)]
 
 
 def rank_list(study: Study, ranks: Sequence[Rank]) -> html.Ul:
@@ -99,8 +102,42 @@ def profile_table(study: Study, profile: Profile) -> html.Div:
     )
 
 
-def suggestion_list(suggestions: Sequence[advice.Suggestion]) -> html.Ul:
-    return html.Ul(
-        [html.Li([html.Strong(f"{s.title}."), " ", s.text]) for s in suggestions],
-        className="suggestions",
-    )
+def suggestion_list(kinds: Sequence[Kind]) -> html.Ul:
+    return html.Ul([html.Li(_suggestion(kind)) for kind in kinds], className="suggestions")
+
+
+def barrier_list(report: TractReport) -> list[Any]:
+    """Each barrier with its figure, and the outreach that may fit it."""
+    found = report.explanation.barriers
+    if not found:
+        return [html.P(report.explanation.sentences[1], className="note")]
+    items = [
+        html.Li(
+            [
+                html.P(
+                    [
+                        html.Span([f"{barrier.phrase}: ", html.Strong(barrier.value)]),
+                        html.Small(f"typically {barrier.typical}"),
+                    ]
+                ),
+                html.P(_suggestion(barrier.kind)),
+            ]
+        )
+        for barrier in found
+    ]
+    return [html.Ul(items, className="barriers"), html.P(CAUTION, className="fine-print")]
+
+
+def whereabouts(report: TractReport) -> list[str]:
+    sites = report.study.overlays.sites
+    nearest = f"Nearest {sites.singular}: {report.site}" if sites and report.site else ""
+    return list(filter(None, [f"{report.place} · {report.geoid}", nearest]))
+
+
+def outlook(report: TractReport) -> html.P:
+    prediction = html.Strong(report.explanation.sentences[0])
+    return html.P([prediction, " ", report.expectation], className="tract-sentences")
+
+
+def _suggestion(kind: Kind) -> list[Any]:
+    return [html.Strong(f"{kind.title}."), " ", kind.advice]

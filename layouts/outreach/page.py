@@ -5,19 +5,22 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from elaan.outreach import advice
-from elaan.outreach.plan import Plan, ranking_note
+from elaan.outreach import plan_words
+from elaan.outreach.barriers import CAUTION
+from elaan.outreach.listing import MOST_LISTED
+from elaan.outreach.plan import Plan
+from elaan.outreach.where import find_where
 from elaan.plots.palette import Palette
 from elaan.study import wording
-from elaan.study.households import formula
-from elaan.study.places import places
+from elaan.study.households import allows_for_empty_homes
+from elaan.study.places import EVERYWHERE, places
 from elaan.study.study import Study
 from elaan.text import count
 from layouts.components import aria, control, empty_state, goes_to, icon
 from layouts.figure_card import figure_card
 from layouts.outreach.plan_controls import export_buttons, plan_controls
-from layouts.outreach.plan_list import MOST_LISTED, plan_grid
-from layouts.outreach.plan_summary import reach_sentence, segment_summary
+from layouts.outreach.plan_list import plan_grid
+from layouts.outreach.plan_summary import segment_summary, site_list
 from layouts.state.view import View
 from layouts.tiled_map import tiled_map
 
@@ -29,7 +32,7 @@ def layout(view: View) -> html.Div:
     find = dmc.TextInput(
         id=control("filter", kind="typed"),
         value="",
-        placeholder="Filter by name, county or reason",
+        placeholder="Filter by name, town or barrier",
         leftSection=icon("search"),
         debounce=400,
         size="xs",
@@ -48,13 +51,17 @@ def layout(view: View) -> html.Div:
     segments = [
         html.H2(id="plan-segments-title"),
         html.Div(id="plan-segments"),
-        html.P(advice.CAUTION, className="fine-print"),
+        html.P(CAUTION, className="fine-print"),
     ]
     method = [html.H2("How the list is made"), html.Div(id="plan-method", className="note")]
     below = [
         html.Section(segments, className="card plan-segments"),
         html.Div(
-            [figure_card("reach"), html.Section(method, className="card plan-method")],
+            [
+                html.Section(id="plan-sites", className="card"),
+                figure_card("reach"),
+                html.Section(method, className="card plan-method"),
+            ],
             className="stack",
         ),
     ]
@@ -87,7 +94,7 @@ def layout(view: View) -> html.Div:
 
 def headings(plan: Plan) -> tuple[str, str]:
     if plan.size:
-        return plan.headline, reach_sentence(plan)
+        return plan_words.headline(plan), plan_words.lead(plan)
     area = plan.snapshot.study.table.area
     return (
         "Plan your outreach",
@@ -103,7 +110,7 @@ def empty_list(plan: Plan) -> html.Div | None:
         return None
     if not (request.places or request.picked):
         ways = "draw on the map, or paste IDs" if study.geography else "or paste IDs"
-        text = f"Type a county or a state above, {ways}. Or start with one of the largest counties:"
+        text = f"Type a town, a county or a state above, {ways}. Or start with one of these:"
         return empty_state("Where will you work?", text, *_largest_counties(study), symbol="pin")
     if not len(plan.order):
         return empty_state(
@@ -119,11 +126,6 @@ def empty_list(plan: Plan) -> html.Div | None:
     )
 
 
-def picked(plan: Plan) -> html.Button | None:
-    size, area = len(plan.request.picked), plan.snapshot.study.table.area
-    return _chip(f"Drawn or pasted: {count(size, area)}", picked=None) if size else None
-
-
 def edits(plan: Plan) -> list[Any]:
     """What was added and struck, each with its undoing."""
     request, area = plan.request, plan.snapshot.study.table.area
@@ -135,7 +137,8 @@ def edits(plan: Plan) -> list[Any]:
         for geoid in geoids:
             others = ",".join(other for other in geoids if other != geoid)
             shown.append(_chip(f"{key.capitalize()}: {wording.tract_name(geoid)}", **{key: others}))
-    return [*shown, *(html.P(notice, className="note") for notice in plan.notices)]
+    notices = [*plan.notices, plan_words.blind_spots(plan) if plan.size else ""]
+    return [*shown, *(html.P(notice, className="note") for notice in notices if notice)]
 
 
 def list_note(plan: Plan, segment: int | None) -> Any:
@@ -143,6 +146,9 @@ def list_note(plan: Plan, segment: int | None) -> Any:
         return _chip(f"Only: {plan.reasons.segments[segment].name}", segment=None)
     if plan.size > MOST_LISTED:
         return f"The first {MOST_LISTED:,} are listed. The spreadsheet has all {plan.size:,}."
+    if plan.request.ranking == "rate":
+        homes = ", empty homes aside" * allows_for_empty_homes(plan.snapshot.study)
+        return f"Expected is about halfway between predicted and actual{homes}."
     return f"Choose a {plan.snapshot.study.table.area} for the full story."
 
 
@@ -160,31 +166,48 @@ def segment_cards(plan: Plan, palette: Palette, focus: int | None) -> tuple[str,
         cards.append(
             html.Div([*summary, button if len(segments) > 1 else None], className="segment")
         )
-    if not segments or not segments[0].topics:
-        return f"This model finds no reason that these {area}s share", cards
+    if not segments or not segments[0].kinds:
+        return f"These {area}s share no barrier", cards
     if len(segments) == 1:
         return f"One segment holds every {area} of the plan", cards
-    return f"The plan falls into {len(segments)} segments, by what lowers response most", cards
+    return f"The plan falls into {len(segments)} segments, by what stands in the way", cards
 
 
 def method(plan: Plan) -> list[html.P]:
+    return [html.P(note) for note in plan_words.method(plan)]
+
+
+def sites(plan: Plan) -> list[Any]:
+    advice = plan_words.site_advice(plan)
+    return [html.H2(advice.title), *site_list(advice)] if advice else []
+
+
+def chosen_places(plan: Plan) -> list[html.Button]:
+    """A chip for each place of the plan, which takes it out again."""
     study, request = plan.snapshot.study, plan.request
-    notes = [ranking_note(study, request.ranking), formula(study)]
-    if request.unit == "households":
-        notes.append(
-            f"The capacity counts every household of each chosen {study.table.area}, so ranking by "
-            "lowest response usually reaches the most."
-        )
-    return [html.P(note) for note in notes]
+    chips = [
+        _chip(where.label, places=",".join(other for other in request.places if other != code))
+        for code in request.places
+        if (where := find_where(study, code))
+    ]
+    drawn = f"Drawn or pasted: {count(len(request.picked), study.table.area)}"
+    return chips + [_chip(drawn, picked=None)] * bool(request.picked)
 
 
 def _largest_counties(study: Study) -> list[html.Button]:
     counties = [place for place in places(study).values() if not place.is_state]
     largest = sorted(counties, key=lambda place: -place.n_rows)[:3]
-    return [html.Button(p.name, className="button", **goes_to(places=p.code)) for p in largest]
+    offered = {place.code: place.name for place in largest} | {EVERYWHERE: "Everywhere"}
+    return [
+        html.Button(name, className="button", **goes_to(places=code))
+        for code, name in offered.items()
+    ]
 
 
 def _chip(text: str, **undoing: object) -> html.Button:
     return html.Button(
-        [text, icon("close")], title="Undo", className="plan-chip", **goes_to(**undoing)
+        [html.Span(text), icon("close")],
+        title="Remove",
+        className="plan-chip",
+        **goes_to(**undoing),
     )

@@ -5,37 +5,23 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from elaan.data.ids.places import POSTAL_CODES
 from elaan.export import FORMATS
 from elaan.export.writing import GEOGRAPHIC
-from elaan.outreach.plan import RANKINGS
+from elaan.outreach.plan import PlanRequest
+from elaan.outreach.ranking import RANKINGS
 from elaan.study.households import counts_households
-from elaan.study.places import EVERYWHERE, Place, places
 from elaan.study.study import Study
 from layouts.components import aria, control, icon
-from layouts.state.plan_keys import DEFAULT_CAPACITY, LARGEST_CAPACITY, default_ranking
+from layouts.state.plan_keys import DEFAULT_CAPACITY, LARGEST_CAPACITY
 
 
 def plan_controls(study: Study) -> html.Section:
     area, can_count = study.table.area, counts_households(study)
-    options: Any = [
-        {"value": EVERYWHERE, "label": "Everywhere"},
-        *map(_option, sorted(places(study).values(), key=_offered_order)),
-    ]
-    where = dmc.MultiSelect(
-        id=control("places", kind="list"),
-        label="1. Where?",
-        placeholder="County or state",
-        data=options,
-        value=[],
-        searchable=True,
-        openOnFocus=False,
-        selectFirstOptionOnChange=True,
-        hidePickedOptions=True,
-        filter={"function": "matchingPlaces"},
-        nothingFoundMessage="This study has no such county or state.",
+    # assets/js/where.mjs puts in the box to type in, which asks the server's search.
+    box = [html.Span(id="plan-places"), html.Div(id="plan-where-search")]
+    where = html.Div(
+        [html.Label("1. Where?", htmlFor="plan-where-input"), html.Div(box, className="plan-box")],
         className="plan-where",
-        comboboxProps={"shadow": "md"},
     )
     capacity = dmc.NumberInput(
         id="plan-capacity",
@@ -66,10 +52,10 @@ def plan_controls(study: Study) -> html.Section:
         for key, label in RANKINGS.items()
     ]
     ranking = dmc.Select(
-        id=control("rank", default_ranking(study)),
+        id=control("rank", PlanRequest.ranking),
         label="3. Which first?",
         data=rankings,
-        value=default_ranking(study),
+        value=PlanRequest.ranking,
         allowDeselect=False,
         className="plan-ranking",
     )
@@ -82,27 +68,12 @@ def plan_controls(study: Study) -> html.Section:
             ),
             html.Div([capacity, unit], className="plan-field"),
             ranking,
-            html.Div(id="plan-picked"),
             _paste_dialog(study),
             dcc.Store(id="plan-defaults", data=DEFAULT_CAPACITY),
         ],
         className="card plan-controls",
         **aria(label="Your plan"),
     )
-
-
-def _option(place: Place) -> dict[str, str]:
-    """A county is labelled briefly, so that two fit on a line. Typing also matches `also`."""
-    postal = POSTAL_CODES.get(place.code[:2], "")
-    if place.is_state:
-        return {"value": place.code, "label": place.name, "also": postal}
-    label = f"{place.name}, {postal or place.state}"
-    return {"value": place.code, "label": label, "also": place.state}
-
-
-def _offered_order(place: Place) -> tuple[bool, int, str]:
-    """States by name, then counties by size, so that the likeliest namesake comes first."""
-    return not place.is_state, 0 if place.is_state else -place.n_rows, place.name
 
 
 def export_buttons(study: Study) -> html.Div:

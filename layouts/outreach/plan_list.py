@@ -1,28 +1,19 @@
 """The plan's ranked list."""
 
-import math
 from typing import Any
 
 import dash_ag_grid as dag
 
-from elaan.outreach.plan import Plan, shortfall
+from elaan.outreach.barriers import NO_BARRIER
+from elaan.outreach.listing import Figure, Listing
+from elaan.outreach.plan import Plan
 from elaan.plots.palette import Palette
-from elaan.study import wording
-from elaan.study.households import (
-    allows_for_empty_homes,
-    counts_households,
-    left_to_reach,
-    lived_in_rate,
-)
-from elaan.study.study import Study
-
-MOST_LISTED = 1000
 
 
 def segment_colours(plan: Plan, palette: Palette) -> list[str]:
     """The leftover group is grey, so that it does not look like a finding."""
     segments = enumerate(plan.reasons.segments)
-    return [palette.categories[i] if segment.topics else palette.neutral for i, segment in segments]
+    return [palette.categories[i] if segment.kinds else palette.neutral for i, segment in segments]
 
 
 def plan_grid() -> dag.AgGrid:
@@ -56,79 +47,46 @@ def plan_grid() -> dag.AgGrid:
     )
 
 
-def columns(plan: Plan) -> list[dict[str, Any]]:
+def columns(listing: Listing, area: str) -> list[dict[str, Any]]:
     """The figure that the plan is ranked by comes third. On a narrow screen the others give way."""
-    study = plan.snapshot.study
-    lived_in = plan.request.ranking == "rate" and allows_for_empty_homes(study)
-    figures = {
-        "reach": _number("reach", "To reach", "Households expected not to respond", 0),
-        "shortfall": _number("shortfall", "Points short", "How far below the prediction", 1),
-        "lived": _number("lived", "Lived-in rate", "Predicted rate of lived-in homes", 0, study),
-        "predicted": _number("predicted", "Predicted", study.table.target.label, 0, study),
-        "actual": _number("actual", "Actual", study.table.target.label, 0, study),
-    }
-    by_ranking = {"households": "reach", "shortfall": "shortfall", "rate": "predicted"}
-    first = "lived" if lived_in else by_ranking[plan.request.ranking]
-    rest = ["reach"] * counts_households(study) + ["predicted", "actual"]
-    area = study.table.area.capitalize()
+    first, *rest = map(_number, listing.figures)
     return [
         {"field": "rank", "headerName": "#", "width": 52, "cellRenderer": "PlanRank"},
-        {"field": "name", "headerName": area, "width": 128, "cellRenderer": "PlanName"},
-        figures[first],
-        {"field": "why", "headerName": "Why it is hard to count", "cellRenderer": "PlanWhy"}
+        {"field": "name", "headerName": area.capitalize(), "cellRenderer": "PlanName"},
+        first | {"width": 84},
+        {"field": "why", "headerName": "What stands in the way", "cellRenderer": "PlanWhy"}
         | {"flex": 1, "minWidth": 180},
-        *(figures[name] for name in rest if name != first),
+        *rest,
         {"colId": "strike", "headerName": "Strike", "width": 58, "cellRenderer": "PlanStrike"}
         | {"sortable": False, "pinned": "right"},
-        *({"field": field, "hide": True} for field in ("geoid", "county", "segment")),
+        *(
+            {"field": field, "hide": True}
+            for field in ("geoid", "place", "county", "site", "segment")
+        ),
     ]
 
 
-def lines(plan: Plan, palette: Palette, segment: int | None = None) -> list[dict[str, Any]]:
-    """The first MOST_LISTED tracts of the plan, or of one of its segments."""
-    snapshot, study, reasons = plan.snapshot, plan.snapshot.study, plan.reasons
-    figures = {
-        "reach": left_to_reach(snapshot),
-        "shortfall": shortfall(snapshot),
-        "lived": lived_in_rate(study, snapshot.predicted),
-        "predicted": snapshot.predicted,
-        "actual": study.actual,
-    }
-    counties, added = study.tracts["county"], set(plan.request.added)
-    found, colours = [], segment_colours(plan, palette)
-    for position in plan.positions(segment)[:MOST_LISTED]:
-        row, group = plan.rows[position], reasons.segment_of[position]
-        geoid = str(study.geoids[row])
-        found.append(
-            {
-                "rank": position + 1,
-                "geoid": geoid,
-                "name": wording.tract_name(geoid),
-                "county": counties.iat[row],
-                "added": geoid in added,
-                "segment": reasons.segments[group].name,
-                "colour": colours[group],
-                "why": [list(reason) for reason in plan.why_listed(position)],
-                **{name: _rounded(values[row]) for name, values in figures.items()},
-            }
-        )
-    return found
+def rows(plan: Plan, listing: Listing, palette: Palette) -> list[dict[str, Any]]:
+    colours, segments = segment_colours(plan, palette), plan.reasons.segments
+    return [
+        {key: value for key, value in vars(line).items() if key != "barriers"}
+        | {
+            "segment": segments[line.segment].name,
+            "colour": colours[line.segment],
+            "why": [[b.phrase, b.value, b.typical] for b in line.barriers] or [[NO_BARRIER]],
+            "texts": {figure.key: figure.texts[at] for figure in listing.figures},
+        }
+        | {figure.key: figure.values[at] for figure in listing.figures}
+        for at, line in enumerate(listing.lines)
+    ]
 
 
-def _number(
-    field: str, heading: str, tip: str, decimals: int, rate_of: Study | None = None
-) -> dict[str, Any]:
-    unit = rate_of.table.target.unit if rate_of else ""
-    digits = decimals if rate_of is None or unit else "null"
+def _number(figure: Figure) -> dict[str, Any]:
     return {
-        "field": field,
-        "headerName": heading,
-        "headerTooltip": tip,
+        "field": figure.key,
+        "headerName": figure.heading,
+        "headerTooltip": figure.meaning,
         "type": "rightAligned",
-        "width": 80 if field != "actual" else 66,
-        "valueFormatter": {"function": f"planNumber(params.value, {digits}, '{unit}')"},
+        "width": max(66, 9 * len(figure.heading)),
+        "valueFormatter": {"function": f"params.data.texts.{figure.key}"},
     }
-
-
-def _rounded(value: float) -> float | None:
-    return float(f"{value:.6g}") if math.isfinite(value) else None

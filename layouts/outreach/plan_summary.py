@@ -1,28 +1,16 @@
-"""A plan in words and its segments, as the Outreach page and the printed summary show them."""
+"""A plan's segments and sites, as the Outreach page and the printed summary show them."""
 
 from typing import Any
 
 from dash import html
 
-from elaan.outreach.plan import Plan, percent
+from elaan.outreach.plan import Plan
+from elaan.outreach.plan_words import SiteAdvice
 from elaan.plots.palette import Palette
-from elaan.text import count, roughly
+from elaan.study.sites import CLOSE_BY
+from elaan.text import count
 from layouts.outreach.facts import suggestion_list
 from layouts.outreach.plan_list import segment_colours
-
-
-def reach_sentence(plan: Plan) -> str:
-    study, reach = plan.snapshot.study, plan.reach
-    weighed = f"Chosen from {count(len(plan.order), study.table.area)}."
-    if reach is None:
-        return weighed
-    held = (
-        f"About {roughly(reach.households)} of the plan's {plan.households:,.0f} households "
-        "are expected not to respond."
-    )
-    if plan.size == len(plan.order):
-        return held
-    return f"{held} {weighed} Picking at random would reach {percent(reach.at_random)}."
 
 
 def segment_summary(plan: Plan, position: int, palette: Palette) -> list[Any]:
@@ -35,6 +23,9 @@ def segment_summary(plan: Plan, position: int, palette: Palette) -> list[Any]:
         html.H3([swatch, html.Span(segment.name), html.Small(size)]),
         html.P(segment.description, className="note"),
     ]
-    if segment.suggestions:
-        shown += [html.P("Suggestion", className="eyebrow"), suggestion_list(segment.suggestions)]
-    return shown
+    return [*shown, suggestion_list(segment.kinds) if segment.kinds else None]
+
+
+def site_list(advice: SiteAdvice) -> list[Any]:
+    items = [html.Li([html.Span(name), html.Span(held)]) for name, held in advice.sites]
+    return [html.Ol(items, className="plan-site-list"), html.P(CLOSE_BY, className="fine-print")]

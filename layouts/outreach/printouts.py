@@ -7,22 +7,29 @@ from typing import Any
 
 from dash import html
 
-from elaan.export.about import ASSOCIATION, FICTIONAL_NOTICE, plan_facts
-from elaan.outreach import advice
-from elaan.outreach.drivers import why
+from elaan.data.gazetteer import CREDIT
+from elaan.export.about import (
+    ASSOCIATION,
+    FICTIONAL_NOTICE,
+    names_real_towns,
+    plan_settings,
+)
+from elaan.outreach import plan_words
+from elaan.outreach.barriers import CAUTION, NO_BARRIER
+from elaan.outreach.listing import Listing
 from elaan.outreach.plan import Plan
 from elaan.outreach.tract import TractReport
 from elaan.plots.chart import source
 from elaan.plots.palette import LIGHT
 from elaan.plots.paper_maps import plan_map, tract_map
-from elaan.study import wording
-from elaan.study.households import counts_households, formula, left_to_reach
+from elaan.study.households import formula
 from elaan.study.snapshot import Snapshot
+from elaan.text import shorten
 from layouts.outreach import facts
-from layouts.outreach.plan_list import MOST_LISTED, segment_colours
-from layouts.outreach.plan_summary import reach_sentence, segment_summary
+from layouts.outreach.plan_list import segment_colours
+from layouts.outreach.plan_summary import segment_summary, site_list
 from layouts.outreach.static_html import static_html
-from layouts.outreach.waterfall import sentences, waterfall
+from layouts.outreach.waterfall import question, waterfall
 from layouts.shell import palette_variables
 
 
@@ -51,89 +58,76 @@ def document(
 
 
 def fact_sheet(report: TractReport, caption: str = "Fact sheet") -> html.Article:
-    snapshot, study = report.snapshot, report.study
-    heading = [
-        html.H1(report.name),
-        html.P(f"{report.place} · ID {report.geoid}", className="lead"),
-    ]
+    study, explanation = report.study, report.explanation
     opening = [
-        *heading,
+        html.H1(report.name),
+        *(html.P(line, className="lead") for line in facts.whereabouts(report)),
         facts.key_figures(report),
-        sentences(report.explanation),
+        facts.outlook(report),
         *facts.caveats(report),
     ]
-    suggested = [facts.suggestion_list(report.suggestions), _fine_print(advice.CAUTION)]
-    left = [_section("From the average to here", waterfall(study, report.explanation))]
-    left.append(_section("Rank by predicted rate", facts.rank_list(study, report.ranks)))
+    left = [
+        _section(question(explanation), waterfall(study, explanation)),
+        _section("Rank by predicted rate", facts.rank_list(study, report.ranks)),
+    ]
     right = [_section("Profile", facts.profile_table(study, report.profile))]
     body = [
         html.Div([html.Div(opening), _locator(report)], className="sheet-opening"),
+        _section("What stands in the way here?", *facts.barrier_list(report)),
         html.Div([html.Div(left), html.Div(right)], className="sheet-columns"),
-        _section("Suggested outreach", *suggested) if report.suggestions else None,
         html.Section(html.H2("Field notes"), className="sheet-notes"),
     ]
-    return _sheet(snapshot, caption, body, "is-single")
+    return _sheet(report.snapshot, caption, body, "is-single")
 
 
-def plan_summary(plan: Plan) -> html.Article:
+def plan_summary(plan: Plan, listed: Listing) -> html.Article:
     snapshot, study, reasons = plan.snapshot, plan.snapshot.study, plan.reasons
-    by_segment = segment_colours(plan, LIGHT)
-    colours = [by_segment[position] for position in reasons.segment_of]
-    settings = " ".join(f"{label}: {text.rstrip('.')}." for label, text in plan_facts(plan)[1:])
+    by_segment, advice = segment_colours(plan, LIGHT), plan_words.site_advice(plan)
+    drawn = plan_map(study, plan.rows, [by_segment[position] for position in reasons.segment_of])
+    settings = [f"{label}: {text}." for label, text in plan_settings(plan)]
     segments = [html.Div(segment_summary(plan, i, LIGHT)) for i in range(len(reasons.segments))]
+    caution = _fine_print(f"{plan_words.blind_spots(plan)} {CAUTION}")
     body = [
-        html.H1(plan.headline),
-        html.P(reach_sentence(plan), className="lead"),
-        _image(plan_map(study, plan.rows, colours), "A map of the plan, coloured by segment"),
-        _fine_print(settings),
-        _section(
-            "Segments", html.Div(segments, className="sheet-columns"), _fine_print(advice.CAUTION)
-        ),
-        _section("The list", _plan_table(plan, colours)),
+        html.H1(plan_words.headline(plan)),
+        html.P(plan_words.lead(plan), className="lead"),
+        _image(drawn, "A map of the plan, coloured by segment"),
+        _section("Segments", html.Div(segments, className="sheet-columns"), caution),
+        _section(advice.title, *site_list(advice)) if advice else None,
+        _section("The list", _plan_table(plan, listed, by_segment)),
+        _fine_print(" ".join([*settings, *plan_words.method(plan)])),
     ]
     return _sheet(snapshot, "Outreach plan", body, "is-plan")
 
 
-def _plan_table(plan: Plan, colours: Sequence[str]) -> list[Any]:
-    snapshot, study = plan.snapshot, plan.snapshot.study
-    figures = {"To reach": left_to_reach(snapshot)} if counts_households(study) else {}
-    headings = [
-        "#",
-        study.table.area.capitalize(),
-        *figures,
-        "Predicted",
-        "Actual",
-        "Why it is hard to count",
-    ]
-    if study.fictional:
-        headings[1] += " (fictional)"
+def _plan_table(plan: Plan, listed: Listing, colours: Sequence[str]) -> list[Any]:
+    study, figures = plan.snapshot.study, listed.figures[:3]
+    area = study.table.area.capitalize() + " (fictional)" * study.fictional
+    headings = ["#", area, *(figure.heading for figure in figures), "What stands in the way"]
     lines = []
-    for position, row in enumerate(plan.rows[:MOST_LISTED]):
-        geoid = str(study.geoids[row])
-        swatch = html.Span(className="swatch", style={"background": colours[position]})
-        place = html.Small(f"{study.tracts['county'].iat[row]} · {geoid}")
-        numbers = [f"{values[row]:,.0f}".replace("nan", "–") for values in figures.values()]
-        rates = (snapshot.predicted[row], study.actual[row])
-        numbers += [wording.measure(study.table.target, rate) for rate in rates]
-        cells = [
-            html.Td([swatch, position + 1]),
-            html.Td([html.Strong(wording.tract_name(geoid)), place]),
-        ]
-        cells += [html.Td(text, className="number") for text in numbers]
-        lines.append(html.Tr([*cells, html.Td(why(plan.why_listed(position)))]))
+    for at, line in enumerate(listed.lines):
+        swatch = html.Span(className="swatch", style={"background": colours[line.segment]})
+        details = [" · ".join(filter(None, [line.geoid, line.remark])), line.site]
+        name: list[Any] = [html.Strong(line.name), f" {line.place}", *map(html.Small, details)]
+        cells = [html.Td([swatch, line.rank]), html.Td(name, className="sheet-name")]
+        cells += [html.Td(figure.texts[at], className="number") for figure in figures]
+        found = [html.Div(str(barrier)) for barrier in line.barriers]
+        lines.append(html.Tr([*cells, html.Td(found or NO_BARRIER)]))
     head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
-    rest = f"The first {MOST_LISTED:,} of {plan.size:,}. The spreadsheet has them all."
+    rest = f"The first {len(lines):,} of {plan.size:,}. The spreadsheet has them all."
     table = html.Table([head, html.Tbody(lines)], className="table sheet-list")
-    return [table, _fine_print(rest) if plan.size > MOST_LISTED else None]
+    return [table, _fine_print(rest) if plan.size > len(lines) else None]
 
 
 def _sheet(snapshot: Snapshot, caption: str, body: list[Any], kind: str) -> html.Article:
     study = snapshot.study
-    origin = html.Strong(FICTIONAL_NOTICE) if study.fictional else html.Span(study.name)
+    origin = (
+        html.Strong(FICTIONAL_NOTICE) if study.fictional else html.Span(shorten(study.name, 80))
+    )
     counted = formula(study).partition(". ")[0].rstrip(".")
+    credit = f" {CREDIT}." * names_real_towns(study)
     footnote = (
-        f"Rate: {study.table.target.label}. Nine in ten actual rates fall in their likely range. "
-        f"{counted}. {ASSOCIATION} {source(snapshot)} Made with ELAAN."
+        f"Rate: {shorten(study.table.target.label, 120)}. Nine in ten actual rates fall in their "
+        f"likely range. {counted}. {ASSOCIATION} {source(snapshot)} Made with ELAAN.{credit}"
     )
     return html.Article(
         [html.Header([html.Span(caption), origin]), *body, html.Footer(_fine_print(footnote))],

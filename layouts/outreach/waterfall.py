@@ -1,4 +1,4 @@
-"""A prediction explained: two sentences, and a waterfall from the average."""
+"""A prediction explained: a waterfall from the average."""
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -10,9 +10,8 @@ from elaan.study import wording
 from elaan.study.study import Study
 
 
-def sentences(explanation: Explanation) -> html.P:
-    outlook, reason = explanation.sentences
-    return html.P([html.Strong(outlook), " ", reason], className="tract-sentences")
+def question(explanation: Explanation) -> str:
+    return f"Why is the prediction {explanation.direction}?"
 
 
 def waterfall(study: Study, explanation: Explanation, by_effect: bool = False) -> html.Table:

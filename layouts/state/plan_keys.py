@@ -3,23 +3,19 @@
 import math
 from collections.abc import Iterable
 from typing import cast
-from urllib.parse import urlencode
 
-from elaan.outreach.plan import RANKINGS, PlanRequest, Ranking, Unit
+from elaan.outreach.plan import PlanRequest, Unit
+from elaan.outreach.ranking import RANKINGS, Ranking
+from elaan.outreach.where import find_where
 from elaan.study.households import counts_households
-from elaan.study.places import EVERYWHERE, places
-from elaan.study.study import Study
 from elaan.text import count
 from layouts.state.id_keys import geoids_of
+from layouts.state.links import url_of
 from layouts.state.view import View
 
 PLAN_KEYS = ("places", "picked", "capacity", "unit", "rank", "added", "struck")
 DEFAULT_CAPACITY = {"tracts": 40, "households": 50_000}
 LARGEST_CAPACITY = 10**9
-
-
-def default_ranking(study: Study) -> Ranking:
-    return "households" if counts_households(study) else "rate"
 
 
 def changes_of(view: View) -> dict[int, float]:
@@ -38,7 +34,7 @@ def changes_of(view: View) -> dict[int, float]:
 def route(view: View, path: str, keys: Iterable[str] = (), **more: object) -> str:
     """The address of a printout or a download of this view."""
     query = {key: view.get(key) for key in ("structure", "size", *keys) if view.get(key)}
-    return f"{view.prefix}{path}?{urlencode({'study': view.study_key, **query, **more}, safe=',')}"
+    return url_of(view, path, {**query, **more})
 
 
 def plan_request(view: View) -> PlanRequest:
@@ -50,7 +46,7 @@ def plan_request(view: View) -> PlanRequest:
         picked=geoids_of(view, "picked", "selection"),
         capacity=view.parsed("capacity", _capacity, DEFAULT_CAPACITY[unit]),
         unit=cast(Unit, unit),
-        ranking=cast(Ranking, view.choice("rank", rankings, default_ranking(view.study))),
+        ranking=cast(Ranking, view.choice("rank", rankings, PlanRequest.ranking)),
         added=geoids_of(view, "added", "additions"),
         struck=geoids_of(view, "struck", "strikes"),
     )
@@ -64,7 +60,7 @@ def _capacity(text: str) -> int:
 
 def _places(view: View) -> tuple[str, ...]:
     asked = dict.fromkeys(filter(None, view.get("places").split(",")))
-    known = tuple(code for code in asked if code == EVERYWHERE or code in places(view.study))
+    known = tuple(code for code in asked if find_where(view.study, code))
     if lost := len(asked) - len(known):
         message = f"Left out {count(lost, 'place')} in the link that this study lacks."
         view.correct("places", message, ",".join(known))

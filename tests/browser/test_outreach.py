@@ -4,13 +4,14 @@ import re
 import shutil
 import subprocess
 
+import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 from elaan.outreach.plan import PlanRequest, make_plan
 from tests.outreach.helpers import largest_counties
-from tests.outreach.test_plan import by_hand
+from tests.outreach.test_plan import by_hand, lowest_expected
 
 TABLET = (820, 1180)
 SEARCH = "#search input"
@@ -30,8 +31,8 @@ def pages_of(pdf):
 
 def test_forty_tracts_in_two_counties_on_a_tablet(visit, demo_study, tmp_path):
     counties = largest_counties(demo_study)
-    frame = by_hand(demo_study, counties)
-    expected = frame.nlargest(40, "left")["GEOID"].tolist()
+    frame = by_hand(demo_study, counties, demo_study.opening())
+    expected = lowest_expected(frame)["GEOID"].tolist()
     first, second = (frame["county"][frame["GEOID"].str[:5] == code].iloc[0] for code in counties)
     visitor = visit(size=TABLET, has_touch=True)
     page = visitor.page
@@ -45,12 +46,15 @@ def test_forty_tracts_in_two_counties_on_a_tablet(visit, demo_study, tmp_path):
     expect(page.locator("#plan-title")).to_contain_text(
         re.compile(f"^40 tracts.*{first.removesuffix(' County')} and ")
     )
-    expect(page.get_by_role("option", name="Everywhere")).to_be_hidden()
+    expect(page.locator("#plan-places button")).to_have_count(2)
+    expect(page.locator(".plan-where .search-popup")).to_be_hidden()
     assert listed(page)[:6] == expected[:6]
 
     page.locator(f'[row-id="{expected[0]}"] [col-id=name]').tap()
     visitor.settle()
     expect(page.locator(".tract-sentences")).to_contain_text("is predicted at about")
+    expect(page.locator("#tract-barriers")).to_contain_text("typically")
+    expect(page.locator("#tract-heading")).to_contain_text("Nearest library")
     shown = page.locator(".waterfall-value").all_inner_texts()
     *steps, total = (float(text.replace("−", "-").rstrip("%")) for text in shown)
     assert sum(steps) == pytest.approx(total)
@@ -63,7 +67,7 @@ def test_forty_tracts_in_two_counties_on_a_tablet(visit, demo_study, tmp_path):
     download.value.save_as(tmp_path / "plan.xlsx")
     sheet = pd.read_excel(tmp_path / "plan.xlsx", engine="openpyxl", dtype={"GEOID": str})
     assert sheet["GEOID"].tolist() == expected
-    assert sheet["Why it is hard to count"].str.len().min() > 10
+    assert sheet["What stands in the way"].str.len().min() > 10
 
     with page.expect_popup() as sheets:
         page.get_by_role("button", name="Fact sheets").tap()
@@ -90,7 +94,7 @@ def test_forty_tracts_in_two_counties_on_a_tablet(visit, demo_study, tmp_path):
 
 def test_a_plan_is_edited_undone_and_shared(visit, demo_study):
     counties = largest_counties(demo_study)
-    order = demo_study.geoids[make_plan(demo_study.at(), PlanRequest(counties)).order].tolist()
+    order = demo_study.geoids[make_plan(demo_study.opening(), PlanRequest(counties)).order].tolist()
     visitor = visit(f"outreach?places={','.join(counties)}", size=(1440, 900))
     page = visitor.page
 
@@ -151,7 +155,7 @@ def test_drawing_and_pasting_choose_the_tracts(visit, demo_study):
 
 
 def test_search_and_what_if_by_keyboard(visit, demo_study):
-    row = int(demo_study.at().predicted.argsort()[100])
+    row = int(demo_study.opening().predicted.argsort()[100])
     geoid = str(demo_study.geoids[row])
     visitor = visit("path")
     page = visitor.page
@@ -171,7 +175,7 @@ def test_search_and_what_if_by_keyboard(visit, demo_study):
     changed = demo_study.X[[row]]
     changed[0, int(column)] = float(value)
     expect(page.locator(".tract-result")).to_contain_text(
-        f"{demo_study.at().model.predict(changed)[0]:.1f}%"
+        f"{demo_study.opening().model.predict(changed)[0]:.1f}%"
     )
     expect(page.locator(".tract-warning")).to_be_visible()
     visitor.open(page.url.removeprefix(visitor.url))
@@ -190,7 +194,8 @@ def test_a_study_with_no_households_or_boundaries_still_gives_a_list(
     page = visitor.page
     page.evaluate("elaan.go({tract: '00000000000'})")
     expect(page.locator(".notice")).to_contain_text("no tract", timeout=30_000)
-    assert listed(page)[0] == small_study.geoids[small_study.at().predicted.argmin()]
+    halfway = np.nanmean([small_study.opening().predicted, small_study.actual], axis=0)
+    assert listed(page)[0] == small_study.geoids[halfway.argmin()]
     expect(page.get_by_text("so the plan has no map")).to_be_visible()
     expect(page.locator("#plan-method")).to_contain_text("no household counts")
     visitor.go(tract=listed(page)[0], size=0)

@@ -6,7 +6,7 @@ import pytest
 
 from elaan.outreach.columns import EMPTY_HOMES, column_facts
 from elaan.outreach.explanation import explain
-from elaan.outreach.profile import similar_and_better
+from elaan.outreach.peers import similar_and_better
 from elaan.outreach.tract import tract_report
 from elaan.outreach.what_if import dials, what_if
 from elaan.study import wording
@@ -54,6 +54,7 @@ def test_the_sentences_are_whole_and_agree_with_the_numbers(demo_study):
     for row in spread_of_rows(demo_study, 150):
         explanation = explain(snapshot, row)
         outlook, reason = explanation.sentences
+        assert all(each.kind.name.lower() in reason.lower() for each in explanation.barriers)
         for sentence in explanation.sentences:
             assert re.fullmatch(r"[A-Z].*[^ ]\.", sentence)
             assert not re.search(r"\bnan\b|_|  |because|cause|fail|refus", sentence)
@@ -64,7 +65,7 @@ def test_the_sentences_are_whole_and_agree_with_the_numbers(demo_study):
             said = int(parts[1].replace("−", "-"))
             assert said == int(parts[4]) + sign * int(parts[2])
             assert said == round(snapshot.predicted[row])
-            assert ("higher" in reason) == (sign > 0) or "No one thing" in reason
+            assert explanation.direction == ("high" if sign > 0 else "low")
         else:
             assert abs(explanation.predicted - explanation.average) < 2
 
@@ -72,10 +73,9 @@ def test_the_sentences_are_whole_and_agree_with_the_numbers(demo_study):
 def test_the_empty_model_says_that_it_tells_no_tracts_apart(demo_study):
     snapshot = demo_study.at(point=0)
     report = tract_report(snapshot, 3)
-    assert "same prediction" in report.explanation.sentences[1]
-    assert report.suggestions == ()
+    assert "same prediction" in report.explanation.sentences[0]
     assert report.profile.columns
-    assert similar_and_better(snapshot, 3) == dials(demo_study, 3, report.explanation) == []
+    assert similar_and_better(snapshot, 3) == dials(snapshot, 3) == []
 
 
 def test_covariates_with_no_theme_stand_for_themselves(small_study):
@@ -120,7 +120,7 @@ def test_what_if_with_another_tracts_figures_gives_that_tracts_prediction(demo_s
 
 def test_what_if_warns_only_when_it_leaves_the_data(demo_study):
     snapshot = demo_study.at()
-    dial = dials(demo_study, 10, explain(snapshot, 10))[0]
+    dial = dials(snapshot, 10)[0]
     assert dial.low <= dial.value <= dial.high
     unchanged = what_if(snapshot, 10, {dial.column: dial.value})
     assert (unchanged.change, unchanged.warnings) == (0, ())

@@ -5,29 +5,78 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from elaan.data.tract_table import Column
-from elaan.outreach.columns import EMPTY_HOMES
-from elaan.outreach.drivers import main_drivers, why
+from elaan.outreach import plan_words
+from elaan.outreach.barriers import NO_BARRIER, why
 from elaan.outreach.id_lists import pack, read_pasted, unpack
-from elaan.outreach.plan import RANKINGS, PlanRequest, make_plan
+from elaan.outreach.listing import list_plan
+from elaan.outreach.plan import PlanRequest, make_plan
+from elaan.outreach.ranking import RANKINGS
 from elaan.outreach.segments import MOST_NAMED, find_reasons
+from elaan.outreach.whereabouts import short_places
+from elaan.study.districts import district_shares
 from elaan.study.households import formula
-from tests.outreach.helpers import largest_counties, with_columns, with_tracts
+from tests.outreach.helpers import largest_counties, with_tracts
 
 
-def by_hand(study, counties):
-    """The counties' inhabited tracts, with the stated formula worked in pandas."""
-    frame = study.tracts.assign(predicted=study.at().predicted).query("households > 0")
-    frame = frame[frame["GEOID"].str[:5].isin(counties)]
-    responses = frame["predicted"] / 100 * frame[["households", "addresses"]].max(axis=1)
-    return frame.assign(left=(frame["households"] - responses).clip(lower=0))
+def by_hand(study, counties, snapshot=None):
+    """The counties' inhabited tracts, with the stated formulas worked in pandas."""
+    frame = study.tracts.assign(predicted=(snapshot or study.at()).predicted)
+    frame = frame[frame["GEOID"].str[:5].isin(counties)].query("households > 0")
+    homes, doors = frame["households"], frame[["households", "addresses"]].max(axis=1)
+    say = 0.5 * homes / (homes + 50)
+    expected = (say * frame["actual"] + (1 - say) * frame["predicted"]).fillna(frame["predicted"])
+    return frame.assign(
+        left=(homes - frame["predicted"] / 100 * doors).clip(lower=0),
+        expected=(expected * doors / homes).clip(upper=100),
+    )
+
+
+def lowest_expected(frame, n=40):
+    return frame.query("households >= 100 and households > addresses / 2").nsmallest(n, "expected")
+
+
+def test_the_default_plan_has_the_lowest_expected_response(demo_study):
+    counties = largest_counties(demo_study)
+    frame = by_hand(demo_study, counties)
+    top, plan = lowest_expected(frame), make_plan(demo_study.at(), PlanRequest(counties))
+    assert plan.rows.tolist() == top.index.tolist()
+    own, every = (100 - np.average(f["expected"], weights=f["households"]) for f in (top, frame))
+    assert f"where {own:.0f}% of households" in plan_words.headline(plan)
+    assert plan_words.lead(plan).endswith(f"it is {every:.0f}%.")
+    assert plan.reach.at_random == pytest.approx(top.households.sum() / frame.households.sum())
+    assert list_plan(plan).figures[0].values == pytest.approx(top["expected"], rel=1e-5)
+
+
+def test_the_plans_of_all_districts_add_up_to_the_study(demo_study):
+    shares, homes = district_shares(demo_study), demo_study.tracts["households"].fillna(0)
+    plans = [
+        make_plan(demo_study.at(), PlanRequest((f"d{n}",), capacity=10_000))
+        for n in range(shares.shape[1])
+    ]
+    assert [plan.doors.sum() for plan in plans] == pytest.approx(
+        homes.to_numpy() @ shares, rel=1e-5
+    )
+    cut = next(plan for plan in plans if (plan.inside < 0.9).any())
+    assert any(line.remark.endswith("% inside") for line in list_plan(cut).lines)
+    assert any("border cuts" in note for note in plan_words.method(cut))
+    assert all(" mi to " in line.site for line in list_plan(cut).lines)
+    assert "most households to reach close by" in plan_words.site_advice(cut).title
+
+
+def test_a_town_is_no_boundary_and_a_plan_over_two_states_names_them(demo_study):
+    plan = make_plan(demo_study.at(), PlanRequest(("t1",), capacity=5))
+    assert plan.where == "the Port Averill area"
+    assert any("only as a point" in note for note in plan_words.method(plan))
+    ends, states = np.array([0, -1]), demo_study.tracts["state"]
+    assert [name.split(", ")[-1] for name in short_places(demo_study, ends)] == [*states.iloc[ends]]
+    assert ", " not in short_places(demo_study, ends[:1])[0]
 
 
 def test_forty_tracts_in_two_counties_are_the_forty_with_most_to_reach(demo_study):
     counties = largest_counties(demo_study)
     frame = by_hand(demo_study, counties)
     expected = frame.nlargest(40, "left")
-    plan = make_plan(demo_study.at(), PlanRequest(places=counties))
+    plan = make_plan(demo_study.at(), PlanRequest(places=counties, ranking="households"))
     assert plan.rows.tolist() == expected.index.tolist()
     assert plan.reach.households == pytest.approx(expected["left"].sum())
     assert plan.reach.share == pytest.approx(expected["left"].sum() / frame["left"].sum())
@@ -39,9 +88,9 @@ def test_forty_tracts_in_two_counties_are_the_forty_with_most_to_reach(demo_stud
 def test_with_no_empty_homes_the_rankings_are_the_plain_ones(demo_study):
     study = with_tracts(demo_study, addresses=demo_study.tracts["households"])
     counties = largest_counties(study)
-    frame = by_hand(study, counties).query("households >= 50")
+    frame = by_hand(study, counties).query("households >= 100")
     expected = {
-        "rate": frame["predicted"].nsmallest(15),
+        "rate": frame["expected"].nsmallest(15),
         "shortfall": (frame["predicted"] - frame["actual"]).nlargest(15),
     }
     for ranking, top in expected.items():
@@ -65,10 +114,12 @@ def test_a_resort_that_the_model_underrates_is_ranked_by_its_actual_rate(demo_st
     row, tracts = 0, demo_study.tracts.copy()
     tracts.loc[row, ["households", "addresses", "actual"]] = 30_000, 100_000, 30.0
     study = replace(demo_study, table=replace(demo_study.table, tracts=tracts))
-    snapshot = study.at()
-    snapshot.predicted[row] = 20.0
+    fit = study.fits["interactions"]
+    predictions = fit.predictions.copy()
+    predictions[:, row] = 20.0
+    snapshot = replace(study, fits={"interactions": replace(fit, predictions=predictions)}).at()
     assert snapshot.nonresponding_households().argmax() == row
-    assert row not in make_plan(snapshot, PlanRequest(("all",))).rows
+    assert row not in make_plan(snapshot, PlanRequest(("all",), ranking="households")).rows
 
 
 @given(
@@ -98,12 +149,14 @@ def test_a_plan_keeps_its_promises(demo_study, capacity, unit, ranking, added, s
         assert cost[plan.order[: plan.size + 1]].sum() > capacity
     effort, share = plan.reach_curve
     assert (np.diff(share) >= 0).all() and share[-1] == pytest.approx(1)
+    cost = homes if plan.effort_unit == "households" else cost
     assert effort[plan.size] == cost[plan.rows].sum()
 
 
 def test_a_study_with_no_households_ranks_by_rate_and_says_so(small_study):
     plan = make_plan(small_study.at(), PlanRequest(("all",), capacity=5000, unit="households"))
-    assert plan.rows.tolist() == np.argsort(small_study.at().predicted, kind="stable")[:40].tolist()
+    halfway = np.nanmean([small_study.at().predicted, small_study.actual], axis=0)
+    assert plan.rows.tolist() == np.argsort(halfway, kind="stable")[:40].tolist()
     assert plan.reach is None
     assert "cannot count households" in plan.notices[0]
     assert "no household counts" in formula(small_study)
@@ -121,53 +174,16 @@ def test_a_picked_tract_with_no_households_is_left_out_with_a_notice(demo_study)
     assert (sorted(plan.rows), plan.notices) == ([0, 2], ("Left out 1 tract with no households.",))
 
 
-@pytest.mark.parametrize("size", [0, 1, 40, 600])
+@pytest.mark.parametrize("size", [0, 1, 40, 1200])
 def test_segments_share_out_the_plan_and_are_true_of_every_member(demo_study, size):
     plan = make_plan(demo_study.at(), PlanRequest(("all",), capacity=size))
-    reasons = find_reasons(plan.snapshot, plan.rows)
+    reasons = find_reasons(demo_study, plan.rows)
     assert sorted(row for s in reasons.segments for row in s.rows) == sorted(plan.rows)
-    assert (
-        len({frozenset(s.topics) for s in reasons.segments})
-        == len(reasons.segments)
-        <= MOST_NAMED + 1
-    )
+    assert len({s.name for s in reasons.segments}) == len(reasons.segments) <= MOST_NAMED + 2
     for own, position in zip(reasons.barriers, reasons.segment_of, strict=True):
-        topics = reasons.segments[position].topics
-        assert {driver.topic for driver in own[: len(topics)]} == set(topics)
-        assert all(driver.points < 0 and driver.theme != EMPTY_HOMES for driver in own)
-
-
-@pytest.mark.parametrize(
-    ("name", "label", "side", "title"),
-    [
-        ("pct_ENG_VW_ACS_13_17", "Limited English", 1, "Language support"),
-        ("pct_no_internet", "Households with no internet access", 1, "Ways to respond offline"),
-        ("pct_broadband", "Households with broadband", -1, "Ways to respond offline"),
-        ("pct_broadband", "Households with broadband", 1, None),
-        ("pct_Renter_Occp_HU_ACS_13_17", "Renters", 1, "Reach renters"),
-        ("pct_white_nh", "White, not Hispanic", 1, None),
-        ("gini", "Income inequality", -1, None),
-    ],
-)
-def test_a_suggestion_fits_the_driver_and_its_direction(demo_study, name, label, side, title):
-    first = demo_study.table.columns[0]
-    study = with_columns(demo_study, lambda c: Column(name, label, "T") if c is first else c)
-    parts = np.zeros((1, study.X.shape[1]))
-    parts[0, 0] = -5
-    rows = np.array([np.nanargmax(side * study.X[:, 0])])
-    suggestion = main_drivers(study, rows, parts)[0][0].suggestion
-    assert (suggestion and suggestion.title) == title
-
-
-def test_the_share_of_a_race_is_never_given_as_a_reason(demo_study):
-    relabelled = Column("pct_black", "Black residents (%)", "Race and origin", "%")
-    study = with_columns(demo_study, lambda c: relabelled if "Renter" in c.name else c)
-    plan = make_plan(study.at(), PlanRequest(("all",), capacity=200))
-    found = plan.reasons.barriers
-    assert any(driver.about == relabelled for own in found for driver in own)
-    texts = [why(plan.why_listed(position)) for position in range(plan.size)]
-    texts += [segment.description for segment in plan.reasons.segments]
-    assert not any(word in text for text in texts for word in ("Hispanic", "Black", "White"))
+        segment = reasons.segments[position]
+        assert {barrier.kind for barrier in own[: len(segment.kinds)]} == set(segment.kinds)
+        assert (segment.name == NO_BARRIER) == (not own)
 
 
 def test_no_colorado_resort_leads_a_plan(shared_data):
@@ -182,7 +198,7 @@ def test_no_colorado_resort_leads_a_plan(shared_data):
     for ranking in RANKINGS:
         plan = make_plan(study.at(), PlanRequest(("08",), capacity=10, ranking=ranking))
         assert vacant[plan.rows].max() < 55
-        assert not any("vacant" in why(plan.why_listed(position)) for position in range(10))
+        assert not any("vacant" in why(own) for own in plan.reasons.barriers)
 
 
 @given(st.sets(st.from_regex(r"[0-9]{11,12}", fullmatch=True), max_size=40))

@@ -61,10 +61,10 @@ def test_a_plans_map_numbers_every_tract_without_overlap(demo_study):
 
 
 def test_the_reach_curve_passes_through_the_plan(demo_study):
-    plan = make_plan(demo_study.at(), PlanRequest(("all",)))
+    plan = make_plan(demo_study.at(), PlanRequest(("all",), ranking="households"))
     left = np.sort(np.nan_to_num(demo_study.at().nonresponding_households()))[::-1]
     chart = reach_chart(plan)
     curve = chart.to_plotly().data[1]
     assert curve.y[curve.x.index(40)] == pytest.approx(100 * left[:40].sum() / left.sum(), abs=0.01)
     assert (curve.y[0], curve.y[-1]) == (0, 100)
-    assert "times as many as picking at random" in chart.title
+    assert "times as many as the same number at random" in chart.title

@@ -1,9 +1,9 @@
 """Meanings in words: as a labels file spells them, and as a report describes them."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import get_args
 
-from elaan.data.columns.catalogue.rules import KINDS
+from elaan.data.columns.catalogue.rules import KINDS, Kind
 from elaan.data.columns.names import words
 from elaan.data.meaning import Meaning, Role
 from elaan.data.tract_table import Column
@@ -51,14 +51,19 @@ def describe(meaning: Meaning) -> str:
     return f"Barrier when {meaning.side}: {mid_sentence(KINDS[meaning.kind].name)}"
 
 
-def missing_barriers_note(columns: Iterable[Column]) -> str | None:
+def unseen_kinds(columns: Sequence[Column]) -> list[Kind]:
+    """The commonest barriers that no column shows."""
+    present = {column.meaning.kind for column in columns}
+    return [KINDS[key] for key in _MAIN_KINDS if key not in present]
+
+
+def missing_barriers_note(columns: Sequence[Column]) -> str | None:
     """Which columns to add, if the table cannot show one of the commonest barriers."""
-    present = {column.meaning.kind for column in columns if column.meaning.role == "barrier"}
-    absent = [KINDS[key] for key in _MAIN_KINDS if key not in present]
+    absent = unseen_kinds(columns)
     if not absent:
         return None
     shares = listing([kind.column for kind in absent])
-    if not present:
+    if not any(column.meaning.role == "barrier" for column in columns):
         return (
             f"No column shows a barrier, so plans give no reasons. Add the percentages of "
             f"{shares}, or mark a column as a barrier on the Data page or in the labels file."

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from elaan.data.meaning import Meaning, Role
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Kind:
     """A kind of barrier, a `column` that would show it, and the outreach that may fit it."""
 

@@ -1,0 +1,78 @@
+"""`elaan plan`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from elaan.cli.options import Structure, StudyFile, chosen_size
+from elaan.cli.terminal import say
+from elaan.errors import ElaanError
+from elaan.files import check_destination
+
+
+class RankingKey(StrEnum):
+    rate = "rate"
+    households = "households"
+    shortfall = "shortfall"
+
+
+def plan(
+    study: StudyFile,
+    place: Annotated[
+        list[str],
+        Option(metavar="CODE...", help="States, counties, towns or districts, by code or name."),
+    ],
+    out: Annotated[Path, Option(metavar="FILE", help="Ends in .csv, .xlsx, .geojson or .gpkg.")],
+    more_places: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
+    tracts: Annotated[
+        int | None, Option(metavar="N", min=1, help="How many tracts; 40 by default.")
+    ] = None,
+    households: Annotated[
+        int | None, Option(metavar="N", min=1, help="How many households, in place of --tracts.")
+    ] = None,
+    ranking: Annotated[
+        RankingKey,
+        Option(help="Lowest expected rate, most households, or furthest below prediction."),
+    ] = RankingKey.rate,
+    structure: Annotated[Structure | None, Option(help="By default, the dashboard's.")] = None,
+    size: Annotated[
+        str | None, Option(metavar="readable|best|N", help="By default, the dashboard's model.")
+    ] = None,
+) -> None:
+    """Write the Outreach page's plan: the tracts to visit first, and why."""
+    if tracts and households:
+        raise ElaanError("A plan has one capacity. Give --tracts or --households, not both.")
+    check_destination(out, inputs=[study])
+    from elaan.export import check_export, export_plan
+    from elaan.outreach.place_codes import place_code
+    from elaan.outreach.plan import PlanRequest, make_plan
+    from elaan.outreach.plan_words import blind_spots, headline, lead
+    from elaan.study.households import counts_households, formula
+    from elaan.study.storage import load_study
+
+    check_export(out)
+    opened = load_study(study)
+    if (households or ranking == "households") and not counts_households(opened):
+        raise ElaanError(f"Cannot plan by households in {study.name}. {formula(opened)}")
+    chosen = structure.value if structure else opened.opening_structure
+    snapshot = opened.sized(chosen, opened.opens_on if size is None else chosen_size(size))
+    codes = dict.fromkeys(place_code(opened, text) for text in [*place, *(more_places or ())])
+    request = PlanRequest(
+        places=tuple(codes),
+        capacity=households or tracts or PlanRequest.capacity,
+        unit="households" if households else "tracts",
+        ranking=ranking.value,
+    )
+    made = make_plan(snapshot, request)
+    if not made.size:
+        area = opened.table.area
+        cause = f"the first {area} has more than that. Raise --households"
+        cause = cause if len(made.order) else f"no {area} there has households. Add a --place"
+        raise ElaanError(f"The plan for {made.where} is empty: {cause}.")
+    export_plan(made, out)
+    print(f"{headline(made)}. {lead(made)}")
+    for notice in filter(None, [*made.notices, blind_spots(made)]):
+        say(notice)
+    say(f"Wrote {out}.")

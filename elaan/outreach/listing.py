@@ -1,0 +1,114 @@
+"""A plan's list, as the page and the printed summary show it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from elaan.outreach.barriers import Barrier
+from elaan.outreach.expected import expected_lived_in, expected_note
+from elaan.outreach.plan import Plan
+from elaan.outreach.plan_words import percent
+from elaan.outreach.ranking import is_resort, shortfall
+from elaan.outreach.whereabouts import short_places, site_distances
+from elaan.study.households import allows_for_empty_homes, counts_households, households
+from elaan.study.wording import tract_name
+from elaan.text import quantity
+
+MOST_LISTED = 1000
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A column of numbers, with each one in words."""
+
+    key: str
+    heading: str
+    meaning: str
+    values: list[float | None]
+    texts: list[str]
+
+
+@dataclass(frozen=True)
+class Line:
+    """`remark` says that it was added by hand, lies partly outside, or is mostly empty homes."""
+
+    rank: int
+    geoid: str
+    name: str
+    place: str
+    county: str
+    site: str
+    remark: str
+    segment: int
+    barriers: tuple[Barrier, ...]
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The first of `figures` is the one that the plan is ranked by."""
+
+    lines: list[Line]
+    figures: list[Figure]
+
+
+def list_plan(plan: Plan, segment: int | None = None) -> Listing:
+    """The first MOST_LISTED tracts of the plan, or of one of its segments."""
+    study, reasons = plan.snapshot.study, plan.reasons
+    wanted = np.full(plan.size, True) if segment is None else reasons.segment_of == segment
+    positions = np.flatnonzero(wanted)[:MOST_LISTED]
+    rows, added = plan.rows[positions], set(plan.request.added)
+    places, resorts = short_places(study, plan.rows), is_resort(study)[plan.rows]
+    lines = [
+        Line(
+            rank=at + 1,
+            geoid=geoid,
+            name=tract_name(geoid),
+            place=places[at],
+            county=county,
+            site=site,
+            remark="added" if geoid in added else _remark(plan.inside[at], resorts[at]),
+            segment=int(reasons.segment_of[at]),
+            barriers=reasons.barriers[at],
+        )
+        for at, geoid, county, site in zip(
+            positions.tolist(),
+            study.geoids[rows].tolist(),
+            study.tracts["county"].iloc[rows],
+            site_distances(study, rows),
+            strict=True,
+        )
+    ]
+    return Listing(lines, _figures(plan, positions))
+
+
+def _remark(inside: float, is_resort: bool) -> str:
+    return f"{percent(inside)} inside" if inside < 0.995 else "mostly empty" * bool(is_resort)
+
+
+def _figures(plan: Plan, positions: np.ndarray) -> list[Figure]:
+    snapshot, study, rows = plan.snapshot, plan.snapshot.study, plan.rows[positions]
+    target, ranking = study.table.target, plan.request.ranking
+
+    def figure(key: str, heading: str, meaning: str, values: np.ndarray, unit: str = "") -> Figure:
+        known = [float(f"{value:.6g}") if np.isfinite(value) else None for value in values]
+        texts = ["–" if value is None else quantity(value, unit) for value in known]
+        return Figure(key, heading, meaning, known, texts)
+
+    if ranking == "rate":
+        expected = expected_lived_in(snapshot)[rows]
+        shown = [figure("lived", "Expected response", expected_note(study), expected, target.unit)]
+    elif ranking == "households":
+        missed = plan.missed[positions].round()
+        shown = [figure("reach", "To reach", "Households predicted not to respond", missed)]
+    else:
+        gaps = shortfall(snapshot)[rows].round(1)
+        shown = [figure("shortfall", "Points short", "How far below the prediction", gaps)]
+    if counts_households(study):
+        doors = (households(study)[rows] * plan.inside[positions]).round()
+        shown.append(figure("households", "Homes", "Homes that are lived in", doors))
+    rate = target.label + ". Empty homes count against it." * allows_for_empty_homes(study)
+    return [
+        *shown,
+        figure("actual", "Actual", rate, study.actual[rows], target.unit),
+        figure("predicted", "Predicted", rate, snapshot.predicted[rows], target.unit),
+    ]

@@ -1,0 +1,100 @@
+"""A plan in sentences, as the page, the printouts and the spreadsheet give it."""
+
+from dataclasses import dataclass
+
+from elaan.data.columns.catalogue.choices import unseen_kinds
+from elaan.outreach.barriers import METHOD
+from elaan.outreach.plan import Plan
+from elaan.outreach.ranking import ranking_note
+from elaan.study.households import allows_for_empty_homes, counts_households, formula
+from elaan.study.sites import busiest_sites
+from elaan.text import count, listing, mid_sentence, quantity, roughly
+
+
+@dataclass(frozen=True)
+class SiteAdvice:
+    """A finding, and for each of the best sites its name and what lies close by."""
+
+    title: str
+    sites: list[tuple[str, str]]
+
+
+def percent(share: float) -> str:
+    return quantity(100 * share, "%")
+
+
+def headline(plan: Plan) -> str:
+    chosen, reach = count(plan.size, plan.snapshot.study.table.area), plan.reach
+    doors = plan.doors[: plan.size].sum()
+    if reach is None or not doors or plan.request.ranking == "shortfall":
+        return f"{chosen} to visit first in {plan.where}"
+    if plan.request.ranking == "rate":
+        share = percent(reach.households / doors)
+        return f"{chosen} in {plan.where} where {share} of households may not respond"
+    verb = "holds" if plan.size == 1 else "hold"
+    return f"{chosen} {verb} {percent(reach.share)} of the households to reach in {plan.where}"
+
+
+def lead(plan: Plan) -> str:
+    """The line under the headline."""
+    weighed, reach = count(len(plan.order), plan.snapshot.study.table.area), plan.reach
+    if reach is None:
+        return f"Chosen from {weighed}."
+    is_predicted = plan.request.ranking == "households"
+    doors = plan.doors[: plan.size].sum()
+    held = f"{roughly(reach.households)} of the plan's {roughly(doors)} households"
+    if plan.request.ranking == "rate":
+        held = f"About {held} are expected not to."
+    else:
+        held = f"About {held} are {'predicted' if is_predicted else 'expected'} not to respond."
+    if plan.size == len(plan.order):
+        return f"{held} Every {plan.snapshot.study.table.area} there is listed."
+    if is_predicted:
+        return f"{held} Chosen from {weighed}; at random, {percent(reach.at_random)}."
+    return f"{held} Across all {weighed} it is {percent(plan.missed.sum() / plan.doors.sum())}."
+
+
+def blind_spots(plan: Plan) -> str:
+    """The common barriers that the study has no column for, so that silence is not read as no."""
+    columns = plan.snapshot.study.table.columns
+    unseen = unseen_kinds(columns)
+    shares = listing([kind.column for kind in unseen])
+    if not any(column.meaning.role == "barrier" for column in columns):
+        return f"This study has no figures on barriers. To get reasons, add the shares of {shares}."
+    names = " or ".join(mid_sentence(kind.name) for kind in unseen)
+    return f"This study has no figures on {names}, so ask locally about that." * bool(unseen)
+
+
+def method(plan: Plan) -> list[str]:
+    study, area = plan.snapshot.study, plan.snapshot.study.table.area
+    notes = [ranking_note(study, plan.request.ranking), METHOD.format(area=area)]
+    cannot_allow = study.table.rate_kind == "response" and not allows_for_empty_homes(study)
+    if plan.request.ranking == "households" or not counts_households(study) or cannot_allow:
+        notes.append(formula(study))
+    if any(where.kind == "town" for where in plan.wheres):
+        notes.append(
+            f"A town or a ZIP code is known only as a point, so these are the {area}s around it, "
+            "which may stray over its line. For an exact line, add its outline on the Areas page."
+        )
+    if (plan.inside < 1).any():
+        notes.append(
+            f"A {area} that a border cuts counts for the share of its area that is inside."
+        )
+    return notes
+
+
+def site_advice(plan: Plan) -> SiteAdvice | None:
+    study, sites = plan.snapshot.study, plan.snapshot.study.overlays.sites
+    if sites is None or not plan.size:
+        return None
+    area, counted = study.table.area, plan.reach is not None
+    weights = (plan.missed if counted else plan.inside)[: plan.size]
+    found = busiest_sites(study, plan.rows, weights)
+    if not found:
+        return SiteAdvice(f"No {sites.singular} is close to the plan's {area}s", [])
+    lines = [
+        (site.name, f"{roughly(site.weight)} in " * counted + count(site.n_rows, area))
+        for site in found
+    ]
+    most = "households to reach" if counted else f"of the plan's {area}s"
+    return SiteAdvice(f"{found[0].name} has the most {most} close by", lines)

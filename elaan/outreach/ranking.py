@@ -1,0 +1,84 @@
+"""Which tracts come first."""
+
+from typing import Literal
+
+import numpy as np
+
+from elaan.outreach.barriers import has_barrier
+from elaan.outreach.expected import expected_lived_in, expected_note
+from elaan.study.households import (
+    allows_for_empty_homes,
+    counts_households,
+    households,
+    is_mostly_empty,
+    left_to_reach,
+    occupied_share,
+)
+from elaan.study.snapshot import Snapshot
+from elaan.study.study import Study
+
+Ranking = Literal["rate", "households", "shortfall"]
+
+RANKINGS: dict[Ranking, str] = {
+    "rate": "Lowest expected response",
+    "households": "Most households to reach",
+    "shortfall": "Furthest below prediction",
+}
+# Fewer doors than this are not worth one of a plan's first places.
+_FEW_DOORS = 100
+
+
+def in_order(
+    snapshot: Snapshot, ranking: Ranking, pool: np.ndarray, shares: np.ndarray
+) -> np.ndarray:
+    """The rows of `pool`, most in need first. NaN sorts last, and ties go by ID."""
+    study = snapshot.study
+    if ranking == "households":
+        # Among many empty homes, a prediction a few points too low is hundreds of households.
+        left, measured = left_to_reach(snapshot), snapshot.nonresponding_households(study.actual)
+        if measured is not None:
+            left = np.where(is_mostly_empty(study), np.fmin(left, measured), left)
+        return pool[np.argsort(-(left * shares)[pool], kind="stable")]
+    key = expected_lived_in(snapshot) if ranking == "rate" else -shortfall(snapshot)
+    goes_last = is_resort(study) | (households(study) * shares < _FEW_DOORS)
+    return pool[np.lexsort((key[pool], goes_last[pool], np.isnan(key[pool])))]
+
+
+def is_resort(study: Study) -> np.ndarray:
+    """Mostly empty homes are holiday homes, unless those who live there are poor or offline."""
+    return is_mostly_empty(study) & ~has_barrier(study, "internet", "hardship")
+
+
+def shortfall(snapshot: Snapshot) -> np.ndarray:
+    """Points by which the actual rate fell below the prediction, less the empty homes' part.
+
+    No more can be missing than the households that did not respond, and only the lived-in share
+    of what remains is theirs.
+    """
+    study = snapshot.study
+    if not allows_for_empty_homes(study):
+        return -snapshot.difference
+    share = occupied_share(study)
+    ceiling = 100 * share
+    return (np.minimum(snapshot.predicted, ceiling) - np.minimum(study.actual, ceiling)) * share
+
+
+def ranking_note(study: Study, ranking: Ranking) -> str:
+    """What a ranking puts first, in a sentence or two."""
+    area, adjusted = study.table.area, allows_for_empty_homes(study)
+    if ranking == "households":
+        check = " Where most homes are empty, the actual rate is used if it leaves fewer."
+        first = f"First come the {area}s where the most households are predicted not to respond."
+        return first + check * adjusted
+    if ranking == "rate":
+        note = f"First come the {area}s with the lowest expected response. {expected_note(study)}"
+    else:
+        lived_in = ", counting only the share of homes that are lived in" * adjusted
+        note = (
+            f"First come the {area}s whose actual rate fell furthest below the prediction"
+            f"{lived_in}. No table explains a shortfall, so ask locally."
+        )
+    if counts_households(study):
+        resorts = ", and those that are mostly empty homes with no sign of need," * adjusted
+        note += f" {area.capitalize()}s with fewer than {_FEW_DOORS} households{resorts} go last."
+    return note
