@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 from plotly.io.json import to_json_plotly
 
-from app import create_app
 from benchmarks.harness import national_study_path, peak_memory_gb, record
 from callbacks.outreach import show_map, show_plan
 from callbacks.plans import plan_of
@@ -22,10 +21,6 @@ from elaan.plots.reach import reach_chart
 from elaan.workspace.library import Library
 from layouts.state.view import View
 
-QUERIES = (
-    *("d", "do", "dona ana", "denver co", "washington", "los angles", "saint louis", "texas"),
-    *("17.09", "tract 17.09 larimer", "9501", "0803100", "08031001600", "39.74, -104.99", "zzzz"),
-)
 LARGEST_STATES = ("06", "48", "36", "12", "42", "17", "39", "26", "08")
 
 
@@ -46,15 +41,6 @@ def timed(work, cases) -> dict:
     }
 
 
-def time_search() -> dict:
-    client = create_app(national_study_path()).server.test_client()
-
-    def ask(query: str) -> None:
-        assert client.get("/search", query_string={"q": query}).status_code == 200
-
-    return timed(ask, QUERIES * 4)
-
-
 def time_excel(snapshot) -> dict:
     marks, cpu = [time.perf_counter()], time.process_time()
     with tempfile.TemporaryDirectory() as folder:
@@ -70,7 +56,7 @@ def time_excel(snapshot) -> dict:
 
 
 def main() -> None:
-    results = {"search": time_search()}
+    results = {}
     library = Library(opened=national_study_path(), read_only=True)
     study = library.get(library.default_key())
 

@@ -7,6 +7,7 @@ from dash.exceptions import PreventUpdate
 
 from callbacks.plans import plan_of
 from callbacks.server.dashboard import Dashboard
+from elaan.analysis.cautions import cautions
 from elaan.outreach.peers import similar_and_better
 from elaan.outreach.tract import tract_report
 from elaan.outreach.what_if import dials, what_if
@@ -62,7 +63,7 @@ def show_tract(view: View) -> tuple[Any, ...]:
     if row is None:
         # An answer, unlike a prevented update, carries the notice about an unknown ID.
         return (no_update,) * 8
-    report = tract_report(view.snapshot, row)
+    report = tract_report(view.snapshot, row, cautions(view.snapshot, row))
     by_effect = view.choice("why", ["theme", "effect"], "theme") == "effect"
     return (
         panel.heading(report),

@@ -7,10 +7,12 @@ from flask import Response, request
 
 from callbacks.plans import filled_plan
 from callbacks.server.dashboard import Dashboard
+from elaan.analysis.cautions import cautions
 from elaan.errors import ElaanError
 from elaan.outreach.listing import list_plan
-from elaan.outreach.tract import tract_report
+from elaan.outreach.tract import TractReport, tract_report
 from elaan.study import wording
+from elaan.study.snapshot import Snapshot
 from layouts.components import empty_state
 from layouts.outreach import printouts
 from layouts.state.plan_keys import PLAN_KEYS, route
@@ -44,7 +46,7 @@ def _tract(view: View) -> tuple[str, list[Any], list[html.A]]:
         raise ElaanError(f"This study has no {view.study.table.area} with the ID in that link.")
     name = wording.tract_name(view.get("tract"))
     title = f"{name}, {wording.county_and_state(view.study, view.tract)}"
-    return title, [printouts.fact_sheet(tract_report(view.snapshot, view.tract))], []
+    return title, [printouts.fact_sheet(_report(view.snapshot, view.tract))], []
 
 
 def _sheets(view: View) -> tuple[str, list[Any], list[html.A]]:
@@ -53,7 +55,7 @@ def _sheets(view: View) -> tuple[str, list[Any], list[html.A]]:
     last = min(first + SHEETS_AT_ONCE - 1, plan.size)
     sheets = [
         printouts.fact_sheet(
-            tract_report(plan.snapshot, plan.rows[rank - 1]),
+            _report(plan.snapshot, plan.rows[rank - 1]),
             f"Number {rank:,} of {plan.size:,} in the plan",
         )
         for rank in range(first, last + 1)
@@ -77,3 +79,7 @@ def _sheets(view: View) -> tuple[str, list[Any], list[html.A]]:
 def _summary(view: View) -> tuple[str, list[Any], list[html.A]]:
     plan = filled_plan(view)
     return f"Outreach plan for {plan.where}", [printouts.plan_summary(plan, list_plan(plan))], []
+
+
+def _report(snapshot: Snapshot, row: int) -> TractReport:
+    return tract_report(snapshot, row, cautions(snapshot, row))

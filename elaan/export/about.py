@@ -10,6 +10,7 @@ from elaan.study.parts import STRUCTURE_LABELS
 from elaan.study.sites import CLOSE_BY
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
+from elaan.study.unseen_states import unseen_warning
 from elaan.text import count, listing
 
 FICTIONAL_NOTICE = "Fictional demo data: these places and figures are invented."
@@ -41,7 +42,8 @@ def definitions(study: Study) -> dict[str, str]:
             "households, and at most 100."
         ),
         "households_to_reach": f"Households predicted not to respond. {formula(study)}",
-        "place_points": "The part of the prediction that comes from the state and county.",
+        "place_points": "The part of the prediction that comes from place, not from figures.",
+        "caution": "A warning where the study has no actual rates from the state.",
         "note": FICTIONAL_NOTICE,
         "rank": "The position in the plan; 1 is first.",
         "shortfall": (
@@ -75,6 +77,7 @@ def definitions(study: Study) -> dict[str, str]:
 
 def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
     study, made = snapshot.study, snapshot.study.provenance
+    unseen = unseen_warning(study, study.geoids) or ""
     size = count(snapshot.path_point.n_effects, "effect")
     return [
         *[("Note", FICTIONAL_NOTICE)] * study.fictional,
@@ -85,8 +88,9 @@ def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
         ("Fitted", f"{str(made.get('created', ''))[:10]} with ELAAN {made.get('version', '')}"),
         ("Model", f"{STRUCTURE_LABELS[snapshot.structure]}, {size}"),
         ("Seed", str(made.get("seed", ""))),
-        ("Adjusted for state and county", "No" if snapshot.place_offset is None else "Yes"),
+        ("Adjusted for place", f"For {snapshot.adjusted_for}" if snapshot.adjusted_for else "No"),
         ("Households to reach", formula(study)),
+        *[("Warning", unseen)] * bool(unseen),
         ("Caution", ASSOCIATION),
         *[("Credit", CREDIT)] * names_real_towns(study),
     ]

@@ -22,6 +22,7 @@ from elaan.study.households import (
 )
 from elaan.study.nearby import near
 from elaan.study.snapshot import Snapshot
+from elaan.study.unseen_states import unseen_cautions
 
 FICTIONAL = "Fictional demo data"
 N_DRIVERS = 3
@@ -60,6 +61,8 @@ def _later_columns(snapshot: Snapshot, rows: np.ndarray) -> dict[str, Any]:
     if sites := nearest_site_names(study, rows):
         columns["nearest_site"] = pd.Series(sites[0], dtype="str").replace("", None)
         columns["miles_to_site"] = sites[1].round(2)
+    if (cautions := unseen_cautions(study, study.geoids[rows])) is not None:
+        columns["caution"] = cautions
     return columns
 
 

@@ -51,14 +51,16 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
     by_theme = np.array([parts[0, theme_of == theme].sum() for theme in themes])
     by_effect = model.contributions(study.X[rows])[0]
     offsets = snapshot.place_offset
-    offset = None if offsets is None else float(offsets[row])
+    place = None
+    if offsets is not None:
+        place = Bar(f"Its {snapshot.adjusted_for}", float(offsets[row]), kind="place")
     found = barriers(study, rows)[0]
     return Explanation(
         average=model.intercept,
         predicted=float(snapshot.predicted[row]),
-        by_theme=_waterfall(by_theme, lambda i: (themes[i], ""), n_bars, offset),
+        by_theme=_waterfall(by_theme, lambda i: (themes[i], ""), n_bars, place),
         by_effect=_waterfall(
-            by_effect, lambda i: _name_effect(study, row, model.effects[i]), n_bars + 2, offset
+            by_effect, lambda i: _name_effect(study, row, model.effects[i]), n_bars + 2, place
         ),
         direction=_direction(snapshot, row),
         barriers=found,
@@ -75,7 +77,7 @@ def _name_effect(study: Study, row: int, effect: tuple[int, ...]) -> tuple[str, 
 
 
 def _waterfall(
-    points: np.ndarray, name: Callable[[int], tuple[str, str]], limit: int, offset: float | None
+    points: np.ndarray, name: Callable[[int], tuple[str, str]], limit: int, place: Bar | None
 ) -> tuple[Bar, ...]:
     """The largest steps, each given its label and detail by `name`, and one bar for the rest."""
     order = np.argsort(-np.abs(points), kind="stable")
@@ -87,9 +89,7 @@ def _waterfall(
     ]
     if len(rest):
         shown.append(Bar("All others", float(points[rest].sum()), f"{len(rest):,} more", "others"))
-    if offset is not None:
-        shown.append(Bar("Its state and county", offset, kind="place"))
-    return tuple(shown)
+    return (*shown, place) if place else tuple(shown)
 
 
 def _direction(snapshot: Snapshot, row: int) -> Literal["low", "high", "near the average"]:

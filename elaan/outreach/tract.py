@@ -1,5 +1,6 @@
 """Everything that the panel and the fact sheet say about one tract."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,14 +35,14 @@ class TractReport:
     explanation: Explanation
     ranks: list[Rank]
     profile: Profile
-    cautions: tuple[str, ...]
+    cautions: Sequence[str]
 
     @property
     def study(self) -> Study:
         return self.snapshot.study
 
 
-def tract_report(snapshot: Snapshot, row: int, cautions: tuple[str, ...] = ()) -> TractReport:
+def tract_report(snapshot: Snapshot, row: int, cautions: Sequence[str] = ()) -> TractReport:
     study = snapshot.study
     geoid, explanation = str(study.geoids[row]), explain(snapshot, row)
     return TractReport(
