@@ -103,7 +103,7 @@ def test_a_plans_workbook_is_ranked_and_explains_every_column(demo_study, tmp_pa
     sheets = pd.read_excel(tmp_path / "plan.xlsx", None, engine="openpyxl", dtype={"GEOID": str})
     assert list(sheets) == ["Plan", "Tracts", "Definitions", "About"]
     assert sheets["Plan"]["GEOID"].tolist() == demo_study.geoids[plan.rows].tolist()
-    assert sheets["Plan"]["Why it is hard to count"].notna().all()
+    assert sheets["Plan"]["What stands in the way"].notna().all()
     assert set(sheets["Tracts"]) <= set(sheets["Definitions"]["Column"].str.split(" ").str[0])
     about = dict(sheets["About"].to_numpy())
     assert about["Study"] == "Demo" and "Fictional" in about["Note"]
