@@ -13,7 +13,7 @@ from elaan.data.ids.places import POSTAL_CODES
 from elaan.study.geography import OUTLYING_STATES
 
 SIDE = 1000.0
-_MOST_LABELLED = 160
+_MOST_LABELLED = 260
 _MOST_SITES = 400
 _INSET_HEIGHT, _INSET_GAP = 130.0, 30.0
 _DETAIL = 0.4

@@ -45,23 +45,23 @@ def columns(comparison: Comparison) -> list[dict[str, Any]]:
     rate, one = study.table.target.label, comparison.division.singular
     figures = []
     if split:
-        width = max(84, 20 + 9 * len(split.dollars(max(split.amounts))))
+        width = max(76, 14 + 9 * len(split.dollars(max(split.amounts))))
         figures.append(_figure("budget", "Budget", "Its part of the budget", width, "areas-lead"))
     if comparison.can_count:
         tip, look = "Households expected not to respond", "" if split else "areas-lead"
         figures += [
-            _figure("reach", "To reach", tip, 88, look, spare=5 if split else 0),
-            _figure("households", "Households", "Homes that are lived in", 98, spare=2),
+            _figure("reach", "To reach", tip, 84, look, spare=5 if split else 0),
+            _figure("households", "Households", "Homes that are lived in", 94, spare=2),
         ]
     return [
         {"field": "name", "headerName": one[0].upper() + one[1:], "cellRenderer": "AreaName"}
-        | {"flex": 1, "minWidth": 120, "comparator": {"function": "areaOrder"}},
+        | {"flex": 1, "minWidth": 112, "comparator": {"function": "areaOrder"}},
         *figures,
-        _figure("predicted", "Predicted rate", rate, 82, spare=3 * comparison.can_count),
-        _figure("actual", "Actual rate", rate, 66, spare=1),
+        _figure("predicted", "Predicted rate", rate, 76, spare=3 * comparison.can_count),
+        _figure("actual", "Actual rate", rate, 60, spare=1),
         {"field": "barriers", "headerName": "Leading barriers", "cellRenderer": "AreaBarriers"}
-        | {"flex": 1.4, "minWidth": 190, "sortable": False, "context": {"spare": 4}},
-        {"colId": "plan", "headerName": "", "width": 62, "cellRenderer": "AreaPlan"}
+        | {"flex": 1.4, "minWidth": 180, "sortable": False, "context": {"spare": 4}},
+        {"colId": "plan", "headerName": "", "width": 58, "cellRenderer": "AreaPlan"}
         | {"sortable": False},
     ]
 

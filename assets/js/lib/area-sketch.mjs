@@ -1,5 +1,6 @@
 /* The map of areas, drawn as SVG from the outlines that elaan/maps/area_sketch.py sends. */
 const LETTER_PIXELS = 6.2;
+const ALWAYS_NAMED = 8;
 const FIGURES = { budget: "Budget", reach: "Households to reach", share: "Share of households", predicted: "Predicted rate", actual: "Actual rate" };
 let shown;
 
@@ -26,24 +27,33 @@ function build(frame, sketch, onChoose) {
   svg.onpointermove = (event) => point(event, frame, tip);
   svg.onpointerleave = (event) => point(event, frame, tip);
   svg.onclick = ({ target }) => target.dataset.area && onChoose(target.dataset.area);
-  const resized = new ResizeObserver(() => label(svg, labels, sketch));
+  const resized = new ResizeObserver(label);
   resized.observe(svg);
-  return { frame, sketch, paths, mark, legend, resized };
+  return { frame, sketch, paths, mark, labels, legend, resized };
 }
 
-/* Names are shortened alike, as far as most areas need, and further where one still does not fit. */
-function label(svg, labels, { areas }) {
-  const scale = svg.getScreenCTM()?.a;
+/* Names are shortened alike, as far as most areas need. The table's first are named even if they
+   overflow, and where few names fit, only they are. */
+function label() {
+  const { labels, sketch, lines } = shown;
+  const scale = labels.ownerSVGElement.getScreenCTM()?.a;
   if (!scale) return;
+  const half = (name) => (name.length * LETTER_PIXELS) / 2 / scale;
+  const fits = (name, room) => room * scale > 4 && half(name) < 1.3 * room;
+  const shareFitting = (form) => named.filter(({ names, room }) => fits(names.at(form), room)).length / named.length;
+  const byCode = new Map(sketch.areas.map((area) => [area.code, area]));
+  const named = [...lines.keys()].map((code) => byCode.get(code)).filter((area) => area?.names);
+  const form = shareFitting(0) < 0.75 ? -1 : 0;
+  const placed = [];
+  for (const [rank, { names, at, room }] of (shareFitting(form) < 0.4 ? named.slice(0, ALWAYS_NAMED) : named).entries()) {
+    const name = names.slice(form).find((each) => fits(each, room)) ?? (rank < ALWAYS_NAMED && names.at(-1));
+    if (!name) continue;
+    const [x, y] = [Math.max(half(name), Math.min(at[0], sketch.size[0] - half(name))), at[1]];
+    const collides = placed.some((other) => Math.abs(other.x - x) < half(other.name) + half(name) && Math.abs(other.y - y) * scale < 12);
+    if (!collides) placed.push({ name, x, y });
+  }
   labels.style.setProperty("--pixel", `${1 / scale}px`);
-  const fits = (name, room) => room * scale > 4 && name.length * LETTER_PIXELS < 2.6 * room * scale;
-  const named = areas.filter(({ names }) => names);
-  const areLong = named.filter(({ names, room }) => fits(names[0], room)).length < 0.75 * named.length;
-  const texts = named.flatMap(({ names, at, room }) => {
-    const name = names.slice(areLong ? -1 : 0).find((each) => fits(each, room));
-    return name ? shape("text", { x: at[0], y: at[1] }, [name]) : [];
-  });
-  labels.replaceChildren(...texts);
+  labels.replaceChildren(...placed.map(({ name, x, y }) => shape("text", { x, y }, [name])));
 }
 
 function point({ target, clientX, clientY }, frame, tip) {
@@ -78,4 +88,5 @@ export function drawSketch(sketch, lines, legend, onChoose) {
   for (const [code, path] of shown.paths) path.style.fill = shown.lines.get(code)?.colour ?? "var(--no-data)";
   shown.legend.replaceChildren(...elaan.mapLegend(legend, "area"));
   shown.legend.classList.toggle("is-complete", !legend.noData);
+  label();
 }
