@@ -4,13 +4,14 @@ from typing import Any
 
 from dash import ALL, Input, ctx
 from dash.exceptions import PreventUpdate
-from flask import Response, request
+from flask import Response, jsonify, request
 
 from callbacks.data.visitors import refusal, visitor
-from callbacks.server.dashboard import Dashboard, go, notify, refresh
+from callbacks.server.dashboard import Dashboard, refresh
 from elaan.errors import ElaanError
 from elaan.study.overlays import KINDS
 from elaan.workspace.attachments import attached, read_uploads, renamed, tray
+from elaan.workspace.drafts import Draft
 from layouts.state.view import View
 
 
@@ -19,32 +20,32 @@ def register(dashboard: Dashboard) -> None:
 
     @dashboard.app.server.post("/areas/upload")
     def receive_overlay() -> Response:
+        """A shapefile is several files, so none is read until the last, which names the study."""
         try:
             waiting = tray(library, visitor(dashboard))
             if "first" in request.args:
                 waiting.clear()
             size = request.content_length or 0
             waiting.receive(request.args.get("name", ""), request.stream, size)
+            if key := request.args.get("study"):
+                return jsonify(attach(waiting, key))
         except ElaanError as error:
             return refusal(error, 403 if library.read_only else 400)
-        return Response(status=204)
+        return jsonify({})
 
-    @dashboard.handles(Input("areas-sent", "data"))
-    def attach(view: View, _sent: Any) -> None:
-        waiting = tray(library, visitor(dashboard))
+    def attach(waiting: Draft, key: str) -> dict[str, Any]:
         try:
             found = read_uploads(waiting.uploads())
-            overlays = library.update(view.study_key, lambda study: attached(study, found)).overlays
+            overlays = library.update(key, lambda study: attached(study, found)).overlays
         except ElaanError as error:
             raise ElaanError(f"{error} The study is unchanged.") from error
         finally:
             waiting.clear()
-        kept = [getattr(overlays, kind) for kind in found]
-        told = " There are notes on them below the table." * any(own.notes for own in kept)
-        notify(f"Added {' and '.join(own.counted for own in kept)}.{told}")
-        if "districts" in found:
-            _forget_districts(view)
         refresh()
+        kept = [getattr(overlays, kind) for kind in found]
+        told = " See the notes below the table." * any(own.notes for own in kept)
+        message = f"Added {' and '.join(own.counted for own in kept)}.{told}"
+        return {"message": message, "hasDistricts": "districts" in found}
 
     @dashboard.handles(
         Input({"areas-field": ALL}, "value"), Input({"areas-remove": ALL}, "n_clicks")
@@ -58,14 +59,6 @@ def register(dashboard: Dashboard) -> None:
         visitor(dashboard)
         if "areas-remove" in control:
             library.update(view.study_key, lambda study: attached(study, {kind: None}))
-            if kind == "districts":
-                _forget_districts(view)
         else:
             library.update(view.study_key, lambda study: renamed(study, kind, str(value)))
         refresh()
-
-
-def _forget_districts(view: View) -> None:
-    """A district's code is only its position, so in the plan it would now mean another one."""
-    others = [code for code in view.get("places").split(",") if not code.startswith("d")]
-    go(by=None, within=None, places=",".join(others))

@@ -42,10 +42,13 @@ def export(
     from elaan.export import check_export, export_tracts
     from elaan.export.areas import export_areas
     from elaan.study.storage import load_study
+    from elaan.study.unseen_states import unseen_warning
 
     check_export(out)
     opened = _divided(load_study(study), districts) if districts else load_study(study)
     snapshot = opened.sized(structure and structure.value, chosen_size(size))
+    if warning := unseen_warning(opened, opened.geoids):
+        say(f"Warning: {warning}")
     if by is None:
         with show_progress() as progress:
             export_tracts(snapshot, out, progress=progress)

@@ -24,7 +24,7 @@ def tray(library: Library, token: str) -> Draft:
 def read_uploads(uploads: Sequence[Upload]) -> dict[str, Features]:
     """The districts and the sites among these files."""
     if not uploads:
-        raise ElaanError("No file arrived. Add it again.")
+        raise ElaanError("The file was lost before it could be read. Add it again.")
     paths = [upload.path for upload in uploads if upload.role != COMPANION]
     if not paths:
         raise ElaanError(

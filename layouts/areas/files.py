@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
 from elaan.data.features import Features
 from elaan.data.limits import MAX_BYTES
@@ -31,7 +31,6 @@ def files_card(view: View) -> html.Section:
             html.H2("Your districts and sites"),
             html.Ul(rows, className="data-rows"),
             way_in,
-            dcc.Store("areas-sent"),
         ],
         className="card areas-files",
     )

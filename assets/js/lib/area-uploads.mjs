@@ -1,12 +1,11 @@
 /* Sending districts and sites. A shapefile is several files, so all are sent before any is read. */
 const zone = () => document.getElementById("areas-drop");
-let whenRead;
 let isBusy = false;
 
-async function post(file, isFirst) {
+async function post(file, marks) {
   const most = Number(zone()?.dataset.mostBytes);
   if (file.size > most) throw new Error(`${file.name} is over the limit of ${most / 1e9} GB.`);
-  const query = new URLSearchParams({ name: file.name, ...(isFirst && { first: 1 }) });
+  const query = new URLSearchParams({ name: file.name, ...marks });
   const headers = { "Content-Type": "application/octet-stream" };
   const response = await fetch(`areas/upload?${query}`, { method: "POST", headers, body: file }).catch(() => {
     throw new Error(`${file.name} could not be sent. If it is a folder, zip it or drop the files inside.`);
@@ -14,6 +13,13 @@ async function post(file, isFirst) {
   if ([400, 403].includes(response.status)) throw new Error(await response.text());
   if (response.status === 413) throw new Error(`${file.name} is larger than this server takes.`);
   if (!response.ok) throw new Error(`${file.name} could not be stored (error ${response.status}). Try again.`);
+  return response.json();
+}
+
+/* A district's code is only its position, so in a plan it would now mean another one. */
+function showNewDistricts() {
+  const others = (elaan.state().places ?? "").split(",").filter((code) => !code.startsWith("d"));
+  elaan.go({ by: null, within: null, places: others.join() }, { replace: true });
 }
 
 async function send(files) {
@@ -22,10 +28,13 @@ async function send(files) {
   const what = files.length > 1 ? `${files.length} files` : files[0].name;
   const dismiss = elaan.notify(`Reading ${what}…`, { symbol: "upload", stay: true });
   try {
-    for (const [position, file] of files.entries()) await post(file, position === 0);
-    if (!zone()) throw new Error("Nothing was added, since you left the Areas page.");
-    dash_clientside.set_props("areas-sent", { data: Math.random() });
-    await new Promise((resolve) => (whenRead = resolve));
+    const { study } = elaan.state();
+    let answer;
+    for (const file of files) {
+      answer = await post(file, { ...(file === files[0] && { first: 1 }), ...(file === files.at(-1) && { study }) });
+    }
+    elaan.notify(answer.message, { symbol: "check" });
+    if (answer.hasDistricts) showNewDistricts();
   } catch (error) {
     elaan.notify(error.message, { symbol: "warning" });
   }
@@ -34,7 +43,6 @@ async function send(files) {
 }
 
 export function takeUploads() {
-  elaan.requests.onIdle(() => whenRead?.());
   document.addEventListener("click", ({ target }) => {
     if (!target.closest?.("[data-choose-areas]")) return;
     const chooser = elaan.element("input", { type: "file", multiple: "", onchange: () => send([...chooser.files]) });

@@ -1,0 +1,48 @@
+"""`elaan export --by`."""
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+
+from elaan.cli.export import export
+from elaan.errors import ElaanError
+from elaan.workspace.demo import with_demo_overlays
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".gpkg"])
+def test_a_budget_is_split_among_a_files_districts(demo_study, demo_study_path, tmp_path, suffix):
+    own = with_demo_overlays(demo_study).overlays.districts
+    names = ["=1+1", *own.names[1:]]
+    gpd.GeoDataFrame({"NAME": names}, geometry=own.shapes, crs=4326).to_file(tmp_path / "in.gpkg")
+    out, before = tmp_path / f"out{suffix}", demo_study_path.read_bytes()
+    export(demo_study_path, out, by=str(tmp_path / "in.gpkg"), budget="1000000.01")
+    read = {".csv": pd.read_csv, ".xlsx": pd.read_excel, ".gpkg": gpd.read_file}[suffix]
+    areas = read(out)
+    assert set(areas["name"]) == {"'=1+1" if suffix == ".csv" else "=1+1", *names[1:]}
+    assert (100 * areas["budget"]).round().sum() == 100_000_001
+    assert areas["households"].sum() == pytest.approx(demo_study.tracts["households"].sum())
+    share = areas["households_to_reach"] / areas["households_to_reach"].sum()
+    assert (areas["budget"] - 1000000.01 * share).abs().max() < 0.01
+    assert areas["formula"].str.fullmatch(r"\$[\d.]+ × [\d,.]+ households to reach").all()
+    assert demo_study_path.read_bytes() == before
+
+
+def test_states_keep_their_codes_and_have_no_budget_unasked(demo_study_path, tmp_path):
+    export(demo_study_path, tmp_path / "states.csv", by="state")
+    states = pd.read_csv(tmp_path / "states.csv", dtype={"GEOID": str})
+    assert sorted(states["GEOID"]) == ["91", "92", "93"]
+    assert "budget" not in states
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"by": "ward"}, "Give county, state or a file"),
+        ({"budget": "5"}, "Add --by"),
+        ({"by": "state", "budget": "-5"}, "not a sum of money"),
+    ],
+)
+def test_a_bad_option_writes_nothing(demo_study_path, tmp_path, options, cause):
+    with pytest.raises(ElaanError, match=cause):
+        export(demo_study_path, tmp_path / "out.csv", **options)
+    assert not list(tmp_path.iterdir())
