@@ -83,7 +83,8 @@ def _clean_points(
     shapes: gpd.GeoSeries, names: np.ndarray, name: str
 ) -> tuple[np.ndarray, list[Note]]:
     """One point each, or None. A building outlined among the points stands at its middle."""
-    points = shapely.force_2d(shapely.point_on_surface(shapes.to_numpy()))
+    with np.errstate(invalid="ignore"):
+        points = shapely.force_2d(shapely.point_on_surface(shapes.to_numpy()))
     points[shapely.is_empty(points)] = None
     x, y = shapely.get_x(points), shapely.get_y(points)
     # A geocoder that fails gives 0, 0.

@@ -48,6 +48,7 @@ _HINTS = {
     r"name|label|title": 3.0,
     rf"{_KIND_OF_AREA}|branch|site|facility|librar": 2.5,
     r"addr|street": -0.5,
+    r"^(state|stusps)": -3.0,
     r"id\d*$|code|fips": -1.0,
 }
 _BOOKKEEPING = re.compile(

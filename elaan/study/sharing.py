@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 Shapes = NDArray[np.object_]
 
@@ -22,6 +23,8 @@ _FILLED = 0.85
 _FOOTHOLD = 0.75
 # What a rough outline spills over a border is under this share of the district's tracts.
 _SPILL = 0.1
+# From the 200 m by which the Bureau's own map files stray, to 2 km.
+_REACH_DEGREES = (0.002, 0.02)
 _THREADS = 4
 
 
@@ -53,22 +56,28 @@ def share_out(
 
     counted = lived_in & (sizes > 0)
     states, counties = (pd.factorize(geoids.astype(f"U{digits}"))[0] for digits in (2, 5))
-    filled = _fills(states, covered, sizes, counted) | _fills(counties, covered, sizes, counted)
+    by_county = _fills(counties, covered, sizes, counted)
+    # Districts that take part of one county are not drawn along county lines, so fill none.
+    by_county &= ~np.isin(states, states[counted & ~by_county & (covered >= _FOOTHOLD)])
+    filled = _fills(states, covered, sizes, counted) | by_county
     regions = np.where(filled, states, states.max() + 1 + counties)
     stray = (share < SLIVER) & (of_district < SLIVER)
-    stray |= _spills(district, regions[row], filled[row], share)
+    reach = _reach(outlines[np.unique(district)])
+    is_thin = 2 * area < reach * shapely.length(pieces)
+    stray |= is_thin & _spills(district, regions[row], filled[row], share)
     stray |= (inside[district] < _SPILL) & (_largest(district, share) < _FOOTHOLD)
-
     row, district, share = row[~stray], district[~stray], share[~stray]
+
     held = np.bincount(row, share, n)
-    adrift = np.flatnonzero(filled & (held == 0) & (sizes > 0))
-    nearest, beside_gap = _shaved_off(tracts, adrift, lived_in, outlines, district)
-    whole = (covered > 1 - SLIVER) | (filled & ~beside_gap)
+    expected = (filled | np.isin(counties, counties[row])) & (sizes > 0)
+    nearest = _just_missed(tracts, filled & expected & (held == 0), outlines, district, reach)
+    gaps = expected & lived_in & (held == 0) & (nearest < 0)
+    short = covered <= 1 - SLIVER
+    whole = ~short | (filled & ~_joined_to(gaps, tracts, short & filled))
     share = share * np.where(whole, 1.0, np.minimum(held, covered))[row] / held[row]
-    adopted = (nearest >= 0) & ~beside_gap[adrift]
-    row, district = np.r_[row, adrift[adopted]], np.r_[district, nearest[adopted]]
-    share = np.r_[share, np.ones(adopted.sum())]
-    shares = csr_array((share, (row, district)), shape=(n, len(outlines)))
+    adopted = np.flatnonzero(whole & (nearest >= 0))
+    cells = np.r_[row, adopted], np.r_[district, nearest[adopted]]
+    shares = csr_array((np.r_[share, np.ones(len(adopted))], cells), shape=(n, len(outlines)))
     return Sharing(shares, overlapped, np.maximum(shares.sum(axis=1) - covered, 0), inside)
 
 
@@ -140,23 +149,28 @@ def _spills(
     return at_home & slight & (_largest(visit, share) < _FOOTHOLD)
 
 
-def _shaved_off(
-    tracts: Shapes, adrift: np.ndarray, lived_in: np.ndarray, outlines: Shapes, district: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """For tracts that should be in a district and are not: the one that just misses each, or -1.
+def _reach(outlines: Shapes) -> float:
+    """How far an outline may stray from the true one: a fraction of its usual straight stretch."""
+    stretches = shapely.length(outlines) / shapely.get_num_coordinates(outlines)
+    return float(np.clip(np.median(stretches) / 4, *_REACH_DEGREES)) if len(outlines) else 0.0
 
-    Those that no district just misses are gaps. Also gives, by row, the gaps and their neighbours.
-    """
-    nearest, used = np.full(len(adrift), -1), np.unique(district)
-    beside_gap = np.zeros(len(tracts), dtype=bool)
-    if not len(adrift) or not len(used):
-        return nearest, beside_gap
-    # A simplified outline strays from the true one by a fraction of its usual straight stretch.
-    stretches = shapely.length(outlines[used]) / shapely.get_num_coordinates(outlines[used])
-    reach = float(np.clip(np.median(stretches) / 4, 1e-4, 0.02))
-    middles = shapely.point_on_surface(tracts[adrift])
-    found, by = shapely.STRtree(outlines[used]).query_nearest(middles, reach, all_matches=False)
-    nearest[found] = used[by]
-    gaps = adrift[(nearest < 0) & lived_in[adrift]]
-    beside_gap[shapely.STRtree(tracts).query(tracts[gaps], "dwithin", reach)[1]] = True
-    return nearest, beside_gap
+
+def _just_missed(
+    tracts: Shapes, adrift: np.ndarray, outlines: Shapes, district: np.ndarray, reach: float
+) -> np.ndarray:
+    """For each tract that is adrift, the district within reach of its middle; otherwise -1."""
+    nearest, used, rows = np.full(len(tracts), -1), np.unique(district), np.flatnonzero(adrift)
+    if len(rows) and len(used):
+        middles = shapely.point_on_surface(tracts[rows])
+        found, by = shapely.STRtree(outlines[used]).query_nearest(middles, reach, all_matches=False)
+        nearest[rows[found]] = used[by]
+    return nearest
+
+
+def _joined_to(gaps: np.ndarray, tracts: Shapes, short: np.ndarray) -> np.ndarray:
+    """The gaps, and the partly covered tracts that run on from them: these lack land, not water."""
+    rows, others = np.flatnonzero(short), np.flatnonzero(short | gaps)
+    one, other = shapely.STRtree(tracts[others]).query(tracts[rows], "intersects")
+    touching = csr_array((np.ones(len(one)), (rows[one], others[other])), shape=(len(gaps),) * 2)
+    patch = connected_components(touching, directed=False)[1]
+    return np.isin(patch, patch[gaps])

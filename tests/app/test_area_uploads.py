@@ -18,7 +18,7 @@ SITES = b"name,lat,lon\nHall,38,-45\n"
     ],
 )
 def test_a_refused_upload_changes_nothing(demo_study_path, read_only, token, headers, status):
-    client = create_app(demo_study_path, read_only=read_only).server.test_client()
+    client = create_app(demo_study_path, allow_uploads=not read_only).server.test_client()
     client.set_cookie(COOKIE, token)
     key, before = Library(opened=demo_study_path).default_key(), demo_study_path.read_bytes()
     answer = client.post(f"/areas/upload?name=a.csv&study={key}", data=SITES, headers=headers)
@@ -31,7 +31,7 @@ def test_a_refused_upload_changes_nothing(demo_study_path, read_only, token, hea
     [("a.csv", "lies outside the study"), ("a.dbf", "only a part of a shapefile")],
 )
 def test_a_bad_file_gets_a_message_and_leaves_nothing(demo_study_path, name, cause):
-    client = create_app(demo_study_path).server.test_client()
+    client = create_app(demo_study_path, allow_uploads=True).server.test_client()
     client.set_cookie(COOKIE, "a" * 32)
     library, before = Library(opened=demo_study_path), demo_study_path.read_bytes()
     address = f"/areas/upload?name={name}&study={library.default_key()}"

@@ -18,7 +18,9 @@ def test_districts_are_dropped_in_compared_funded_and_planned(
     (folder := tmp_path / "files").mkdir()
     gpd.GeoDataFrame(fields, geometry=own.shapes, crs=4326).to_file(folder / "wards.shp")
     (folder / "clinics.csv").write_text("name,lat,lon\nHarbour Clinic,38.05,-44.4\n")
-    visitor = visit("areas?budget=100001", url=serve_study(with_districts(demo_study, None)))
+    visitor = visit(
+        "areas?budget=100001", url=serve_study(with_districts(demo_study, None), allow_uploads=True)
+    )
     page, title = visitor.page, visitor.page.locator("#areas-title")
     expect(page.locator("#areas-lead")).to_contain_text("in 3 states")
 
@@ -36,7 +38,7 @@ def test_districts_are_dropped_in_compared_funded_and_planned(
     expect(page.locator("#areas-formula")).to_contain_text("minimum of $5,000")
     with page.expect_download() as download:
         page.get_by_role("button", name="Spreadsheet").click()
-    areas = pd.read_excel(download.value.path())
+    areas = pd.read_excel(download.value.path(), engine="calamine")
     assert (areas["budget"].sum(), areas["budget"].min()) == (100_001, 5000)
     name, amount = areas.loc[0, ["name", "budget"]]
     expect(title).to_have_text(f"{name} gets the most: ${amount:,} of $100,001")

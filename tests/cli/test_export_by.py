@@ -1,5 +1,7 @@
 """`elaan export --by`."""
 
+from functools import partial
+
 import geopandas as gpd
 import pandas as pd
 import pytest
@@ -16,7 +18,8 @@ def test_a_budget_is_split_among_a_files_districts(demo_study, demo_study_path, 
     gpd.GeoDataFrame({"NAME": names}, geometry=own.shapes, crs=4326).to_file(tmp_path / "in.gpkg")
     out, before = tmp_path / f"out{suffix}", demo_study_path.read_bytes()
     export(demo_study_path, out, by=str(tmp_path / "in.gpkg"), budget="1000000.01")
-    read = {".csv": pd.read_csv, ".xlsx": pd.read_excel, ".gpkg": gpd.read_file}[suffix]
+    excel = partial(pd.read_excel, engine="calamine")
+    read = {".csv": pd.read_csv, ".xlsx": excel, ".gpkg": gpd.read_file}[suffix]
     areas = read(out)
     assert set(areas["name"]) == {"'=1+1" if suffix == ".csv" else "=1+1", *names[1:]}
     assert (100 * areas["budget"]).round().sum() == 100_000_001

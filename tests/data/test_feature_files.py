@@ -33,9 +33,9 @@ def table(tmp_path, text):
         ),
         ({"Shape_Area": [0.1234, 5.6789], "xq": ["Oak", "Elm"]}, "Districts", ("Elm", "Oak")),
         (
-            {"NAME": ["Ada", "Ada"], "STATEFP": ["39", "40"]},
+            {"NAME": ["Ada", "Ada", "Bo"], "STATEFP": ["39", "40", "40"]},
             "Districts",
-            ("Ada, Ohio", "Ada, Oklahoma"),
+            ("Ada, Ohio", "Ada, Oklahoma", "Bo"),
         ),
         (
             {"NAME": ["A b", "A b", "A b (1)"], "code": list("xyz")},
