@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, triu
 
 from elaan.data.feature_names import named_by
 from elaan.data.features import Features
@@ -102,6 +102,14 @@ def _mostly_outside(study: Study, districts: Features, suspects: np.ndarray) -> 
     return suspects[np.bincount(suspect, common, len(suspects)) < shapely.area(outlines) / 2]
 
 
+def _overlapping(districts: Features, sharing: Sharing) -> np.ndarray:
+    """Of the districts that meet in an overlapped tract, those that do lie on one another."""
+    shares, outlines = sharing.shares[np.flatnonzero(sharing.overlapped)], districts.shapes
+    pairs = np.array(triu(shares.T @ shares, 1).nonzero())
+    common = shapely.area(shapely.intersection(*outlines[pairs]))
+    return np.unique(pairs[:, common > 1e-4 * shapely.area(outlines)[pairs].min(axis=0)])
+
+
 def _missed(study: Study, shares: csr_array) -> np.ndarray:
     """The part of each lived-in tract in no district, in the counties that the districts enter and
     the states that they mostly cover. A tract with no shape is missed whole.
@@ -129,12 +137,12 @@ def _report(study: Study, districts: Features, sharing: Sharing, kept: np.ndarra
         "The figures are for the part inside.",
         partly,
     )
-    overlapping = names[np.flatnonzero(sharing.overlapped @ sharing.shares)]
+    overlapping = names[_overlapping(districts, sharing)]
     tell(
         f"{len(overlapping):,} {districts.plural} overlap, in "
         f"{count(sharing.overlapped.sum(), area)}. Households there are divided among them, so "
         "that none is counted twice.",
-        overlapping if len(overlapping) > 1 else overlapping[:0],
+        overlapping,
     )
     missed = _missed(study, sharing.shares)
     gaps = missed > 0

@@ -60,7 +60,31 @@ def update_study(study: Study, path: Path) -> None:
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
-    """Open a saved study. Nothing in the file is run as code."""
+    """Open a saved study. Nothing in the file is run as code.
+
+    Parameters
+    ----------
+    path : str or path-like
+        A file written by `elaan fit` or by the dashboard, in this release or an earlier one.
+
+    Returns
+    -------
+    Study
+        Its tracts, their split and its models.
+
+    Raises
+    ------
+    ElaanError
+        If the file is missing, damaged, not a study, or from a newer release.
+
+    Examples
+    --------
+    >>> from elaan import load_study
+    >>> study = load_study("study.elaan")
+    >>> table = study.tracts.assign(predicted=study.at().predicted)
+    >>> bool(table["predicted"].corr(table["actual"]) > 0.8)
+    True
+    """
     with open_archive(Path(path)) as archive:
         manifest = archive.manifest
         tracts = pd.read_parquet(io.BytesIO(archive.read("tracts.parquet")))

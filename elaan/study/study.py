@@ -26,8 +26,26 @@ T = TypeVar("T")
 class Study:
     """Everything the dashboard shows. Its models never change once fitted.
 
-    `notes` is the whole report on the tables and the boundaries. `provenance` holds created
-    (ISO time), version, seed, files (names only), missing (the user's codes) and adjust_for_place.
+    Get one from `elaan.load_study`. The attributes below, `tracts` and `at` are public.
+
+    Attributes
+    ----------
+    name : str
+        What the dashboard calls it.
+    fictional : bool
+        Whether it is the demo, whose places and figures are invented.
+    split : ndarray of str
+        For each row of `tracts`: "train", "validation", "test" or "unobserved".
+
+    Examples
+    --------
+    >>> from elaan import load_study
+    >>> study = load_study("study.elaan")
+    >>> study.fictional
+    True
+    >>> held_out = study.tracts[study.split == "test"]
+    >>> 0 < len(held_out) < len(study.tracts)
+    True
     """
 
     name: str
@@ -37,7 +55,9 @@ class Study:
     geography: Geography | None
     fits: dict[str, StructureFit]
     baselines: dict[str, Baseline]
+    # The whole report on the tables and the boundaries.
     notes: tuple[Note, ...]
+    # created (ISO time), version, seed, files (names), missing (the user's codes), adjust_for_place
     provenance: dict[str, Any]
     stability: Stability | None = None
     overlays: Overlays = field(default_factory=Overlays)
@@ -51,6 +71,21 @@ class Study:
 
     @property
     def tracts(self) -> pd.DataFrame:
+        """One row for each tract or block group, in order of ID.
+
+        Returns
+        -------
+        DataFrame
+            The text columns GEOID, state and county, and the float columns actual and households,
+            which are NaN where the input lacks them.
+
+        Examples
+        --------
+        >>> from elaan import load_study
+        >>> tracts = load_study("study.elaan").tracts
+        >>> sorted(tracts["state"].unique())
+        ['Averlane', 'Corvessa', 'Tamsland']
+        """
         return self.table.tracts
 
     @cached_property
@@ -74,7 +109,37 @@ class Study:
         return next(s for s in ("interactions", "hierarchy", "main") if s in self.fits)
 
     def at(self, structure: str | None = None, point: int | None = None) -> Snapshot:
-        """The study under one model: by default the best on validation, with interactions."""
+        """The study under one model: by default the best on validation, with interactions.
+
+        Parameters
+        ----------
+        structure : {"main", "interactions", "hierarchy"}, optional
+            Which path. By default "interactions", or failing that "hierarchy", then "main".
+        point : int, optional
+            The model's position on the path, the sparsest first. Negative ones count from the end.
+
+        Returns
+        -------
+        Snapshot
+            Its `predicted`, `lower` and `upper` go with the rows of `tracts`.
+
+        Raises
+        ------
+        ElaanError
+            If the study was not fitted with that structure.
+        IndexError
+            If the path has no such point.
+
+        Examples
+        --------
+        >>> from elaan import load_study
+        >>> study = load_study("study.elaan")
+        >>> snapshot = study.at("main", 3)
+        >>> len(snapshot.predicted) == len(study.tracts)
+        True
+        >>> bool((snapshot.lower <= snapshot.upper).all())
+        True
+        """
         chosen = structure or self.default_structure
         if chosen not in self.fits:
             raise ElaanError(

@@ -28,7 +28,7 @@ def test_a_refused_upload_changes_nothing(demo_study_path, read_only, token, hea
 
 @pytest.mark.parametrize(
     ("name", "cause"),
-    [("a.csv", "lies outside the study"), ("a.dbf", "only a part of a shapefile")],
+    [("a.csv", "lies outside the study"), ("a.shx", "only a part of a shapefile")],
 )
 def test_a_bad_file_gets_a_message_and_leaves_nothing(demo_study_path, name, cause):
     client = create_app(demo_study_path, allow_uploads=True).server.test_client()
