@@ -26,6 +26,7 @@ _LONGITUDE = (
     r"^(point )?x( ?coord\w*)?$|easting",
 )
 _PAIR = re.compile(r"(-?\d{1,3}\.\d+)\s*[,; ]\s*(-?\d{1,3}\.\d+)\s*\)?\s*$")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _AMOUNT = r"(\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)"
 _ANGLE = re.compile(
     rf"'?([nsew])?\s*([-+−–])?{_AMOUNT}(?:\s*[°º]\s*(?:{_AMOUNT}\s*['′’]\s*"
@@ -55,7 +56,7 @@ def read_point_table(path: Path) -> tuple[gpd.GeoDataFrame, list[Note]]:
             "may be feet or metres on a local grid. Save the table again with latitude and "
             "longitude (EPSG:4326), or as a shapefile."
         )
-    notes = []
+    notes = [note for note in table.notes if note.kind != "read"]
     # No tract lies south of 60°S, so a "latitude" there is an American longitude.
     if north < -60 or north > 90:
         latitude, longitude = longitude, latitude
@@ -96,7 +97,7 @@ def _heading(table: RawTable, patterns: tuple[str, ...]) -> str | None:
 
 def _degrees(cell: object) -> float:
     """38.9, 38,9, 77.03 W or 38°54′ N as a signed number. Degrees have no thousands."""
-    text = str(cell).strip()
+    text = re.sub(r"^\((.*)\)$|^(.*)-$", r"-\1\2", str(cell).strip().translate(_FULL_WIDTH))
     angle = _ANGLE.fullmatch(re.sub(r",(?=\d{3}[,.])", "", text))
     if not angle:
         return np.nan

@@ -66,6 +66,7 @@ def test_a_projected_file_is_read_with_its_islands_joined_and_can_be_renamed(tmp
     [
         "name,latitude,longitude\nA,38.5,-77.25\nB,39,-77\n",
         "Branch;Lng;Lat\nA;-77,25;38,5\nB;-77,0;39,0\n",
+        "name,lat,lon\nA,３８．５,(77.25)\nB,39,77-\n",
         "X,Y,name\n-77.25,38.5,A\n-77,39,B\n",
         "name,lat,long\nA,38°30′ N,77.25 W\nB,39N,−77\n",
         'name,Location\nA,"1 Main St (38.5, -77.25)"\nB,"(39.0, -77.0)"\n',
