@@ -57,7 +57,7 @@ def recognise(column: Column, values: np.ndarray, is_total: bool = False) -> Mea
         return Meaning("vacancy")
     if (is_bare or named) and _is_count(column, values):
         return Meaning("size")
-    return Meaning("denominator" if is_total else "context")
+    return Meaning("denominator" if is_total and column.unit != "%" else "context")
 
 
 def year_of(column: Column) -> float:
