@@ -13,7 +13,7 @@ from elaan.outreach.tract import tract_report
 from elaan.outreach.what_if import dials, what_if
 from layouts import tract_panel as panel
 from layouts.outreach.facts import barrier_list
-from layouts.outreach.waterfall import question, waterfall
+from layouts.outreach.waterfall import question, waterfall, waterfall_note
 from layouts.state.plan_keys import PLAN_KEYS, changes_of, route
 from layouts.state.view import View
 
@@ -70,7 +70,7 @@ def show_tract(view: View) -> tuple[Any, ...]:
         panel.summary(report),
         barrier_list(report),
         question(report.explanation),
-        waterfall(study, report.explanation, by_effect),
+        [waterfall(study, report.explanation, by_effect), waterfall_note(report.explanation)],
         panel.context(report, similar_and_better(view.snapshot, row)),
         panel.dial_controls(report, dials(view.snapshot, row)),
         route(view, "print/tract", ["tract"]),

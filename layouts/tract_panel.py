@@ -6,7 +6,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from elaan.export.about import ASSOCIATION
 from elaan.outreach import what_if
 from elaan.outreach.plan import Plan
 from elaan.outreach.tract import TractReport
@@ -34,7 +33,6 @@ def tract_panel() -> html.Div:
     why = [
         html.Div([html.H3(id="tract-question"), switch], className="tract-section-head"),
         html.Div(id="tract-waterfall"),
-        html.P(ASSOCIATION, className="fine-print"),
     ]
     trying = [
         html.H3("What if its figures were different?"),

@@ -24,7 +24,8 @@
     const extras = ids.slice(ids.indexOf("why") + 1, ids.indexOf("strike"));
     const state = extras.map((colId, at) => ({ colId, hide: width < ROOM_FOR_REASONS + 76 * (at + 1) }));
     const isPhone = width < PHONE;
-    state.push({ colId: "why", hide: isPhone }, { colId: "name", flex: isPhone ? 1 : null, width: isPhone ? undefined : 172 });
+    const nameWidth = width > 800 && grid.getDisplayedRowAtIndex(0)?.data?.site ? 224 : 172;
+    state.push({ colId: "why", hide: isPhone }, { colId: "name", flex: isPhone ? 1 : null, width: isPhone ? undefined : nameWidth });
     grid.applyColumnState({ state });
   }
 

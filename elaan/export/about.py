@@ -15,7 +15,7 @@ from elaan.text import count, listing
 
 FICTIONAL_NOTICE = "Fictional demo data: these places and figures are invented."
 ASSOCIATION = (
-    "Drivers are patterns among places. They are not causes, and say nothing about any person."
+    "These are patterns among places. They are not causes, and say nothing about any person."
 )
 
 

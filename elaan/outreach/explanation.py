@@ -39,6 +39,7 @@ class Explanation:
     direction: Literal["low", "high", "near the average"]
     barriers: tuple[Barrier, ...]
     sentences: tuple[str, str]
+    uses_identity: bool
 
 
 def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
@@ -54,6 +55,7 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
     place = None
     if offsets is not None:
         place = Bar(f"Its {snapshot.adjusted_for}", float(offsets[row]), kind="place")
+    roles = {study.table.columns[j].meaning.role for j in snapshot.path_point.covariates}
     found = barriers(study, rows)[0]
     return Explanation(
         average=model.intercept,
@@ -64,6 +66,7 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
         ),
         direction=_direction(snapshot, row),
         barriers=found,
+        uses_identity="identity" in roles,
         sentences=(_outlook(snapshot, row), _in_the_way(study, found)),
     )
 

@@ -6,7 +6,7 @@ from elaan.data.columns.catalogue.choices import unseen_kinds
 from elaan.outreach.barriers import METHOD
 from elaan.outreach.plan import Plan
 from elaan.outreach.ranking import ranking_note
-from elaan.study.households import allows_for_empty_homes, counts_households, formula
+from elaan.study.households import allows_for_empty_homes, counts_households, formula, left_to_reach
 from elaan.study.sites import busiest_sites
 from elaan.text import count, listing, mid_sentence, quantity, roughly
 
@@ -44,7 +44,7 @@ def lead(plan: Plan) -> str:
     doors = plan.doors[: plan.size].sum()
     held = f"{roughly(reach.households)} of the plan's {roughly(doors)} households"
     if plan.request.ranking == "rate":
-        held = f"About {held} are expected not to."
+        held = f"That is about {held}."
     else:
         held = f"About {held} are {'predicted' if is_predicted else 'expected'} not to respond."
     if plan.size == len(plan.order):
@@ -88,7 +88,7 @@ def site_advice(plan: Plan) -> SiteAdvice | None:
     if sites is None or not plan.size:
         return None
     area, counted = study.table.area, plan.reach is not None
-    weights = (plan.missed if counted else plan.inside)[: plan.size]
+    weights = plan.inside[: plan.size] * (left_to_reach(plan.snapshot)[plan.rows] if counted else 1)
     found = busiest_sites(study, plan.rows, weights)
     if not found:
         return SiteAdvice(f"No {sites.singular} is close to the plan's {area}s", [])

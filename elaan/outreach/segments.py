@@ -55,25 +55,29 @@ def find_reasons(study: Study, rows: np.ndarray) -> Reasons:
 
 
 def _group(kinds: list[Kinds]) -> list[Kinds]:
-    """Group by the first kind, then split the commonest second kinds off while there is room."""
-    firsts = Counter(own[:1] for own in kinds if own)
-    kept = set(_commonest(firsts)[:MOST_NAMED])
-    if len(kinds) >= 4 * _SMALLEST_SPLIT:
-        kept = {key for key in kept if firsts[key] > 1}
-    pairs: Counter[Kinds] = Counter(own for own in kinds if len(own) == 2)
-    for pair in _commonest(pairs):
-        if pair[:1] not in kept or pairs[pair] < _SMALLEST_SPLIT:
-            continue
-        remainder = firsts[pair[:1]] - pairs[pair]
-        if remainder == 0:
-            kept = kept - {pair[:1]} | {pair}
-        elif remainder >= _SMALLEST_SPLIT and len(kept) < MOST_NAMED:
-            kept.add(pair)
-            firsts[pair[:1]] = remainder
-    keys = [own if own in kept else own[:1] if own[:1] in kept else () for own in kinds]
-    # Two kinds in either order are one group, named in the commoner order.
-    spelling = {frozenset(key): key for key in reversed(_commonest(Counter(keys)))}
-    return [spelling[frozenset(key)] for key in keys]
+    """Group by the first kind, then gather the commonest pairs while there is room."""
+    smallest = 2 if len(kinds) >= 4 * _SMALLEST_SPLIT else 1
+
+    def named(keys: list[Kinds]) -> list[Kinds]:
+        sizes = Counter(filter(None, keys))
+        return [key for key in _commonest(sizes) if sizes[key] >= smallest]
+
+    keys = [own[:1] for own in kinds]
+    ordered = Counter(own for own in kinds if len(own) == 2)
+    either = Counter({pair: size + ordered[pair[::-1]] for pair, size in ordered.items()})
+    # Of a pair's two orders, the commoner names it.
+    pairs = [
+        pair
+        for pair in _commonest(either)
+        if (ordered[pair], pair) > (ordered[pair[::-1]], pair[::-1])
+    ]
+    for pair in (pair for pair in pairs if either[pair] >= _SMALLEST_SPLIT):
+        both = (pair, pair[::-1])
+        tried = [pair if own in both else key for own, key in zip(kinds, keys, strict=True)]
+        if len(named(tried)) <= MOST_NAMED:
+            keys = tried
+    kept = set(named(keys)[:MOST_NAMED])
+    return [key if key in kept else () for key in keys]
 
 
 def _commonest(counts: Counter[Kinds]) -> list[Kinds]:

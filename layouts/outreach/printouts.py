@@ -9,7 +9,6 @@ from dash import html
 
 from elaan.data.gazetteer import CREDIT
 from elaan.export.about import (
-    ASSOCIATION,
     FICTIONAL_NOTICE,
     names_real_towns,
     plan_settings,
@@ -29,7 +28,7 @@ from layouts.outreach import facts
 from layouts.outreach.plan_list import segment_colours
 from layouts.outreach.plan_summary import segment_summary, site_list
 from layouts.outreach.static_html import static_html
-from layouts.outreach.waterfall import question, waterfall
+from layouts.outreach.waterfall import question, waterfall, waterfall_note
 from layouts.shell import palette_variables
 
 
@@ -67,7 +66,7 @@ def fact_sheet(report: TractReport, caption: str = "Fact sheet") -> html.Article
         *facts.caveats(report),
     ]
     left = [
-        _section(question(explanation), waterfall(study, explanation)),
+        _section(question(explanation), waterfall(study, explanation), waterfall_note(explanation)),
         _section("Rank by predicted rate", facts.rank_list(study, report.ranks)),
     ]
     right = [_section("Profile", facts.profile_table(study, report.profile))]
@@ -127,7 +126,7 @@ def _sheet(snapshot: Snapshot, caption: str, body: list[Any], kind: str) -> html
     credit = f" {CREDIT}." * names_real_towns(study)
     footnote = (
         f"Rate: {shorten(study.table.target.label, 120)}. Nine in ten actual rates fall in their "
-        f"likely range. {counted}. {ASSOCIATION} {source(snapshot)} Made with ELAAN.{credit}"
+        f"likely range. {counted}. {source(snapshot)} Made with ELAAN.{credit}"
     )
     return html.Article(
         [html.Header([html.Span(caption), origin]), *body, html.Footer(_fine_print(footnote))],

@@ -5,6 +5,7 @@ from itertools import accumulate, pairwise
 
 from dash import html
 
+from elaan.export.about import ASSOCIATION
 from elaan.outreach.explanation import Bar, Explanation
 from elaan.study import wording
 from elaan.study.study import Study
@@ -12,6 +13,11 @@ from elaan.study.study import Study
 
 def question(explanation: Explanation) -> str:
     return f"Why is the prediction {explanation.direction}?"
+
+
+def waterfall_note(explanation: Explanation) -> html.P:
+    identity = " A step for race or origin shows whom counts have reached less well, not why."
+    return html.P(ASSOCIATION + identity * explanation.uses_identity, className="fine-print")
 
 
 def waterfall(study: Study, explanation: Explanation, by_effect: bool = False) -> html.Table:

@@ -12,10 +12,11 @@ from elaan.outreach.listing import list_plan
 from elaan.outreach.plan import PlanRequest, make_plan
 from elaan.outreach.ranking import RANKINGS
 from elaan.outreach.segments import MOST_NAMED, find_reasons
+from elaan.outreach.tract import tract_report
 from elaan.outreach.whereabouts import short_places
 from elaan.study.districts import district_shares
 from elaan.study.households import formula
-from tests.outreach.helpers import largest_counties, with_tracts
+from tests.outreach.helpers import largest_counties, with_columns, with_tracts
 
 
 def by_hand(study, counties, snapshot=None):
@@ -219,3 +220,10 @@ def test_pasted_ids_are_read_however_they_were_copied(demo_study):
     text = f'GEOID\n{a}, "{b}";1400000US{c}\t{d}.0\n{a} {a[:5]} 99999999999 9.1E+10'
     assert read_pasted(demo_study, text) == ([a, b, c, d], [a[:5]], ["99999999999", "9.1E+10"])
     assert read_pasted(demo_study, "") == ([], [], [])
+
+
+def test_very_long_labels_are_cut_short(demo_study):
+    study = with_columns(demo_study, lambda c: replace(c, label="x" * 5000, theme=c.theme * 500))
+    report = tract_report(study.at(), 3)
+    bars = (*report.explanation.by_theme, *report.explanation.by_effect)
+    assert max(len(bar.label) for bar in bars) < 200

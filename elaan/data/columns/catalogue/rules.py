@@ -5,13 +5,12 @@ import tomllib
 from dataclasses import dataclass
 from importlib.resources import files
 from types import MappingProxyType
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from elaan.data.meaning import Meaning, Role
 
 
-@dataclass(frozen=True, order=True)
-class Kind:
+class Kind(NamedTuple):
     """A kind of barrier, a `column` that would show it, and the outreach that may fit it."""
 
     name: str
