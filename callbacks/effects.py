@@ -4,23 +4,27 @@ from typing import Any
 
 from dash import Output
 
+from callbacks import stability
 from callbacks.charts import follow_clicks
 from callbacks.figure_card import register_charts
 from callbacks.server.dashboard import Dashboard
 from elaan import plots
+from elaan.analysis.families import family_of, ranked_families
 from elaan.analysis.importance import (
-    effect_table,
     matching_effects,
     matching_themes,
+    numbered_families,
     ranked_effects,
     smallest_size_with,
 )
 from elaan.plots.chart import Chart, blank
+from elaan.plots.overview import glance
 from elaan.study.parts import Effect
 from elaan.study.wording import rate
 from elaan.text import count
 from layouts import effects as parts
 from layouts.components import link
+from layouts.glance import glance_sections
 from layouts.state.view import View
 
 _SHAPE_KEYS = ("effect", "relief", "curves", "swap")
@@ -29,6 +33,11 @@ _PARTNERS = 4
 
 
 def register(dashboard: Dashboard) -> None:
+    @dashboard.draws("effects", Output("glance", "children"), Output("glance", "className"))
+    def show_glance(view: View) -> tuple[Any, ...]:
+        drawn = glance(view.snapshot, view.palette)
+        return glance_sections(view.study, drawn, view.palette, linked=True), "card glance"
+
     ranking = {"effect-ranking": _ranking}
     no_graph = {"effect-ranking": lambda chart: None}
     register_charts(dashboard, "effects", ranking, keys=_FILTER_KEYS, bodies=no_graph)
@@ -49,12 +58,12 @@ def register(dashboard: Dashboard) -> None:
         return _list(view), _links(view), not is_surface, _partners(view)
 
     follow_clicks(dashboard, "sparsity", "effect")
+    stability.register(dashboard)
 
 
 def _chosen(view: View) -> Effect | None:
     """The effect in the address, which this model may lack, or else the most important."""
-
-    first = next((effect for effect, _ in ranked_effects(view.snapshot)), None)
+    first = next((family.lead for family in ranked_families(view.snapshot)), None)
     return view.effect("effect") or first
 
 
@@ -137,9 +146,9 @@ def _list(view: View) -> list[Any]:
     chip = [parts.group_chip(view.get("group"))] if view.get("group") else []
     if not effects:
         return [parts.clear_search()]
-    table, start = effect_table(snapshot, effects), _start(view, len(effects))
-    rows = parts.ranking_rows(study, effects, table, start, _chosen(view))
-    return [*chip, *rows, parts.stability_note(study, snapshot.structure)]
+    families = numbered_families(snapshot, effects)
+    start = _start(view, len(families))
+    return [*chip, *parts.ranking_rows(snapshot, families, start, _chosen(view))]
 
 
 def _start(view: View, total: int) -> int:
@@ -158,7 +167,9 @@ def _links(view: View) -> list[Any]:
     if effect is None:
         return []
     if effect in view.snapshot.model.effects:
-        return parts.map_links(view.study, _oriented(view, effect))
+        twins = [twin for twin in family_of(view.snapshot, effect).members if twin != effect]
+        onward = [parts.twin_link(view.study, twin) for twin in twins]
+        return [*parts.map_links(view.study, _oriented(view, effect)), *onward]
     size = smallest_size_with(view.study, view.snapshot.structure, effect)
     there = [] if size is None else [link("Go to that model", "button primary", size=size)]
     return [*there, link("Show the leading effect", "button", effect=None)]

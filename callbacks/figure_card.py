@@ -9,6 +9,7 @@ from dash import Input, Output, ctx, set_props
 from callbacks.server.dashboard import Dashboard
 from elaan.export.writing import csv_text
 from elaan.plots.chart import Chart
+from layouts.figure_card import note_with_caveats
 from layouts.state.view import View
 
 
@@ -55,12 +56,13 @@ def register_charts(
 
 
 def _parts(chart: Chart, draw_body: Callable[[Chart], Any] | None) -> list[Any]:
+    note = note_with_caveats(chart.note)
     if draw_body:
-        return [chart.title, chart.note, "figure-body", {}, draw_body(chart)]
+        return [chart.title, note, "figure-body", {}, draw_body(chart)]
     state = "figure-body" if chart.figure["data"] else "figure-body empty"
     return [
         chart.title,
-        chart.note,
+        note,
         state,
         {"height": chart.figure["layout"]["height"]},
         chart.figure,

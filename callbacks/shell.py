@@ -1,5 +1,6 @@
 """The shell's callbacks: which page is shown, the study's heading, and the address's controls."""
 
+import secrets
 from typing import Any
 
 from dash import MATCH, ClientsideFunction, Input, Output, State, html
@@ -22,10 +23,12 @@ def register(dashboard: Dashboard) -> None:
             studies = link("Choose a study", "button primary", page="data")
             title = "This page could not be opened"
             content = empty_state(title, explain(error), studies, symbol="warning")
-        # The key makes React start afresh, and the browser waits for it before it stops "Opening".
+        # A new key makes React start afresh. A control that outlived a redraw would report
+        # the layout's default as if the visitor had chosen it.
+        # The browser waits for `data-shown` before it stops "Opening".
         shown = f"{view.page} {view.get('study')}"
         marks: Any = {"data-shown": shown}
-        return html.Div(content, key=shown, className="page-root", **marks)
+        return html.Div(content, key=secrets.token_hex(4), className="page-root", **marks)
 
     @dashboard.draws(
         None,

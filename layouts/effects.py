@@ -1,4 +1,4 @@
-"""The Effects page: the ranking, one effect up close, and the sparsity pattern."""
+"""The Effects page: the model at a glance, its ranking, a close-up, and the sparsity pattern."""
 
 from typing import Any
 
@@ -6,14 +6,19 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import html
 
+from elaan.analysis.families import Family
+from elaan.analysis.importance import is_selected
 from elaan.plots.marks import effect_key
-from elaan.plots.wording import with_unit
+from elaan.plots.wording import family_label, refit_share, with_unit
 from elaan.study.parts import Effect
+from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
+from elaan.study.wording import short_label
 from elaan.text import count
 from layouts.bar_list import bar_list, bar_row
 from layouts.components import aria, control, goes_to, icon, icon_button, link, page_frame, toggle
 from layouts.figure_card import figure_card
+from layouts.stability import stability_box
 from layouts.state.view import View
 
 LISTS = {"all": "All", "curves": "Curves", "interactions": "Interactions", "themes": "Themes"}
@@ -23,10 +28,19 @@ PAGE_ROWS = 8
 def layout(view: View) -> html.Div:
     table = view.study.table
     place = ", plus an offset for its place" * bool(view.study.provenance["adjust_for_place"])
+    takeaway: Any = {"data-takeaway": "download/report.html"}
     return page_frame(
         "What moves the prediction",
         "A prediction is an average, plus a curve for each covariate, plus a surface for each "
         f"interacting pair{place}. All are associations among {table.area}s, not causes.",
+        html.Button(
+            [icon("download"), "Download the report"],
+            id="model-report",
+            title="The whole model in one file, to print or send",
+            className="button",
+            **takeaway,
+        ),
+        html.Div(id="glance", className="card glance waiting"),
         html.Div(
             [
                 figure_card("effect-ranking", _finder(), graph=False, className="ranking"),
@@ -40,21 +54,21 @@ def layout(view: View) -> html.Div:
 
 
 def ranking_rows(
-    study: Study, effects: list[Effect], table: pd.DataFrame, start: int, current: Effect | None
+    snapshot: Snapshot, families: list[tuple[int, Family]], start: int, current: Effect | None
 ) -> list[Any]:
-    """One page of the ranking. `table` has a row for each of `effects`."""
-    page = slice(start, start + PAGE_ROWS)
+    """One page of the ranking. `families` come with their ranks."""
+    study = snapshot.study
     rows = [
         bar_row(
-            (row.rank, row.effect, _details(row)),
-            row.importance,
-            table.importance.max(),
-            {"effect": effect_key(effect), "swap": None},
-            current=effect == current,
+            (rank, family_label(study, family), _details(snapshot, family)),
+            family.importance,
+            families[0][1].importance,
+            {"effect": effect_key(family.lead), "swap": None},
+            current=current in family.members,
         )
-        for effect, row in zip(effects[page], table[page].itertuples(), strict=True)
+        for rank, family in families[start : start + PAGE_ROWS]
     ]
-    return [*bar_list("Effect", with_unit(study, "Importance"), rows), _pager(start, len(table))]
+    return [*bar_list("Effect", with_unit(study, "Importance"), rows), _pager(start, len(families))]
 
 
 def theme_rows(study: Study, table: pd.DataFrame, start: int) -> list[Any]:
@@ -84,24 +98,6 @@ def clear_search() -> html.Button:
     return html.Button("Show every effect", className="button", **cleared)
 
 
-def stability_note(study: Study, structure: str) -> html.P:
-    stability = study.stability
-    if stability is not None and structure in stability.shares:
-        text: Any = (
-            f"The share of {stability.splits} repeated splits whose best model has the effect "
-            "tells a finding from a fluke. A low share may also mean that a correlated covariate "
-            "often takes its place."
-        )
-    else:
-        command = html.Code("elaan evaluate TABLE... --study STUDY")
-        text = [
-            "Finding or fluke? ",
-            command,
-            " adds how often repeated splits choose each effect.",
-        ]
-    return html.P(text, className="note")
-
-
 def map_links(study: Study, effect: Effect) -> list[html.A]:
     """The effect's contribution, and each of its covariates, on the map."""
     if study.geography is None:
@@ -121,12 +117,22 @@ def effect_link(study: Study, effect: Effect, text: str | None = None) -> html.A
     return link(label, effect=effect_key(effect), swap=None)
 
 
-def _details(row: Any) -> str:
-    kind = row.kind.capitalize() if row.selected else "Curve, from interactions"
-    parts = [kind, row.theme]
-    if hasattr(row, "share_of_splits"):
-        parts.insert(0, f"In {row.share_of_splits:.0%} of splits")
-    return " · ".join(parts)
+def twin_link(study: Study, twin: Effect) -> html.A:
+    label = f"Twin: {short_label(study.table.columns[twin[0]])}"
+    return link(label, "twin", effect=effect_key(twin))
+
+
+def _details(snapshot: Snapshot, family: Family) -> str:
+    columns = snapshot.study.table.columns
+    kind = "Interaction" if len(family.lead) == 2 else "Curve"
+    if family.has_twins:
+        kind = f"{len(family.members)} twins, ranked by their sum"
+    elif not is_selected(snapshot, family.lead):
+        kind = "Curve, from interactions"
+    themes = dict.fromkeys(columns[j].theme for effect in family.members for j in effect)
+    joint = ", " if family.has_twins else " × "
+    parts = [refit_share(snapshot, family).capitalize(), kind, joint.join(themes)]
+    return " · ".join(filter(None, parts))
 
 
 def _pager(start: int, total: int) -> html.Div:
@@ -162,6 +168,7 @@ def _finder() -> list[Any]:
             id=control("list", "all"), data=options, value="all", size="xs", **aria(label="Rank")
         ),
         html.Div(id="ranking-list"),
+        stability_box(),
     ]
 
 

@@ -43,3 +43,9 @@ def figure_card(
         ],
         className=f"card figure-card {className}",
     )
+
+
+def note_with_caveats(note: str) -> Any:
+    """A note's last line is how to read the figure. Any before it are caveats, which stand out."""
+    *caveats, last = note.split("\n")
+    return [*(html.Span(text, className="caveat") for text in caveats), last] if caveats else last

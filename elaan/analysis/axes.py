@@ -31,14 +31,17 @@ class Axis:
     bend: float | None = None
 
     @classmethod
-    def of(cls, values: np.ndarray) -> "Axis":
+    def of(cls, values: np.ndarray, n_levels: int = 0, tail: float = TAIL) -> "Axis":
+        """A category has `n_levels`, and every one gets a place, even if no tract has it."""
+        if n_levels:
+            return cls(values, 0.0, n_levels - 1.0, levels=np.arange(n_levels, dtype=float))
         known = np.sort(values[~np.isnan(values)])
         if len(known) == 0:
             return cls(values, 0.0, 0.0, levels=np.zeros(1))
         distinct = known[np.r_[True, np.diff(known) > 0]]
         if len(distinct) <= FEW_VALUES:
             return cls(values, known[0], known[-1], levels=distinct)
-        cut = int(TAIL * len(known))
+        cut = int(tail * len(known))
         low, high = known[cut], known[-1 - cut]
         if low == high:
             low, high = known[0], known[-1]
@@ -51,6 +54,14 @@ class Axis:
     @cached_property
     def missing(self) -> int:
         return int(np.isnan(self.values).sum())
+
+    @cached_property
+    def usual(self) -> tuple[float, float]:
+        """The 5th and 95th percentiles, or the ends if those are equal."""
+        if self.low == self.high:
+            return self.low, self.high
+        first, last = np.nanquantile(self.values, [0.05, 0.95], method="nearest")
+        return (first, last) if first < last else (self.low, self.high)
 
     def position(self, x: np.ndarray) -> np.ndarray:
         if self.levels is not None:
@@ -118,5 +129,6 @@ def round_step(size: float) -> float:
 def covariate_axis(study: Study, j: int) -> Axis:
     """The axis for a covariate's training values."""
     # A cache of their own, so that browsing the covariates evicts nothing dearer.
-    axes = study.remember("axes", lambda: Memo(32))
-    return axes(j, lambda: Axis.of(study.X[study.rows("train"), j]))
+    axes = study.remember("axes", lambda: Memo(48))
+    n_levels = len(study.table.columns[j].levels)
+    return axes(j, lambda: Axis.of(study.X[:, j][study.rows("train")], n_levels))

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from elaan.analysis.axes import Axis, covariate_axis, round_step
+from elaan.analysis.samples import has_tracts
 from elaan.study.snapshot import Snapshot
 
 CURVE_POINTS = 121
-_Z_95 = 1.959964
+Z_95 = 1.959964
 _SLICE_QUANTILES = (0.1, 0.5, 0.9)
 _SLICE_NAMES = {1: ("all",), 2: ("low", "high"), 3: ("low", "middle", "high")}
 # A slice speaks for this share of tracts: those nearest to it in the partner's rank.
@@ -20,10 +21,46 @@ def curve_table(snapshot: Snapshot, j: int) -> pd.DataFrame:
     """A curve and its pointwise 95% band. A last row with no value is the missing level."""
     axis = covariate_axis(snapshot.study, j)
     x = _with_missing(axis, axis.grid(CURVE_POINTS))
-    effect, margin = snapshot.model.curve(j, x), _Z_95 * snapshot.model.curve_se(j, x)
+    effect, margin = snapshot.model.curve(j, x), Z_95 * snapshot.model.curve_se(j, x)
     return pd.DataFrame(
         {"value": x, "effect": effect, "lower": effect - margin, "upper": effect + margin}
     )
+
+
+@dataclass(frozen=True)
+class Course:
+    """How a curve runs from `first` to `last`, between which most tracts lie.
+
+    `shape` is flat, rises, falls, peaks or dips. `size` is the change, or the swing around `turn`.
+    """
+
+    shape: str
+    size: float
+    first: float
+    last: float
+    turn: float = np.nan
+
+    @classmethod
+    def of(cls, x: np.ndarray, y: np.ndarray, negligible: float) -> "Course":
+        change, swing = y[-1] - y[0], np.ptp(y)
+        if swing <= negligible:
+            return cls("flat", 0.0, x[0], x[-1])
+        if abs(change) >= 0.6 * swing:
+            return cls("rises" if change > 0 else "falls", abs(change), x[0], x[-1])
+        peak = y.max() - max(y[0], y[-1]) > min(y[0], y[-1]) - y.min()
+        turn = x[y.argmax() if peak else y.argmin()]
+        return cls("peaks" if peak else "dips", swing, x[0], x[-1], turn)
+
+
+def curve_course(snapshot: Snapshot, j: int) -> Course:
+    """The curve between the 5th and 95th percentiles, rounded to values that can be printed."""
+    axis = covariate_axis(snapshot.study, j)
+    ends, grid = np.array(axis.usual), axis.grid(CURVE_POINTS)
+    rounded = np.array([float(f"{end:.2g}") for end in ends])
+    if axis.levels is None and np.abs(rounded - ends).max() < 0.05 * (ends[1] - ends[0]):
+        ends = rounded
+    x = np.r_[ends[0], grid[(grid > ends[0]) & (grid < ends[1])], ends[1]]
+    return Course.of(x, snapshot.model.curve(j, x), 1e-9 * snapshot.model.importance.max())
 
 
 def density(axis: Axis, size: int) -> np.ndarray:
@@ -54,6 +91,9 @@ def surface_grid(snapshot: Snapshot, j: int, k: int, with_curves: bool = False) 
     shown = (rows >= 0) & (columns >= 0)
     tracts = np.bincount(rows[shown] * len(y) + columns[shown], minlength=len(x) * len(y))
     tracts = tracts.reshape(len(x), len(y))
+    if not has_tracts(snapshot.study):
+        # Where the rows lie jointly is not known, so no cell can be ruled out.
+        tracts = np.ones_like(tracts)
     heights = _heights(snapshot, j, k, x, y, with_curves)
     return Surface(x, y, np.where(tracts > 0, heights, np.nan), tracts)
 
@@ -74,7 +114,11 @@ class Slice:
 
 
 def surface_slices(snapshot: Snapshot, j: int, k: int, with_curves: bool = False) -> list[Slice]:
-    """Slices along covariate j at low, middle and high values of k; two where ties merge them."""
+    """Slices along covariate j at low, middle and high values of k; two where ties merge them.
+
+    If k is a category they are at its commonest levels, and if j is one they have no slope.
+    """
+    along, held_at = (snapshot.study.table.columns[i].levels for i in (j, k))
     across, partner = covariate_axis(snapshot.study, j), covariate_axis(snapshot.study, k)
     usable = (across.values >= across.low) & (across.values <= across.high)
     usable &= ~np.isnan(partner.values)
@@ -82,19 +126,21 @@ def surface_slices(snapshot: Snapshot, j: int, k: int, with_curves: bool = False
         return []
     x, others = across.values[usable], partner.values[usable]
     ordered = np.sort(others)
-    held = _held_values(ordered)
+    held = _commonest(others) if held_at else _held_values(ordered)
+    names = [held_at[int(at)] for at in held] if held_at else _SLICE_NAMES[len(held)]
     slices = []
-    for name, at in zip(_SLICE_NAMES[len(held)], held, strict=True):
+    for name, at in zip(names, held, strict=True):
         rank = (ordered.searchsorted(at, "left") + ordered.searchsorted(at, "right")) / 2
         ends = (rank + np.array([-0.5, 0.5]) * _SLICE_SHARE * len(x)).astype(int)
         least, most = ordered[np.clip(ends, 0, len(x) - 1)]
-        near = x[(others >= least) & (others <= most)]
+        near = x[others == at if held_at else (others >= least) & (others <= most)]
         cut = np.quantile(near, [0.005, 0.995], method="nearest")
         near = near[(near >= cut[0]) & (near <= cut[1])]
         grid = across.grid(CURVE_POINTS)
-        grid = np.unique(np.r_[cut, grid[(grid > cut[0]) & (grid < cut[1])]])
+        grid = np.unique(near if along else np.r_[cut, grid[(grid > cut[0]) & (grid < cut[1])]])
         heights = _heights(snapshot, j, k, grid, np.array([at]), with_curves)[:, 0]
-        slices.append(Slice(name, at, grid, heights, _slope(near, np.interp(near, grid, heights))))
+        slope = np.nan if along else _slope(near, np.interp(near, grid, heights))
+        slices.append(Slice(name, at, grid, heights, slope))
     return slices
 
 
@@ -110,6 +156,11 @@ def _held_values(ordered: np.ndarray) -> np.ndarray:
     if len(held) == 1 and len(others):
         return np.unique([held[0], np.quantile(others, 0.5, method="nearest")])
     return held
+
+
+def _commonest(positions: np.ndarray) -> np.ndarray:
+    levels, counts = np.unique(positions, return_counts=True)
+    return np.sort(levels[np.argsort(-counts, kind="stable")[: len(_SLICE_QUANTILES)]])
 
 
 def _slope(x: np.ndarray, y: np.ndarray) -> float:

@@ -5,12 +5,13 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
+from elaan.analysis.families import Family, ranked_families
+from elaan.analysis.samples import training_sample
 from elaan.study.parts import Effect
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import fold
 
-# Themes are measured on a sample, so that a slider step costs the same in any study.
 THEME_SAMPLE = 2000
 
 
@@ -32,6 +33,20 @@ def effect_table(snapshot: Snapshot, among: Collection[Effect] | None = None) ->
     wanted = None if among is None else set(among)
     kept = [wanted is None or effect in wanted for effect, _ in ranked_effects(snapshot)]
     return table.loc[kept].reset_index(drop=True)
+
+
+def numbered_families(
+    snapshot: Snapshot, among: Collection[Effect] | None = None
+) -> list[tuple[int, Family]]:
+    """The families with their ranks; only those that have a member `among` these, if given."""
+    wanted = set(snapshot.model.effects if among is None else among)
+    numbered = enumerate(ranked_families(snapshot), 1)
+    return [(rank, family) for rank, family in numbered if wanted.intersection(family.members)]
+
+
+def steady_effects(snapshot: Snapshot) -> int:
+    """How many of the model's effects more than half of the refits have at its size."""
+    return int((effect_table(snapshot).get("share_of_refits", np.empty(0)) > 0.5).sum())
 
 
 def matching_effects(
@@ -86,6 +101,15 @@ def _effect_table(snapshot: Snapshot) -> pd.DataFrame:
     stability = study.stability
     if stability is not None and snapshot.structure in stability.shares:
         table["share_of_splits"] = [stability.share(snapshot.structure, e) for e in effects]
+    families = ranked_families(snapshot)
+    place = {effect: i for i, family in enumerate(families) for effect in family.members}
+    names = [" + ".join(map(study.effect_label, f.members)) * f.has_twins for f in families]
+    table["family"] = [names[place[effect]] for effect in effects]
+    table["family_rank"] = [place[effect] + 1 for effect in effects]
+    table["family_importance"] = [families[place[effect]].importance for effect in effects]
+    if refits := study.refits.get(snapshot.structure):
+        size = snapshot.path_point.n_effects
+        table["share_of_refits"] = [refits.showing([e], size) / refits.count for e in effects]
     return table
 
 
@@ -101,7 +125,7 @@ def theme_table(snapshot: Snapshot) -> pd.DataFrame:
         themes, theme_of = np.unique(names, return_inverse=True)
         shares = model.shares(theme_of)
         themes, shares = themes[shares.any(axis=0)].tolist(), shares[:, shares.any(axis=0)]
-        sampled = model.contributions(_training_sample(snapshot.study))
+        sampled = model.contributions(training_sample(snapshot.study, THEME_SAMPLE))
         # Each effect's own spread is known, so the sample need only supply their correlations.
         spreads = sampled.std(axis=0)
         totals = sampled * (model.importance / np.where(spreads > 0, spreads, np.inf)) @ shares
@@ -111,13 +135,3 @@ def theme_table(snapshot: Snapshot) -> pd.DataFrame:
         return table.sort_values("importance", ascending=False, kind="stable", ignore_index=True)
 
     return snapshot.remember("theme importance", compute)
-
-
-def _training_sample(study: Study) -> np.ndarray:
-    def draw() -> np.ndarray:
-        rows = np.flatnonzero(study.rows("train"))
-        # Rows are sorted by ID, so an even stride also spreads the sample over the country.
-        picks = np.linspace(0, len(rows) - 1, min(THEME_SAMPLE, len(rows))).round().astype(int)
-        return study.X[rows[picks]]
-
-    return study.remember("training sample", draw)

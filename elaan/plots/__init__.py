@@ -1,4 +1,7 @@
-"""The dashboard's figures, for notebooks. Each takes `study.at(...)` and returns a `Chart`."""
+"""The dashboard's figures, for notebooks. Each takes one model of a study and returns a `Chart`.
+
+`curve`, `surface`, `ranking` and `path_error` also take a fitted `ElaanRegressor`.
+"""
 
 from elaan.plots.chart import Chart
 from elaan.plots.curves import curve
@@ -6,8 +9,10 @@ from elaan.plots.entries import entry_order, step
 from elaan.plots.fifths import confusion, confusion_difference
 from elaan.plots.groups import error_by_size, error_by_state
 from elaan.plots.palette import DARK, LIGHT
-from elaan.plots.path import path_counts, path_error, path_smoothness
-from elaan.plots.ranks import ranking, sparsity, theme_ranking
+from elaan.plots.path import path_error
+from elaan.plots.path_details import path_counts, path_smoothness
+from elaan.plots.pattern import sparsity
+from elaan.plots.ranks import ranking, theme_ranking
 from elaan.plots.scores import clustering, models, predicted_against_actual
 from elaan.plots.surfaces import slices, surface
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from elaan.analysis.samples import has_tracts
 from elaan.plots.palette import Palette, inert, template
 from elaan.study.parts import STRUCTURE_LABELS
 from elaan.study.snapshot import Snapshot
@@ -17,10 +18,27 @@ Json = dict[str, Any]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Chart:
-    """`figure` is a plain Plotly dict, since validating one costs more than computing it.
+    """A figure with its finding, its caveats and its numbers. A notebook displays it.
 
-    `title` states the finding, `note` says how to read the figure, `table` holds its numbers,
-    and `source` names the study and the model. A notebook shows a chart as `to_plotly` gives it.
+    Parameters
+    ----------
+    figure : dict
+        A plain Plotly figure, since validating one costs more than computing it.
+    title : str
+        The finding.
+    note : str
+        How to read the figure. Any lines before its last are caveats about this one case.
+    table : pandas.DataFrame
+        The figure's numbers.
+    source : str
+        The study and the model.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> chart = plots.ranking(load_study("study.elaan").opening())
+    >>> chart.title.endswith("moves predictions most")
+    True
     """
 
     figure: Json
@@ -33,7 +51,18 @@ class Chart:
         return f"<Chart {self.title!r}>"
 
     def to_plotly(self) -> go.Figure:
-        """A Plotly figure that stands alone: title, note and source are drawn in it."""
+        """A Plotly figure that stands alone: title, note and source are drawn in it.
+
+        Returns
+        -------
+        plotly.graph_objects.Figure
+
+        Examples
+        --------
+        >>> from elaan import load_study, plots
+        >>> plots.ranking(load_study("study.elaan").opening()).to_plotly().layout.width
+        900
+        """
         return go.Figure(self._captioned())
 
     def _captioned(self) -> Json:
@@ -87,4 +116,5 @@ def source(snapshot: Snapshot) -> str:
     study, size = snapshot.study, snapshot.path_point.n_effects
     fictional = " (fictional data)" if study.fictional else ""
     model = f"{STRUCTURE_LABELS[snapshot.structure].lower()} model"
-    return f"Study: {study.name}{fictional}; {model} with {size:,} effect{'s' * (size != 1)}."
+    origin = f"Study: {study.name}{fictional}" if has_tracts(study) else study.name
+    return f"{origin}; {model} with {size:,} effect{'s' * (size != 1)}."

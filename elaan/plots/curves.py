@@ -4,103 +4,158 @@ import numpy as np
 import pandas as pd
 
 from elaan.analysis.axes import Axis, covariate_axis
-from elaan.analysis.effect_grids import curve_table, density
+from elaan.analysis.effect_grids import curve_course, curve_table, density
 from elaan.analysis.importance import is_selected
+from elaan.analysis.samples import has_tracts
+from elaan.plots.caveats import JOINT, PLAIN, Caveat, caveats
 from elaan.plots.chart import Chart, Json, sheet, source
+from elaan.plots.estimators import Fitted, as_snapshot, knows_density
+from elaan.plots.levels import MOST_BARS, level_bars, level_finding
 from elaan.plots.lookup import model_effect
-from elaan.plots.marks import MISSING_AT, covariate_scale
+from elaan.plots.marks import MISSING_AT, caveat_style, covariate_scale
 from elaan.plots.palette import LIGHT, Palette, inert, translucent
 from elaan.plots.wording import amount, axis_value, quoted, with_unit
 from elaan.study.snapshot import Snapshot
 from elaan.text import number
 
+_COLUMNS = {PLAIN: "plain_trend", JOINT: "with_twins"}
 
-def curve(snapshot: Snapshot, covariate: int | str, *, theme: Palette = LIGHT) -> Chart:
-    """A covariate's main effect in its own units."""
-    study = snapshot.study
+
+def curve(snapshot: Fitted, covariate: int | str, *, theme: Palette = LIGHT) -> Chart:
+    """A covariate's main effect in its own units, or a category's as bars.
+
+    In a study, a curve that has twins is drawn with their sum, and one that runs against the
+    plain data with the plain trend. The note then opens with a paragraph on each.
+
+    Parameters
+    ----------
+    snapshot : Snapshot or ElaanRegressor
+        One model of a study, such as `study.opening()`, or a fitted estimator.
+    covariate : str or int
+        A column's name, label or position. The model must use it.
+    theme : Palette
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        Its table has the curve and its 95% band, and `level`, `with_twins` and `plain_trend`
+        where they apply.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").opening()
+    >>> name = plots.ranking(model).table.query("kind == 'curve'")["columns"].iloc[0]
+    >>> list(plots.curve(model, name).table)[:5]
+    ['covariate', 'covariate_value', 'effect', 'lower', 'upper']
+    """
+    snapshot = as_snapshot(snapshot)
     (j,) = model_effect(snapshot, covariate)
+    column, table = snapshot.study.table.columns[j], curve_table(snapshot, j)
+    beside = caveats(snapshot, j)
+    figure = (level_bars if column.levels else _figure)(snapshot, j, table, beside, theme)
+    title = (level_finding if column.levels else _finding)(snapshot, j)
+    value = table.value
+    table = table.rename(columns={"value": "covariate_value"})
+    table.insert(0, "covariate", column.name)
+    table["missing_level"] = value.isna()
+    if column.levels:
+        table["level"] = [axis_value(x, column) for x in value]
+    for each in beside:
+        line = each.line
+        table[_COLUMNS[each.name]] = np.interp(value, line.value, line.effect, np.nan, np.nan)
+    note = "\n".join([*(each.text for each in beside), _note(snapshot, j)])
+    return Chart(figure, title, note, table, source(snapshot))
+
+
+def _figure(
+    snapshot: Snapshot, j: int, table: pd.DataFrame, beside: list[Caveat], palette: Palette
+) -> Json:
+    study = snapshot.study
     axis, column = covariate_axis(study, j), study.table.columns[j]
-    table = curve_table(snapshot, j)
+
+    def reading(x: float, y: float) -> str:
+        return f"{inert(axis_value(x, column))}: <b>{amount(study, y, signed=True)}</b>"
+
     value, effect, lower, upper = table.to_numpy().T
     missing = np.isnan(value)
     at = np.where(missing, MISSING_AT, axis.position(value))
     hover = np.array(
         [
-            f"{inert(axis_value(x, column))}: <b>{amount(study, y, signed=True)}</b><br>"
-            f"band {number(low, 2)} to {number(high, 2)}"
+            f"{reading(x, y)}<br>band {number(low, 2)} to {number(high, 2)}"
             for x, y, low, high in zip(value, effect, lower, upper, strict=True)
         ]
     )
     parts = (at, effect, lower, upper, hover)
     apart = missing | (axis.levels is not None)
+    others = [
+        caveat_style(palette, each.name)
+        | {"mode": "lines+markers", "hoverinfo": "text", "y": each.line.effect.to_numpy()}
+        | {"x": axis.position(each.line.value.to_numpy())}
+        | {"text": [f"{each.name}, {reading(x, y)}" for x, y, _ in each.line.to_numpy()]}
+        for each in beside
+    ]
     traces = [
-        *_line(theme, *(part[~apart] for part in parts)),
-        _dots(theme, *(part[apart] for part in parts)),
-        _density(snapshot, theme, axis, j),
+        *_line(palette, *(part[~apart] for part in parts)),
+        _dots(palette, *(part[apart] for part in parts)) | {"showlegend": bool(apart.all())},
+        *([_density(snapshot, palette, axis, j)] if knows_density(study) else []),
+        *others,
     ]
     # A missing level that rests on a few tracts has a band that would flatten the curve.
-    seen = np.r_[0.0, effect, lower[~missing], upper[~missing]]
+    seen = np.r_[0.0, effect, lower[~missing], upper[~missing], *(line["y"] for line in others)]
     pad = 0.07 * (np.ptp(seen) or 1.0)
     ends = [seen.min() - pad, seen.max() + pad]
-    figure = sheet(
-        theme,
+    floor, foot = (0.19, "y2") if knows_density(study) else (0, "y")
+    return sheet(
+        palette,
         traces,
         360,
-        xaxis=covariate_scale(axis, column) | {"anchor": "y2", "showline": True},
+        xaxis=covariate_scale(axis, column) | {"anchor": foot, "showline": True},
         yaxis={
             "title": {"text": with_unit(study, "Change in prediction")},
-            **{"domain": [0.19, 1], "zerolinecolor": theme.neutral, "range": ends},
+            **{"domain": [floor, 1], "zerolinecolor": palette.neutral, "range": ends},
         },
         yaxis2={"domain": [0, 0.14], "showticklabels": False, "showgrid": False, "zeroline": False},
         hovermode="x",
+        showlegend=bool(others),
+        legend={"traceorder": "normal"},
     )
-    title = _finding(snapshot, j, table[~missing])
-    table = table.rename(columns={"value": "covariate_value"})
-    table.insert(0, "covariate", column.name)
-    table["missing_level"] = missing
-    return Chart(figure, title, _note(snapshot, j), table, source(snapshot))
 
 
-def _finding(snapshot: Snapshot, j: int, table: pd.DataFrame) -> str:
-    """Describe the curve between the 5th and 95th percentiles, where the tracts are."""
+def _finding(snapshot: Snapshot, j: int) -> str:
     study = snapshot.study
     axis, column = covariate_axis(study, j), study.table.columns[j]
     name = quoted(study, (j,))
     if axis.low == axis.high:
         return f"{name} matters only in whether it is missing"
-    ends = np.nanquantile(axis.values, [0.05, 0.95], method="nearest")
-    if ends[0] == ends[1]:
-        ends = np.array([axis.low, axis.high])
-    # The title's figures must be the curve's at the very values that it prints.
-    rounded = np.array([float(f"{end:.2g}") for end in ends])
-    if axis.levels is None and np.abs(rounded - ends).max() < 0.05 * (ends[1] - ends[0]):
-        ends = rounded
-    inner = table.value[(table.value > ends[0]) & (table.value < ends[1])]
-    x = np.r_[ends[0], inner, ends[1]]
-    y = snapshot.model.curve(j, x)
-    change, swing = y[-1] - y[0], np.ptp(y)
-    first, last = (axis_value(end, column) for end in ends)
-    if swing < 1e-9 * np.nanstd(study.actual):
-        return f"The prediction is flat as {name} goes from {first} to {last}"
-    if abs(change) >= 0.6 * swing:
-        move = f"{'rises' if change > 0 else 'falls'} by {amount(study, abs(change))}"
-        return f"The prediction {move} as {name} goes from {first} to {last}"
-    peak = y.max() - max(y[0], y[-1]) > min(y[0], y[-1]) - y.min()
-    turn = axis_value(x[y.argmax() if peak else y.argmin()], column, 2)
+    course = curve_course(snapshot, j)
+    span = f"{name} goes from {axis_value(course.first, column)} to "
+    span += axis_value(course.last, column)
+    if course.shape == "flat":
+        return f"The prediction is flat as {span}"
+    if np.isnan(course.turn):
+        return f"The prediction {course.shape} by {amount(study, course.size)} as {span}"
     return (
-        f"The prediction {'peaks' if peak else 'dips'} where {name} is near {turn}, "
-        f"in a swing of {amount(study, swing)}"
+        f"The prediction {course.shape} where {name} is near {axis_value(course.turn, column, 2)}, "
+        f"in a swing of {amount(study, course.size)}"
     )
 
 
 def _note(snapshot: Snapshot, j: int) -> str:
-    area = snapshot.study.table.area
+    study = snapshot.study
+    levels = study.table.columns[j].levels
+    is_category = bool(levels)
+    counted = ", which the grey bars count" * (knows_density(study) and not is_category)
     drawn_out = " It was not selected itself: it is this covariate’s part of its interactions."
+    opening, band = ("bars average", "whiskers") if is_category else ("curve averages", "band")
+    cut = f" The {MOST_BARS} commonest levels are drawn." * (len(levels) > MOST_BARS)
     return (
-        f"The curve averages zero over training {area}s, which the grey bars count."
-        f"{'' if is_selected(snapshot, (j,)) else drawn_out} The 95% band covers noise in this "
-        "curve, point by point, and roughly the credit that it shares with correlated curves. It "
-        "does not cover the choice of effects, and it is no evidence of cause."
+        f"The {opening} zero over training {study.table.area}s{counted}.{cut}"
+        f"{'' if is_selected(snapshot, (j,)) else drawn_out} The 95% {band} "
+        f"cover{'s' * (not is_category)} noise in this effect, point by point, and roughly the "
+        "credit that it shares with correlated ones, but not the choice of effects. It is "
+        "no evidence of cause."
     )
 
 
@@ -114,6 +169,7 @@ def _line(
 ) -> list[Json]:
     band = {
         **{"type": "scatter", "mode": "none", "name": "Band", "hoverinfo": "skip"},
+        "showlegend": False,
         **{"x": np.r_[at, at[::-1]], "y": np.r_[lower, upper[::-1]]},
         **{"fill": "toself", "fillcolor": translucent(palette.accent, 0.18)},
     }
@@ -151,9 +207,12 @@ def _density(snapshot: Snapshot, palette: Palette, axis: Axis, j: int) -> Json:
     if axis.missing:
         at, counts = np.r_[at, MISSING_AT], np.r_[counts, axis.missing]
         where.append("with no value")
+    amounts = [f"{n:,}" for n in counts]
+    if not has_tracts(snapshot.study):
+        amounts = [f"{n / len(axis.values):.1%} of" for n in counts]
     return {
         **{"type": "bar", "name": "Density", "x": at, "y": counts, "yaxis": "y2", "width": width},
         "marker": {"color": translucent(palette.neutral, 0.6), "line": {"width": 0}},
-        "hovertext": [f"{n:,} {table.area}s {w}" for n, w in zip(counts, where, strict=True)],
-        "hoverinfo": "text",
+        "hovertext": [f"{n} {table.area}s {w}" for n, w in zip(amounts, where, strict=True)],
+        **{"hoverinfo": "text", "showlegend": False},
     }

@@ -16,7 +16,29 @@ _FEWEST_CHANGES = 7
 
 
 def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Palette = LIGHT) -> Chart:
-    """When the `first` effects enter the path, and how long they stay. The table has them all."""
+    """When the `first` effects enter the path, and how long they stay. The table has them all.
+
+    Parameters
+    ----------
+    snapshot : Snapshot
+        One model of a study, such as `study.opening()`.
+    first : int
+        How many effects to draw.
+    theme : Palette
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        Its table has a row for each effect that the path ever selects.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").opening()
+    >>> plots.entry_order(model, first=5).table["order"].tolist()[:3]
+    [1, 2, 3]
+    """
     study, structure = snapshot.study, snapshot.structure
     held = dict(islice(memberships(study, structure).items(), first))
     if not held:
@@ -81,7 +103,27 @@ def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Palette = LIGHT) 
 
 
 def step(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
-    """What this model adds to the next smaller one and what it removes, then earlier steps."""
+    """What this model adds to the next smaller one and what it removes, then earlier steps.
+
+    Parameters
+    ----------
+    snapshot : Snapshot
+        One model of a study, such as `study.opening()`.
+    theme : Palette
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        Its table has a row for each addition and removal, the latest first.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").opening()
+    >>> plots.step(model).title.startswith("This step adds")
+    True
+    """
     study, size = snapshot.study, snapshot.path_point.n_effects
     if snapshot.point == 0:
         note = "The empty model has no effects. Each step from here adds some, and may drop others."

@@ -2,6 +2,7 @@
 
 import difflib
 
+from elaan.analysis.samples import has_tracts
 from elaan.errors import ElaanError
 from elaan.study.parts import Effect
 from elaan.study.snapshot import Snapshot
@@ -18,7 +19,7 @@ def covariate_position(study: Study, covariate: int | str) -> int:
     known = {c.label: j for j, c in enumerate(columns)} | {c.name: j for j, c in enumerate(columns)}
     if covariate not in known:
         near = "”, “".join(difflib.get_close_matches(covariate, known, cutoff=0))
-        raise ElaanError(f"The study has no covariate “{covariate}”. The nearest are “{near}”.")
+        raise ElaanError(f"There is no covariate “{covariate}”. The nearest are “{near}”.")
     return known[covariate]
 
 
@@ -26,8 +27,9 @@ def model_effect(snapshot: Snapshot, *covariates: int | str) -> Effect:
     """The covariates' positions in the order given, provided that the model has their effect."""
     effect = tuple(covariate_position(snapshot.study, covariate) for covariate in covariates)
     if tuple(sorted(effect)) not in snapshot.model.effects:
+        larger = "study.at()" if has_tracts(snapshot.study) else "the estimator’s at()"
         raise ElaanError(
             f"This model has no effect “{snapshot.study.effect_label(effect)}”. Choose one from "
-            "ranking(snapshot).table, or take a larger model from study.at()."
+            f"ranking(model).table, or take a larger model from {larger}."
         )
     return effect

@@ -7,9 +7,11 @@ from numpy.typing import ArrayLike
 
 from elaan.analysis.axes import Axis
 from elaan.data.tract_table import Column
+from elaan.plots.caveats import PLAIN
 from elaan.plots.chart import Json, sheet
 from elaan.plots.palette import Palette, inert
 from elaan.plots.wording import axis_value, wrapped
+from elaan.text import shorten
 
 # The missing level sits beyond the end of an axis, whose positions run from 0 to 1.
 MISSING_AT = 1.13
@@ -20,10 +22,11 @@ def covariate_scale(axis: Axis, column: Column, with_missing: bool = True) -> Js
     ticks = axis.ticks()
     missing = with_missing and axis.missing > 0
     title = wrapped(column.label + (", stretched scale" if axis.bend else ""), 48)
+    names = [inert(shorten(axis_value(tick, column, 6), 24)) for tick in ticks]
     return {
         "title": {"text": title},
         "tickvals": [*axis.position(ticks), *[MISSING_AT] * missing],
-        "ticktext": [*(inert(axis_value(t, column, 6)) for t in ticks), *["Missing"] * missing],
+        "ticktext": [*names, *["Missing"] * missing],
         "range": [-0.02, MISSING_AT + 0.07 if missing else 1.02],
         "zeroline": False,
         "showgrid": False,
@@ -38,6 +41,15 @@ def rule(colour: str, *, x: float | None = None, y: float | None = None, **more:
         ends = {"y0": y, "y1": y, "xref": "x domain", "x0": 0, "x1": 1}
     line = {"color": colour, "width": 1, "dash": "dot"}
     return {"type": "line", "layer": "below", "line": line} | ends | more
+
+
+def caveat_style(palette: Palette, name: str) -> Json:
+    """The look of the plain trend, or of the twins' sum, beside a curve."""
+    colour, dash = (palette.muted, "dot") if name == PLAIN else (palette.categories[1], "solid")
+    return {
+        **{"type": "scatter", "name": name, "marker": {"color": colour, "size": 6}},
+        "line": {"color": colour, "width": 2, "dash": dash},
+    }
 
 
 def row_labels(palette: Palette, labels: Sequence[str], x: float) -> Json:

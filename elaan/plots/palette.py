@@ -12,7 +12,17 @@ FONT = "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif"
 
 @dataclass(frozen=True)
 class Palette:
-    """Each single colour is also a CSS variable: `no_data` is `var(--no-data)`."""
+    """The colours of a figure: `plots.LIGHT` or `plots.DARK`, given to any plot as `theme`.
+
+    Each single colour is also a CSS variable: `no_data` is `var(--no-data)`.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> chart = plots.ranking(load_study("study.elaan").opening(), theme=plots.DARK)
+    >>> chart.to_plotly().layout.template.layout.paper_bgcolor == plots.DARK.surface
+    True
+    """
 
     name: str
     page: str

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from elaan.analysis.steps import baseline_validation_errors, path_table, smoothness_trials
-from elaan.plots.chart import Chart, Json, blank, sheet, source
+from elaan.analysis.samples import has_tracts
+from elaan.analysis.steps import baseline_validation_errors, path_table
+from elaan.plots.chart import Chart, Json, sheet, source
+from elaan.plots.estimators import Fitted, as_snapshot
 from elaan.plots.marks import rule, size_position, size_scale
 from elaan.plots.palette import LIGHT, Palette, inert, translucent
 from elaan.plots.wording import amount, with_unit
@@ -13,11 +15,33 @@ from elaan.study.snapshot import Snapshot
 from elaan.text import count, number
 
 _ERROR_HEIGHT = 400
-_LEGEND = {"tracegroupgap": 0, "font": {"size": 12}}
+LEGEND = {"tracegroupgap": 0, "font": {"size": 12}}
 
 
-def path_error(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
-    """Validation error against size for every structure, with the baselines as lines."""
+def path_error(snapshot: Fitted, *, theme: Palette = LIGHT) -> Chart:
+    """Validation error against size for every structure, with the baselines as lines.
+
+    Parameters
+    ----------
+    snapshot : Snapshot or ElaanRegressor
+        One model of a study, such as `study.opening()`, or a fitted estimator.
+    theme : Palette
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        Its table has a row for each point of each path, then one for each baseline.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").opening()
+    >>> table = plots.path_error(model).table
+    >>> int(table.query("model == 'hierarchy'")["effects"].iloc[0])
+    0
+    """
+    snapshot = as_snapshot(snapshot)
     study, table, point = snapshot.study, path_table(snapshot.study), snapshot.path_point
     path = study.paths[snapshot.structure]
     # Errors from folds of the training rows do not compare with the baselines' validation errors.
@@ -31,17 +55,17 @@ def path_error(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
         "fillcolor": translucent(structure_colour(theme, snapshot.structure), 0.14),
     }
     lines = [
-        _along(snapshot, theme, part, "validation_rmse")
+        path_line(snapshot, theme, part, "validation_rmse")
         for _, part in table.groupby("structure", sort=False)
     ]
     figure = sheet(
         theme,
-        [band, *lines, _here(snapshot, theme, [point.validation_rmse])],
+        [band, *lines, this_model(snapshot, theme, [point.validation_rmse])],
         _ERROR_HEIGHT,
         xaxis=size_scale(table.effects.max()),
         yaxis={"title": {"text": with_unit(study, "Validation RMSE")}, "range": [low, high]},
         showlegend=True,
-        legend=_LEGEND,
+        legend=LEGEND,
         shapes=[rule(theme.muted, y=value) for value in levels.values()],
         annotations=_baseline_labels(theme, levels, low, high),
     )
@@ -56,16 +80,13 @@ def path_error(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
         name = min(beaten, key=levels.__getitem__)
         size = own.effects[error < levels[name]].iloc[0]
         title += f"; it takes {size:,} to beat {name}" * bool(size)
-    note = (
-        f"Models and baselines are all scored on the {study.rows('validation').sum():,} validation "
-        f"{study.table.area}s, which also tuned them; test figures are on the Accuracy page. The "
-        "band is one standard error."
-    )
-    if path.cross_validated:
-        note = (
-            f"With so few {study.table.area}s, these errors come from cross-validation over the "
-            "training ones. The baselines were not scored that way, so compare with them on the "
-            "Accuracy page. The band is one standard error."
+    note = _scoring(snapshot)
+    if path.readable != path.best:
+        readable = path.points[path.readable]
+        note += (
+            f" The readable model, the smallest within 5% of the lowest error, has "
+            f"{count(readable.n_effects, 'effect')} and an error of "
+            f"{number(readable.validation_rmse)}."
         )
     note += " The smallest models lie above the frame." * bool(table.validation_rmse.max() > high)
     baselines = pd.DataFrame({"structure": list(levels), "validation_rmse": list(levels.values())})
@@ -77,91 +98,28 @@ def path_error(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     return Chart(figure, title, note, numbers, source(snapshot))
 
 
-def path_counts(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
-    """How many main effects and interactions each structure selects along its path."""
-    table, point = path_table(snapshot.study), snapshot.path_point
-    traces = []
-    for structure, part in table.groupby("structure", sort=False):
-        traces.append(_along(snapshot, theme, part, "main_effects"))
-        if structure != "main":
-            pairs = _along(snapshot, theme, part, "interactions")
-            traces.append(pairs | {"yaxis": "y2", "showlegend": False})
-    has_pairs = bool((table.structure != "main").any())
-    traces.append(_here(snapshot, theme, [len(point.main_effects)]))
-
-    def scale(title: str, column: str, domain: list[float]) -> Json:
-        top = max(table[column].max(), 4)
-        return {"title": {"text": title}, "domain": domain, "range": [-0.06 * top, 1.08 * top]}
-
-    axes = {"yaxis": scale("Main effects", "main_effects", [0.54 * has_pairs, 1])}
-    if has_pairs:
-        traces.append(_here(snapshot, theme, [len(point.interactions)]) | {"yaxis": "y2"})
-        axes["yaxis2"] = scale("Interactions", "interactions", [0, 0.46])
-    across = size_scale(table.effects.max()) | {"anchor": "y2" if has_pairs else "y"}
-    return Chart(
-        sheet(theme, traces, 340, xaxis=across, showlegend=True, legend=_LEGEND, **axes),
-        f"This model selects {count(len(point.main_effects), 'main effect')} "
-        f"and {count(len(point.interactions), 'interaction')}",
-        "Counts are of selected effects, before purifying. An interaction can carry its "
-        "covariates’ curves, unless the structure is hierarchical and must select them too.",
-        table,
-        source(snapshot),
-    )
-
-
-def path_smoothness(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
-    """Each structure's smoothness along its path, and the error of those tried for this one."""
-    study, point, points = snapshot.study, snapshot.path_point, path_table(snapshot.study)
-    table = smoothness_trials(study.paths[snapshot.structure])
-    if table.smoothness.nunique() < 2:
-        note = "This path is too short for its smoothness to have been tuned."
-        return blank(snapshot, theme, "No other smoothness was tried", note)
-    lines = [
-        _along(snapshot, theme, part, "smoothness") | {"mode": "lines", "hoverinfo": "skip"}
-        for _, part in points[points.effects > 0].groupby("structure", sort=False)
-    ]
-    excess = table.above_best_at_size.to_numpy()
-    trials = {
-        **{"type": "scatter", "mode": "markers", "name": "Tried", "hoverinfo": "text"},
-        **{"x": size_position(table.effects), "y": table.smoothness.to_numpy()},
-        "marker": {
-            "size": 6 + 16 * np.sqrt(excess / (excess.max() or 1.0)),
-            **{"color": translucent(theme.neutral, 0.55), "line": {"width": 0}},
-        },
-        "text": [
-            f"λ₁ {row.smoothness:.2g} with {count(row.effects, 'effect')}<br>Validation RMSE "
-            f"{number(row.validation_rmse, 4)}, {number(row.above_best_at_size, 2)} above the best"
-            for row in table.itertuples()
-        ],
-    }
-    figure = sheet(
-        theme,
-        [*lines, trials, _here(snapshot, theme, [point.smoothness] if point.n_effects else [])],
-        340,
-        xaxis=size_scale(points.effects.max()),
-        yaxis={
-            "title": {"text": "Roughness penalty λ₁"},
-            **{"type": "log", "dtick": 1, "exponentformat": "power"},
-        },
-        showlegend=True,
-        legend=_LEGEND,
-    )
-    return Chart(
-        figure,
-        f"The smoothnesses tried differ in error by {amount(study, excess.max())} at most",
-        "Lines are each path’s overall smoothness; higher is smoother. Grey dots are those "
-        "tried for this structure: the larger the dot, the further its validation error is above "
-        "the best at that size.",
-        table,
-        source(snapshot),
-    )
-
-
 def structure_colour(palette: Palette, structure: str) -> str:
     return palette.categories[dict(zip(STRUCTURES, (1, 0, 2), strict=True))[structure]]
 
 
-def _along(snapshot: Snapshot, palette: Palette, part: pd.DataFrame, column: str) -> Json:
+def _scoring(snapshot: Snapshot) -> str:
+    study, area = snapshot.study, snapshot.study.table.area
+    if not has_tracts(study):
+        rows = "Errors are on the held-out rows that tuned the model, so they flatter it a little."
+    elif study.paths[snapshot.structure].cross_validated:
+        rows = (
+            f"With so few {area}s, these errors come from cross-validation over the training ones. "
+            "The baselines were not scored that way, so compare with them on the Accuracy page."
+        )
+    else:
+        rows = (
+            f"Models and baselines are all scored on the {study.rows('validation').sum():,} "
+            f"validation {area}s, which also tuned them; test figures are on the Accuracy page."
+        )
+    return f"{rows} The band is one standard error."
+
+
+def path_line(snapshot: Snapshot, palette: Palette, part: pd.DataFrame, column: str) -> Json:
     """One structure's line. A point's `customdata` is its structure and its size."""
     structure = part.structure.iloc[0]
     name, shown = STRUCTURE_LABELS[structure], structure == snapshot.structure
@@ -180,7 +138,7 @@ def _along(snapshot: Snapshot, palette: Palette, part: pd.DataFrame, column: str
     }
 
 
-def _here(snapshot: Snapshot, palette: Palette, heights: list[float]) -> Json:
+def this_model(snapshot: Snapshot, palette: Palette, heights: list[float]) -> Json:
     return {
         **{"type": "scatter", "mode": "markers", "name": "This model", "showlegend": False},
         **{"x": [float(size_position(snapshot.path_point.n_effects))], "y": heights},

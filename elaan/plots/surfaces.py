@@ -3,19 +3,22 @@
 import numpy as np
 import pandas as pd
 
-from elaan.analysis.axes import Axis, covariate_axis
-from elaan.analysis.effect_grids import Surface, slope_step, surface_grid, surface_slices
-from elaan.plots.chart import Chart, Json, blank, sheet, source
+from elaan.analysis.axes import covariate_axis
+from elaan.analysis.effect_grids import slope_step, surface_grid, surface_slices
+from elaan.analysis.samples import has_tracts
+from elaan.plots.chart import Chart, blank, sheet, source
+from elaan.plots.estimators import Fitted, as_snapshot
 from elaan.plots.lookup import model_effect
-from elaan.plots.marks import MISSING_AT, colour_bar, colour_scale, covariate_scale
+from elaan.plots.marks import covariate_scale
 from elaan.plots.palette import LIGHT, Palette, inert
+from elaan.plots.surface_figures import heat_map, relief
 from elaan.plots.wording import amount, axis_value, quoted, with_unit, wrapped
 from elaan.study.snapshot import Snapshot
 from elaan.text import number, shorten
 
 
 def surface(
-    snapshot: Snapshot,
+    snapshot: Fitted,
     x: int | str,
     y: int | str,
     *,
@@ -23,7 +26,38 @@ def surface(
     three_d: bool = False,
     theme: Palette = LIGHT,
 ) -> Chart:
-    """The interaction of two covariates, alone or added to their two curves."""
+    """The interaction of two covariates, alone or added to their two curves.
+
+    Cells with no training tract are blank. An estimator keeps no rows, so it has every cell.
+
+    Parameters
+    ----------
+    snapshot : Snapshot or ElaanRegressor
+        One model of a study, such as `study.opening()`, or a fitted estimator.
+    x, y : str or int
+        The columns across and up, by name, label or position. The model must have their pair.
+    with_curves : bool
+        Add both covariates' curves.
+    three_d : bool
+        Draw a relief. A pair with a category stays flat, since its levels have no order.
+    theme : Palette
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        Its table has a row for each cell that is drawn.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").opening()
+    >>> pairs = plots.ranking(model).table.query("kind == 'interaction'")
+    >>> x, y = pairs["columns"].iloc[0].split(" × ")
+    >>> list(plots.surface(model, x, y, with_curves=True).table)[2:]
+    ['effect', 'training_tracts']
+    """
+    snapshot = as_snapshot(snapshot)
     study = snapshot.study
     j, k = model_effect(snapshot, x, y)
     grid, columns = surface_grid(snapshot, j, k, with_curves), study.table.columns
@@ -33,7 +67,7 @@ def surface(
     )
     # A wild corner with one tract in it must not wash out the colours of the rest.
     reach = max(abs(low), abs(high), np.quantile(np.abs(grid.heights[occupied]), 0.97), 1e-12)
-    draw = _relief if three_d else _heat_map
+    draw = relief if three_d and not (columns[j].levels or columns[k].levels) else heat_map
     rows, across = np.nonzero(occupied)
     table = pd.DataFrame(
         {
@@ -43,6 +77,16 @@ def surface(
             "training_tracts": grid.tracts[occupied],
         }
     )
+    for side, column, values in (
+        ("x", columns[j], grid.x[rows]),
+        ("y", columns[k], grid.y[across]),
+    ):
+        if column.levels:
+            table[f"{side}_level"] = [axis_value(value, column) for value in values]
+    holds = f"98% of training {study.table.area}s; blank cells hold none"
+    if not has_tracts(study):
+        table = table.drop(columns="training_tracts")
+        holds = "98% of the cells. An estimator keeps no rows, so some cells may have had no data"
     verb, what = (
         ("with its curves moves", "The interaction plus both covariates’ curves.")
         if with_curves
@@ -52,8 +96,7 @@ def surface(
     return Chart(
         draw(snapshot, j, k, grid, float(reach), theme),
         f"{quoted(study, (j, k))} {verb} predictions by {span}",
-        f"{what} That range holds 98% of training {study.table.area}s; blank cells hold none. "
-        f"Colours stop at ±{number(reach, 2)}.",
+        f"{what} That range holds {holds}. Colours stop at ±{number(reach, 2)}.",
         table,
         source(snapshot),
     )
@@ -67,7 +110,34 @@ def slices(
     with_curves: bool = False,
     theme: Palette = LIGHT,
 ) -> Chart:
-    """An interaction along `x`, at low, middle and high values of `partner`, with slopes."""
+    """An interaction along `x`, at low, middle and high values of `partner`, with slopes.
+
+    Parameters
+    ----------
+    snapshot : Snapshot
+        One model of a study, such as `study.opening()`.
+    x, partner : str or int
+        The column along the axis and the one held fixed, by name, label or position. A category
+        is held at its three commonest levels.
+    with_curves : bool
+        Add both covariates' curves.
+    theme : Palette
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        Its table has each slice's points and its slope.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").opening()
+    >>> pairs = plots.ranking(model).table.query("kind == 'interaction'")
+    >>> x, y = pairs["columns"].iloc[0].split(" × ")
+    >>> "slope_per_unit" in plots.slices(model, x, y).table
+    True
+    """
     study = snapshot.study
     j, k = model_effect(snapshot, x, partner)
     axis, (column, other) = covariate_axis(study, j), (study.table.columns[i] for i in (j, k))
@@ -75,26 +145,27 @@ def slices(
     if not cuts:
         note = f"No training {study.table.area} has a value for both covariates."
         return blank(snapshot, theme, "This interaction has no slices", note)
-    per = f"{number(step, 1)}-point" if column.unit == "%" else axis_value(step, column)
     slopes = ["+" * (cut.slope > 0) + number(cut.slope * step, 2) for cut in cuts]
-    looks = {"low": (1, "dot"), "middle": (2, "dash"), "high": (0, "solid"), "all": (0, "solid")}
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "lines" if axis.levels is None and len(cut.x) > 1 else "lines+markers",
-            "name": inert(f"{cut.name.capitalize()} ({axis_value(cut.at, other)}): slope {slope}"),
-            **{"x": axis.position(cut.x), "y": cut.heights, "hoverinfo": "text"},
-            "text": [
-                f"{inert(axis_value(at, column))}: <b>{amount(study, height, signed=True)}</b>"
-                for at, height in zip(cut.x, cut.heights, strict=True)
-            ],
-            "line": {
-                **{"color": theme.categories[looks[cut.name][0]], "width": 3},
-                "dash": looks[cut.name][1],
-            },
-        }
-        for cut, slope in zip(cuts, slopes, strict=True)
-    ]
+    looks = [(1, "dot"), (2, "dash"), (0, "solid")]
+    looks = [*looks[: len(cuts) - 1], looks[-1]]
+    traces = []
+    for cut, slope, (colour, dash) in zip(cuts, slopes, looks, strict=True):
+        name = f"{cut.name.capitalize()} ({axis_value(cut.at, other)})"
+        name = shorten(cut.name, 40) if other.levels else name
+        mode = "lines" if axis.levels is None and len(cut.x) > 1 else "lines+markers"
+        traces.append(
+            {
+                **{"type": "scatter", "mode": "markers" if column.levels else mode},
+                "name": inert(name if column.levels else f"{name}: slope {slope}"),
+                **{"x": axis.position(cut.x), "y": cut.heights, "hoverinfo": "text"},
+                "text": [
+                    f"{inert(axis_value(at, column))}: <b>{amount(study, height, signed=True)}</b>"
+                    for at, height in zip(cut.x, cut.heights, strict=True)
+                ],
+                "line": {"color": theme.categories[colour], "width": 3, "dash": dash},
+                "marker": {"size": 9},
+            }
+        )
     heading = {"text": wrapped(other.label, 56), "side": "top", "font": {"size": 12}}
     figure = sheet(
         theme,
@@ -123,92 +194,18 @@ def slices(
     title = f"{quoted(study, (j,))} in slices of {quoted(study, (k,))}"
     if len(cuts) > 1 and np.isfinite([cuts[0].slope, cuts[-1].slope]).all():
         name = quoted(study, (k,))
-        title = f"The slope is {slopes[0]} where {name} is low, and {slopes[-1]} where high"
+        ends = [f"“{shorten(cut.name, 40)}”" if other.levels else cut.name for cut in cuts]
+        title = (
+            f"The slope is {slopes[0]} where {name} is {ends[0]}, and {slopes[-1]} where {ends[-1]}"
+        )
     note = (
         f"{'The interaction plus both curves' if with_curves else 'The interaction alone'}, each "
-        f"slice drawn where such {study.table.area}s lie. A slope is the average change in the "
-        f"prediction for a {per} rise in {quoted(study, (j,))}."
+        f"slice drawn where such {study.table.area}s lie."
     )
+    if not column.levels:
+        per = f"{number(step, 1)}-point" if column.unit == "%" else axis_value(step, column)
+        note += (
+            f" A slope is the average change in the prediction for a {per} rise in "
+            f"{quoted(study, (j,))}."
+        )
     return Chart(figure, title, note, table, source(snapshot))
-
-
-def _heat_map(
-    snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, palette: Palette
-) -> Json:
-    study = snapshot.study
-    across, up = covariate_axis(study, j), covariate_axis(study, k)
-    first, second = study.table.columns[j], study.table.columns[k]
-    hover = np.empty((*grid.heights.shape, 3), dtype=object)
-    hover[..., 0] = np.array([axis_value(x, first) for x in grid.x])[:, None]
-    hover[..., 1] = [axis_value(y, second) for y in grid.y]
-    hover[..., 2] = grid.tracts
-    template = (
-        f"<b>%{{z:+.2~r}}</b>, with %{{customdata[2]:,}} of the training {study.table.area}s<br>"
-        f"{inert(shorten(first.label, 40))}: %{{customdata[0]}}<br>"
-        f"{inert(shorten(second.label, 40))}: %{{customdata[1]}}<extra></extra>"
-    )
-
-    def spaced(cells: np.ndarray, gap: float | str) -> np.ndarray:
-        """An empty row or column sets the missing level apart."""
-        for direction, axis in enumerate((across, up)):
-            if axis.missing:
-                cells = np.insert(cells, -1, gap, axis=direction)
-        return cells.swapaxes(0, 1)
-
-    cells = {
-        **{"type": "heatmap", "x": _edges(across, len(grid.x)), "y": _edges(up, len(grid.y))},
-        **{"z": spaced(grid.heights, np.nan), "zmin": -reach, "zmax": reach},
-        **{"customdata": spaced(hover, "").tolist(), "hovertemplate": template},
-        "hoverongaps": False,
-        "colorscale": colour_scale(palette.diverging),
-        "colorbar": colour_bar(palette, with_unit(study, "Change")),
-    }
-    return sheet(
-        palette,
-        [cells],
-        420,
-        xaxis=covariate_scale(across, first) | {"showline": True, "ticks": "outside"},
-        yaxis=covariate_scale(up, second) | {"showline": True, "ticks": "outside"},
-    )
-
-
-def _edges(axis: Axis, n_cells: int) -> np.ndarray:
-    if not axis.missing:
-        return np.linspace(0, 1, n_cells + 1)
-    return np.r_[np.linspace(0, 1, n_cells), MISSING_AT - 0.03, MISSING_AT + 0.03]
-
-
-def _relief(
-    snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, palette: Palette
-) -> Json:
-    study = snapshot.study
-    x, y = grid.x[~np.isnan(grid.x)], grid.y[~np.isnan(grid.y)]
-    wall = {
-        **{"gridcolor": palette.line, "showgrid": True, "showbackground": False},
-        **{"showspikes": False, "tickfont": {"size": 11, "color": palette.muted}},
-    }
-
-    def scale(i: int) -> Json:
-        column = study.table.columns[i]
-        title = {"text": inert(shorten(column.label, 30)), "font": {"size": 11}}
-        return covariate_scale(covariate_axis(study, i), column, False) | wall | {"title": title}
-
-    relief = {
-        "type": "surface",
-        **{"x": covariate_axis(study, j).position(x), "y": covariate_axis(study, k).position(y)},
-        **{"z": grid.heights[: len(x), : len(y)].T, "cmin": -reach, "cmax": reach},
-        # The flat map's colour for zero would vanish against the card.
-        "colorscale": colour_scale([palette.negative, palette.no_data, palette.positive]),
-        "showscale": False,
-        "lighting": {"ambient": 0.85, "diffuse": 0.35, "specular": 0},
-        "hovertemplate": "%{z:+.2~r}<extra></extra>",
-    }
-    scene = {
-        **{"xaxis": scale(j), "yaxis": scale(k)},
-        "zaxis": wall | {"title": {"text": with_unit(study, "Change"), "font": {"size": 11}}},
-        "aspectratio": {"x": 1, "y": 1, "z": 0.6},
-        "camera": {"eye": {"x": -1.15, "y": -1.3, "z": 0.75}, "center": {"z": -0.2}},
-        "dragmode": "turntable",
-    }
-    # The same revision keeps the reader's camera while the slider moves.
-    return sheet(palette, [relief], 420, scene=scene, uirevision=f"{j}-{k}")

@@ -3,8 +3,10 @@
 import math
 import textwrap
 
+from elaan.analysis.families import Family
 from elaan.data.tract_table import Column
 from elaan.plots.palette import inert
+from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.study.wording import short_label
 from elaan.text import number, quantity, shorten
@@ -12,7 +14,14 @@ from elaan.text import number, quantity, shorten
 
 def axis_value(value: float, column: Column, digits: int = 3) -> str:
     """A place along a covariate's axis, which may be its level for missing values."""
-    return "missing" if math.isnan(value) else quantity(value, column.unit, digits)
+    if math.isnan(value):
+        return "missing"
+    return column.levels[round(value)] if column.levels else quantity(value, column.unit, digits)
+
+
+def signed(value: float, trim: bool = False) -> str:
+    """A change with its sign. A tick is trimmed of the zeros that a measured figure keeps."""
+    return "+" * bool(value > 0) + (quantity(value) if trim else number(value, 2))
 
 
 def amount(study: Study, value: float, digits: int = 2, signed: bool = False) -> str:
@@ -30,6 +39,23 @@ def with_unit(study: Study, name: str) -> str:
 def quoted(study: Study, effect: tuple[int, ...]) -> str:
     """An effect's name for use inside a sentence."""
     return " × ".join(f"“{short_label(study.table.columns[j])}”" for j in effect)
+
+
+def family_label(study: Study, family: Family) -> str:
+    """Twins by name, joined by plus signs; any other effect by its label."""
+    if not family.has_twins:
+        return study.effect_label(family.lead)
+    return " + ".join(short_label(study.table.columns[j]) for (j,) in family.members)
+
+
+def refit_share(snapshot: Snapshot, family: Family) -> str:
+    """How often refits choose an effect, or any of some twins; nothing if that is not known."""
+    study, structure = snapshot.study, snapshot.structure
+    if refits := study.refits.get(structure):
+        chosen = refits.showing(family.members, snapshot.path_point.n_effects)
+        return f"in {chosen} of {refits.count} refits"
+    share = study.stability and study.stability.share(structure, family.lead)
+    return "" if share is None or family.has_twins else f"in {share:.0%} of splits"
 
 
 def row_label(study: Study, effect: tuple[int, ...], width: int) -> str:

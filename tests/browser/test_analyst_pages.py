@@ -1,6 +1,8 @@
 """The Effects, Accuracy and Path pages, driven as an analyst would."""
 
+import re
 import struct
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -8,15 +10,25 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from elaan import plots
+from elaan.analysis.families import ranked_families
 from elaan.analysis.fifths import cell_rows
 from elaan.analysis.importance import ranked_effects
 from elaan.plots.marks import effect_key
+from elaan.plots.wording import family_label
+from elaan.progress import Step
 from elaan.study.parts import Stability
+from elaan.study.storage import load_study
 
 expect.set_options(timeout=30_000)
 PIXEL_OF = """(graph, [x, y]) => {
     const { xaxis, yaxis } = graph._fullLayout;
     return { x: xaxis._offset + xaxis.l2p(x), y: yaxis._offset + yaxis.l2p(y) };
+}"""
+WITHOUT_WEBGL = """() => {
+    const { getContext } = HTMLCanvasElement.prototype;
+    HTMLCanvasElement.prototype.getContext = function (kind, options) {
+        return kind === "webgl" ? null : getContext.call(this, kind, options);
+    };
 }"""
 
 
@@ -47,13 +59,20 @@ def download(visitor, button):
 
 
 def test_effects_are_found_opened_and_mapped(visit, demo_study):
-    snapshot = demo_study.opening()
+    snapshot = demo_study.at("hierarchy")
     pair = next(effect for effect, _ in ranked_effects(snapshot) if len(effect) == 2)
     visitor = visit("effects")
+    visitor.page.get_by_role("button", name=re.compile(r"Best: [\d.]+% less error")).click()
+    assert visitor.settle().keys["size"] == "best"
     page, rows = visitor.page, visitor.page.locator("#ranking-list li a")
-    expect(rows.first).to_contain_text(plots.ranking(snapshot).table.effect[0])
+    names = [family_label(demo_study, family) for family in ranked_families(snapshot)]
+    expect(rows.first).to_contain_text(names[0])
+    page.locator("a.sketch.surface").first.click()
+    shows(visitor, "effect-shape", plots.surface(snapshot, *pair).title)
+    expect(page.locator("#effect-shape-title")).to_be_in_viewport()
+    visitor.go(effect=None)
     page.get_by_label("Next page").press("Enter")
-    expect(rows.first).to_contain_text(plots.ranking(snapshot).table.effect[8])
+    expect(rows.first).to_contain_text(names[8])
     expect(page.get_by_label("Next page")).to_be_focused()
 
     page.get_by_label("Search effects").fill("no such thing")
@@ -70,6 +89,12 @@ def test_effects_are_found_opened_and_mapped(visit, demo_study):
     page.get_by_role("switch", name="3-D").press("Space")
     page.wait_for_selector("#effect-shape .gl-container canvas")
     assert {"effect": effect_key(pair), "swap": "1", "relief": "1"}.items() <= visitor.keys.items()
+    scene = page.evaluate_handle("document.querySelector('#effect-shape .gl-container canvas')")
+    visitor.go(relief=None)
+    page.wait_for_function("canvas => canvas.getContext('webgl').isContextLost()", arg=scene)
+    page.evaluate(WITHOUT_WEBGL)
+    assert "relief" not in visitor.go(relief="1").keys
+    page.locator(".notice", has_text="needs WebGL").get_by_label("Dismiss").click()
 
     page.get_by_role("link", name="Show on map").click()
     page.wait_for_selector("#map-title")
@@ -79,7 +104,7 @@ def test_effects_are_found_opened_and_mapped(visit, demo_study):
 
 
 def test_the_sparsity_pattern_and_the_themes_are_clickable(visit, demo_study):
-    snapshot, visitor = demo_study.opening(), visit("effects?list=themes")
+    snapshot, visitor = demo_study.at("hierarchy"), visit("effects?list=themes&size=best")
     squares = plots.sparsity(snapshot).figure["data"][0]
     for _ in ("once", "and the same mark again"):
         visitor.go(effect=None)
@@ -87,7 +112,7 @@ def test_the_sparsity_pattern_and_the_themes_are_clickable(visit, demo_study):
         assert visitor.keys["effect"] == squares["customdata"][-3]
     theme = plots.theme_ranking(snapshot).table.iloc[0]
     visitor.page.locator("#ranking-list li a").first.click()
-    expect(visitor.page.locator(".pager")).to_contain_text(f"of {theme.effects}")
+    expect(visitor.page.locator(".group-chip")).to_contain_text(theme.theme)
     assert visitor.keys["group"] == theme.theme
 
 
@@ -102,6 +127,42 @@ def test_an_effect_outlives_the_models_that_lack_it(visit, demo_study):
     shows(visitor, "effect-slices", "no interactions")
     assert len(visitor.notices) == 4
     assert not {"effect", "start", "group", "list"} & visitor.keys.keys()
+
+
+def test_stability_is_measured_from_a_button_kept_and_reported(
+    visit, serve_study, small_study, tmp_path, monkeypatch
+):
+    # The refits stand still until the test lets them go, and then reuse the study's own path.
+    go_on = threading.Event()
+
+    def fit(parted, structures):
+        while not go_on.wait(0.05):
+            parted.progress(Step("Fitting"))
+        return small_study.paths
+
+    monkeypatch.setattr("elaan.evaluation.stability.fit_structures", fit)
+    visitor = visit("effects", url=serve_study(small_study))
+    page, box = visitor.page, visitor.page.locator("#stability")
+    box.get_by_role("button", name="Measure stability").click()
+    expect(box).to_contain_text("Refit 1 of 10")
+    box.get_by_role("button", name="Cancel").click()
+    expect(box).to_contain_text("Finding or fluke?")
+    assert load_study(tmp_path / "served.elaan").refits == {}
+    box.get_by_role("button", name="Measure stability").click()
+    expect(box).to_contain_text("Refit 1 of 10")
+    go_on.set()
+    expect(page.locator("#ranking-list li").first).to_contain_text("In 10 of 10 refits")
+    expect(box).to_be_in_viewport()
+    assert load_study(tmp_path / "served.elaan").refits["hierarchy"].count == 10
+
+    report = download(visitor, "model-report").rename(tmp_path / "report.html")
+    page.context.set_offline(True)
+    page.goto("about:blank")
+    page.set_content(report.read_text("utf-8"))
+    drawn = page.locator(".whole img")
+    expect(drawn).to_have_count(len(small_study.opening().model.effects))
+    assert all(drawn.evaluate_all("images => images.map((image) => image.naturalWidth)"))
+    expect(page.locator(".whole").first).to_contain_text("in 10 of 10 refits")
 
 
 def test_a_cell_of_either_confusion_leads_to_its_tracts(visit, demo_study):
@@ -134,8 +195,8 @@ def test_figures_follow_the_slider_and_download_as_shown(visit, demo_study):
 
 
 def test_the_path_is_clickable(visit, demo_study):
-    visitor = visit("path")
-    chart = plots.path_error(demo_study.opening())
+    visitor = visit("path?structure=interactions")
+    chart = plots.path_error(demo_study.opening("interactions"))
     line = next(trace for trace in chart.figure["data"] if trace.get("name") == "Interactions")
     click_at(visitor, "path-error", line["x"][3], line["y"][3])
     assert visitor.keys["size"] == str(line["customdata"][3][1])
@@ -155,7 +216,8 @@ def test_a_small_tied_study_with_one_structure_fills_a_phone(visit, serve_study,
         fits={"main": small_study.fits["main"]},
         stability=Stability(20, {"main": {leader: 0.85}}),
     )
-    visitor = visit("effects", url=serve_study(study), size=(390, 800))
+    visitor = visit("effects", url=serve_study(study, read_only=True), size=(390, 800))
+    expect(visitor.page.locator("#stability-start")).to_be_hidden()
     expected = {
         "effects": ["In 85% of splits", "This model has no interactions"],
         "accuracy": ["Tied values share a fifth", "no household counts", "again with boundaries"],
