@@ -7,7 +7,7 @@ from elaan.plots.chart import Chart
 from elaan.plots.curves import curve
 from elaan.plots.entries import entry_order, step
 from elaan.plots.fifths import confusion, confusion_difference
-from elaan.plots.groups import error_by_size, error_by_state
+from elaan.plots.groups import error_by_group, error_by_size, error_by_state
 from elaan.plots.palette import DARK, LIGHT
 from elaan.plots.path import path_error
 from elaan.plots.path_details import path_counts, path_smoothness
@@ -25,6 +25,7 @@ __all__ = [
     "confusion_difference",
     "curve",
     "entry_order",
+    "error_by_group",
     "error_by_size",
     "error_by_state",
     "models",

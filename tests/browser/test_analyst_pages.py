@@ -141,7 +141,7 @@ def test_stability_is_measured_from_a_button_kept_and_reported(
         return small_study.paths
 
     monkeypatch.setattr("elaan.evaluation.stability.fit_structures", fit)
-    visitor = visit("effects", url=serve_study(small_study))
+    visitor = visit("effects", url=serve_study(small_study, allow_uploads=True))
     page, box = visitor.page, visitor.page.locator("#stability")
     box.get_by_role("button", name="Measure stability").click()
     expect(box).to_contain_text("Refit 1 of 10")
@@ -168,7 +168,7 @@ def test_stability_is_measured_from_a_button_kept_and_reported(
 def test_a_cell_of_either_confusion_leads_to_its_tracts(visit, demo_study):
     snapshot, visitor = demo_study.opening(), visit("accuracy")
     shows(visitor, "confusion-baseline", "Lasso")
-    visitor.page.locator(".section-heading input:visible").click()
+    visitor.page.get_by_role("combobox", name="Compare with").click()
     visitor.page.get_by_role("option", name="Ridge").click()
     shows(visitor, "confusion-difference", plots.confusion_difference(snapshot, "Ridge").title)
     click_at(visitor, "confusion-model", 5, 1)
@@ -216,7 +216,7 @@ def test_a_small_tied_study_with_one_structure_fills_a_phone(visit, serve_study,
         fits={"main": small_study.fits["main"]},
         stability=Stability(20, {"main": {leader: 0.85}}),
     )
-    visitor = visit("effects", url=serve_study(study, read_only=True), size=(390, 800))
+    visitor = visit("effects", url=serve_study(study), size=(390, 800))
     expect(visitor.page.locator("#stability-start")).to_be_hidden()
     expected = {
         "effects": ["In 85% of splits", "This model has no interactions"],

@@ -9,7 +9,7 @@ def every_chart(snapshot, theme=plots.LIGHT):
         *(plots.ranking, plots.theme_ranking, plots.sparsity, plots.confusion, plots.models),
         *(plots.predicted_against_actual, plots.error_by_state, plots.error_by_size),
         *(plots.clustering, plots.path_error, plots.path_counts, plots.path_smoothness),
-        *(plots.entry_order, plots.step),
+        *(plots.entry_order, plots.step, plots.error_by_group),
     )
     charts = [draw(snapshot, theme=theme) for draw in simple]
     for baseline in list(snapshot.study.baselines)[-1:]:
