@@ -13,6 +13,9 @@ def fetch(
     state: Annotated[
         list[str] | None, Option(metavar="S", help="A name, postal or FIPS code. Repeatable.")
     ] = None,
+    block_groups: Annotated[
+        bool, Option("--block-groups", help="Fit block groups in place of tracts.")
+    ] = False,
     districts: Annotated[
         str | None,
         Option(metavar="cities|congress", help="Add the Bureau's outlines of these districts."),
@@ -33,7 +36,7 @@ def fetch(
         if districts is not None:
             path = fetch_districts(districts, states, progress)
             outlines = replace(read_features(path), title=DISTRICT_TITLES[districts])
-        kept = fetch_study(library, year, states, progress)
+        kept = fetch_study(library, year, states, progress, block_groups)
     print_fit(kept.study)
     if outlines is not None:
         study = library.update(library.key_of(kept.path), lambda s: with_districts(s, outlines))

@@ -51,6 +51,11 @@ def test_block_groups_come_with_their_own_boundaries(census, files):
     assert census.asked == [table, shapes]
 
 
+def test_the_command_asks_for_block_groups():
+    with pytest.raises(ElaanError, match=r"(?s)pdb2024bg\.csv.*cb_2022_us_bg_500k\.zip"):
+        fetch(year=2024, block_groups=True)
+
+
 def test_a_table_that_may_be_zipped_is_sought_both_ways(census, files):
     stem = "/adrm/PDB/2021/pdb2021trv3_us"
     with pytest.raises(ElaanError, match=f"{stem}.zip or http.*{stem}.csv: the server answered"):
