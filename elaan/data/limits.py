@@ -11,9 +11,10 @@ MAX_COLUMNS = 5_000
 MAX_CELLS = 500_000_000
 MAX_LINE_BYTES = 4 * MB
 
-# A sheet is held whole, at many times the memory that a cell of text or Parquet takes.
+# A sheet or JSON is held whole, at many times the memory that a cell of text or Parquet takes.
 MAX_WORKBOOK_BYTES = 2_000 * MB
 MAX_SHEET_CELLS = 60_000_000
+MAX_JSON_BYTES = 1_000 * MB
 
 # Real data packs to a fifth or a twentieth. Only filler packs to a hundredth.
 MAX_PACKING_RATIO = 100
@@ -25,7 +26,7 @@ def check_file(path: Path) -> None:
     """Refuse a path that is absent, unreadable, empty or too large."""
     try:
         if path.is_dir():
-            raise ElaanError(f"{path} is a folder. Name a file inside it.")
+            raise ElaanError(f"{path} is a folder. Name a file inside it, or zip it.")
         if not path.exists():
             raise ElaanError(f"There is no file {path}. Check its name and folder.")
         if not path.is_file():
@@ -39,9 +40,13 @@ def check_file(path: Path) -> None:
         ) from error
     if size == 0:
         raise ElaanError(f"{path.name} is empty. Save or download it again.")
+    check_size(path.name, size)
+
+
+def check_size(name: str, size: int) -> None:
     if size > MAX_BYTES:
         raise ElaanError(
-            f"{path.name} is {_past_limit(size, MAX_BYTES)}. "
+            f"{name} is {_past_limit(size, MAX_BYTES)}. "
             "Keep only the states or columns that you need."
         )
 
@@ -64,13 +69,19 @@ def check_unpacked(
     path: Path, unpacked: int, max_bytes: int | None = None, ratio: int = MAX_PACKING_RATIO
 ) -> None:
     """Refuse a packed file that holds too much, in all or for its size."""
-    by_ratio = max(ANY_RATIO_BELOW_BYTES, ratio * path.stat().st_size)
-    limit = min(max_bytes or MAX_BYTES, by_ratio)
-    if unpacked > limit:
-        raise ElaanError(
-            f"{path.name} unpacks to {_past_limit(unpacked, limit)} for a file of its size. "
-            "If it is real data, save the part that you need as a plain file."
-        )
+    if unpacked > (limit := unpacked_limit(path, max_bytes, ratio)):
+        raise unpacks_too_far(path, _past_limit(unpacked, limit))
+
+
+def unpacked_limit(path: Path, max_bytes: int | None = None, ratio: int = MAX_PACKING_RATIO) -> int:
+    return min(max_bytes or MAX_BYTES, max(ANY_RATIO_BELOW_BYTES, ratio * path.stat().st_size))
+
+
+def unpacks_too_far(path: Path, size: str) -> ElaanError:
+    return ElaanError(
+        f"{path.name} unpacks to {size} for a file of its size. "
+        "If it is real data, save the part that you need as a plain file."
+    )
 
 
 def _past_limit(size: int, limit: int) -> str:

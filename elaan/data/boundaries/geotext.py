@@ -1,7 +1,5 @@
 """GeoJSON and KML, read here so that no link inside them is ever followed."""
 
-import codecs
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -15,32 +13,17 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from elaan.data import limits
+from elaan.data.formats.json_text import json_values
 from elaan.errors import ElaanError
 
-# The text is held whole while it is parsed.
-MAX_GEOJSON_BYTES = 1_000 * limits.MB
-_BETWEEN_VALUES = re.compile(r"[\s\x1e\x1a\x00]*")
 _DESCRIBED_FIELD = re.compile(r"<t[hd][^>]*>([^<]{1,64})</t[hd]>\s*<td[^>]*>([^<]*)</td>")
-
-
-def text_encoding(head: bytes) -> str:
-    """The Unicode encoding that a JSON or XML file's first bytes show."""
-    return json.detect_encoding(head[:4])
 
 
 def read_geojson(path: Path, name: str) -> gpd.GeoDataFrame:
     """A feature collection, a list of features, or one feature a line."""
-    if path.stat().st_size > MAX_GEOJSON_BYTES:
-        raise ElaanError(
-            f"{name} is over the limit of {MAX_GEOJSON_BYTES // limits.MB:,} MB for GeoJSON. "
-            "Save it as GeoParquet or a GeoPackage, which take far less room."
-        )
-    text = _read_text(path)
-    decoder = json.JSONDecoder(object_hook=_to_shape)
     features: list[dict[str, Any]] = []
-    crs, position = None, 0
-    while (gap := _BETWEEN_VALUES.match(text, position)) and gap.end() < len(text):
-        value, position = decoder.raw_decode(text, gap.end())
+    crs = None
+    for value in json_values(path, name, to_shape):
         if isinstance(value, dict):
             crs = value.get("crs") or crs
             value = value.get("features", [value])
@@ -51,12 +34,17 @@ def read_geojson(path: Path, name: str) -> gpd.GeoDataFrame:
             )
         features += value
         limits.check_shape(name, len(features), 1)
+    return frame_of_features([_as_feature(feature) for feature in features], crs, name)
+
+
+def frame_of_features(features: list[dict[str, Any]], crs: Any, name: str) -> gpd.GeoDataFrame:
+    """Features whose geometry is already a shape. `crs` is as the file gives it."""
     fields = pd.DataFrame([feature.get("properties") or {} for feature in features])
     if "id" not in fields and any("id" in feature for feature in features):
         fields["id"] = [feature.get("id") for feature in features]
     shapes = [feature.get("geometry") for feature in features]
     shapes = [shape if isinstance(shape, shapely.Geometry) else None for shape in shapes]
-    return _frame(fields, shapes, _named_crs(crs, name))
+    return frame_of(fields, shapes, named_crs(crs, name))
 
 
 def read_kml(path: Path, name: str) -> gpd.GeoDataFrame:
@@ -69,23 +57,26 @@ def read_kml(path: Path, name: str) -> gpd.GeoDataFrame:
                 shapes.append(_kml_shape(element))
                 limits.check_shape(name, len(rows), 1)
                 element.clear()
-    return _frame(pd.DataFrame(rows), shapes, CRS(4326))
+    return frame_of(pd.DataFrame(rows), shapes, CRS(4326))
 
 
-def _frame(fields: pd.DataFrame, shapes: list[Any], crs: CRS | None) -> gpd.GeoDataFrame:
+def frame_of(fields: pd.DataFrame, shapes: list[Any], crs: CRS | None) -> gpd.GeoDataFrame:
     fields = fields.reindex(range(len(shapes))).drop(columns="geometry", errors="ignore")
     return gpd.GeoDataFrame(fields, geometry=gpd.GeoSeries(shapes, crs=crs))
 
 
-def _read_text(path: Path) -> str:
-    data = path.read_bytes()
-    try:
-        return data.decode(text_encoding(data))
-    except UnicodeDecodeError:
-        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+def _as_feature(record: dict[str, Any]) -> dict[str, Any]:
+    """A city's portal gives plain records, with the shape as one of the fields."""
+    if "properties" in record or record.get("type") == "Feature":
+        return record
+    shapes = {name: cell for name, cell in record.items() if isinstance(cell, shapely.Geometry)}
+    return {
+        "properties": {name: cell for name, cell in record.items() if name not in shapes},
+        "geometry": max(shapes.values(), key=shapely.get_dimensions, default=None),
+    }
 
 
-def _to_shape(value: dict[str, Any]) -> Any:
+def to_shape(value: dict[str, Any]) -> Any:
     """Turn each geometry into a shape as it is parsed: as lists, a nation would not fit."""
     kind = value.get("type")
     if kind == "GeometryCollection":
@@ -106,7 +97,7 @@ def _polygon(rings: list[Any]) -> shapely.Polygon:
     return shapely.Polygon(shell, holes)
 
 
-def _named_crs(crs: Any, name: str) -> CRS | None:
+def named_crs(crs: Any, name: str) -> CRS | None:
     """Older GeoJSON may name its system. Without one it is in degrees, which is checked later."""
     if not crs:
         return None

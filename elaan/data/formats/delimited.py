@@ -16,17 +16,11 @@ import pyarrow.csv
 from elaan.data import limits
 from elaan.data.columns.names import key
 from elaan.data.columns.uses import is_margin
-from elaan.data.formats.raw_table import (
-    HEAD_ROWS,
-    RawTable,
-    assemble,
-    columns_of,
-    find_header,
-    quote_row,
-)
+from elaan.data.formats.headers import HEAD_ROWS, find_header, quote_row, runs_across
+from elaan.data.formats.raw_table import RawTable, assemble, columns_of
 from elaan.data.formats.text_files import TextFile, scan_text
 from elaan.data.ids.geoids import id_digits
-from elaan.data.ids.id_columns import names_ids
+from elaan.data.ids.id_columns import NoIds, names_ids
 from elaan.data.report import Note
 from elaan.data.tables.cells import looks_numeric
 from elaan.errors import ElaanError
@@ -37,6 +31,10 @@ _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ":
 _BLOCK_CHARACTERS = 4_000_000
 _THREADS = 2
 _END_MARKS = "\ufeff\x1a"
+_WIDE = 100
+
+# One cell may hold a whole shape.
+csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE_BYTES))
 
 
 @dataclass(frozen=True)
@@ -62,16 +60,22 @@ def read_delimited(path: Path, wanted: Sequence[str], progress: Progress) -> Raw
     margins = frozenset(
         position
         for position, (name, label) in enumerate(zip_longest(header.names, header.labels))
-        if is_margin(name or "", label or "") and key(name or "") not in wanted_keys
+        if len(header.names) > _WIDE
+        and is_margin(name or "", label or "")
+        and wanted_keys.isdisjoint((key(name or ""), key(label or "")))
     )
     layout = _Layout(delimiter, line_after[header.body - 1], len(header.names), margins)
     limits.check_shape(path.name, file.n_lines - layout.skipped_lines, layout.width)
 
     # Arrow cannot read a quote after a space, as in: 1, "2,500".
     spaced = delimiter == " " or any(f'{delimiter} "' in line for line in lines)
-    arrays, strays = (not spaced and _read_quickly(file, layout, progress)) or _read_carefully(
-        file, layout, progress
-    )
+    try:
+        quick = not spaced and _read_quickly(file, layout, progress)
+        arrays, strays = quick or _read_carefully(file, layout, progress)
+    except ElaanError as refusal:
+        if header.of_tracts:
+            raise
+        raise NoIds(str(refusal)) from refusal
     form = f"{file.encoding_name} text separated by {_DELIMITERS[delimiter]}"
     table = assemble(path.name, form, header, arrays)
     table.usual_mark = "." if delimiter == "," else ""
@@ -116,7 +120,9 @@ def _find_delimiter(lines: list[str]) -> str:
         except csv.Error:
             rows = []
         width, agreeing = (Counter(map(len, rows)).most_common(1) or [(0, 0)])[0]
-        has_header = any(names_ids(row) and 2 * len(row) >= width for row in rows)
+        has_header = any(names_ids(row) and 2 * len(row) >= width for row in rows) or any(
+            map(runs_across, rows[:5])
+        )
         # Words in titles and names make spaces look like a delimiter in any file.
         common = delimiter != " " and agreeing > min(len(lines), 60) / 4
         return common and has_header, common or has_header, agreeing * (delimiter != " "), width

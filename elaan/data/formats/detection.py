@@ -1,127 +1,108 @@
 """Telling a table's format by its content, whatever its name says."""
 
 import re
-import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
 from elaan.data import limits
-from elaan.data.formats.archives import extract, is_zip, member_name, members, open_zip
+from elaan.data.formats.across import turn_upright
+from elaan.data.formats.archives import is_zip
+from elaan.data.formats.compressed import is_compressed, unpacked
 from elaan.data.formats.delimited import read_delimited
-from elaan.data.formats.parquet import PARQUET_SIGNATURE, from_frame, read_parquet
+from elaan.data.formats.json_tables import read_json
+from elaan.data.formats.json_text import is_json
+from elaan.data.formats.long_tables import widen
+from elaan.data.formats.r_data import R_SIGNATURE, r_frames
 from elaan.data.formats.raw_table import RawTable
-from elaan.data.formats.workbooks import is_workbook, read_workbook
-from elaan.data.ids.id_columns import NoIds, find_ids
-from elaan.data.report import Note, listing
-from elaan.errors import ElaanError
+from elaan.data.formats.refusals import as_text, head_of, unread_format
+from elaan.data.formats.sheets import Sheets, choose_sheet
+from elaan.data.formats.stata import STATA_SIGNATURE, read_stata
+from elaan.data.formats.typed import from_frame, read_feather, read_parquet
+from elaan.data.formats.workbooks import is_workbook, open_sheets
+from elaan.data.formats.zipped import table_in_zip
+from elaan.data.ids.id_columns import NoIds
 from elaan.progress import Progress, silent
 
-_ACCEPTED = "Give a CSV, Excel (.xlsx or .xls) or Parquet file, or a zip that holds one."
-_TABLE_SUFFIXES = ("", ".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".parquet")
-_MOST_TABLES_TRIED = 20
-_OTHER_FORMATS = {
-    rb"(?is)\s*<(?:!doctype html|html|head|body|table)": "a web page, perhaps a refused download",
-    rb"\s*<[?!\w]": "XML",
-    rb'\s*(?:\{\s*"|\[\s*[\[{])': "JSON",
-    rb"%PDF": "a PDF",
-    rb"\x1f\x8b|BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|Rar!": "compressed, but not as a zip",
-    rb"\x89PNG|\xff\xd8\xff|GIF8": "a picture",
-    rb"version https://git-lfs": "a Git LFS pointer, not the data that it stands for",
-}
-_OTHER_ZIPS = {
-    "xl/workbook.bin": "a binary Excel workbook (.xlsb)",
-    "content.xml": "an OpenDocument file",
-    "word/document.xml": "a Word document",
-    "Index/Document.iwa": "a Numbers document",
-}
+# A version, a date, the sizes, and the name and type of the first field.
+_DBASE_SIGNATURE = rb"[\x03-\x05\x30-\x32\x43\x83\x8b\xcb\xf5].[\0-\x0c][\0-\x1f]...\0.{35}[A-Z]"
 
 
 def read_raw(
     path: Path, sheet: str | None = None, wanted: Sequence[str] = (), progress: Progress = silent
 ) -> RawTable:
-    """Read one file. Of a workbook's sheets, one with the `wanted` columns is preferred."""
+    """Read one file, with a row for each tract if it has tracts.
+
+    Of several sheets, one with the `wanted` columns is preferred.
+    """
+
+    def upright(table: RawTable) -> RawTable:
+        return widen(turn_upright(table), wanted)
+
+    def chosen(sheets: Sheets) -> RawTable:
+        shaped = replace(sheets, read=lambda name: upright(sheets.read(name)))
+        return choose_sheet(path.name, shaped, sheet, wanted)
+
+    def among(sheets: Sheets) -> RawTable:
+        """--sheet may be meant for a workbook that is given beside a file of one table."""
+        return chosen(sheets) if len(sheets.names) > 1 else upright(sheets.read(sheets.names[0]))
+
+    if path.is_dir() and (layers := _layers(path)):
+        return among(layers)
     limits.check_file(path)
+    head = head_of(path)
+    if is_compressed(path):
+        with unpacked(path) as inner:
+            return read_raw(inner, sheet, wanted, progress)
+    if re.match(R_SIGNATURE, head):
+        return among(r_frames(path))
+    for signature, read in (
+        (rb"PAR1", read_parquet),
+        (rb"ARROW1\0", read_feather),
+        (STATA_SIGNATURE, read_stata),
+        (_DBASE_SIGNATURE, _read_dbase),
+    ):
+        if re.match(signature, head, re.DOTALL):
+            return upright(read(path))
+    text = as_text(head)
+    may_hold_shapes = re.match(rb"\0\0'\n|SQLite", head) or is_json(text) or text[:1] == "<"
+    if may_hold_shapes and (layers := _layers(path)):
+        return among(layers)
+    if unread := unread_format(path):
+        raise NoIds(f"{path.name} is {unread[0]}. {unread[1]}")
     if is_workbook(path):
-        return read_workbook(path, sheet, wanted, progress)
-    with path.open("rb") as file:
-        start = file.read(1024).removeprefix(b"\xef\xbb\xbf")
-    if start.startswith(PARQUET_SIGNATURE):
-        return read_parquet(path)
-
+        with open_sheets(path, progress) as sheets:
+            return chosen(sheets)
     if is_zip(path):
-        return _read_zip(path, sheet, wanted, progress)
-    may_hold_shapes = re.match(rb"\x00\x00'\n|SQLite|\W*[{\[<]", start)
-    if may_hold_shapes and (attributes := _read_attributes(path)):
-        return attributes
-    for signature, form in _OTHER_FORMATS.items():
-        if re.match(signature, start):
-            raise NoIds(f"{path.name} is {form}. {_ACCEPTED}")
-    return read_delimited(path, wanted, progress)
+        try:
+            return table_in_zip(path, lambda inner: read_raw(inner, sheet, wanted, progress))
+        except NoIds:
+            if layers := _layers(path):
+                return among(layers)
+            raise
+    return upright(read_json(path) if is_json(text) else read_delimited(path, wanted, progress))
 
 
-def _read_attributes(path: Path) -> RawTable | None:
+def _layers(path: Path) -> Sheets | None:
+    """The attributes of each layer of a geographic file."""
     # Imported late, since GDAL is slow to load and most tables have no need of it.
-    from elaan.data.boundaries.geofiles import is_geofile, read_geofile
+    from elaan.data.boundaries.geofiles import is_geofile, read_layers
 
     if not is_geofile(path):
         return None
-    shapes = read_geofile(path)
-    attributes = pd.DataFrame(shapes.drop(columns=shapes.geometry.name))
-    return from_frame(path.name, "the attributes of a geographic file", attributes)
+    layers = {layer.title: layer for layer in read_layers(path)}
+
+    def read(title: str) -> RawTable:
+        frame = layers[title].frame
+        form = f"the attributes of {f'“{title}” in ' * (len(layers) > 1)}a geographic file"
+        return from_frame(path, form, pd.DataFrame(frame.drop(columns=frame.geometry.name)))
+
+    return Sheets(list(layers), read, "layer")
 
 
-def _read_zip(path: Path, sheet: str | None, wanted: Sequence[str], progress: Progress) -> RawTable:
-    """Read the one table of tracts among a zip's files, or else the attributes of its shapes."""
-    with open_zip(path) as archive, tempfile.TemporaryDirectory() as folder:
-        for telltale, form in _OTHER_ZIPS.items():
-            if telltale in archive.namelist():
-                raise ElaanError(f"{path.name} is {form}. {_ACCEPTED}")
-        names = [member_name(member) for member in members(archive)]
-        likely = [
-            member
-            for member, name in zip(members(archive), names, strict=True)
-            if member.file_size and Path(name).suffix.lower() in _TABLE_SUFFIXES
-        ]
-        if len(likely) > _MOST_TABLES_TRIED:
-            raise _several(path, names)
-        tables: list[RawTable] = []
-        refusals: list[ElaanError] = []
-        for member in likely:
-            inner = extract(archive, member, Path(folder))
-            try:
-                if is_zip(inner) and not is_workbook(inner):
-                    raise NoIds(f"{inner.name} is another zip. Unzip it, and give its table.")
-                table = read_raw(inner, sheet, wanted, progress)
-                if len(likely) > 1:
-                    find_ids(table.columns, table.name)
-                tables.append(table)
-            except ElaanError as refusal:
-                # A read-me fails in all manner of ways, but a broken table must be heard of.
-                if not isinstance(refusal, NoIds) and inner.suffix.lower() not in ("", ".txt"):
-                    raise ElaanError(f"In {path.name}: {refusal}") from refusal
-                refusals.append(refusal)
-            if len(tables) > 1:
-                raise _several(path, [table.name for table in tables])
-    if not tables:
-        if attributes := _read_attributes(path):
-            return attributes
-        if len(refusals) == 1:
-            raise ElaanError(f"In {path.name}: {refusals[0]}")
-        held = listing(names) or "nothing"
-        raise ElaanError(f"{path.name} holds no table of tracts, only {held}. {_ACCEPTED}")
-    table = tables[0]
-    table.notes.insert(0, Note("read", f"{path.name} is a zip that holds {table.name}."))
-    if others := tuple(name for name in names if name != table.name):
-        table.notes.append(
-            Note("dropped", f"{path.name}: other files, which were not read as tables.", others)
-        )
-    return table
+def _read_dbase(path: Path) -> RawTable:
+    from elaan.data.boundaries.gdal_files import read_dbase
 
-
-def _several(path: Path, names: list[str]) -> ElaanError:
-    return ElaanError(
-        f"{path.name} holds several tables: {listing(names)}. "
-        "Unzip it, and give the ones that you want; they are joined on tract ID."
-    )
+    return from_frame(path, "a dBase file", read_dbase(path))

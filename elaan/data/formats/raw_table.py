@@ -1,23 +1,21 @@
-"""A table as it was saved, and how to find its header among titles and notes."""
+"""A table as it was saved: named columns of text or of numbers."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, takewhile, zip_longest
+from itertools import islice, zip_longest
 from typing import Any, Literal
 
 import pyarrow as pa
 
 from elaan.data import limits
 from elaan.data.columns.names import clean_text, unique_name
-from elaan.data.ids.geoids import id_digits
-from elaan.data.ids.id_columns import NoIds, names_ids
+from elaan.data.formats.headers import Header, quote_row
 from elaan.data.report import Note
-from elaan.data.tables.cells import looks_numeric, spell
+from elaan.data.tables.cells import spell
 from elaan.errors import ElaanError
 from elaan.progress import Progress, Step
-from elaan.text import count, shorten
+from elaan.text import count
 
-HEAD_ROWS = 200
 _BATCH_ROWS = 2_000
 
 
@@ -41,45 +39,6 @@ class RawTable:
         return len(next(iter(self.columns.values()), ()))
 
 
-@dataclass(frozen=True)
-class Header:
-    """The column names, and the position of the first row after them and their labels."""
-
-    names: list[str]
-    labels: list[str]
-    above: list[str]
-    body: int
-
-
-def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
-    """Find the header among a table's first rows. A table of sites has no IDs to go by."""
-    widths = [_width(row) for row in rows]
-    filled = [i for i, width in enumerate(widths) if width]
-    if not filled:
-        raise NoIds(f"{name} holds no rows. Save or download it again.")
-    widest = max(widths)
-    wide = [i for i in filled if widths[i] >= widest / 2]
-    data = next((i for i in wide if any(map(id_digits, rows[i]))), len(rows))
-    before = [i for i in wide if i < data]
-    if not before:
-        raise NoIds(f"{name} has no header row. Add a first row that names the columns.")
-    named = [i for i in before if names_ids(rows[i])]
-    fullest = max((widths[i] for i in named), default=0)
-    if not named and data == len(rows):
-        at = next(i for i in wide if widths[i] >= 0.75 * widest)
-        above = [quote_row(rows[i]) for i in filled if i < at]
-        return Header(list(rows[at]), [], above, at + 1)
-    # A title may name an ID too, so the header is the first that is about as full as any.
-    named = [i for i in named if widths[i] >= 0.8 * fullest]
-    worded = list(takewhile(lambda i: not any(map(looks_numeric, rows[i])), before))
-    at = named[0] if named else (worded or before)[-1]
-    above = [quote_row(rows[i]) for i in filled if i < at]
-    below = next((i for i in filled if i > at), None)
-    if below is not None and _are_labels(rows[below], rows[at]):
-        return Header(list(rows[at]), list(rows[below]), above, below + 1)
-    return Header(list(rows[at]), [], above, at + 1)
-
-
 def assemble(name: str, form: str, header: Header, arrays: Sequence[pa.ChunkedArray]) -> RawTable:
     """Give each column a name of its own, and say what was read."""
     table = RawTable(name, {}, [])
@@ -99,8 +58,9 @@ def assemble(name: str, form: str, header: Header, arrays: Sequence[pa.ChunkedAr
     if header.above:
         text = f"{name}: {count(len(header.above), 'row')} above the header."
         table.notes.append(Note("dropped", text, tuple(header.above)))
-    if header.labels:
-        table.notes.append(Note("read", f"{name}: the second header row gives the labels."))
+    if table.labels:
+        text = f"{name} has a label as well as a name for {count(len(table.labels), 'column')}."
+        table.notes.append(Note("read", text))
     if table.twins:
         text = f"{name}: columns that repeat a name were numbered."
         table.notes.append(Note("converted", text, tuple(table.twins.values())))
@@ -118,13 +78,8 @@ def columns_of(
         seen += len(batch)
         limits.check_shape(name, seen, width)
         for column, cells in zip(chunks, zip(*batch, strict=True), strict=True):
-            column.append(_array(cells))
+            column.append(column_of(cells))
     return [_chunked(column) for column in chunks]
-
-
-def quote_row(cells: Iterable[object]) -> str:
-    """The start of a row, for a report."""
-    return shorten(" | ".join(str(c).strip() for c in cells if c is not None and str(c).strip()))
 
 
 def check_not_reordered(name: str, names: Sequence[str], row: Sequence[object]) -> None:
@@ -138,20 +93,8 @@ def check_not_reordered(name: str, names: Sequence[str], row: Sequence[object]) 
         )
 
 
-def _width(row: Sequence[str]) -> int:
-    return sum(map(bool, map(str.strip, row)))
-
-
-def _are_labels(row: Sequence[str], names: Sequence[str]) -> bool:
-    distinct = {cell.strip() for cell in row} - {""}
-    return (
-        len(distinct) >= 0.8 * _width(names)
-        and list(row) != list(names)
-        and not any(looks_numeric(cell) or id_digits(cell) for cell in distinct)
-    )
-
-
-def _array(cells: Sequence[Any]) -> pa.Array:
+def column_of(cells: Sequence[Any]) -> pa.Array:
+    """Numbers if every cell is one, and otherwise text."""
     present = [None if cell == "" else cell for cell in cells]
     if set(map(type, present)) <= {float, int, type(None)}:
         return pa.array([c if c is None else float(c) for c in present], pa.float64())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from elaan.data import limits
+from elaan.data.formats.refusals import ACCEPTED
 from elaan.errors import ElaanError
 
 _MARKS = (
@@ -46,6 +47,16 @@ def scan_text(path: Path) -> TextFile:
     return TextFile(path, _code_page(path), n_lines)
 
 
+def decode(data: bytes, encoding: str = "utf-8") -> str:
+    """Text that is held whole. What is not the Unicode that it should be is taken for Windows'."""
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        if not encoding.startswith("utf-8"):
+            raise
+        return data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+
+
 def _code_page(path: Path) -> str:
     """Windows-1252 differs from Latin-1 only in using bytes 128 to 159, and is slower to read."""
     used: set[int] = set()
@@ -76,7 +87,7 @@ def _count_lines(path: Path, encoding: str) -> int:
             if "\0" in text:
                 raise ElaanError(
                     f"{path.name} is damaged, or is not a kind of table that can be read. "
-                    "Give a CSV, Excel or Parquet file, or a zip that holds one."
+                    + ACCEPTED
                 )
             found = text.count("\n")
             feeds += found

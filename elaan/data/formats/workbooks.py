@@ -2,20 +2,18 @@
 
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from elaan.data import limits
-from elaan.data.columns.names import find_name
 from elaan.data.formats.archives import is_zip, members, open_zip
-from elaan.data.formats.raw_table import HEAD_ROWS, RawTable, assemble, columns_of, find_header
-from elaan.data.ids.id_columns import NoIds, find_ids
-from elaan.data.report import Note, listing
+from elaan.data.formats.headers import HEAD_ROWS, find_header
+from elaan.data.formats.raw_table import RawTable, assemble, columns_of
+from elaan.data.formats.sheets import Sheets
 from elaan.data.tables.cells import spell
 from elaan.errors import ElaanError
 from elaan.progress import Progress
@@ -37,20 +35,11 @@ def is_workbook(path: Path) -> bool:
         return file.read(4) == OLD_EXCEL_SIGNATURE
 
 
-def read_workbook(
-    path: Path, sheet: str | None, wanted: Sequence[str], progress: Progress
-) -> RawTable:
-    """Read the named sheet, or the first with the `wanted` columns and the most tracts."""
+@contextmanager
+def open_sheets(path: Path, progress: Progress) -> Iterator[Sheets]:
     with _open(path) as book:
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
-        if sheet is not None:
-            chosen = sheet if sheet in names else find_name(sheet, names)
-            if chosen is None:
-                raise ElaanError(
-                    f"{path.name} has no sheet “{sheet}”. Choose one of: {listing(names, 30)}."
-                )
-            return replace(_read_sheet(path, book, chosen, progress), sheets=tuple(names))
-        return _read_best_sheet(path, book, names, wanted, progress)
+        yield Sheets(names, lambda name: _read_sheet(path, book, name, progress))
 
 
 def read_first_sheet(path: Path) -> list[list[str]]:
@@ -130,41 +119,3 @@ def _read_sheet(path: Path, book: CalamineWorkbook, name: str, progress: Progres
         path.name, islice(sheet.iter_rows(), header.body, None), len(header.names), progress
     )
     return assemble(path.name, f"the sheet “{name}” of an Excel workbook", header, arrays)
-
-
-def _read_best_sheet(
-    path: Path, book: CalamineWorkbook, names: list[str], wanted: Sequence[str], progress: Progress
-) -> RawTable:
-    best: tuple[tuple[int, int], str, RawTable] | None = None
-    with_tracts: list[str] = []
-    refusals: list[ElaanError] = []
-    for name in names:
-        try:
-            table = _read_sheet(path, book, name, progress)
-            n_ids = len(set(find_ids(table.columns, path.name).ids) - {""})
-        except ElaanError as refusal:
-            refusals.append(refusal)
-            continue
-        with_tracts.append(name)
-        merit = (sum(find_name(column, table.columns) is not None for column in wanted), n_ids)
-        if best is None or merit > best[0]:
-            best = merit, name, table
-    # A sheet that has IDs but cannot be read must not be passed over for a lesser one.
-    if telling := [refusal for refusal in refusals if not isinstance(refusal, NoIds)]:
-        more = " Or choose another sheet with --sheet." if len(names) > 1 else ""
-        raise ElaanError(f"{telling[0]}{more}")
-    if best is None:
-        if len(refusals) == 1:
-            raise refusals[0]
-        raise NoIds(
-            f"No sheet of {path.name} has a column of tract IDs; its sheets are "
-            f"{listing(names)}. Add a column GEOID, with IDs such as 01001020100."
-        )
-    _, chosen, table = best
-    table.sheets = tuple(with_tracts)
-    if others := tuple(name for name in with_tracts if name != chosen):
-        text = f"{path.name}: only “{chosen}” was read. Other sheets hold tracts too"
-        table.notes.append(Note("warning", f"{text}; choose one with --sheet.", others))
-    if rest := tuple(name for name in names if name not in with_tracts):
-        table.notes.append(Note("dropped", f"{path.name}: sheets with no tracts.", rest))
-    return table

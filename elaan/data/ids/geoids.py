@@ -15,6 +15,10 @@ Area = Literal["tract", "block group"]
 _RENAMED_COUNTIES = (("46113", "46102"), ("02270", "02158"), ("51515", "51019"))
 _CONNECTICUT = "09"
 _SCIENTIFIC = re.compile(r"([1-9](?:[.,][0-9]+)?)[eE]\+?0?(9|10|11)")
+# The shortest exact form, as R's readr writes it: 10001071e3. Rounding never gives this.
+_WHOLE_TIMES_TEN = re.compile(r"([1-9][0-9]{1,10})[eE]\+?0?([0-9])")
+# NHGIS puts a zero after the state and after the county.
+_GISJOIN = re.compile(r"[Gg]([0-9]{2})0([0-9]{3})0([0-9]{6,7})")
 _PLAIN = re.compile(r"(?:1[45]0\w{2,4}US)?([0-9]{10,12})(?:[.,]0*)?", re.IGNORECASE)
 _DECORATION = re.compile(r"[\s\u200b\ufeff\"'’=]|(?<=\d)-(?=\d)")
 _DOTTED_TRACT = re.compile(r"([0-9]{9})\.([0-9]{2})")
@@ -31,6 +35,10 @@ def id_digits(value: object) -> str:
     text = _DECORATION.sub("", text)
     if _SCIENTIFIC.fullmatch(text):
         text = format(Decimal(text.replace(",", ".")), "f")
+    elif whole := _WHOLE_TIMES_TEN.fullmatch(text):
+        text = whole[1] + "0" * int(whole[2])
+    elif joined := _GISJOIN.fullmatch(text):
+        text = "".join(joined.groups())
     elif _GROUPED.fullmatch(text):
         text = re.sub("[,.]", "", text, count=3)
     elif dotted := _DOTTED_TRACT.fullmatch(text):
@@ -77,14 +85,22 @@ def was_rounded(values: Iterable[object]) -> bool:
     """Whether a spreadsheet has dropped the last digits of some of these IDs."""
     cells = [str(value).strip() for value in values]
     scientific = [match for cell in cells if (match := _SCIENTIFIC.fullmatch(cell))]
-    # Exact notation drops trailing zeros too, so one ID written in full clears the rest.
-    if scientific and not any(len(match[1]) > int(match[2]) + 1 for match in scientific):
+    if scientific and not _are_exact(scientific, cells):
         return True
     digits = [found for cell in cells[:2000] + cells[2000::50] if (found := id_digits(cell))]
     round_ones = [found for found in digits if found.endswith("0000")]
     if len(round_ones) <= len(digits) / 2:
         return False
     return len(set(round_ones)) < len(round_ones) or all(d.endswith("000000") for d in round_ones)
+
+
+def _are_exact(scientific: list[re.Match[str]], cells: list[str]) -> bool:
+    """Exact notation drops trailing zeros too, so one ID written in full clears the rest."""
+    if any(len(match[1]) > int(match[2]) + 1 for match in scientific):
+        return True
+    # A program may choose the shorter form ID by ID. A spreadsheet rounds to six digits, with E.
+    lengths = {len(cell) for cell in cells if cell.isdigit() and cell[0] != "0"}
+    return all(int(m[2]) + 1 in lengths and ("e" in m[0] or len(m[1]) > 7) for m in scientific)
 
 
 def is_water(geoid: str) -> bool:

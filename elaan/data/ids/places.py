@@ -12,6 +12,7 @@ from importlib.resources import files
 from types import MappingProxyType
 
 from elaan.errors import ElaanError
+from elaan.text import fold
 
 _STATES = """\
 01 AL Alabama;02 AK Alaska;04 AZ Arizona;05 AR Arkansas;06 CA California;08 CO Colorado;\
@@ -49,11 +50,17 @@ def county_name(geoid: str) -> str:
 
 def find_state(text: str) -> str | None:
     """The two-digit code of a state given by name, postal code or number."""
-    wanted = " ".join(text.split()).casefold()
-    for code, name in STATE_NAMES.items():
-        if wanted in (code, code.lstrip("0"), name.casefold(), POSTAL_CODES[code].casefold()):
-            return code
-    return None
+    return _state_spellings().get(fold(text))
+
+
+@cache
+def _state_spellings() -> Mapping[str, str]:
+    spellings = {
+        fold(spelling): code
+        for code, name in STATE_NAMES.items()
+        for spelling in (code, code.lstrip("0"), name, POSTAL_CODES[code])
+    }
+    return spellings | {"washington dc": "11"}
 
 
 def state_code(text: str) -> str:

@@ -9,7 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-Mark = Literal[".", ",", ""]
+# A file's decimal mark: "" if no cell shows it, and ".?" if points may also mark thousands.
+Mark = Literal[".", ",", "", ".?"]
 
 MISSING_WORDS = (
     *("", "na", "n/a", "n.a.", "n.a", "#n/a", "#na", "<na>", "nan", "null", "(null)", "<null>"),
@@ -20,9 +21,10 @@ MISSING_WORDS = (
 HABITS = {
     "formatted": "dollar signs, percent signs or separators of thousands were taken off",
     "decimal commas": "commas were read as decimal marks",
+    "thousands": "values such as 2.115 or 2,115 among whole hundreds were read as thousands",
     "three decimals": (
-        "values such as 1,234 were read as decimals, like the rest of the file. If they are "
-        "thousands, save them without the comma"
+        "values such as 1,234 or 1.234 were read as decimals. If they are thousands, save them "
+        "with no separator, as 1234"
     ),
     "capped": "capped values such as 250,000+ were read as the cap",
     "yes or no": "yes and no were read as 1 and 0",
@@ -93,13 +95,56 @@ def find_decimal_mark(columns: Iterable[pa.ChunkedArray], usual: Mark) -> Mark:
     # One or two cells may be slips, and must not turn every 1,234 in the file into 1.234.
     if commas > max(points, _MOST_SLIPS if usual else 0):
         return ","
-    return "." if points or _matches(cells, r"^\$").any() else usual
+    if usual or not (points or _matches(cells, r"^\$").any()):
+        return usual
+    # A file that writes 0.115 or 1234.000 pads its decimals, and has no need of the doubt.
+    padded = (with_point & ~with_comma & _matches(cells, r"\.[0-9]{3}$")).sum()
+    return "." if 2 * padded > points else ".?"
 
 
 def parse_column(column: pa.ChunkedArray, mark: Mark, missing: Sequence[str] = ()) -> Parsed:
     """Read a column as numbers. `missing` adds the user's own words for a missing value."""
-    if not pa.types.is_string(column.type):
-        return _plain(column)
+    if pa.types.is_string(column.type):
+        parsed = _parse_text(column, "." if mark == ".?" else mark, missing)
+    else:
+        parsed = _plain(column)
+    if not parsed.is_text and parsed.unit != "%":
+        _mend_thousands(parsed, column, mark)
+    return parsed
+
+
+def _mend_thousands(parsed: Parsed, column: pa.ChunkedArray, mark: Mark) -> None:
+    """Households of 748, 2.115 and 1.400 are in thousands, whatever the file's decimal mark is."""
+    values = parsed.values
+    if not _could_be_thousands(values[:_SAMPLE_ROWS]) or not _could_be_thousands(values):
+        return
+    broken = values > np.floor(values)
+    if not broken.any():
+        return
+    # Several different whole hundreds, beside decimals far below them, are no codes for missing.
+    hundreds = np.unique(values[~broken & (values > 100) & (values < 990)])
+    has_gap = len(hundreds) >= 3 and 10 * np.median(values[broken]) < np.median(hundreds)
+    grouped = np.zeros(len(values), bool)
+    if pa.types.is_string(column.type) and (has_gap or mark == ".?"):
+        grouped = _matches(pc.fill_null(column, ""), r"[0-9][.,][0-9]{3}[^0-9.,]*$")
+    all_grouped = grouped[broken].all()
+    if has_gap and all_grouped:
+        values[grouped] = np.round(1000 * values[grouped])
+        parsed.habits -= {"three decimals", "decimal commas"}
+        parsed.habits.add("thousands")
+    elif all_grouped or (has_gap and values[broken].max() < 100):
+        # A spreadsheet that took 1.400 for a decimal has saved it as 1.4.
+        parsed.habits.add("three decimals")
+
+
+def _could_be_thousands(values: np.ndarray) -> bool:
+    broken = values[values > np.floor(values)]
+    thousands = 1000 * broken
+    fit = (broken > 1) & (broken < 1000) & (np.abs(thousands - np.round(thousands)) < 1e-6)
+    return bool(fit.all()) and not (values >= 1000).any()
+
+
+def _parse_text(column: pa.ChunkedArray, mark: Mark, missing: Sequence[str]) -> Parsed:
     if mark == "." and (plain := _parse_plain_text(column)) is not None:
         return plain
     encoded = pc.dictionary_encode(column.combine_chunks())
@@ -139,7 +184,16 @@ def _plain(column: pa.ChunkedArray) -> Parsed:
     infinite = np.flatnonzero(np.isinf(values))
     strays = {int(row): str(values[row]) for row in infinite}
     values[infinite] = np.nan
+    if pa.types.is_float32(column.type):
+        values = _as_typed(values)
     return Parsed(values, strays=strays)
+
+
+def _as_typed(single: np.ndarray) -> np.ndarray:
+    """Stata keeps 70.1 in single precision, as 70.099998. This gives back 70.1."""
+    largest = np.fmax.reduce(np.abs(single), initial=1)
+    rounded = np.round(single, max(5 - int(np.log10(largest)), 0))
+    return np.where(rounded.astype(np.float32) == single, rounded, single)
 
 
 def _matches(cells: pa.Array, pattern: str) -> np.ndarray:

@@ -149,12 +149,12 @@ def test_a_file_of_many_blocks(tmp_path, monkeypatch):
 
 
 def test_a_second_header_row_gives_labels(tmp_path):
-    frame = CLEAN.assign(GEOID="1400000US" + CLEAN["GEOID"], B25003_003M=7)
-    frame = frame.rename(columns={"GEOID": "GEO_ID", RENTERS: "B25003_003E"})
+    frame = CLEAN.assign(GEOID="1400000US" + CLEAN["GEOID"], B99258_003M=7)
+    frame = frame.rename(columns={"GEOID": "GEO_ID", RENTERS: "B99258_003E"})
     header, *rows = frame.to_csv(index=False).splitlines()
     labels = "Geography,Rate,Homes,Income,Estimate!!Total:!!Renters,Margin of Error!!Total"
     table = read(tmp_path, lines(header, labels, *rows))
-    assert_holds(table, CLEAN.rename(columns={RENTERS: "B25003_003E"}))
+    assert_holds(table, CLEAN.rename(columns={RENTERS: "B99258_003E"}))
     assert table.columns[-1].label == "Total, Renters"
 
 
@@ -179,8 +179,7 @@ def test_a_second_header_row_gives_labels(tmp_path):
         (TEXT.encode("utf-16")[:-1], "cut short"),
         (TEXT.encode() + bytes(500), "damaged"),
         ("<html><title>Request Rejected</title>", "a web page"),
-        ('[["GEOID","rate"],["01001020100","5"]]', "JSON"),
-        (gzip.compress(TEXT.encode()), "not as a zip"),
+        (gzip.compress(TEXT.encode())[:-20], "cut short"),
         (CLEAN.to_parquet()[:-40], "Parquet file that is damaged"),
         (workbook(A=CLEAN)[:-40], "cut short"),
         (old_workbook(CLEAN)[:700], "damaged"),
@@ -210,6 +209,7 @@ def test_a_path_that_is_no_file(tmp_path):
         workbook(A=CLEAN),
         workbook(startrow=4, startcol=2, A=CLEAN.astype({"GEOID": int})),
         old_workbook(CLEAN),
+        gzip.compress(TEXT.encode("utf-16")),
         CLEAN.to_parquet(),
         CLEAN.set_index("GEOID").to_parquet(),
         CLEAN.astype({"GEOID": "category", INCOME: "Int64"}).assign(lists=[[1]] * 30).to_parquet(),

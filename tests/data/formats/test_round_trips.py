@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from elaan.data.reading import read_tables
-from elaan.data.report import describe
+from elaan.data.summary import describe
 from elaan.errors import ElaanError
 from tests.data.tables.helpers import INCOME, RATE, RENTERS, assert_holds, save, tracts
 

@@ -4,7 +4,7 @@ import pytest
 
 from elaan.data.ids.geoids import normalise_id, recode
 from elaan.data.ids.id_columns import find_ids
-from elaan.data.ids.places import county_name, place_names, state_code, state_name
+from elaan.data.ids.places import county_name, county_names, place_names, state_code, state_name
 from elaan.errors import ElaanError
 from tests.data.tables.helpers import (
     INCOME,
@@ -28,6 +28,7 @@ PARTS = {"State": 1, "County": 1, "Tract": IDS.str[5:].astype(int)}
         *["01001020101", "1001020101", 1001020101, 1001020101.0, "1400000US01001020101"],
         *["14000US01001020101", " 01001020101 ", '="01001020101"', "'01001020101"],
         *["1,001,020,101", "1.001020101E+09", "01-001-020101", "010010201.01", "1001020101,0"],
+        "G0100010020101",
     ],
 )
 def test_one_id_in_many_spellings(cell):
@@ -55,6 +56,10 @@ def test_ids_are_found_without_being_named(tmp_path, name):
         PARTS,
         {"STATEFP10": "01", "COUNTYFP10": "001", "TRACTCE10": IDS.str[5:]},
         {"state": "Alabama", "county_fips": 1001, "tract": PARTS["Tract"] / 100},
+        {"STATE": "Alabama", "STATEA": 1, "COUNTYA": 1, "TRACTA": IDS.str[5:], "BLKGRPA": None},
+        {"Geo_STATE": 1, "Geo_COUNTY": 1, "Geo_TRACT": PARTS["Tract"]},
+        {"CountyFIPS": 1001, "Tract": PARTS["Tract"]},
+        {"NAME": [f"Census Tract {t / 100:g}; Autauga County; Alabama" for t in PARTS["Tract"]]},
     ],
 )
 def test_ids_are_built_from_parts(tmp_path, parts):
@@ -114,7 +119,87 @@ def test_tracts_mixed_with_block_groups_are_refused(tmp_path):
 
 def test_no_id_column(tmp_path):
     assert f"no ID column among {RATE}" in refusal(tmp_path, CLEAN.drop(columns="GEOID"))
-    assert "holds “01001”, which is no ID" in refusal(tmp_path, CLEAN.assign(GEOID="01001"))
+    assert "holds “A17”, which is no ID" in refusal(tmp_path, CLEAN.assign(GEOID="A17"))
+    alone = CLEAN.drop(columns="GEOID").assign(Tract=PARTS["Tract"], County="Washington")
+    assert "no state and county were recognised" in refusal(tmp_path, alone)
+
+
+@pytest.mark.parametrize(
+    ("columns", "areas"),
+    [
+        ({"GEOID": [1001, 1003]}, "counties"),
+        ({"GEO_ID": ["0500000US01001", "0500000US01003"]}, "counties"),
+        ({"GISJOIN": ["G0100010", "G0100030"]}, "counties"),
+        ({"state": ["01", "01"], "county": ["001", "003"]}, "counties"),
+        ({"Place": ["Kent County, Delaware", "Acadia Parish, Louisiana"]}, "counties"),
+        ({"State": ["Ohio", "Utah"]}, "states"),
+        ({"ZIP": ["60623", "48001"]}, "ZIP code areas"),
+        ({"GEO_ID": ["860Z200US60623", "860Z200US60624"]}, "ZIP code areas"),
+        ({"GEOID": ["1714000", "2629000"]}, "cities and towns"),
+        ({"GEOID": ["2502507000", "2502513205"]}, "county subdivisions"),
+        ({"GEOID20": ["010010201001000", "010010201001001"]}, "census blocks"),
+    ],
+)
+def test_other_areas_are_named(tmp_path, columns, areas):
+    assert f"these are {areas} (" in refusal(tmp_path, pd.DataFrame(columns).assign(rate=[50, 60]))
+
+
+@pytest.mark.parametrize(
+    ("state", "county", "code"),
+    [
+        ("DE", "KENT", "10001"),
+        ("Del.", "Kent County, DE", "10001"),
+        ("Illinois", "De Kalb Co.", "17037"),
+        ("35", "DoÃ±a Ana", "35013"),
+        ("MO", "Saint Louis County", "29189"),
+        ("MO", "City of St. Louis", "29510"),
+        ("LA", "Orleans", "22071"),
+        ("MD", "Prince Georges", "24033"),
+        ("VA", "James City", "51095"),
+        ("VA", "Bedford", "51019"),
+        ("D.C.", "Washington", "11001"),
+        (None, "Los Angeles", "06037"),
+    ],
+)
+def test_a_county_by_any_spelling_of_its_name(state, county, code):
+    frame = pd.DataFrame({"State": [state], "County": [county], "Tract": ["Census Tract 701"]})
+    assert find_ids(frame, "t").ids.tolist() == [f"{code}070100"]
+
+
+def test_every_county_is_found_by_its_own_name():
+    codes, names = zip(*county_names().items(), strict=True)
+    frame = pd.DataFrame({"State": [c[:2] for c in codes], "County": names, "Tract": "000100"})
+    assert find_ids(frame, "t").ids.tolist() == [f"{code}000100" for code in codes]
+
+
+def test_a_name_that_a_county_shares_with_a_city():
+    frame = pd.DataFrame({"State": "MD", "County": ["Baltimore", "Baltimore City", "Nowhere"]})
+    frame["Tract"] = 101.5
+    assert find_ids(frame, "t").ids.tolist() == ["24005010150", "24510010150", ""]
+    with pytest.raises(ElaanError, match="could be Baltimore County or Baltimore city"):
+        find_ids(frame[:1], "t")
+
+
+def test_block_groups_by_their_names_and_nhgiss_codes():
+    for column in (
+        ["Block Group 2, Census Tract 9501.01, Kent County, Delaware"],
+        ["G10000109501012"],
+    ):
+        found = find_ids(pd.DataFrame({"where": column}), "t")
+        assert (found.ids.tolist(), found.area) == (["100019501012"], "block group")
+
+
+@pytest.mark.parametrize("cell", ["10001071e3", "1.0001071e+10", "1.0001071E10"])
+def test_an_exact_exponent_among_plain_ids(cell):
+    frame = pd.DataFrame({"GEOID": ["10001070900", cell, "10001071100"]})
+    assert find_ids(frame, "t").ids[1] == "10001071000"
+    with pytest.raises(ElaanError, match="rounded"):
+        find_ids(frame.replace(cell, "1.00011E+10"), "t")
+
+
+def test_an_exponent_in_a_tracts_own_code():
+    frame = pd.DataFrame({"state": 48, "county": 201, "tract": ["1e+05", "212e3", "210100"]})
+    assert find_ids(frame, "t").ids.tolist() == ["48201100000", "48201212000", "48201210100"]
 
 
 def test_a_mistyped_id_is_reported(tmp_path):

@@ -79,6 +79,37 @@ def test_thousands_in_a_file_of_decimal_commas(tmp_path):
     assert (doubt.kind, doubt.items) == ("warning", (INCOME,))
 
 
+@pytest.mark.parametrize("sep", ";,\t")
+def test_points_that_mark_thousands_beside_decimal_points(tmp_path, sep):
+    homes = [f"{v:,.0f}".replace(",", ".") for v in CLEAN["households"]]
+    table = read(tmp_path, CLEAN.assign(households=homes).to_csv(sep=sep, index=False))
+    assert_holds(table, CLEAN)
+    assert note(table, "were read as thousands").items == ("households",)
+
+
+def test_commas_that_mark_thousands_beside_decimal_commas(tmp_path):
+    frame = CLEAN.assign(households=CLEAN["households"].map("{:,.0f}".format))
+    assert_holds(read(tmp_path, frame.to_csv(sep=";", decimal=",", index=False)), CLEAN)
+
+
+def test_points_that_may_mark_thousands_get_a_warning(tmp_path):
+    incomes = CLEAN.assign(**{INCOME: [f"{v / 1000:.3f}" for v in CLEAN[INCOME]]})
+    assert note(read(tmp_path, incomes.to_csv(sep=";")), "If they are").items == (INCOME,)
+    resaved = CLEAN.assign(people=[748, 795, 883, 2.115, 1.4, 2.788] * 5)
+    for content in (resaved, resaved.to_parquet()):
+        assert note(read(tmp_path, content), "If they are").items == ("people",)
+
+
+def test_true_decimals_with_three_places_get_none(tmp_path):
+    frame = CLEAN.assign(
+        size=np.linspace(1.5, 3.5, 30).round(3), gini=0.401 + np.arange(30) % 7 / 99
+    )
+    frame = frame.round(3)
+    for content in (frame, frame.to_csv(sep=";", float_format="%.3f", index=False)):
+        assert_holds(table := read(tmp_path, content), frame)
+        assert not warnings_of(table)
+
+
 def test_a_number_that_could_be_either_is_refused(tmp_path):
     message = refusal(tmp_path, f"GEOID;{RATE};homes\n01001020100;61;1.234\n01001020200;70;987\n")
     assert "“1.234” in homes" in message
