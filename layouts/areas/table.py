@@ -18,7 +18,7 @@ def area_grid() -> dag.AgGrid:
         defaultColDef={"sortable": True, "resizable": False, "suppressMovable": True}
         | {"wrapHeaderText": True, "cellDataType": False},
         dashGridOptions={
-            "rowHeight": 46,
+            "rowHeight": 42,
             "headerHeight": 44,
             "animateRows": False,
             # Arrow keys move within the table, and Tab leaves it.
