@@ -58,6 +58,9 @@ def accuracy(path: Path) -> dict:
             "coverage_by_fifth_of_households": [round(100 * covered[f].mean(), 1) for f in fifths],
             "width_5th_50th_95th": np.percentile(widths, [5, 50, 95]).round(1),
         }
+        if best.place_offset is not None:
+            alone = rmse((best.difference + best.place_offset)[test])[0]
+            results[structure]["test_rmse_without_place"] = round(alone, 3)
     return results
 
 
@@ -66,7 +69,7 @@ if __name__ == "__main__":
     study.parent.mkdir(exist_ok=True)
     if "--adjust-for-place" in sys.argv:
         study = study.with_stem("nation-place")
-        timed_fit(study, "--adjust-for-place", "--structure", "interactions")
-        record("national_fit_place", accuracy(study))
+        size = timed_fit(study, "--adjust-for-place", "--structure", "interactions")["file_mb"]
+        record("national_fit_place", {"file_mb": size} | accuracy(study))
     else:
         record("national_fit", timed_fit(study) | accuracy(study))

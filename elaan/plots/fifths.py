@@ -18,7 +18,29 @@ from elaan.study.snapshot import Snapshot
 
 
 def confusion(snapshot: Snapshot, *, baseline: str | None = None, theme: Palette = LIGHT) -> Chart:
-    """Quintile confusion on test tracts: the model's, or that of the baseline named."""
+    """Quintile confusion on test tracts: the model's, or that of the baseline named.
+
+    Parameters
+    ----------
+    snapshot : Snapshot
+        One model of a study, from `study.at()`.
+    baseline : str, optional
+        A baseline's name, such as "Lasso", to show in the model's place.
+    theme : Palette, optional
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        Its table has a row for each pair of an actual and a predicted fifth.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").at()
+    >>> len(plots.confusion(model, baseline="Lasso").table)
+    25
+    """
     study = snapshot.study
     rows = _rows(snapshot, baseline)
     predicted = snapshot.predicted if baseline is None else study.baselines[baseline].predicted
@@ -43,7 +65,29 @@ def confusion(snapshot: Snapshot, *, baseline: str | None = None, theme: Palette
 
 
 def confusion_difference(snapshot: Snapshot, baseline: str, *, theme: Palette = LIGHT) -> Chart:
-    """The model's row percentages less a baseline's, on the test tracts that both can score."""
+    """The model's row percentages less a baseline's, on the test tracts that both can score.
+
+    Parameters
+    ----------
+    snapshot : Snapshot
+        One model of a study, from `study.at()`.
+    baseline : str
+        A baseline's name, such as "Lasso".
+    theme : Palette, optional
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        Its table has both confusions and their difference, a row for each cell.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").at()
+    >>> plots.confusion_difference(model, "Lasso").table.columns[-1]
+    'difference'
+    """
     study, rows = snapshot.study, _rows(snapshot, baseline)
     other = study.baselines[baseline]
     ours = confusion_counts(study.actual[rows], snapshot.predicted[rows])

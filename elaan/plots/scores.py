@@ -20,7 +20,27 @@ _BINS = 60
 
 
 def predicted_against_actual(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
-    """Test tracts as dots, or counted in squares when they are many. The table lists each one."""
+    """Test tracts as dots, or counted in squares when they are many.
+
+    Parameters
+    ----------
+    snapshot : Snapshot
+        One model of a study, from `study.at()`.
+    theme : Palette, optional
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        Its table lists each test tract.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").at()
+    >>> plots.predicted_against_actual(model).table.columns.tolist()
+    ['GEOID', 'actual', 'predicted']
+    """
     study = snapshot.study
     rows, area, target = scored_rows(study), study.table.area, study.table.target
     actual, predicted = study.actual[rows], snapshot.predicted[rows]
@@ -75,7 +95,27 @@ def _squares(palette: Palette, x: np.ndarray, y: np.ndarray, edges: np.ndarray, 
 
 
 def models(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
-    """The model beside each structure's best and the baselines."""
+    """The model beside each structure's best and the baselines.
+
+    Parameters
+    ----------
+    snapshot : Snapshot
+        One model of a study, from `study.at()`.
+    theme : Palette, optional
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        Its table has a row for each model, with the lowest test error first.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").at()
+    >>> "Boosted trees" in plots.models(model).table["model"].tolist()
+    True
+    """
     study, table = snapshot.study, model_table(snapshot)
     headings, rows = model_cells(table)
     fills = [theme.accent_soft if shown else theme.surface for shown in table.shown]
@@ -140,7 +180,27 @@ def model_cells(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
 
 
 def clustering(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
-    """Moran's I of the test errors, beside the baselines' and the actual values'."""
+    """Moran's I of the test errors, beside the baselines' and the actual values'.
+
+    Parameters
+    ----------
+    snapshot : Snapshot
+        One model of a study, from `study.at()`.
+    theme : Palette, optional
+        `plots.LIGHT` or `plots.DARK`.
+
+    Returns
+    -------
+    Chart
+        It is blank, and says why, if the study has no boundaries.
+
+    Examples
+    --------
+    >>> from elaan import load_study, plots
+    >>> model = load_study("study.elaan").at()
+    >>> plots.clustering(model).table["values"][0]
+    'Actual values'
+    """
     study, table = snapshot.study, clustering_table(snapshot)
     area = study.table.area
     if table is None:
