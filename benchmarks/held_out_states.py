@@ -3,6 +3,7 @@
 First each tenth of the states is held out in turn. Then studies of a few states predict the rest.
 """
 
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -34,6 +35,7 @@ def covered(parted) -> dict[str, np.ndarray]:
         usual = intervals.half_width(spread, model.point)
         hits[f"{size}_before"] = np.abs(actual - model.predicted[test]) <= usual
         hits[size] = (model.lower[test] <= actual) & (actual <= model.upper[test])
+    print(percentages(hits), file=sys.stderr, flush=True)
     return hits
 
 

@@ -12,6 +12,11 @@ from elaan.study.parts import STRUCTURE_LABELS, STRUCTURES
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
+# The measurement is in docs/comparison.md.
+STRONGER_BOOSTING = (
+    "Slower boosting can do better than these trees: on the 2020 Census for the whole nation, "
+    "LightGBM’s error was 1 to 2% lower."
+)
 # A row of the model table, and that model's predictions for the test tracts.
 _Entry = tuple[dict[str, Any], np.ndarray]
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from elaan.analysis.accuracy import model_table
+from elaan.analysis.accuracy import STRONGER_BOOSTING, model_table
 from elaan.analysis.clustering import MIN_TRACTS, NEIGHBOURS, clustering_table
 from elaan.analysis.fifths import scored_rows
 from elaan.model.scores import rmse
@@ -136,12 +136,14 @@ def models(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     title = f"This model’s test error is {amount(study, own.rmse, 3)}"
     if len(baselines):
         best = baselines.iloc[0]
-        title += f", against {number(best.rmse)} for the best baseline, {best.model}"
+        title += f", against {number(best.rmse)} for the best baseline here, {best.model}"
     note = (
         f"On {count(int(own.test_tracts), f'test {study.table.area}')}; ± is one standard error, "
         "paired for the gap in RMSE. Main effects and interactions count what was selected; the "
         "Effects page shows purified effects, with a curve for every covariate used."
     )
+    if "Boosted trees" in study.baselines:
+        note += f" {STRONGER_BOOSTING}"
     if snapshot.adjusted_for:
         note += f" Every model here is adjusted for {snapshot.adjusted_for}."
     for row in table[table.test_tracts < own.test_tracts].itertuples():

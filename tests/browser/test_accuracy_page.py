@@ -8,7 +8,7 @@ def test_tracts_can_be_grouped_by_any_covariate(visit, demo_study):
     visitor = visit("accuracy")
     page, column = visitor.page, demo_study.table.columns[7]
     expect(page.locator("#error-by-group")).to_contain_text("Majority Black")
-    page.get_by_role("textbox", name="Group tracts by").fill(column.label)
+    page.get_by_role("combobox", name="Group tracts by").fill(column.label)
     page.get_by_role("option", name=column.label, exact=True).click()
     expect(page.locator("#error-by-group-note")).to_contain_text(f"Fifths of “{column.label}”")
     assert visitor.keys["groups"] == "7"

@@ -26,12 +26,14 @@ _FEWEST_COLUMNS = 80
 def boosted_trees(
     parted: SplitTable, linear: np.ndarray | None = None, extra: np.ndarray | None = None
 ) -> Baseline:
-    """Trees that start from Ridge's predictions, `linear`, and stop on validation rows.
+    """Trees that get Ridge's predictions, `linear`, as a column, and stop on validation rows.
 
     Their size grows with the table. A small table is cheap and fickle, so it tries two sizes.
     """
-    start = ridge(parted).predicted if linear is None else linear
-    given = [start, *([] if extra is None else extra.T)]
+    linear = ridge(parted).predicted if linear is None else linear
+    # Ridge's line gives a head start, but all of it would fling odd little tracts too far.
+    start = (linear + parted.y[parted.train].mean()) / 2
+    given = [linear, *([] if extra is None else extra.T)]
     binned = np.empty((len(start), parted.X.shape[1] + len(given)), np.float32, order="F")
     is_category = np.zeros(binned.shape[1], dtype=bool)
     is_category[: parted.X.shape[1]] = [0 < len(c.levels) <= _BINS for c in parted.table.columns]
@@ -84,5 +86,5 @@ def _boost(
             best, least, batches = predicted, error, batch
         if batch - batches >= _PATIENCE:
             break
-    settings = f"{batches * _TREES_IN_A_BATCH:,} trees of {leaves} leaves, starting from Ridge"
+    settings = f"{batches * _TREES_IN_A_BATCH:,} trees of {leaves} leaves, given Ridge’s prediction"
     return Baseline("Boosted trees", best, count, settings)
