@@ -26,9 +26,23 @@ def create_app(
 ) -> "Dash":
     """The dashboard, which is also a WSGI app.
 
-    It opens `study`, or else the latest study or the demo. `prefix` is the path under which
-    browsers see it. It answers to loopback names and to `hosts`, where "*" stands for any name.
-    Visitors can add or change studies only with `allow_uploads`.
+    Parameters
+    ----------
+    study : str or path, optional
+        The study to open. By default the latest, or else the demo.
+    prefix : str, default "/"
+        The path under which browsers see the dashboard.
+    hosts : iterable of str, optional
+        The names to answer to, besides the loopback ones. "*" stands for any name.
+    allow_uploads : bool, default False
+        Whether visitors may add and change studies.
+
+    Examples
+    --------
+    >>> from app import create_app
+    >>> application = create_app("study.elaan", prefix="/elaan/", hosts=["maps.example.org"])
+    >>> application.server.test_client().get("/elaan/_health").status_code
+    200
     """
     from callbacks.server.assembly import assemble
     from elaan.workspace.library import Library

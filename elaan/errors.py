@@ -2,7 +2,17 @@
 
 
 class ElaanError(Exception):
-    """A refusal. Its message names the file, the place, the cause and the remedy."""
+    """A refusal. Its message names the file, the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import elaan
+    >>> try:
+    ...     elaan.load_study("absent.elaan")
+    ... except elaan.ElaanError as error:
+    ...     print(str(error).split(":")[0])
+    Cannot open the study absent.elaan
+    """
 
 
 class OutOfMemoryError(ElaanError, MemoryError):

@@ -20,7 +20,9 @@ from typing import Any
 import numpy as np
 import shapely
 
+from callbacks.areas.comparing import areas_download
 from callbacks.plans import filled_plan
+from callbacks.routes.report import model_report
 from callbacks.server.editions import StudyReplacedError
 from elaan.errors import ElaanError
 from elaan.export import FORMATS, export_plan, export_tracts
@@ -34,6 +36,7 @@ Export = Callable[[Path, Progress], None]
 # Up to these, the work takes under half a second: less than a process takes to start.
 MOST_ROWS_IN_PLACE = 5000
 MOST_VERTICES_IN_PLACE = 100_000
+MOST_PLOTS_IN_PLACE = 120
 _ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -49,7 +52,12 @@ def _plan(view: View) -> tuple[str, Export]:
 
 
 # Each gives the file's subject, and the work that writes it.
-EXPORTS: dict[str, Callable[[View], tuple[str, Export]]] = {"tracts": _tracts, "plan": _plan}
+EXPORTS: dict[str, Callable[[View], tuple[str, Export]]] = {
+    "tracts": _tracts,
+    "plan": _plan,
+    "areas": areas_download,
+    "report": model_report,
+}
 
 
 def prepare(view: View, keys: dict[str, str], what: str, suffix: str) -> tuple[str, Export]:
@@ -57,8 +65,9 @@ def prepare(view: View, keys: dict[str, str], what: str, suffix: str) -> tuple[s
     study, library = view.study, view.library
     if "study" in view.corrections:
         raise ElaanError("That study cannot be opened any more. Choose another on the Data page.")
-    if suffix not in FORMATS:
-        raise ElaanError(f"Choose one of these formats: {', '.join(FORMATS.values())}.")
+    formats = {".html": "HTML"} if what == "report" else FORMATS
+    if suffix not in formats:
+        raise ElaanError(f"Choose one of these formats: {', '.join(formats.values())}.")
     if suffix in GEOGRAPHIC and study.geography is None:
         raise ElaanError(
             f"{FORMATS[suffix]} needs boundaries, and this study has none. Choose Excel or CSV."
@@ -75,6 +84,8 @@ def prepare(view: View, keys: dict[str, str], what: str, suffix: str) -> tuple[s
 
 def _is_large(view: View, what: str, suffix: str) -> bool:
     study = view.study
+    if what == "report":
+        return len(view.snapshot.model.effects) > MOST_PLOTS_IN_PLACE
     rows = filled_plan(view).rows if what == "plan" else np.arange(len(study.geoids))
     if what != "areas" and len(rows) > MOST_ROWS_IN_PLACE:
         return True

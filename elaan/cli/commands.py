@@ -3,7 +3,6 @@
 import io
 import signal
 import sys
-from typing import TYPE_CHECKING
 
 import typer
 
@@ -12,11 +11,9 @@ from elaan.cli.export import export
 from elaan.cli.fetch import fetch
 from elaan.cli.fit import fit
 from elaan.cli.inspect import inspect
+from elaan.cli.plan import plan
 from elaan.cli.predict import predict
 from elaan.errors import ElaanError
-
-if TYPE_CHECKING:
-    pass
 
 commands = typer.Typer(
     help="Where US households will not answer the census or a survey, and why.",
@@ -26,7 +23,7 @@ commands = typer.Typer(
 )
 
 
-for command in (fit, predict, export, inspect, evaluate, fetch):
+for command in (fit, predict, export, plan, inspect, evaluate, fetch):
     commands.command()(command)
 
 

@@ -112,7 +112,7 @@ def test_a_mangled_link_prints_the_nearest_plan_and_says_so(demo, demo_study):
     page = demo.get(
         f"/print/plan?places={county},77777&capacity=-3&rank=x&picked=zAA&struck=1"
     ).text
-    assert "40 tracts hold" in page
+    assert "40 tracts in" in page
     assert page.count('class="print-note"') == 5
 
 
@@ -131,7 +131,7 @@ def test_block_groups_are_found_planned_and_printed_under_their_own_name(client_
     client, geoid = client_of(study), study.geoids[5]
     (match,) = client.get(f"/search?q={geoid}").json["matches"]
     assert match["code"] == geoid and match["label"].endswith("block group 2")
-    assert "40 block groups hold" in client.get("/print/plan?places=all").text
+    assert "40 block groups in" in client.get("/print/plan?places=all").text
     assert "Average block group" in client.get(f"/print/tract?tract={geoid}").text
 
 

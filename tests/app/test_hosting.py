@@ -84,7 +84,8 @@ def test_no_route_reads_outside_its_folder(local, path):
 def test_map_routes_refuse_what_does_not_exist_and_compress_what_does(local, demo_study_path):
     library = Library(opened=demo_study_path)
     root = f"/_map/{library.default_key()}/{library.edition(library.default_key()).fit}"
-    for path in ["/_map/gone/0/labels", f"{root}/tiles/2/4/0", f"{root}/feature/{10**30}"]:
+    assert local.get("/_map/gone/0/labels").status_code == 409
+    for path in [f"{root}/tiles/2/4/0", f"{root}/feature/{10**30}"]:
         assert local.get(path).status_code == 404
     packed = local.get(f"{root}/tiles/0/0/0", headers={"Accept-Encoding": "gzip"})
     assert gzip.decompress(packed.data) == local.get(f"{root}/tiles/0/0/0").data != b""
