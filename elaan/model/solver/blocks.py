@@ -95,10 +95,6 @@ class Problem:
     def with_weights(self, weights: np.ndarray) -> "Problem":
         return Problem(self.design, self.y, weights, self.settings, self.workers)
 
-    def price(self, effect: Effect) -> float:
-        """In units of λ2."""
-        return 1.0 if len(effect) == 1 else self.settings.alpha
-
     def mean(self, values: np.ndarray) -> float:
         return float(np.multiply(self.weights, values).sum())
 

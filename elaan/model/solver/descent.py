@@ -49,6 +49,10 @@ class Fit:
     def effects(self) -> list[Effect]:
         return [block.effect for block in self.blocks]
 
+    @property
+    def covariates(self) -> set[int]:
+        return {j for block in self.blocks for j in block.effect}
+
     def copy(self) -> "Fit":
         twin = copy.copy(self)
         twin.blocks, twin.coef = list(self.blocks), self.coef.copy()

@@ -16,7 +16,7 @@ operator keeps A_MM⁻¹, β_M, C and u in one matrix and one vector, and moves 
 with one update of low rank. The paper has no such moves.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 
 import numpy as np
@@ -37,7 +37,11 @@ CONTENDERS = 8
 
 
 def best_swaps(
-    fit: Fit, outsiders: Sequence[AnyBlock], hierarchy: bool, enough: float
+    fit: Fit,
+    outsiders: Sequence[AnyBlock],
+    price: Mapping[Effect, float],
+    hierarchy: bool,
+    enough: float,
 ) -> list[Effect]:
     """The effects left after swapping for as long as a swap gains more than `enough`.
 
@@ -50,7 +54,7 @@ def best_swaps(
         return held
     pool = _Pool(fit, blocks)
     needed = np.isin([e[0] if len(e) == 1 else -1 for e in effects], sum(held, ())) & hierarchy
-    prices = np.array([fit.problem.price(effect) for effect in effects])
+    prices = np.array([price[effect] for effect in effects])
     is_parent = np.array(
         [[hierarchy and len(a) < len(b) and a[0] in b for b in effects] for a in effects]
     )

@@ -9,6 +9,8 @@ is what no sum of two curves could say about the training rows:
 Then each effect's mean moves to the intercept, and its importance is ‖f_e‖_W.
 """
 
+from functools import cache, partial
+
 import numpy as np
 
 from elaan.model.settings import Effect
@@ -22,6 +24,20 @@ from elaan.model.solver.raw_point import RawPoint
 MARGINS = np.concatenate([np.arange(1, LANES) * LANES, np.arange(1, LANES)])
 
 
+def margin_projection(problem: Problem, pair: Effect) -> np.ndarray:
+    """The map from a surface's coefficients to those of the two curves nearest to it."""
+    gram = _pair_moments(problem, pair)
+    covariance = gram[MARGINS] - np.outer(gram[0, MARGINS], gram[0])
+    # Where rows cannot tell two curves apart, the ridge leaves each what it had.
+    system = covariance + np.eye(len(gram))[MARGINS] * (0.1 / problem.n_rows + 1e-5)
+    return np.linalg.solve(system[:, MARGINS], system)
+
+
+def _pair_moments(problem: Problem, pair: Effect) -> np.ndarray:
+    gram = problem.gram(pair).astype(np.float64)
+    return gram / gram[0, 0]
+
+
 class Purifier:
     """Purifies the points of a path under the weights of `problem`."""
 
@@ -29,7 +45,7 @@ class Purifier:
         self.problem = problem
         used = {j for point in points for effect in point.effects for j in effect}
         self._bands = Bands(problem, sorted(used - problem.design.categories.keys()))
-        self._projections: dict[Effect, tuple[np.ndarray, np.ndarray]] = {}
+        self._projection = cache(partial(margin_projection, problem))
         self._moments: dict[int, np.ndarray] = {}
 
     def arrays(self, point: RawPoint) -> dict[str, np.ndarray]:
@@ -54,9 +70,9 @@ class Purifier:
             if pair in by_level.variances:
                 surface_variance[i] = by_level.variances[pair]
                 continue
-            gram, projection = self._projection(pair)
+            gram = _pair_moments(self.problem, pair)
             surface[i] = coef[pair][:WIDTH]
-            margins = projection @ surface[i]
+            margins = self._projection(pair) @ surface[i]
             curve[slot[pair[0]], fine + 1 :] += margins[: LANES - 1]
             curve[slot[pair[1]], fine + 1 :] += margins[LANES - 1 :]
             surface[i, MARGINS] -= margins
@@ -101,18 +117,6 @@ class Purifier:
             "surface_coef": left @ surface.reshape(-1, LANES, LANES) @ right.transpose(0, 2, 1),
             "surface_importance": np.sqrt(surface_variance.clip(min=0)),
         }
-
-    def _projection(self, pair: Effect) -> tuple[np.ndarray, np.ndarray]:
-        """A pair's Gram matrix, and the map from a surface to the two curves nearest to it."""
-        if pair not in self._projections:
-            gram = self.problem.gram(pair).astype(np.float64)
-            gram /= gram[0, 0]
-            covariance = gram[MARGINS] - np.outer(gram[0, MARGINS], gram[0])
-            # Where rows cannot tell two curves apart, the ridge leaves each what it had.
-            ridge = np.eye(len(gram))[MARGINS] * (0.1 / self.problem.n_rows + 1e-5)
-            system = covariance + ridge
-            self._projections[pair] = gram, np.linalg.solve(system[:, MARGINS], system)
-        return self._projections[pair]
 
     def _curve_moments(self, j: int) -> np.ndarray:
         if j not in self._moments:

@@ -19,8 +19,10 @@ from elaan.model.solver.blocks import Problem
 from elaan.model.solver.candidates import Candidates
 from elaan.model.solver.descent import EXACT, Fit
 from elaan.model.solver.exchange import best_swaps
+from elaan.model.solver.prices import COVARIATE_PRICE, Prices
 from elaan.model.solver.screening import varied
 from elaan.model.solver.shrinkage import refit_adaptively
+from elaan.model.solver.twins import Twins
 
 # How many outsiders a round of swaps weighs. A judgement.
 MAX_OUTSIDERS = 40
@@ -33,6 +35,9 @@ class Search:
         self.hierarchy = structure == "hierarchy"
         self.smoothness, self.robust = smoothness, problem.settings.robust
         self.fit = Fit(problem)
+        shrink = problem.settings.shrink
+        self.prices = Prices(problem.settings.alpha, COVARIATE_PRICE * (shrink and self.hierarchy))
+        self._twins = Twins(problem) if shrink else None
         self.candidates = Candidates(problem, structure != "main", smoothness)
         self._price_outsiders()
 
@@ -61,13 +66,23 @@ class Search:
         # A parent that waits for its surface would look useless to a swap.
         if swap and complete:
             self._swap()
+        while self._evict_twin():
+            self._fill(size)
+            self._refit(self.fit, self.smoothness, self.robust)
+            self._price_outsiders()
+
+    def stop_charging_for_covariates(self) -> None:
+        """Go on at the paper's prices."""
+        self.prices, self._twins = Prices(self.prices.alpha), None
+        self._rate_outsiders()
 
     def prune(self, size: int) -> None:
         """Go back to `size` effects, by dropping those that cost least to lose."""
         fit = self.fit
         costs = dict(zip(fit.effects, fit.drop_costs(), strict=True))
         while len(fit.blocks) > size:
-            fit.drop(min(self._droppable(), key=lambda e: costs[e] / self.problem.price(e)))
+            price = self._insiders_prices()
+            fit.drop(min(self._droppable(), key=lambda e: costs[e] / price[e]))
         fit.refit()
         self._price_outsiders()
 
@@ -105,16 +120,23 @@ class Search:
 
     def _price_outsiders(self) -> None:
         self._gains = self.candidates.gains(self.fit)
-        self._rates = {effect: self._rate(effect) for effect in self._gains}
+        self._rate_outsiders()
+
+    def _rate_outsiders(self) -> None:
+        used = self.fit.covariates
+        self._rates = {effect: self._rate(effect, used) for effect in self._gains}
+
+    def _insiders_prices(self) -> dict[Effect, float]:
+        return dict(zip(self.fit.effects, self.prices.each(self.fit.effects), strict=True))
 
     def _missing_parents(self, effect: Effect) -> list[Effect]:
         if not self.hierarchy or len(effect) == 1:
             return []
         return [(j,) for j in effect if (j,) in self._gains]
 
-    def _rate(self, effect: Effect) -> float:
+    def _rate(self, effect: Effect, used: set[int]) -> float:
         """Gain for each unit of price. Under hierarchy a pair also pays for its missing parents."""
-        price = self.problem.price(effect) + len(self._missing_parents(effect))
+        price = self.prices.of(effect, used) + len(self._missing_parents(effect))
         return self._gains[effect] / price
 
     def _droppable(self) -> list[Effect]:
@@ -125,10 +147,25 @@ class Search:
     def _drop_weak(self) -> None:
         """Drop the effects that are no longer worth their price."""
         fit, penalty, droppable = self.fit, self.penalty, set(self._droppable())
+        price = self._insiders_prices()
         for effect, cost in zip(fit.effects, fit.drop_costs(), strict=True):
-            if cost < penalty * self.problem.price(effect) and effect in droppable:
+            if cost < penalty * price[effect] and effect in droppable:
                 fit.drop(effect)
-                self._gains[effect], self._rates[effect] = cost, cost / self.problem.price(effect)
+                self._gains[effect], self._rates[effect] = cost, cost / price[effect]
+
+    def _evict_twin(self) -> bool:
+        """Take out a covariate that cancels an earlier one. It may come back at a twin's price."""
+        pairs = self._twins.cancelling(self.fit) if self._twins else []
+        twin = next((pair[1] for pair in pairs if self.prices.twins.isdisjoint(pair)), None)
+        if twin is None:
+            return False
+        self.prices = self.prices.with_twin(twin)
+        for effect in self.fit.effects:
+            if twin in effect:
+                self.fit.drop(effect)
+        self.fit.refit()
+        self._price_outsiders()
+        return True
 
     def _fill(self, size: int) -> bool:
         """Add the best outsiders in turn. False if the last pair's parents left it no room."""
@@ -143,7 +180,7 @@ class Search:
             bundle = [*self._missing_parents(effect), effect]
             blocks = self.candidates.blocks(bundle)
             self._gains.update(zip(bundle, self.problem.gains(blocks, fit.clipped()), strict=True))
-            rate = self._rate(effect)
+            rate = self._rate(effect, fit.covariates)
             if queue and rate < min(-0.98 * queue[0][0], -queue[0][0]):
                 heapq.heappush(queue, (-rate, effect))
                 continue
@@ -158,14 +195,15 @@ class Search:
 
     def _swap(self) -> None:
         """Take the swaps that look best with all effects refitted, if a real refit agrees."""
-        fit, price = self.fit, self.problem.price
+        fit, used = self.fit, self.fit.covariates
         ranked = sorted(self._rates, key=self._rates.__getitem__, reverse=True)
         allowed = [effect for effect in ranked if not self._missing_parents(effect)]
         outsiders = varied(allowed, min(MAX_OUTSIDERS, 8 + len(fit.blocks)), limit=4)
         if not outsiders or not fit.blocks:
             return
         enough = max(self.problem.settings.tol * fit.loss(), 0.02 * self.penalty, EXACT)
-        chosen = best_swaps(fit, self.candidates.blocks(outsiders), self.hierarchy, enough)
+        price = self._insiders_prices() | {e: self.prices.of(e, used) for e in outsiders}
+        chosen = best_swaps(fit, self.candidates.blocks(outsiders), price, self.hierarchy, enough)
         entering = [effect for effect in chosen if effect in self._gains]
         if not entering:
             return
@@ -181,7 +219,7 @@ class Search:
         trial.refit()
         if self.problem.settings.shrink:
             refit_adaptively(trial, self.smoothness)
-        surcharge = self.penalty * (sum(map(price, chosen)) - sum(map(price, fit.effects)))
+        surcharge = self.penalty * (self.prices.total(chosen) - self.prices.total(fit.effects))
         if trial.objective() + surcharge < fit.objective():
             self.fit = trial
             self._price_outsiders()

@@ -30,7 +30,12 @@ STEPS = ((30, 1), (50, 2), (100, 5), (200, 10), (400, 20), (np.inf, 40))
 SWAP_SIZES = frozenset({*range(1, 11), 15, 20, 25, 30, 40, 50})
 # With `shrink`, larger models only gain effects, and are averaged with those before them.
 LARGE = 60
-REWEIGHT_SIZES = (8, 40)
+# Up to this size a model might be read, and so pays for its covariates.
+READ = 100
+REWEIGHT_SIZES = (8, 40, READ)
+# With more rows to an effect, error is bias and not noise, and weights only add to it. Tuned: on
+# the national table they cost 0.03 points at 30 to 60 effects, and pay from about 100.
+ROWS_PER_EFFECT = 600
 # Weights pay off as the model grows, so at first they may add this share to the error.
 REWEIGHT_COST = 0.01
 RETUNE_GROWTH = 1.7
@@ -96,6 +101,9 @@ class Walk:
     def _is_large(self, size: int) -> bool:
         return self.settings.shrink and size > LARGE
 
+    def _weights_are_due(self, size: int) -> bool:
+        return size in REWEIGHT_SIZES and size >= min(self.whole.n_rows / ROWS_PER_EFFECT, READ)
+
     def _advance(self) -> Iterator[RawPoint]:
         """The path, until it is twice as long as its best model."""
         shortest = np.clip(self.whole.n_rows / 25, 12, 30)
@@ -105,9 +113,11 @@ class Walk:
         for size in sizes(self._largest):
             # Well past the best, a point only has to show that it is worse.
             promising = size <= 1.2 * len(best.effects) + 4
-            if self.settings.robust and promising and len(latest.effects) in REWEIGHT_SIZES:
+            if self.settings.robust and promising and self._weights_are_due(len(latest.effects)):
                 self._reweight(latest.error)
             for search in self.searches:
+                if len(latest.effects) >= READ:
+                    search.stop_charging_for_covariates()
                 # Folds only have to find the right size, so they swap less often.
                 due = size in SWAP_SIZES and (search is self.final or size % 5 == 0)
                 search.grow(size, drop=not self._is_large(size), swap=promising and due)
