@@ -28,7 +28,7 @@ class Overlays:
     shares: csr_array | None = None
 
     def to_members(self) -> dict[str, bytes]:
-        members = {}
+        members: dict[str, bytes] = {}
         for kind in KINDS:
             if features := getattr(self, kind):
                 members |= _feature_members(kind, features)

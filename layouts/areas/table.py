@@ -9,34 +9,19 @@ from elaan.analysis.areas.comparison import Comparison
 from elaan.outreach.barriers import NO_BARRIER
 from elaan.study import wording
 from elaan.text import quantity
+from layouts.grid import sortable_grid
 
 
 def area_grid() -> dag.AgGrid:
-    return dag.AgGrid(
-        id="areas-table",
-        getRowId="params.data.code",
-        defaultColDef={"sortable": True, "resizable": False, "suppressMovable": True}
-        | {"wrapHeaderText": True, "cellDataType": False},
-        dashGridOptions={
-            "rowHeight": 42,
-            "headerHeight": 44,
-            "animateRows": False,
-            # Arrow keys move within the table, and Tab leaves it.
-            "tabToNextCell": {"function": "false"},
-            "tabToNextHeader": {"function": "false"},
-            "suppressScrollOnNewData": True,
-            "suppressColumnVirtualisation": True,
-            "localeText": {"noRowsToShow": "Adding up…"},
-        },
-        eventListeners={
-            "cellMouseOver": ["areaPointed(params)"],
-            "cellMouseOut": ["areaPointed(params)"],
-            "cellKeyDown": ["areaKey(params)"],
-            "gridSizeChanged": ["areaFit(params)"],
-            "newColumnsLoaded": ["areaFit(params)"],
-        },
-        style={"height": "100%"},
-    )
+    listeners = {
+        "cellMouseOver": "areaPointed",
+        "cellMouseOut": "areaPointed",
+        "cellKeyDown": "areaKey",
+        "gridSizeChanged": "areaFit",
+        "newColumnsLoaded": "areaFit",
+    }
+    waiting = {"noRowsToShow": "Adding up…"}
+    return sortable_grid("areas-table", "code", listeners, rowHeight=42, localeText=waiting)
 
 
 def columns(comparison: Comparison) -> list[dict[str, Any]]:
