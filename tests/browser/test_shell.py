@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 from urllib.parse import urlsplit
 
@@ -6,9 +7,11 @@ from werkzeug.exceptions import NotFound
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from app import create_app
-from elaan.study.storage import save_study
+from elaan.study.places import rows_in
+from elaan.study.storage import rename_study, save_study
 from layouts.pages import PAGES
 from tests.browser.driving import serving
+from tests.outreach.helpers import largest_counties
 
 
 def reading(visitor):
@@ -84,14 +87,33 @@ def test_under_a_prefix_every_page_opens_and_names_stay_text(visit, serve, demo_
     assert visitor.notices == []
 
 
-def test_a_lost_server_is_announced_and_the_page_carries_on_when_it_returns(visit, demo_study_path):
-    app = create_app(demo_study_path)
-    with serving(app) as url:
-        visitor = visit(url=url)
-    assert "cannot be reached" in visitor.go(size=0).notices[0]
-    with serving(app, urlsplit(url).port):
-        expect(visitor.page.locator("h1")).to_contain_text("With no effects")
+def test_a_plan_outlives_a_restart_and_a_redraw_but_never_mixes_two_studies(
+    visit, demo_study, demo_study_path, small_study, tmp_path
+):
+    path = shutil.copy(demo_study_path, tmp_path / "served.elaan")
+    county = largest_counties(demo_study)[0]
+    with serving(create_app(path)) as url:
+        visitor = visit(f"outreach?places={county}&capacity=25&rank=households&filter=t", url=url)
+    page, struck = visitor.page, str(demo_study.geoids[rows_in(demo_study, [county])[0]])
+    assert "cannot be reached" in visitor.go(struck=struck).notices[0]
+    keys = visitor.keys
+    with serving(create_app(path), urlsplit(url).port):
+        expect(page.locator("#plan-edits")).to_contain_text("1")
         assert visitor.settle().notices == []
+
+        rename_study(path, "Renamed")
+        visitor.go(size=5)
+        expect(page.locator(".study-name")).to_have_text("Renamed")
+        page.wait_for_timeout(1000)  # A redrawn control would report its default by now.
+        assert (visitor.settle().keys, visitor.notices) == (keys | {"size": "5"}, [])
+        expect(page.locator("#plan-capacity")).to_have_value("25")
+
+        save_study(small_study, path)
+        with page.expect_navigation(wait_until="load"):
+            page.locator("#search input").focus()
+        assert "replaced" in visitor.settle().notices[0]
+        expect(page.locator(".study-name")).to_have_text("Small")
+        expect(page.locator(".banner")).to_have_count(0)
     visitor.problems[:] = [each for each in visitor.problems if "net::ERR_" not in each]
 
 
