@@ -1,6 +1,6 @@
 """The Data page's callbacks and routes. Those that change anything refuse when read-only."""
 
-from callbacks.data import fitting, studies, uploads, visitors
+from callbacks.data import columns, fitting, studies, uploads, visitors
 from callbacks.server.dashboard import Dashboard
 from elaan.workspace.drafts import forget_old_drafts
 
@@ -12,5 +12,6 @@ def register(dashboard: Dashboard) -> None:
         visitors.register(dashboard)
     jobs = dashboard.jobs
     studies.register(dashboard)
+    columns.register(dashboard)
     uploads.register(dashboard, jobs)
     fitting.register(dashboard, jobs)

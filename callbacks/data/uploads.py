@@ -9,10 +9,11 @@ from flask import Response, request
 from callbacks.data.visitors import redraw, refusal, visitor
 from callbacks.server.dashboard import Dashboard
 from elaan.errors import ElaanError
-from elaan.workspace.drafts import Choices, Draft
+from elaan.workspace.drafts import Choices, Draft, Edits
 from elaan.workspace.jobs import Jobs
 from elaan.workspace.review import Reviewer
 from layouts.data import uploads as layout
+from layouts.data.columns import draft_listing
 from layouts.state.view import View
 
 # The form's fields, in the order that `choices_from` takes them.
@@ -22,20 +23,20 @@ FIELDS = (
     ("data-households", "value"),
     ("data-sheet", "value"),
     ("data-missing", "value"),
-    ("data-exclude", "value"),
+    ("data-edits", "data"),
     ("data-place", "checked"),
 )
 
 
 def choices_from(values: tuple[Any, ...]) -> Choices:
-    name, target, households, sheet, missing, exclude, adjust = values
+    name, target, households, sheet, missing, edits, adjust = values
     return Choices(
         name=str(name or ""),
         target=str(target or ""),
         households=str(households or ""),
         sheet=str(sheet or ""),
         missing=[str(code) for code in missing or ()],
-        exclude=[str(column) for column in exclude or ()],
+        edits=Edits.of(edits),
         adjust_for_place=bool(adjust),
     )
 
@@ -123,7 +124,8 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
                 "placeholder": "Found by its IDs",
             },
             "sheet-field": {"hidden": len(review.sheets) < 2 and not choices.sheet},
-            "exclude": {"data": layout.exclusion_options(review, choices.exclude)},
+            "draft-columns": {"data": draft_listing(review, choices.edits)},
+            "draft-list": {"hidden": not review.facts and choices.edits == Edits()},
             "name": {"placeholder": review.name},
         }
         for field, properties in fields.items():

@@ -9,7 +9,7 @@ from typing import Any
 from elaan.data.columns.catalogue import describe as describe_meaning
 from elaan.data.columns.catalogue import missing_barriers_note, spell
 from elaan.data.report import HEADINGS, Note, listing
-from elaan.data.tract_table import TractTable
+from elaan.data.tract_table import Column, TractTable
 from elaan.text import count, shorten
 
 _ITEMS_SHOWN = 40
@@ -36,19 +36,23 @@ def summary(table: TractTable, extra_notes: Sequence[Note] = ()) -> dict[str, An
                 for statistic in ("min", "median", "max")
             },
         },
-        "covariates": [
-            {
-                **asdict(column),
-                "role": spell(column.meaning),
-                "missing": int(missing[column.name]),
-            }
-            for column in table.columns
-        ],
-        "notes": [
-            {"kind": note.kind, "text": note.text, "items": list(note.items)}
-            for note in _all_notes(table, extra_notes)
-        ],
+        "covariates": [column_facts(column, int(missing[column.name])) for column in table.columns],
+        "notes": [note_facts(note) for note in _all_notes(table, extra_notes)],
     }
+
+
+def column_facts(column: Column, missing: int) -> dict[str, Any]:
+    return {**asdict(column), "role": spell(column.meaning), "missing": missing}
+
+
+def note_facts(note: Note) -> dict[str, Any]:
+    return {"kind": note.kind, "text": note.text, "items": list(note.items)}
+
+
+def notes_on_roles(columns: Sequence[Column]) -> list[Note]:
+    """Roles can change after a table is read, so what they lack is not among its own notes."""
+    lack = missing_barriers_note(columns)
+    return [Note("unmatched", lack)] if lack else []
 
 
 def describe(table: TractTable, extra_notes: Sequence[Note] = ()) -> str:
@@ -81,9 +85,7 @@ def describe(table: TractTable, extra_notes: Sequence[Note] = ()) -> str:
 
 
 def _all_notes(table: TractTable, extra_notes: Sequence[Note]) -> tuple[Note, ...]:
-    """Roles can change after a table is read, so what they lack is not among its own notes."""
-    lack = missing_barriers_note(table.columns) if table.rate_kind != "other" else None
-    return (*table.notes, *extra_notes, *([Note("unmatched", lack)] if lack else []))
+    return (*table.notes, *extra_notes, *notes_on_roles(table.columns))
 
 
 def _roles(table: TractTable) -> list[str]:

@@ -9,7 +9,7 @@ import unicodedata
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from elaan.data import limits
 from elaan.data.boundaries.geofiles import SHAPEFILE_COMPANIONS, SHAPEFILE_EXTRAS, is_geofile
@@ -50,6 +50,32 @@ class Upload:
 
 
 @dataclass(frozen=True)
+class Edits:
+    """What the visitor has changed in the table of columns."""
+
+    exclude: tuple[str, ...] = ()
+    include: tuple[str, ...] = ()
+    roles: tuple[tuple[str, str], ...] = ()
+    divided_by: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def of(cls, plain: Any) -> "Edits":
+        """From what `plain` gives, as the browser sends it back."""
+        given = plain if isinstance(plain, dict) else {}
+
+        def names(key: str) -> tuple[str, ...]:
+            return tuple(map(str, given.get(key, ())))
+
+        def pairs(key: str) -> tuple[tuple[str, str], ...]:
+            return tuple(sorted((str(n), str(v)) for n, v in dict(given.get(key, {})).items()))
+
+        return cls(names("exclude"), names("include"), pairs("roles"), pairs("divided_by"))
+
+    def plain(self) -> dict[str, Any]:
+        return asdict(self) | {"roles": dict(self.roles), "divided_by": dict(self.divided_by)}
+
+
+@dataclass(frozen=True)
 class Choices:
     """What the visitor has set. An empty text leaves the choice to the reader."""
 
@@ -58,7 +84,7 @@ class Choices:
     households: str = ""
     sheet: str = ""
     missing: list[str] = field(default_factory=list)
-    exclude: list[str] = field(default_factory=list)
+    edits: Edits = field(default_factory=Edits)
     adjust_for_place: bool = False
 
 
@@ -129,8 +155,9 @@ class Draft:
 
     def choices(self) -> Choices:
         try:
-            return Choices(**json.loads((self._folder / "choices.json").read_bytes()))
-        except (OSError, ValueError, TypeError):
+            saved = json.loads((self._folder / "choices.json").read_bytes())
+            return Choices(**saved | {"edits": Edits.of(saved.get("edits"))})
+        except (OSError, ValueError, TypeError, AttributeError):
             return Choices()
 
     def choose(self, choices: Choices) -> None:
@@ -158,7 +185,7 @@ class Draft:
             households=choices.households or None,
             sheet=choices.sheet or None,
             missing=tuple(choices.missing),
-            exclude=tuple(choices.exclude),
+            **asdict(choices.edits),
         )
         return Recipe(
             name=choices.name.strip() or tables[0].stem,

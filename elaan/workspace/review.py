@@ -5,15 +5,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from elaan.data.boundaries.matching import read_boundaries
+from elaan.data.columns import uses
+from elaan.data.columns.labels_file import MEASURE, RESPONSE, Stated, with_role
 from elaan.data.reading import TargetNeeded, require_fittable, review_tables
 from elaan.data.report import Note, listing
-from elaan.data.summary import summary
+from elaan.data.summary import column_facts, note_facts, notes_on_roles, summary
 from elaan.data.tract_table import Column
 from elaan.errors import ElaanError
 from elaan.memo import Memo
 from elaan.study.study import Study
 from elaan.text import count
-from elaan.workspace.drafts import Choices, Draft
+from elaan.workspace.drafts import Choices, Draft, Edits
 from elaan.workspace.recipes import Recipe
 
 _REVIEWS_KEPT = 8
@@ -28,6 +30,8 @@ class Outlook:
     refusals: tuple[tuple[str, str], ...] = ()
     columns: tuple[str, ...] = ()
     covariates: tuple[Column, ...] = ()
+    # The columns that a count could be divided by.
+    totals: tuple[str, ...] = ()
     households: str | None = None
     sheets: tuple[str, ...] = ()
     likely_targets: tuple[str, ...] = ()
@@ -43,9 +47,12 @@ class Reviewer:
         self._turn = threading.Lock()
 
     def review(self, draft: Draft, choices: Choices) -> Outlook:
+        # Leaving a column out, or giving a covariate a role, needs no new reading.
+        edits = choices.edits
+        of_target = tuple(pair for pair in edits.roles if pair[1] in (RESPONSE, MEASURE))
+        to_read = replace(edits, exclude=(), roles=of_target)
         try:
-            # Leaving a column out needs no new reading, and it must stay on offer.
-            recipe = draft.recipe(replace(choices, name="", exclude=[], adjust_for_place=False))
+            recipe = draft.recipe(replace(choices, name="", edits=to_read, adjust_for_place=False))
         except ElaanError as error:
             return Outlook(refusals=(("Not ready to fit", str(error)),))
 
@@ -54,7 +61,7 @@ class Reviewer:
                 return _read(recipe)
 
         outlook = self._done((recipe, tuple(draft.uploads())), read)
-        return _without(replace(outlook, name=recipe.name), choices.exclude)
+        return _edited(replace(outlook, name=recipe.name), edits)
 
 
 def study_facts(study: Study) -> dict[str, Any]:
@@ -94,33 +101,49 @@ def _read(recipe: Recipe) -> Outlook:
         refusals.append(
             ("The boundaries cannot be used", f"{error} Or remove them, to fit with no map.")
         )
+    measures = [c for c in read.table.columns if c.unit and not c.divided_by]
+    not_totals = {column.name for column in (read.table.target, *measures)}
     return Outlook(
         facts=summary(read.table, notes),
         refusals=tuple(refusals),
         columns=read.numeric_columns,
         covariates=read.table.columns,
+        totals=tuple(
+            name
+            for name in read.numeric_columns
+            if name not in not_totals and not uses.reason_never_covariate(name)
+        ),
         households=read.households,
         sheets=read.sheets,
         has_boundaries=bool(recipe.boundaries),
     )
 
 
-def _without(outlook: Outlook, exclude: list[str]) -> Outlook:
-    if outlook.facts is None or not exclude:
+def _edited(outlook: Outlook, edits: Edits) -> Outlook:
+    if outlook.facts is None:
         return outlook
-    themes = set(exclude) - set(outlook.columns)
-    gone = [c.name for c in outlook.covariates if c.name in exclude or c.theme in themes]
-    kept = [column for column in outlook.facts["covariates"] if column["name"] not in gone]
-    note = {
-        "kind": "dropped",
-        "text": f"{count(len(gone), 'column')}: you left them out.",
-        "items": gone,
-    }
+    facts, roles = outlook.facts, dict(edits.roles)
+    missing = {column["name"]: column["missing"] for column in facts["covariates"]}
+    kept = [
+        replace(c, meaning=with_role(Stated(), roles.get(c.name, ""), c.name).meaning or c.meaning)
+        for c in outlook.covariates
+        if c.name not in edits.exclude
+    ]
+    gone = [column for column in facts["covariates"] if column["name"] in edits.exclude]
+    outdated = list(map(note_facts, notes_on_roles(outlook.covariates)))
+    notes = notes_on_roles(kept)
+    if gone:
+        text = f"{count(len(gone), 'column')} {uses.LEFT_OUT}."
+        notes.append(Note("dropped", text, tuple(column["name"] for column in gone)))
     refusals = list(outlook.refusals)
-    if stale := themes - {column.theme for column in outlook.covariates}:
-        text = f"These files have no {listing(sorted(stale))}. Remove that from “Leave out”."
+    if stale := set(edits.exclude) - {*outlook.columns, *missing}:
+        text = f"These files have no {listing(sorted(stale))}. Choose “Undo my changes”, below."
         refusals.append(("Nothing to leave out", text))
     if gone and not kept:
         refusals.append(("Every covariate is left out", "Keep at least one to predict from."))
-    facts = outlook.facts | {"covariates": kept, "notes": [note, *outlook.facts["notes"]]}
+    facts = facts | {
+        "covariates": [column_facts(column, missing[column.name]) for column in kept],
+        "left_out": gone,
+        "notes": [*(n for n in facts["notes"] if n not in outdated), *map(note_facts, notes)],
+    }
     return replace(outlook, facts=facts, refusals=tuple(refusals))

@@ -3,6 +3,7 @@
 from dash import html
 
 from layouts.components import icon, page_frame
+from layouts.data.columns import study_columns
 from layouts.data.fitting import fetch_card, job_card
 from layouts.data.report import study_report
 from layouts.data.studies import studies_card
@@ -12,6 +13,7 @@ from layouts.state.view import View
 
 def layout(view: View) -> html.Div:
     below = html.Div([study_report(view), studies_card(view)], className="data-columns")
+    columns = study_columns(view)
     if view.library.read_only:
         notice = html.P(
             [
@@ -22,7 +24,7 @@ def layout(view: View) -> html.Div:
             className="data-message",
         )
         lead = "What was read, what was set aside, and why."
-        return page_frame("The data behind this study", lead, notice, below)
+        return page_frame("The data behind this study", lead, notice, below, columns)
     ways_in = html.Div([drop_card(), fetch_card()], className="data-columns")
     return page_frame(
         "Map your own tracts",
@@ -30,4 +32,5 @@ def layout(view: View) -> html.Div:
         job_card(),
         html.Div([ways_in, draft_card()], id="data-start", className="stack"),
         below,
+        columns,
     )

@@ -1,14 +1,14 @@
 """What the reader made of some files, for the open study and for files under review alike."""
 
 import re
-from collections import defaultdict
 from typing import Any
 from urllib.parse import quote
 
 from dash import html
 
 from elaan.data.report import HEADINGS, listing
-from elaan.text import count, shorten
+from elaan.text import shorten
+from elaan.workspace.column_list import reason_in
 from elaan.workspace.review import study_facts
 from layouts.components import icon
 from layouts.state.view import View
@@ -20,7 +20,7 @@ _FIELDS = {
     "target": "Target",
     "households": "Households",
     "sheet": "Sheet",
-    "exclude": "Leave out",
+    "exclude": "Your columns",
     "missing": "Codes for a missing value",
 }
 
@@ -42,7 +42,10 @@ def study_report(view: View) -> html.Section:
         html.P(source, className="note"),
     ]
     return html.Section(
-        [html.Div([html.Div(heading), download], className="data-heading"), report(facts)],
+        [
+            html.Div([html.Div(heading), download], className="data-heading"),
+            html.Div(report(facts), id="data-study-report"),
+        ],
         id="data-report",
         className="card stack",
     )
@@ -67,12 +70,13 @@ def report(facts: dict[str, Any]) -> html.Div:
         ".",
         spread.format(**target) if facts["observed"] else "",
     ]
+    # The table of columns says which were set aside.
+    told = [note for note in facts["notes"] if not reason_in(note)]
     groups = [
         _fold(heading, len(notes), html.Ul([_note(note) for note in notes]), kind)
         for kind, heading in HEADINGS.items()
-        if (notes := [note for note in facts["notes"] if note["kind"] == kind])
+        if (notes := [note for note in told if note["kind"] == kind])
     ]
-    groups.append(_fold("Covariates kept", len(facts["covariates"]), _covariates(facts), "kept"))
     return html.Div(
         [html.Div(tiles, className="data-figures"), html.P(sentence), html.Div(groups)],
         className="data-report",
@@ -104,23 +108,3 @@ def _note(note: dict[str, Any]) -> html.Li:
     every = html.P(listing(items, _ITEMS_SHOWN), className="data-items", tabIndex=0)
     more = html.Details([html.Summary(f"List all {len(items):,}"), every], className="data-more")
     return html.Li([_in_form_words(note["text"]), more])
-
-
-def _covariates(facts: dict[str, Any]) -> html.Ul:
-    themes = defaultdict(list)
-    for column in facts["covariates"]:
-        gaps = f", missing in {count(column['missing'], 'row')}" if column["missing"] else ""
-        themes[column["theme"]].append(f"{column['label']}: {column['name']}{gaps}")
-    return html.Ul(
-        [
-            html.Li(
-                html.Details(
-                    [
-                        html.Summary(f"{theme} ({len(lines):,})"),
-                        html.P("\n".join(lines), className="data-items", tabIndex=0),
-                    ]
-                )
-            )
-            for theme, lines in sorted(themes.items())
-        ],
-    )

@@ -1,6 +1,5 @@
 """Dropping files in, and choosing how to fit them."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ from elaan.workspace.drafts import COMPANION, ROLES, Choices, Upload
 from elaan.workspace.library import LONGEST_NAME
 from elaan.workspace.review import Outlook
 from layouts.components import aria, icon, icon_button
+from layouts.data.columns import draft_columns
 from layouts.data.report import refusal, report
 
 
@@ -22,8 +22,8 @@ def drop_card() -> html.Section:
         [
             icon("upload"),
             html.Strong("Drop files here, or choose them"),
-            html.Span("A table of tracts or block groups: CSV, Excel, Parquet or a zip."),
-            html.Span("For a map, boundaries too: shapefile, GeoJSON, GeoPackage or GeoParquet."),
+            html.Span("A table of tracts or block groups: CSV, Excel, JSON, Stata, R or Parquet."),
+            html.Span("For a map, boundaries too: shapefile, GeoJSON, GeoPackage and others."),
         ],
         id="data-drop",
         **limit,
@@ -60,6 +60,7 @@ def draft(uploads: Sequence[Upload], choices: Choices) -> list[html.Div]:
         html.Div(files, className="data-files"),
         html.Div(review, className="data-reviewed"),
         _form(choices),
+        draft_columns(choices.edits),
     ]
 
 
@@ -77,20 +78,6 @@ def column_options(likely: Sequence[str], columns: Iterable[str], chosen: str) -
     if not likely:
         return others
     return [{"group": "Likely", "items": list(likely)}, {"group": "Others", "items": others}]
-
-
-def exclusion_options(review: Outlook, chosen: Sequence[str]) -> list[dict[str, Any]]:
-    """Under each theme's heading, the whole theme and then its columns."""
-    themes = defaultdict(list)
-    for column in review.covariates:
-        themes[column.theme].append({"value": column.name, "label": column.label})
-    names = {column.name for column in review.covariates}
-    groups = []
-    for theme, columns in sorted(themes.items()):
-        whole = {"value": theme, "label": f"All of {theme} ({len(columns)})"}
-        groups.append({"group": theme, "items": columns if theme in names else [whole, *columns]})
-    stale = [name for name in chosen if name not in names and name not in themes]
-    return [*groups, {"group": "Not in these files", "items": stale}] if stale else groups
 
 
 def file_size(size: int) -> str:
@@ -138,16 +125,6 @@ def _form(choices: Choices) -> html.Div:
         picker(
             "households", "Households", "Turns rates into counts for outreach.", choices.households
         ),
-        dmc.MultiSelect(
-            id="data-exclude",
-            label="Leave out",
-            description="Columns, or whole themes, that the model should not use.",
-            placeholder="Search columns and themes",
-            data=choices.exclude,
-            value=choices.exclude,
-            searchable=True,
-            nothingFoundMessage="Nothing matches",
-        ),
         dmc.TagsInput(
             id="data-missing",
             label="Codes for a missing value",
@@ -157,8 +134,11 @@ def _form(choices: Choices) -> html.Div:
         ),
         dmc.Switch(
             id="data-place",
-            label="Adjust for state and county",
-            description="Often more accurate, but place itself suggests no action.",
+            label="Adjust for place",
+            description=(
+                "Adds what neighbouring tracts show, or with no boundaries the state and county. "
+                "More accurate, but suggests no action."
+            ),
             checked=choices.adjust_for_place,
         ),
         dmc.TextInput(

@@ -7,10 +7,13 @@ from playwright.sync_api import expect
 from app import create_app
 from elaan.data.census import download
 from elaan.data.demo import TARGET, write_demo
+from elaan.data.demo.people import ACS, HOUSEHOLDS
 from elaan.study.storage import load_study, save_study
 from elaan.workspace import recipes
 from tests.browser.driving import TIMEOUT_MS
 from tests.data.census.mock import NEWEST_TABLE, bureau_files, mock_census
+
+PEOPLE = f"Tot_Population{ACS}"
 
 expect.set_options(timeout=TIMEOUT_MS)
 
@@ -72,6 +75,12 @@ def pick(visitor, field, option):
     visitor.settle()
 
 
+def choose(visitor, menu, label):
+    menu.focus()
+    menu.select_option(label=label)
+    visitor.settle()
+
+
 def test_from_files_to_a_map_through_a_reload(visit, url, files, held_fit, tmp_path):
     ana = visit("data", url)
     page = ana.page
@@ -80,13 +89,22 @@ def test_from_files_to_a_map_through_a_reload(visit, url, files, held_fit, tmp_p
     expect(page.locator("#data-fit")).to_be_disabled()
     expect(page.locator("#data-sheet")).to_be_visible()
     pick(ana, "#data-target", "<i>ours</i>")
-    pick(ana, "#data-exclude", "All of Income")
+    columns = page.locator("#data-draft-table")
+    columns.get_by_role("searchbox").fill("median")
+    columns.get_by_role("button", name="Leave out these").click()
+    expect(columns).to_contain_text("You left it out")
+    columns.get_by_role("searchbox").fill("")
+    columns.get_by_label("Use Low_Response_Score").check()
+    expect(page.locator("#data-review")).to_contain_text("You put back")
+    choose(ana, columns.get_by_label("Role of <i>ours</i>"), "A rate of response")
+    choose(ana, columns.get_by_label(f"Role of {PEOPLE}"), "Empty homes")
+    choose(ana, columns.get_by_label(f"Divide {PEOPLE} by"), HOUSEHOLDS)
     page.get_by_role("switch").check()
     page.fill("#data-name", "Our <b>survey</b>")
     page.locator("#data-name").blur()
-    expect(page.locator("#data-review")).to_contain_text("you left them out")
     ana.settle().open("data")
     expect(page.locator("#data-target")).to_have_value("<i>ours</i>")
+    expect(columns.get_by_label(f"Divide {PEOPLE} by")).to_have_value(HOUSEHOLDS)
 
     page.click("#data-fit")
     expect(page.locator("#data-curve .trace")).to_have_count(1)
@@ -115,7 +133,11 @@ def test_from_files_to_a_map_through_a_reload(visit, url, files, held_fit, tmp_p
     (saved,) = (tmp_path / "home/studies").iterdir()
     study = load_study(saved)
     assert (study.table.target.name, study.provenance["adjust_for_place"]) == ("<i>ours</i>", True)
-    assert not [column for column in study.table.columns if "Income" in column.theme]
+    fitted = {column.name: column for column in study.table.columns}
+    assert not [column for column in fitted.values() if "Median" in column.label]
+    assert (fitted[PEOPLE].divided_by, fitted[PEOPLE].meaning.role) == (HOUSEHOLDS, "vacancy")
+    assert "Low_Response_Score" in fitted
+    assert study.table.counts_households
 
 
 def test_cancel_stops_the_solver_and_keeps_the_files(visit, url, files, held_fit, tmp_path):
@@ -165,11 +187,15 @@ def test_a_fetch_that_fails_says_what_to_do_and_then_succeeds(visit, url, tmp_pa
         expect(ana.page.locator("#data-job")).to_contain_text("Colorado, 2026 Planning Database is")
 
 
-def test_a_study_is_renamed_and_downloaded_and_a_damaged_one_explained(visit, url, tmp_path):
+def test_a_study_is_changed_and_downloaded_and_a_damaged_one_explained(visit, url, tmp_path):
     (tmp_path / "home/studies").mkdir(parents=True)
     (tmp_path / "home/studies/broken.elaan").write_bytes(b"PK\x03\x04")
-    page = visit("data", url).page
+    ana = visit("data", url)
+    page, first = ana.page, load_study(tmp_path / "small.elaan").table.columns[0]
     expect(page.locator("#data-studies")).to_contain_text("broken.elaan is damaged")
+    choose(ana, page.get_by_label(f"Role of {first.name}"), "Denominator")
+    expect(page.locator(".notice")).to_contain_text("is saved")
+    assert load_study(tmp_path / "small.elaan").table.columns[0].meaning.role == "denominator"
     page.get_by_role("button", name="Rename Small").press("Enter")
     expect(page.locator("#data-new-name")).to_have_value("Small")
     page.fill("#data-new-name", "Doña Ana 1/2")
@@ -186,3 +212,5 @@ def test_read_only_shows_the_report_alone(visit):
     expect(page.locator("#data-report")).to_contain_text("1,500")
     expect(page.locator(".data-message")).to_contain_text("read-only")
     assert page.locator("#data-drop, #data-fetch, [aria-label^=Rename]").count() == 0
+    expect(page.locator("#data-study-table")).to_contain_text("Barrier when high")
+    assert page.locator("#data-study-table select").count() == 0

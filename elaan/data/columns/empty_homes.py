@@ -11,6 +11,8 @@ from elaan.data.columns.uses import RateKind
 from elaan.data.report import Note
 from elaan.text import count
 
+VERDICT_OPENING = "The target is"
+
 _EMPTIER_THAN = (60, 70)
 _FULL = 85
 _FEWEST_PLACES = 10
@@ -27,7 +29,7 @@ def settle_rate_kind(
     """The kind that the table shows, or else the one that the rate is `named` as."""
     if named == "other":
         text = (
-            f"The target is {target}. It is not known as a rate of response or return, so no "
+            f"{VERDICT_OPENING} {target}. It is not known as a rate of response or return, so no "
             "households are counted. If it is one, give it the role response, in the labels file "
             "or on the Data page."
         )
@@ -52,13 +54,13 @@ def settle_rate_kind(
         shown: RateKind = "response" if seen <= _COUNTS_THEM * expected else "return"
         places = count(int(emptier.sum()), area)
         text = (
-            f"The target is {target}. The table shows that it {_VERDICTS[shown]}"
+            f"{VERDICT_OPENING} {target}. The table shows that it {_VERDICTS[shown]}"
             f"{'' if shown == named else ', despite its name'}: of {places} where under {limit}% "
             f"of homes are occupied, it exceeds the occupied share in {seen:.0%}."
         )
         return shown, Note("read" if shown == named else "warning", text)
     text = (
-        f"The target is {target}. Going by its name, it {_VERDICTS[named]}; the table does not "
+        f"{VERDICT_OPENING} {target}. Going by its name, it {_VERDICTS[named]}; the table does not "
         "show enough places with many empty homes to tell."
     )
     return named, Note("read", text)

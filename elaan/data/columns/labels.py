@@ -73,7 +73,10 @@ class Labeller:
 
     def column(self, name: str, with_years: bool = False) -> Column:
         stated, known = self.stated(name), _known_column(name, with_years)
-        column = known if known is not None and not stated.label else self._described(name, known)
+        # A table's own words for an ACS line stand, unless the line is only called its total.
+        has_words = tidy_header(self.headers.get(name, "")) not in ("", "Total")
+        keeps_words = stated.label or (has_words and acs_line(name) and name not in self.totals)
+        column = known if known is not None and not keeps_words else self._described(name, known)
         column = replace(column, theme=stated.theme or column.theme)
         if name in self.totals:
             return self._as_share(column, is_worded=bool(stated.label or known))
@@ -103,7 +106,7 @@ class Labeller:
         return Column(name, text, theme, unit)
 
     def _as_share(self, column: Column, is_worded: bool) -> Column:
-        total, label = self.totals[column.name], column.label
+        total, label = self.totals[column.name], column.label.removeprefix("Total, ")
         if "(count" in label:
             label = label.replace("(count", "(%")
         elif unit_of("", label) != "%":

@@ -61,7 +61,7 @@ def stated_in(options: ReadOptions) -> dict[str, Stated]:
         rows[name] = replace(rows[name], divided_by=total)
     for name, role in options.roles:
         name = own(name)
-        rows[name] = _with_role(rows[name], role, f"The role of {shorten(name)}")
+        rows[name] = with_role(rows[name], role, f"The role of {shorten(name)}")
     return rows
 
 
@@ -103,10 +103,10 @@ def _parse(cells: dict[str, str], where: str) -> Stated:
     if total.casefold() in (UNDIVIDED, "nothing", "no", "false", "-"):
         total = UNDIVIDED
     stated = Stated(cells["label"], cells["theme"], divided_by=total)
-    return _with_role(replace(stated, use=use in _YES if use else None), cells["role"], where)
+    return with_role(replace(stated, use=use in _YES if use else None), cells["role"], where)
 
 
-def _with_role(stated: Stated, role: str, where: str) -> Stated:
+def with_role(stated: Stated, role: str, where: str) -> Stated:
     if key(role) in (RESPONSE, MEASURE):
         return replace(stated, is_response=key(role) == RESPONSE)
     try:

@@ -64,11 +64,7 @@ def target_among(names: Collection[str], wanted: str | None, labeller: Labeller)
 
 def named_kind(name: str, labeller: Labeller) -> uses.RateKind:
     """The kind of rate that the user, the name or the label says a column is."""
-    kind = uses.rate_kind(name, labeller.stated_label(name))
-    stated = labeller.stated(name).is_response
-    if stated is None:
-        return kind
-    return "other" if not stated else "response" if kind == "other" else kind
+    return uses.rate_kind(name, labeller.stated_label(name), labeller.stated(name).is_response)
 
 
 def choose_target(records: Records, wanted: str | None, labeller: Labeller) -> str:

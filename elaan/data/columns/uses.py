@@ -124,13 +124,16 @@ def counts_silence(name: str, label: str = "") -> bool:
     return is_low_response_score(name) or bool(silent)
 
 
-def rate_kind(name: str, label: str) -> RateKind:
-    """A response rate counts vacant addresses in its denominator; a return rate does not."""
-    if counts_silence(name, label):
+def rate_kind(name: str, label: str, is_response: bool | None = None) -> RateKind:
+    """A response rate counts vacant addresses in its denominator; a return rate does not.
+
+    `is_response` is the user's word on whether it is either, which outranks the name.
+    """
+    if is_response is False or (not is_response and counts_silence(name, label)):
         return "other"
     for text in (stem_of(name).key, key(label)):
         if _RETURN.search(text) and "censusmail" not in text:
             return "return"
         if _RESPONSE.search(text):
             return "response"
-    return "other"
+    return "response" if is_response else "other"
