@@ -4,7 +4,7 @@ import { columnRow } from "./lib/column-row.mjs";
 const h = (...parts) => elaan.element(...parts);
 const FILTERS = {
   All: () => true,
-  "In the model": (row) => row.use === "covariate",
+  Used: (row) => row.use === "covariate",
   Barriers: (row) => row.role?.startsWith("barrier"),
   "Set aside": (row) => row.use === "aside",
 };
