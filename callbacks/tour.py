@@ -8,6 +8,7 @@ from callbacks.scenes import scene
 from callbacks.server.dashboard import Dashboard
 from elaan.maps.layers import build_layer
 from elaan.tour import slides
+from elaan.tour.parts import Slide
 from layouts import tour
 from layouts.state.view import View
 from layouts.tiled_map import scene_id
@@ -40,7 +41,7 @@ def register(dashboard: Dashboard) -> None:
         )
 
 
-def _scene(view: View, slide: slides.Slide) -> dict[str, Any]:
+def _scene(view: View, slide: Slide) -> dict[str, Any]:
     layers = [build_layer(slide.snapshot, name) for name in slide.layers]
     return scene(
         view,

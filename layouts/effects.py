@@ -27,7 +27,7 @@ PAGE_ROWS = 8
 
 def layout(view: View) -> html.Div:
     table = view.study.table
-    place = ", plus an offset for its place" * bool(view.study.provenance["adjust_for_place"])
+    place = ", plus an offset for its place" * bool(view.study.opening().adjusted_for)
     takeaway: Any = {"data-takeaway": "download/report.html"}
     return page_frame(
         "What moves the prediction",

@@ -62,7 +62,7 @@ def _opening(snapshot: Snapshot, model: WholeModel, test_error: float) -> html.H
             f"typical error on {count(study.rows('test').sum(), f'test {area}')}",
         ),
     ]
-    place = ", plus an offset for its place" * (snapshot.place_offset is not None)
+    place = f", plus an offset for its {snapshot.adjusted_for}" * bool(snapshot.adjusted_for)
     return html.Header(
         [
             html.P(

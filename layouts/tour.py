@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from elaan.study.study import Study
-from elaan.tour.slides import Slide, SlideBar
+from elaan.tour.parts import Slide, SlideBar
 from layouts.components import aria, goes_to, icon_button
 from layouts.outreach.waterfall import waterfall
 from layouts.state.view import View
@@ -58,12 +58,13 @@ def steps(chapters: list[str], number: int) -> list[Any]:
 def side(study: Study, slide: Slide) -> list[Any]:
     """What stands beside the map, or in its place."""
     parts: list[Any] = []
+    footnote = html.Small(slide.footnote, className="tour-footnote") if slide.footnote else None
     if slide.explanation:
-        parts.append(waterfall(study, slide.explanation))
+        parts.append(html.Div([waterfall(study, slide.explanation), footnote]))
     if slide.bars:
         longest = max(abs(bar.value) for bar in slide.bars) or 1.0
         bars = html.Ol([_bar(bar, longest) for bar in slide.bars], className="tour-bars")
-        parts.append(html.Div([html.H2(slide.bars_heading), bars]))
+        parts.append(html.Div([html.H2(slide.bars_heading), bars, footnote]))
     if slide.figures:
         figures = [html.P([html.Strong(figure), " ", words]) for figure, words in slide.figures]
         parts.append(html.Div(figures, className="tour-figures"))

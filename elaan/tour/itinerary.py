@@ -5,8 +5,10 @@ from scipy.spatial import KDTree
 
 from elaan.study.geography import Bounds, Geography
 from elaan.study.households import is_unsteady
+from elaan.study.nearby import near
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
+from elaan.study.towns import surrounding_gazetteer
 
 NEIGHBOURS = 25
 _CITY_TRACTS = 450
@@ -28,6 +30,13 @@ def city(study: Study, chosen_row: int | None) -> tuple[int, np.ndarray]:
     if chosen_row is None or geography.shapes[chosen_row] is None:
         chosen_row = study.remember("thickest place", thickest)
     return chosen_row, nearest(geography, chosen_row, count)
+
+
+def city_name(study: Study, centre: int, rows: np.ndarray) -> str:
+    """The town that the centre is near or, for a neighbourhood, the city that it is part of."""
+    name, towns = near(study)[centre], surrounding_gazetteer(study).towns
+    wholes = towns.loc[(towns["name"] == name) & towns["row"].isin(rows), "part_of"]
+    return next((towns.at[code, "name"] for code in wholes if code in towns.index), name)
 
 
 def example_tract(snapshot: Snapshot, rows: np.ndarray) -> int:

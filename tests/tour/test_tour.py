@@ -1,6 +1,10 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
+from elaan.study.nearby import near
+from elaan.study.wording import short_label
 from elaan.tour import slides as tour
 
 
@@ -16,6 +20,18 @@ def test_the_model_grows_from_nothing_to_the_chosen_size(demo_study):
     assert (sizes[0], sizes[-1]) == (0, best.path_point.n_effects)
 
 
+@pytest.mark.parametrize("structure", ["hierarchy", "interactions"])
+def test_blue_is_promised_only_where_a_new_fact_is_listed(demo_study, structure):
+    grown = [s for name, s in slides(demo_study.at(structure)) if name == tour.GROWTH]
+    for before, slide in pairwise(grown):
+        known = {
+            short_label(demo_study.table.columns[j]) for j in before.snapshot.path_point.covariates
+        }
+        blue = {bar.label for bar in slide.bars if bar.stands_out}
+        assert ("blue" in slide.bars_heading) == bool(blue) and not blue & known
+    assert "blue" in grown[1].bars_heading
+
+
 def test_the_accuracy_slide_is_measured_on_test_tracts(demo_study):
     best, test = demo_study.at(), demo_study.rows("test")
     ours = next(bar for bar in dict(slides(best))[tour.ACCURACY].bars if bar.stands_out)
@@ -23,13 +39,16 @@ def test_the_accuracy_slide_is_measured_on_test_tracts(demo_study):
 
 
 def test_a_chosen_tract_becomes_the_city_and_the_example(demo_study):
-    row = int(np.nanargmin(demo_study.geography.centres[:, 0]))
+    named = near(demo_study) != ""
+    row = int(np.nanargmin(np.where(named, demo_study.geography.centres[:, 0], np.nan)))
     chapters = dict(slides(demo_study.at(), row))
     (lon, lat), (west, south, east, north) = (
         demo_study.geography.centres[row],
         chapters[tour.CITY].bounds,
     )
     assert chapters[tour.TRACT].row == row
+    assert chapters[tour.TRACT].title.endswith(f"near {near(demo_study)[row]}")
+    assert dict(slides(demo_study.at()))[tour.CITY].title.startswith("Around Port Averill")
     assert west <= lon <= east and south <= lat <= north
 
 
