@@ -2,7 +2,7 @@
 
 Each action sends a real server every request that the browser would send for it, one after
 another, and their times are added up. Each slider step goes to a model not yet visited on any
-page. Sizes are those of the uncompressed responses.
+page. Sizes are those of all the uncompressed responses to an action.
 """
 
 import itertools
@@ -31,7 +31,7 @@ class Client:
         self.watchers = _find(json.loads(self._send("_dash-layout")), "watchers")
 
     def go(self, **patch):
-        """The seconds, the server's CPU seconds and the largest response for a change of keys."""
+        """The seconds, the server's CPU seconds and the bytes sent for a change of keys."""
         changed = {key for key, value in patch.items() if self.keys.get(key) != value}
         self.keys |= patch
         start, cpu, sizes = time.perf_counter(), sum(self.server.cpu_times()[:2]), []
@@ -39,7 +39,7 @@ class Client:
             if watcher["pages"] == [self.keys["page"]] and changed & {"page", *watcher["keys"]}:
                 address = {key: self.keys.get(key) for key in watcher["keys"]}
                 sizes.append(self._call({"id": watcher["id"], "property": "data"}, address))
-        return time.perf_counter() - start, sum(self.server.cpu_times()[:2]) - cpu, max(sizes)
+        return time.perf_counter() - start, sum(self.server.cpu_times()[:2]) - cpu, sum(sizes)
 
     def _call(self, store, address):
         callback = next(c for c in self.callbacks if c["inputs"][0] == store)
@@ -50,7 +50,7 @@ class Client:
                 {"id": json.loads(name) if name.startswith("{") else name, "property": prop}
                 for name, prop in outputs
             ],
-            "inputs": [store | {"value": address}],
+            "inputs": [store | {"value": address}, *callback["inputs"][1:]],
             "changedPropIds": [f"{store['id']}.data"],
         }
         answer = self._send("_dash-update-component", json.dumps(body).encode())
@@ -80,13 +80,13 @@ def summary(measures):
         "median_ms": round(1000 * np.median(seconds)),
         "slowest_ms": round(1000 * seconds.max()),
         "median_server_cpu_ms": round(1000 * np.median(cpu)),
-        "largest_response_kb": round(sizes.max() / 1000),
+        "largest_answer_kb": round(sizes.max() / 1000),
     }
 
 
 def main():
     study = load_study(national_study_path())
-    effects = [effect for effect, _ in ranked_effects(study.at())]
+    effects = [effect for effect, _ in ranked_effects(study.at(study.opening_structure))]
     curves, pairs = ([effect_key(e) for e in effects if len(e) == n] for n in (1, 2))
     points = [
         {"structure": structure, "size": point.n_effects}
@@ -108,17 +108,18 @@ def main():
             yield step | {"effect": effect_key(max((e for e, _ in ranked), key=len))}
 
     cells = [{"cell": f"{a}-{p}"} for a in range(1, 6) for p in range(1, 6) if abs(a - p) < 2]
+    best = {"page": "effects", "size": "best"}
     trials = {
         "effects: slider step, a curve": ({"page": "effects"}, steps()),
         "effects: slider step, a surface": ({"page": "effects"}, list(surface_steps())),
         "effects: slider step, by theme": ({"page": "effects", "list": "themes"}, steps()),
-        "effects: click a curve": ({"page": "effects"}, [{"effect": e} for e in curves[1:13]]),
-        "effects: click a surface": ({"page": "effects"}, [{"effect": e} for e in pairs[:12]]),
+        "effects: click a curve": (best, [{"effect": e} for e in curves[1:13]]),
+        "effects: click a surface": (best, [{"effect": e} for e in pairs[:12]]),
         "effects: click a 3-D surface": (
-            {"page": "effects", "relief": "1"},
+            best | {"relief": "1"},
             [{"effect": e} for e in pairs[12:24]],
         ),
-        "effects: search": ({"page": "effects"}, [{"term": "housing"[:n]} for n in range(1, 8)]),
+        "effects: search": (best, [{"term": "housing"[:n]} for n in range(1, 8)]),
         "accuracy: slider step": ({"page": "accuracy"}, steps()),
         "accuracy: choose a baseline": (
             {"page": "accuracy"},

@@ -44,7 +44,11 @@ elaan.slider = (() => {
     const size = facing(point);
     const error = `typical error ${rounded(path.errors[point])}${paths.unit}`;
     byId("slider-reading").replaceChildren(
-      element("strong", { title: counted(path.sizes[point], "selected effect") }, size),
+      element(
+        "strong",
+        { title: counted(path.sizes[point], "selected effect") },
+        size.split(/(?<=, )/).map((part) => element("b", {}, part)),
+      ),
       element("span", { title: "Root mean squared error on validation tracts" }, error),
     );
     input.value = point;

@@ -56,7 +56,7 @@ def curve_sketches(
     seen = np.concatenate([[0.0], *heights])
     pad = 0.05 * (np.ptp(seen) or 1.0)
     low, span = seen.min() - pad, np.ptp(seen) + 2 * pad
-    step = round_step(span / 3.5)
+    step = round_step(span / 4.5)
     levels = step * np.arange(np.ceil(low / step), np.floor((low + span) / step) + 1) + 0.0
     up = tuple(((level - low) / span, signed(level, trim=True)) for level in levels.tolist())
     zero = -low / span
