@@ -8,6 +8,7 @@ from elaan.outreach.barriers import NO_BARRIER
 from elaan.outreach.listing import Figure, Listing
 from elaan.outreach.plan import Plan
 from elaan.plots.palette import Palette
+from layouts.grid import sortable_grid
 
 
 def segment_colours(plan: Plan, palette: Palette) -> list[str]:
@@ -17,33 +18,18 @@ def segment_colours(plan: Plan, palette: Palette) -> list[str]:
 
 
 def plan_grid() -> dag.AgGrid:
-    return dag.AgGrid(
-        id="plan-list",
-        getRowId="params.data.geoid",
-        defaultColDef={"sortable": True, "resizable": False, "suppressMovable": True}
-        | {"wrapHeaderText": True, "cellDataType": False},
-        dashGridOptions={
-            "rowHeight": 62,
-            "headerHeight": 44,
-            "animateRows": False,
-            # Arrow keys move within the list, and Tab leaves it.
-            "tabToNextCell": {"function": "false"},
-            "tabToNextHeader": {"function": "false"},
-            "rowSelection": {"mode": "singleRow", "checkboxes": False},
-            "suppressScrollOnNewData": True,
-            "suppressColumnVirtualisation": True,
-            "includeHiddenColumnsInQuickFilter": True,
-            "localeText": {"noRowsToShow": "Nothing to list", "noMatchingRows": "Nothing matches"},
-        },
-        eventListeners={
-            "cellClicked": ["planCell(params)"],
-            "cellKeyDown": ["planCell(params)"],
-            "sortChanged": ["planSorted(params)"],
-            "rowDataUpdated": ["planFollow(params)"],
-            "gridSizeChanged": ["planFollow(params)"],
-            "newColumnsLoaded": ["planFollow(params)"],
-        },
-        style={"height": "100%"},
+    listeners = {"cellClicked": "planCell", "cellKeyDown": "planCell", "sortChanged": "planSorted"}
+    listeners |= dict.fromkeys(
+        ("rowDataUpdated", "gridSizeChanged", "newColumnsLoaded"), "planFollow"
+    )
+    return sortable_grid(
+        "plan-list",
+        "geoid",
+        listeners,
+        rowHeight=62,
+        rowSelection={"mode": "singleRow", "checkboxes": False},
+        includeHiddenColumnsInQuickFilter=True,
+        localeText={"noRowsToShow": "Nothing to list", "noMatchingRows": "Nothing matches"},
     )
 
 
