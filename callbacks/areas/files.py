@@ -38,7 +38,7 @@ def register(dashboard: Dashboard) -> None:
             found = read_uploads(waiting.uploads())
             overlays = library.update(key, lambda study: attached(study, found)).overlays
         except ElaanError as error:
-            raise ElaanError(f"{error} The study is unchanged.") from error
+            return {"refusal": f"{error} The study is unchanged."}
         finally:
             waiting.clear()
         refresh()

@@ -78,5 +78,5 @@ def _meanings(comparison: Comparison) -> dict[str, str]:
         "households_to_reach": f"A sum. {of_tracts['households_to_reach']}",
         "budget": wording.budget_formula(comparison) if comparison.split else "",
         "formula": f"How this {one}'s budget comes about, before rounding.",
-        "barriers": f"{wording.barriers_note(comparison)} That share follows each name.",
+        "barriers": f"Each with its share. {wording.barriers_note(comparison)}",
     }

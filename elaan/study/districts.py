@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, triu
 
 from elaan.data.feature_names import named_by
 from elaan.data.features import Features
-from elaan.data.report import Note
+from elaan.data.report import Kind, Note
 from elaan.errors import ElaanError
 from elaan.study.geography import Geography
 from elaan.study.households import households
@@ -125,9 +125,9 @@ def _report(study: Study, districts: Features, sharing: Sharing, kept: np.ndarra
     area, one, names = study.table.area, districts.singular, np.array(districts.names, dtype=object)
     notes = []
 
-    def tell(text: str, items: np.ndarray) -> None:
+    def tell(text: str, items: np.ndarray, kind: Kind = "warning") -> None:
         if len(items):
-            notes.append(Note("warning", text, tuple(items.tolist())))
+            notes.append(Note(kind, text, tuple(items.tolist())))
 
     outside = np.delete(names, kept)
     tell(f"Left out {len(outside):,} of {len(names):,}, for lying outside the study.", outside)
@@ -158,5 +158,6 @@ def _report(study: Study, districts: Features, sharing: Sharing, kept: np.ndarra
         f"The outlines miss over a quarter of {count(len(stretched), area)} at their edge, as "
         f"happens over water or where they are simplified. No household there is left out.",
         stretched,
+        "converted",
     )
     return notes

@@ -54,12 +54,15 @@ def share_out(
     covered = _covered(row, pieces, share, sizes)
     overlapped = np.bincount(row, share, n) > covered + SLIVER
 
+    # Find the places that the districts are meant to fill.
     counted = lived_in & (sizes > 0)
     states, counties = (pd.factorize(geoids.astype(f"U{digits}"))[0] for digits in (2, 5))
     by_county = _fills(counties, covered, sizes, counted)
     # Districts that take part of one county are not drawn along county lines, so fill none.
     by_county &= ~np.isin(states, states[counted & ~by_county & (covered >= _FOOTHOLD)])
     filled = _fills(states, covered, sizes, counted) | by_county
+
+    # Drop slivers, spills, and the grazes of districts that lie outside the study.
     regions = np.where(filled, states, states.max() + 1 + counties)
     stray = (share < SLIVER) & (of_district < SLIVER)
     reach = _reach(outlines[np.unique(district)])
@@ -68,6 +71,7 @@ def share_out(
     stray |= (inside[district] < _SPILL) & (_largest(district, share) < _FOOTHOLD)
     row, district, share = row[~stray], district[~stray], share[~stray]
 
+    # Make up what the outlines miss in those places, but leave real gaps open.
     held = np.bincount(row, share, n)
     expected = (filled | np.isin(counties, counties[row])) & (sizes > 0)
     nearest = _just_missed(tracts, filled & expected & (held == 0), outlines, district, reach)

@@ -36,6 +36,6 @@ def test_a_bad_file_gets_a_message_and_leaves_nothing(demo_study_path, name, cau
     library, before = Library(opened=demo_study_path), demo_study_path.read_bytes()
     address = f"/areas/upload?name={name}&study={library.default_key()}"
     answer = client.post(address, data=SITES.replace(b"-45", b"45"))
-    assert (answer.status_code, cause in answer.text) == (400, True)
+    assert cause in answer.json["refusal"]
     assert demo_study_path.read_bytes() == before
     assert not list((library.folder / "uploads").rglob(name))

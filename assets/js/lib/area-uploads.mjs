@@ -33,6 +33,7 @@ async function send(files) {
     for (const file of files) {
       answer = await post(file, { ...(file === files[0] && { first: 1 }), ...(file === files.at(-1) && { study }) });
     }
+    if (answer.refusal) throw new Error(answer.refusal);
     elaan.notify(answer.message, { symbol: "check" });
     if (answer.hasDistricts) showNewDistricts();
   } catch (error) {

@@ -4,6 +4,7 @@ import numpy as np
 
 from elaan.analysis.areas.budget import Split
 from elaan.analysis.areas.comparison import LEADING_SHARE, Comparison
+from elaan.data.columns.catalogue import missing_barriers_note
 from elaan.study import wording
 from elaan.study.households import allows_for_empty_homes, households
 from elaan.study.study import Study
@@ -97,12 +98,13 @@ def rates_note(study: Study) -> str:
 
 
 def barriers_note(comparison: Comparison) -> str:
-    area = comparison.snapshot.study.table.area
+    table = comparison.snapshot.study.table
+    area, lacking = table.area, missing_barriers_note(table.columns)
     whom = "households to reach" if comparison.can_count else "homes"
     return (
         f"A barrier is named if at least {LEADING_SHARE:.0%} of an area's {whom} are in {area}s "
-        "where it stands out."
-    )
+        f"where it stands out. {lacking or ''}"
+    ).strip()
 
 
 def sharing_note(comparison: Comparison) -> str | None:
