@@ -41,7 +41,7 @@ def covered(parted) -> dict[str, np.ndarray]:
 
 def percentages(*folds: dict[str, np.ndarray]) -> dict[str, float]:
     return {
-        name: round(100 * np.concatenate([fold[name] for fold in folds]).mean(), 1)
+        name: round(100 * float(np.concatenate([fold[name] for fold in folds]).mean()), 1)
         for name in folds[0]
     }
 

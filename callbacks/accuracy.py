@@ -8,7 +8,6 @@ from callbacks.server.dashboard import Dashboard, go, notify
 from elaan import plots
 from elaan.analysis.fifths import cell_rows
 from elaan.plots.chart import Chart
-from elaan.plots.groups import error_by_group
 from layouts.accuracy import PEOPLE, default_baseline, model_table
 from layouts.state.view import View
 
@@ -57,7 +56,7 @@ def _show_cell(view: View, actual: int, predicted: int, baseline: str | None) ->
 
 def _groups(view: View) -> Chart:
     asked = None if view.get("groups") == PEOPLE else view.effect("groups", pairs=False)
-    return error_by_group(view.snapshot, asked[0] if asked else None, theme=view.palette)
+    return plots.error_by_group(view.snapshot, asked[0] if asked else None, theme=view.palette)
 
 
 def _baseline(view: View) -> str:

@@ -15,7 +15,7 @@ from layouts.figure_card import figure_card
 from layouts.state.view import View
 
 # With more states than this, their figure is tall enough to need a column to itself.
-_FEW_PLACES = 8
+_FEW_PLACES = 20
 PEOPLE = "people"
 
 
@@ -69,7 +69,7 @@ def default_groups(study: Study) -> str:
     return PEOPLE if by_people(study) else str(first_covariate(study))
 
 
-def _for_whom(study: Study) -> list[html.Div]:
+def _for_whom(study: Study) -> list[html.Div | html.Section]:
     area, people = study.table.area, by_people(study)
     options: Any = [{"value": PEOPLE, "label": people.title}] if people else []
     options += [{"value": str(j), "label": c.label} for j, c in enumerate(study.table.columns)]
@@ -89,12 +89,11 @@ def _for_whom(study: Study) -> list[html.Div]:
         "size its intervals."
     )
     groups, sizes, states = (figure_card(f"error-by-{by}") for by in ("group", "size", "state"))
-    is_tall = len(by_place(study).groups) > _FEW_PLACES
-    stacks = ([groups, sizes], [states]) if is_tall else ([groups], [states, sizes])
-    return [
-        _heading("For whom does it work?", text, choice),
-        html.Div([html.Div(each, className="stack") for each in stacks], className="columns"),
-    ]
+    heading = _heading("For whom does it work?", text, choice)
+    if len(by_place(study).groups) <= _FEW_PLACES:
+        return [heading, html.Div([groups, sizes], className="columns"), states]
+    stacks = [html.Div(each, className="stack") for each in ([groups, sizes], [states])]
+    return [heading, html.Div(stacks, className="columns")]
 
 
 def _heading(question: str, text: str, choice: dmc.Select) -> html.Div:

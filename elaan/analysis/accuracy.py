@@ -95,9 +95,10 @@ def _standing_entries(study: Study) -> dict[Hashable, _Entry]:
 def _path_entry(study: Study, structure: str, index: int) -> _Entry:
     path, tested = study.paths[structure], scored_rows(study)
     point, predicted = path.points[index], study.predictions(structure)[index, tested].astype(float)
+    named = {path.readable: "the readable size", path.best: "best on validation"}
     row = {
         "model": f"ELAAN {STRUCTURE_LABELS[structure].lower()}",
-        "settings": "best on validation" if index == path.best else "chosen on the slider",
+        "settings": named.get(index, "chosen on the slider"),
         **scores(study.actual[tested], predicted),
         "covariates": len(point.covariates),
         "main_effects": len(point.main_effects),

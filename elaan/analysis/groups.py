@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from elaan.analysis.fifths import FIFTHS, fifths_of
+from elaan.analysis.fifths import FIFTH_NAMES, FIFTHS, fifths_of
 from elaan.data.tract_table import Column
 from elaan.study.households import households
 from elaan.study.places import Level, grouping
@@ -107,14 +107,15 @@ def by_covariate(study: Study, position: int) -> Groups:
 
     def compute() -> Groups:
         column, values = study.table.columns[position], study.X[:, position]
-        if column.levels:
-            parts = [(level, values == i) for i, level in enumerate(column.levels)]
-        else:
-            fifth = fifths_of(values)
-            masks = [fifth == q for q in FIFTHS if (fifth == q).any()]
-            parts = [(_values_span(column, values[mask]), mask) for mask in masks]
         areas = f"{study.table.area}s"
-        named = [(name, f"{areas} at {name}", mask) for name, mask in parts]
+        named = [(name, f"“{name}” {areas}", values == i) for i, name in enumerate(column.levels)]
+        if not column.levels:
+            fifth = fifths_of(values)
+            named = [
+                (_values_span(column, values[fifth == q]), f"the {name.lower()} fifth", fifth == q)
+                for q, name in zip(FIFTHS, FIFTH_NAMES, strict=True)
+                if (fifth == q).any()
+            ]
         named.append((UNKNOWN, f"{areas} with no figure", np.isnan(values)))
         note = f"{'Categories' if column.levels else 'Fifths'} of “{column.label}”."
         return _groups(study, "group", named, note)

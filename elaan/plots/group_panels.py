@@ -75,7 +75,7 @@ def _panels(snapshot: Snapshot, table: pd.DataFrame, palette: Palette) -> Json:
         }
 
     def panel(title: str, start: float, **more: object) -> Json:
-        look = {"side": "top", "showgrid": False, "zeroline": False, "nticks": 5, "tickangle": 0}
+        look = {"side": "top", "showgrid": False, "zeroline": False, "nticks": 4, "tickangle": 0}
         place = {"domain": [start, start + 0.29], "fixedrange": True}
         return look | place | {"title": {"text": title}} | more
 
@@ -86,6 +86,7 @@ def _panels(snapshot: Snapshot, table: pd.DataFrame, palette: Palette) -> Json:
     # The scale neither magnifies a trifling bias, nor yields to a small group's long whisker.
     widest = np.max(bias.abs() + bias_margin.where(table.tracts >= 2 * _FEWEST_DRAWN, 0))
     reach = max(1.1 * widest, overall / 3) or 1.0
+    tick = float(f"{0.7 * reach:.0e}")
     is_long = len(table) > 12
     labels = [
         inert(shorten(label, 22)) if is_long else wrapped(shorten(label, 48), 24)
@@ -101,7 +102,7 @@ def _panels(snapshot: Snapshot, table: pd.DataFrame, palette: Palette) -> Json:
             dots("x3", bias, bias_margin, bias_margin, True),
         ],
         80 + len(table) * (18 if is_long else 34),
-        xaxis3=panel(with_unit(study, "Bias"), 0, range=[-reach, reach]),
+        xaxis3=panel(with_unit(study, "Bias"), 0, range=[-reach, reach], tickvals=[-tick, 0, tick]),
         xaxis=panel("RMSE", 0.355, rangemode="tozero"),
         xaxis2=panel("Coverage (%)", 0.71),
         yaxis={

@@ -156,6 +156,6 @@ def _finding(snapshot: Snapshot, groups: Groups, table: pd.DataFrame, plural: st
     if len(errors) < 2:
         return f"Too few {study.table.area}s to compare {plural}"
     return (
-        f"No bias is clear; error runs from {amount(study, errors.min())} in "
+        f"No bias stands out; error runs from {amount(study, errors.min())} in "
         f"{where[errors.idxmin()]} to {number(errors.max(), 2)} in {where[errors.idxmax()]}"
     )

@@ -54,7 +54,7 @@ class Adjuster:
         for model, residual in enumerate(residuals):
             self._parted.progress(_ADJUSTING)
             values[model, self._located] = _scaled(smoother, residual, judges)[self._located]
-        error = float(np.nanstd(best[self._judges]))
+        error = float(np.nanstd(best[self._parted.train]))
         return NeighbourOffsets.rounded(self._geoids, values, error, offsets)
 
     def adjusted(self, predicted: np.ndarray) -> tuple[np.ndarray, str]:
