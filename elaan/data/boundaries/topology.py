@@ -66,7 +66,7 @@ class _Shapes:
 
     def _ring(self, numbers: list[int]) -> np.ndarray:
         """Arc ~i is arc i backwards. Each starts where the one before it ends."""
-        arcs = [self._arcs[i] if i >= 0 else self._arcs[~i][::-1] for i in numbers]
+        arcs = [self._arcs[i] if i >= 0 else self._arcs[~i][::-1] for i in map(int, numbers)]
         # An arc may be used any number of times, so a small file can spell vast shapes.
         self._bytes += _BYTES_A_CORNER * sum(map(len, arcs))
         if self._bytes > self._limit:

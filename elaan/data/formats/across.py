@@ -28,8 +28,10 @@ def turn_upright(table: RawTable) -> RawTable:
     names = list(table.columns)
     if len(names) < 2:
         return table
-    stubs = [spell(cell or "") for cell in table.columns[names[0]][:HEAD_ROWS].to_pylist()]
     across = runs_across(names)
+    if across:
+        names.sort(key=lambda name: names_a_tract(name) or bool(id_digits(name)) or LEVELS in name)
+    stubs = [spell(cell or "") for cell in table.columns[names[0]][:HEAD_ROWS].to_pylist()]
     in_blocks = any(map(names_a_tract, stubs)) and "Estimate" in map(str.strip, stubs)
     if not (across or in_blocks):
         return table
@@ -91,4 +93,6 @@ def _upright(
     notes = [*table.notes, Note("converted", text)]
     if has_margins:
         notes.append(Note("dropped", f"{table.name}: the margins of error."))
-    return replace(table, columns=columns, labels=labels, notes=notes, twins={})
+    # A table that names its tracts is the Bureau's, in which 2,115 is in thousands.
+    mark = table.usual_mark or ("." if heading == "NAME" else "")
+    return replace(table, columns=columns, labels=labels, notes=notes, twins={}, usual_mark=mark)

@@ -63,6 +63,10 @@ _TEXT = {
         "Give those files.",
     ),
     r"<(?:\?xml|!--|[\w:]+[\s>].*(?:</|/>|\n\s*<))": ("XML", _SAVE_AS),
+    r'(?:```|//|/\*).*\n\s*(?:\[\s*[\[{]|\{\s*")': (
+        "JSON with other text before it",
+        "Delete the lines that are not JSON.",
+    ),
     r"error: ": (
         "an error message from the Census API, in place of data",
         "Open it to see the cause, mend the request and download it again.",

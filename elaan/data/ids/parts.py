@@ -30,6 +30,7 @@ _COUNTY_NAME = re.compile(
 _VALUE = re.compile(
     r"(?i)[='\"\s]*((?:census )?tract |block group )?([0-9]{1,6})(?:[.,]([0-9]{1,2})0*)?[\"\]\s]*"
 )
+_GROUPED = re.compile(r"([1-9][0-9]{0,2})[,.\s']([0-9]{3})")
 _EXPONENT = re.compile(r"[0-9]{1,5}(?:\.[0-9]+)?[eE]\+?0?[1-5]")
 
 # The columns that some digits came from, and each row's digits or "".
@@ -40,6 +41,8 @@ def cells_of(column: Any) -> list[str]:
     """A column of Arrow's or of pandas' as text, with "" where a cell is empty."""
     if isinstance(column, pa.Array | pa.ChunkedArray):
         values = column.to_pylist()
+        if pa.types.is_string(column.type):
+            return [value.strip() if value else "" for value in values]
     else:
         values = column.astype(object).where(column.notna(), None).tolist()
     return ["" if value is None or value != value else spell(value).strip() for value in values]
@@ -114,9 +117,7 @@ def _mostly(codes: list[str], cells: list[str]) -> bool:
 
 
 def _codes(part: str, cells: set[str]) -> dict[str, str]:
-    # R writes the tract 100000 as 1e+05.
-    plain = {cell: spell(float(cell)) if _EXPONENT.fullmatch(cell) else cell for cell in cells}
-    numbers = {cell: match for cell in cells if (match := _VALUE.fullmatch(plain[cell]))}
+    numbers = {c: match for c, text in _plain(cells).items() if (match := _VALUE.fullmatch(text))}
     if part == "tract":
         return _tract_codes(numbers)
     width = {"state": 2, "county": 3, "block group": 1}[part]
@@ -125,6 +126,16 @@ def _codes(part: str, cells: set[str]) -> dict[str, str]:
     if part == "state":
         codes |= {cell: find_state(cell) or "" for cell in cells - numbers.keys()}
     return codes
+
+
+def _plain(cells: set[str]) -> dict[str, str]:
+    """R writes the tract 100000 as 1e+05, and a spreadsheet may write 70100 as 70,100 or 70.100."""
+    plain = {cell: spell(float(cell)) if _EXPONENT.fullmatch(cell) else cell for cell in cells}
+    grouped = [match for cell in cells if (match := _GROUPED.fullmatch(cell))]
+    # A tract's own suffix is nearly always under 10, so 701.020 is tract 701.02.
+    if sum(m[2][0] != "0" or m[2][2] != "0" for m in grouped) > len(grouped) / 2:
+        plain |= {match[0]: match[1] + match[2] for match in grouped}
+    return plain
 
 
 def _tract_codes(numbers: dict[str, re.Match[str]]) -> dict[str, str]:

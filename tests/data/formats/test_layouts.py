@@ -157,6 +157,8 @@ def test_the_views_of_data_census_gov_are_turned(tmp_path, content, names):
 
 def test_ids_across_the_header(tmp_path):
     assert_holds(read(tmp_path, CLEAN.set_index("GEOID").T.to_csv()), CLEAN)
+    labels_last = CLEAN.set_index("GEOID").T.reset_index().iloc[:, ::-1]
+    assert_holds(read(tmp_path, labels_last), CLEAN)
     twice = CLEAN.iloc[[*range(30), 0]].set_index("GEOID").T.to_csv()
     assert "01001020100 heads two" in refusal(tmp_path, twice)
 

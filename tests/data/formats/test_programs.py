@@ -239,6 +239,7 @@ def tar():
         (CLEAN.to_html().encode("utf-16"), "a web page"),
         ('<?xml?><W xmlns="urn:schemas-microsoft-com:office:spreadsheet">', "saved as XML"),
         ("<rows>\n<row/></rows>", "is XML"),
+        ("// Rates\n" + api(), "JSON with other text before it"),
         (tar(), "an archive, but not a zip"),
         (gzip.compress(gzip.compress(b"a")), "packed twice"),
         ("error: error: unknown variable 'B1'", "an error message from the Census API"),
