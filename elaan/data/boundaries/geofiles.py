@@ -172,8 +172,8 @@ def _not_shapes(path: Path, name: str) -> str:
         )
     text = as_text(head_of(path))
     forms = [form for form, mark in _UNREAD_FORMATS.items() if re.search(mark, text)]
-    if form := (unread_format(path) or forms or [None])[0]:
-        return f"{name} is {form}, and cannot be read as boundaries. {_ACCEPTED}"
+    if known := unread_format(path) or forms:
+        return f"{name} is {known[0]}, and cannot be read as boundaries. {_ACCEPTED}"
     return f"{name} is not a boundary file. {_ACCEPTED}"
 
 

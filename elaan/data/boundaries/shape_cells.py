@@ -43,7 +43,7 @@ def read_shape_cells(path: Path, name: str) -> gpd.GeoDataFrame:
         )
     cells = pd.Series(cells_of(columns.pop(heading)), dtype=object)
     systems = set(cells.str[:20].str.extract(_SYSTEM)[0].dropna())
-    shapes = _parse(cells.str.replace(_SYSTEM, "", regex=True))
+    shapes = _parse(cells.str.replace(_SYSTEM, "", regex=True).str.normalize("NFKC"))
     systems |= set(map(str, np.unique(shapely.get_srid(shapes))))
     broken = np.flatnonzero(shapely.is_missing(shapes) & (cells.str.len() > 20))
     if len(broken) > _MOST_BROKEN * len(cells):

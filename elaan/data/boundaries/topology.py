@@ -55,6 +55,8 @@ class _Shapes:
             return to_shape({"type": kind, "coordinates": self._rings(member["arcs"])})
         if kind == "MultiPolygon":
             return to_shape({"type": kind, "coordinates": list(map(self._rings, member["arcs"]))})
+        if kind not in (None, "LineString", "MultiLineString"):
+            raise ValueError(f"“{kind}” is no type of shape")
         return None
 
     def _placed(self, positions: list[Any], as_steps: bool = False) -> np.ndarray:

@@ -4,10 +4,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from elaan.data import limits
+from elaan.data.columns.names import unique_name
 from elaan.data.formats.across import turn_upright
 from elaan.data.formats.archives import is_zip
 from elaan.data.formats.compressed import is_compressed, unpacked
@@ -92,14 +94,16 @@ def _layers(path: Path) -> Sheets | None:
 
     if not is_geofile(path):
         return None
-    layers = {layer.title: layer for layer in read_layers(path)}
+    frames: dict[str, Any] = {}
+    for layer in read_layers(path):
+        frames[unique_name(layer.title, frames)] = layer.frame
 
     def read(title: str) -> RawTable:
-        frame = layers[title].frame
-        form = f"the attributes of {f'“{title}” in ' * (len(layers) > 1)}a geographic file"
+        frame = frames[title]
+        form = f"the attributes of {f'“{title}” in ' * (len(frames) > 1)}a geographic file"
         return from_frame(path, form, pd.DataFrame(frame.drop(columns=frame.geometry.name)))
 
-    return Sheets(list(layers), read, "layer")
+    return Sheets(list(frames), read, "layer")
 
 
 def _read_dbase(path: Path) -> RawTable:

@@ -99,17 +99,22 @@ def _joined(levels: Sequence[Row]) -> list[str]:
     """One name for each column, where a workbook merges a heading over several."""
     if len(levels) == 1:
         return list(levels[0])
-    spread = (accumulate(row[1:], lambda last, cell: cell.strip() or last) for row in levels)
+
+    def unmerged(row: Row) -> Iterable[str]:
+        return accumulate(row[1:], lambda last, cell: cell.strip() or last)
+
+    spread = map(unmerged, levels)
     return ["Label", *(LEVELS.join(steps) for steps in zip_longest(*spread, fillvalue=""))]
 
 
 def _are_labels(row: Row, names: Row) -> bool:
+    """Whether a row is all words. Double brackets open a polygon."""
     distinct, needed = {cell.strip() for cell in row} - {""}, 0.8 * _width(names)
     # Words may repeat, as “Total population” does over each table's first column.
     return (
         (len(distinct) >= needed or (_width(row) >= needed and _phrases(row) >= needed / 2))
         and list(row) != list(names)
-        and not any(looks_numeric(cell) or _is_id(cell) for cell in distinct)
+        and not any(looks_numeric(cell) or _is_id(cell) or "((" in cell for cell in distinct)
     )
 
 

@@ -59,7 +59,9 @@ def _check_cells(path: Path) -> None:
 
 
 def _joined(values: list[Any]) -> list[Any]:
-    parts = [value.get("features") if isinstance(value, dict) else value for value in values]
+    parts: list[Any] = [
+        value.get("features", ()) if isinstance(value, dict) else value for value in values
+    ]
     return list(chain.from_iterable(parts)) if all(map(_holds_rows, parts)) else values
 
 
@@ -72,7 +74,7 @@ def _find(name: str, value: Any, depth: int = 0) -> Found | None:
         return _of_rows(name, value) if isinstance(value[0], list) else _of_records(name, value)
     if not isinstance(value, dict) or not value or depth > _DEEPEST:
         return None
-    if _holds_rows(rows := value.get("data")) and isinstance(rows[0], list):
+    if _holds_rows(rows := value.get("data", [])) and isinstance(rows[0], list):
         if names := _socrata_names(value) or value.get("columns"):
             index = [str(key) for key in value.get("index", ())]
             return _keyed(_of_rows(name, rows, Header([str(each) for each in names])), index)

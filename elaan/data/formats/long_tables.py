@@ -175,7 +175,8 @@ def _sort_columns(
     table: RawTable, rows: _Groups, variables: _Groups, keys: list[str], value: str | None
 ) -> tuple[list[str], list[str], dict[str, str], list[str]]:
     """The columns about a tract, about a variable, of figures (with endings), and the rest."""
-    kept, details, figures, margins, unused = [], [], [], [], []
+    figures: list[str] = []
+    kept, details, margins, unused = [], [], [], []
     for name, column in table.columns.items():
         if name in keys or name == value:
             continue

@@ -9,6 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from elaan.data.tables.thousands import mend_thousands
+
 # A file's decimal mark: "" if no cell shows it, and ".?" if points may also mark thousands.
 Mark = Literal[".", ",", "", ".?"]
 
@@ -108,40 +110,11 @@ def parse_column(column: pa.ChunkedArray, mark: Mark, missing: Sequence[str] = (
         parsed = _parse_text(column, "." if mark == ".?" else mark, missing)
     else:
         parsed = _plain(column)
-    if not parsed.is_text and parsed.unit != "%":
-        _mend_thousands(parsed, column, mark)
+    if parsed.unit != "%" and (habit := mend_thousands(parsed.values, column, mark == ".?")):
+        if habit == "thousands":
+            parsed.habits -= {"three decimals", "decimal commas"}
+        parsed.habits.add(habit)
     return parsed
-
-
-def _mend_thousands(parsed: Parsed, column: pa.ChunkedArray, mark: Mark) -> None:
-    """Households of 748, 2.115 and 1.400 are in thousands, whatever the file's decimal mark is."""
-    values = parsed.values
-    if not _could_be_thousands(values[:_SAMPLE_ROWS]) or not _could_be_thousands(values):
-        return
-    broken = values > np.floor(values)
-    if not broken.any():
-        return
-    # Several different whole hundreds, beside decimals far below them, are no codes for missing.
-    hundreds = np.unique(values[~broken & (values > 100) & (values < 990)])
-    has_gap = len(hundreds) >= 3 and 10 * np.median(values[broken]) < np.median(hundreds)
-    grouped = np.zeros(len(values), bool)
-    if pa.types.is_string(column.type) and (has_gap or mark == ".?"):
-        grouped = _matches(pc.fill_null(column, ""), r"[0-9][.,][0-9]{3}[^0-9.,]*$")
-    all_grouped = grouped[broken].all()
-    if has_gap and all_grouped:
-        values[grouped] = np.round(1000 * values[grouped])
-        parsed.habits -= {"three decimals", "decimal commas"}
-        parsed.habits.add("thousands")
-    elif all_grouped or (has_gap and values[broken].max() < 100):
-        # A spreadsheet that took 1.400 for a decimal has saved it as 1.4.
-        parsed.habits.add("three decimals")
-
-
-def _could_be_thousands(values: np.ndarray) -> bool:
-    broken = values[values > np.floor(values)]
-    thousands = 1000 * broken
-    fit = (broken > 1) & (broken < 1000) & (np.abs(thousands - np.round(thousands)) < 1e-6)
-    return bool(fit.all()) and not (values >= 1000).any()
 
 
 def _parse_text(column: pa.ChunkedArray, mark: Mark, missing: Sequence[str]) -> Parsed:

@@ -67,6 +67,11 @@ def test_shapes_in_the_cells_of_typed_tables(tmp_path):
         assert_the_squares(read_boundaries([save(tmp_path, content)], TABLE))
 
 
+def test_a_first_shape_is_no_row_of_labels(tmp_path):
+    (layer,) = read_layers(save(tmp_path, WKT.assign(GEOID10=list("abcde") * 4)))
+    assert len(layer.frame) == 20
+
+
 def test_a_table_with_only_points_is_no_geographic_file(tmp_path):
     points = WKT.assign(the_geom=SHAPES.representative_point().to_wkt())
     records = points.assign(the_geom=[{"type": "Point", "coordinates": [1, 2]}] * 20)
