@@ -5,15 +5,22 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from elaan.code_key import code_key
+from elaan.data.gazetteer import CREDIT
 from elaan.maps.counties import commonest_by_county
+from elaan.maps.insets import LAST_INSET_ZOOM, insets
 from elaan.maps.layers import MapLayer
 from elaan.maps.scales import NO_DATA, Scale
+from elaan.maps.tile_sets import overlay_edition
 from elaan.maps.tiles import MAX_ZOOM
 from elaan.plots.palette import Palette, ramp
 from elaan.study.geography import Bounds, Geography
+from elaan.study.overlays import KINDS
+from elaan.study.places import rows_with_prefix
+from elaan.study.study import Study
 from layouts.state.view import View
 from layouts.tiled_map import STREETS_ORIGIN
 
@@ -45,8 +52,12 @@ def scene(
         "maxZoom": MAX_ZOOM,
         "streets": None if study.fictional else STREETS_ORIGIN + "/{z}/{x}/{y}.png",
         "views": list(geography.views.items()),
+        "insets": _insets(study, geography),
+        "lastInsetZoom": LAST_INSET_ZOOM,
+        "overlays": _overlays(study),
+        "credit": None if study.fictional else CREDIT,
         "area": study.table.area,
-        "fit": fit,
+        "fit": None if fit and _needs_insets(geography, fit) else fit,
         "highlight": None if lit is None else _packed(np.packbits(lit, bitorder="little")),
         "hover": {key: view.get(key) for key in ("structure", "size")} | dict(hover_keys or {}),
         "panes": [_pane(layer, geography, view.palette, lit) for layer in layers],
@@ -58,6 +69,27 @@ def class_colours(scale: Scale, palette: Palette) -> list[str]:
     if scale.colours == "categories":
         return [palette.categories[i % len(palette.categories)] for i in range(n)]
     return ramp(getattr(palette, scale.colours), n)
+
+
+def _insets(study: Study, geography: Geography) -> list[dict[str, Any]]:
+    listed = []
+    for inset in insets(geography):
+        rows = rows_with_prefix(study, inset.code)
+        span = [int(rows[0]), int(rows[-1]) + 1] if len(rows) else [0, 0]
+        listed.append({"name": inset.name, "box": inset.box, "frame": inset.surround, "rows": span})
+    return listed
+
+
+def _needs_insets(geography: Geography, box: Bounds) -> bool:
+    """Whether a box reaches from the mainland to an outlying state, as only the whole map does."""
+    views = shapely.box(*np.transpose(list(geography.views.values())))
+    mainland, *outlying = shapely.intersects(shapely.box(*box), views)
+    return bool(mainland and any(outlying) and insets(geography))
+
+
+def _overlays(study: Study) -> dict[str, Any] | None:
+    titles = {kind: each.title for kind in KINDS if (each := getattr(study.overlays, kind))}
+    return {"edition": overlay_edition(study), "titles": titles} if titles else None
 
 
 def _pane(

@@ -14,6 +14,7 @@ def tiled_map(name: str, *, lasso: bool = False, in_address: bool = False) -> ht
     """A map that fills its parent. With `in_address`, its viewport is the address's `at`."""
     options: Any = {"data-map": name, "data-lasso": lasso, "data-in-address": in_address}
     stores = [dcc.Store(id=scene_id(name)), dcc.Store(id=drawn_id(name))]
+    stores += [dcc.Store(id=in_view_id(name))] if in_address else []
     return html.Div([html.Div(className="tiled-map", **options), *stores], className="map-frame")
 
 
@@ -25,6 +26,14 @@ def scene_id(name: str) -> dict[str, str]:
 def drawn_id(name: str) -> str:
     """The store that receives `{"ring": [[longitude, latitude], ...]}` when the visitor draws."""
     return f"{name}-drawn"
+
+
+def in_view_id(name: str) -> str:
+    """The store that receives `{"box": bounds, "insets": bool}` as the map moves.
+
+    The box is None while the whole map is in view.
+    """
+    return f"{name}-in-view"
 
 
 def no_boundaries(view: View) -> html.Div:

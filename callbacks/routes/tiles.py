@@ -14,13 +14,17 @@ from callbacks.server.dashboard import Dashboard
 from callbacks.server.editions import expect
 from elaan.data.ids import places
 from elaan.errors import ElaanError
+from elaan.maps.insets import insets, moved_centres
 from elaan.maps.layers import build_layer
 from elaan.maps.place_labels import one_pixel_zooms, place_labels
+from elaan.maps.tile_sets import land_tiles, overlay_edition, overlay_tiles
 from elaan.maps.tiles import TILE_PIXELS, Tiles
 from elaan.outreach.search import prepare_search
 from elaan.study import wording
+from elaan.study.districts import district_shares
 from elaan.study.geography import Geography
 from elaan.study.nearby import near
+from elaan.study.places import rows_in
 from elaan.study.study import Study
 from layouts.state.view import View
 
@@ -49,12 +53,14 @@ def register(dashboard: Dashboard) -> None:
 
     @routes.get("/tiles/<int:z>/<int:x>/<int:y>")
     def tile(key: str, _edition: str, z: int, x: int, y: int) -> Response:
-        study, geography = mapped(key)
-        try:
-            data = _tiles(study, geography).gzipped(z, x, y)
-        except IndexError:
+        return _tile(land_tiles(mapped(key)[0]), z, x, y)
+
+    @routes.get("/overlays/<digest>/<int:z>/<int:x>/<int:y>")
+    def overlay_tile(key: str, _edition: str, digest: str, z: int, x: int, y: int) -> Response:
+        study, _ = mapped(key)
+        if digest != overlay_edition(study):
             abort(404)
-        return _lasting(data, "application/vnd.mapbox-vector-tile")
+        return _tile(overlay_tiles(study), z, x, y)
 
     @routes.get("/labels")
     def labels(key: str, _edition: str) -> Response:
@@ -62,11 +68,17 @@ def register(dashboard: Dashboard) -> None:
 
     @routes.get("/centres")
     def centres(key: str, _edition: str) -> Response:
-        """Each row's longitude, latitude and one-pixel zoom, for dots on the smallest."""
+        """Each row's longitude, latitude and one-pixel zoom, for dots on the smallest.
+
+        The insets' rows then come again, where they are drawn.
+        """
         study, geography = mapped(key)
 
         def pack() -> bytes:
-            columns = np.column_stack([geography.centres, one_pixel_zooms(geography.shapes)])
+            zooms = one_pixel_zooms(geography.shapes)
+            again = rows_in(study, [inset.code for inset in insets(geography)])
+            moved = np.column_stack([moved_centres(geography), zooms])[again]
+            columns = np.vstack([np.column_stack([geography.centres, zooms]), moved])
             return gzip.compress(columns.astype("<f4").tobytes(), 1)
 
         return _lasting(study.remember("centres", pack), "application/octet-stream")
@@ -95,14 +107,17 @@ def register(dashboard: Dashboard) -> None:
 def prepare_map(study: Study) -> None:
     """Make what the first view of the map and the first search need, before anyone asks."""
     if geography := study.geography:
-        _tiles(study, geography).prepare(next(iter(geography.views.values())))
+        land_tiles(study).prepare(next(iter(geography.views.values())))
         _labels(study, geography)
     prepare_search(study)
     near(study)
 
 
-def _tiles(study: Study, geography: Geography) -> Tiles:
-    return study.remember("tiles", lambda: Tiles(geography))
+def _tile(tiles: Tiles, z: int, x: int, y: int) -> Response:
+    try:
+        return _lasting(tiles.gzipped(z, x, y), "application/vnd.mapbox-vector-tile")
+    except IndexError:
+        abort(404)
 
 
 def _labels(study: Study, geography: Geography) -> bytes:
@@ -125,9 +140,19 @@ def _describe(view: View, geography: Geography, feature: int) -> dict[str, Any]:
     return {
         "id": geoid,
         "name": wording.tract_name(geoid),
-        "place": wording.county_and_state(view.study, feature),
+        "place": _whereabouts(view.study, feature),
         "rows": [[layer.title, layer.reading(feature)] for layer in layers],
     }
+
+
+def _whereabouts(study: Study, row: int) -> str:
+    """Lines that say where a row is, with the district that holds most of it."""
+    lines = [f"Near {town}"] if (town := near(study)[row]) else []
+    shares, districts = district_shares(study), study.overlays.districts
+    if districts and shares is not None and (own := shares[[row]]).nnz:
+        name = districts.names[own.indices[own.data.argmax()]]
+        lines.append(name if own.data.max() > 0.999 else f"Partly in {name}")
+    return "\n".join([*lines, wording.county_and_state(study, row)])
 
 
 def _outline(shape: shapely.Geometry | None, tolerance: float) -> dict[str, Any] | None:

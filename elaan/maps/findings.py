@@ -5,48 +5,76 @@ from numpy.typing import NDArray
 
 from elaan.analysis.fifths import FIFTH_NAMES
 from elaan.maps.layers import build_layer, main_themes
+from elaan.maps.lowest_places import lowest_places
+from elaan.maps.views import opening_rows
 from elaan.study import wording
-from elaan.study.households import allows_for_empty_homes, households
+from elaan.study.households import allows_for_empty_homes
 from elaan.study.parts import Effect
-from elaan.study.places import LEVELS, grouping
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
-from elaan.text import count, listing, mid_sentence
+from elaan.text import count, mid_sentence
 
-_PLACES_NAMED = 3
-_FEWEST_STATES = 6
+_FEWEST_TEST_ROWS = 10
 
 
-def finding(snapshot: Snapshot, name: str, subject: Effect = ()) -> tuple[str, str]:
-    """The headline and the explanation of a layer."""
-    study = snapshot.study
-    area, target = study.table.area, mid_sentence(wording.short_label(study.table.target))
-    values = build_layer(snapshot, name, subject).values
+def finding(
+    snapshot: Snapshot, name: str, subject: Effect = (), in_view: NDArray[np.intp] | None = None
+) -> tuple[str, str]:
+    """The headline and the explanation of a layer, for the rows in view or the opening view."""
+    study, area = snapshot.study, snapshot.study.table.area
     if name in ("predicted", "quintile", "driver") and not snapshot.path_point.n_effects:
         average = wording.rate(study, float(np.mean(snapshot.predicted)))
         title = f"With no effects, the model knows only the average: {average}"
         return title, "Move the slider below, or press play, to let it grow."
+    values = build_layer(snapshot, name, subject).values
     if np.isnan(values).all():
         return f"No {area} has a figure for this layer", "Choose another."
+    if in_view is None:
+        return _finding(snapshot, name, subject, values, np.arange(len(values)))
+    if np.isnan(values[in_view]).all():
+        return f"No {area} in view has a figure", "Zoom out, or go back to the whole map."
+    title, note = _finding(snapshot, name, subject, values, in_view)
+    return f"Here, {mid_sentence(title)}", f"{count(len(in_view), area)} in view. {note}"
+
+
+def _finding(
+    snapshot: Snapshot, name: str, subject: Effect, values: NDArray[np.float64], rows: np.ndarray
+) -> tuple[str, str]:
+    study, is_whole = snapshot.study, len(rows) == len(values)
+    area, target = study.table.area, mid_sentence(wording.short_label(study.table.target))
+    noun = "Response" if study.table.rate_kind != "other" else "The measure"
+    seen = values[rows][np.isfinite(values[rows])]
+
+    def lowest(of: NDArray[np.float64]) -> str:
+        named = opening_rows(study) if is_whole else rows
+        return lowest_places(study, of, named if np.isfinite(of[named]).any() else rows)
+
     match name:
         case "predicted" | "actual":
             verb = "is predicted to be" if name == "predicted" else "was"
-            noun = "Response" if study.table.rate_kind != "other" else "The measure"
-            title = f"{noun} {verb} lowest in {_leading_places(study, values)}"
+            if len(seen) == 1:
+                title = f"{noun} {verb} {wording.rate(study, seen[0])}"
+            elif name == "predicted" and not is_whole:
+                title = f"The prediction is lowest {lowest(values)}"
+            else:
+                title = f"{noun} {verb} lowest {lowest(values)}"
             return title, f"{name.capitalize()} {target}, by {area}. Click one to see why."
         case "difference":
-            gap = wording.gap(study, float(np.median(np.abs(values[study.rows("test")]))))
+            return _difference_finding(study, values, rows)
+        case "place":
             return (
-                f"Half of the test {area}s lie within {gap} of their prediction",
-                f"Actual minus predicted {target}. The map also shows the {area}s that the model "
-                "learned from, where it errs less.",
+                f"{noun} falls furthest short of the figures {lowest(values)}",
+                f"Where response runs above or below what the figures explain, judged by each "
+                f"{area}’s {snapshot.adjusted_for}. It is part of the prediction.",
             )
         case "quintile":
             edge = wording.rate(study, float(np.quantile(snapshot.predicted, 0.2)))
             title = f"The lowest fifth of {area}s is predicted at {edge} or less"
+            if not is_whole:
+                title = f"{np.mean(seen == 0):.0%} of {area}s are in the lowest fifth"
             return title, f"All {area}s in five equal groups, by predicted {target}."
         case "nonresponding":
-            total = float(f"{np.nansum(values):.3g}")
+            total = float(f"{seen.sum():.3g}")
             about = f"{total / 1e6:g} million" if total >= 1e6 else f"{total:,.0f}"
             how = (
                 "Households, less the predicted rate times addresses, so empty homes do not count."
@@ -55,16 +83,41 @@ def finding(snapshot: Snapshot, name: str, subject: Effect = ()) -> tuple[str, s
             )
             return f"About {about} households are expected not to respond", how
         case "driver":
-            shares = main_themes(snapshot).value_counts(normalize=True)
+            shares = main_themes(snapshot).iloc[rows].value_counts(normalize=True)
             return (
                 f"{shares.index[0]} is the main driver in {shares.iloc[0]:.0%} of {area}s",
                 "The theme that moves each prediction most, up or down. A pattern, not a cause.",
             )
         case "covariate":
-            label = wording.short_label(study.table.columns[subject[0]])
-            title = f"{label}: highest in {_leading_places(study, -values)}"
-            return title, f"By {area}, as in the table."
-    return _effect_finding(snapshot, subject, values)
+            column = study.table.columns[subject[0]]
+            if column.levels:
+                tally = np.bincount(
+                    study.X[rows, subject[0]][np.isfinite(values[rows])].astype(int)
+                )
+                said = (
+                    f"“{column.levels[tally.argmax()]}” in {tally.max() / len(seen):.0%} of {area}s"
+                )
+            else:
+                said = f"highest {lowest(-values)}"
+            return f"{wording.short_label(column)}: {said}", f"By {area}, as in the table."
+    return _effect_finding(snapshot, subject, seen)
+
+
+def _difference_finding(
+    study: Study, values: NDArray[np.float64], rows: NDArray[np.intp]
+) -> tuple[str, str]:
+    area, target = study.table.area, mid_sentence(wording.short_label(study.table.target))
+    known = rows[np.isfinite(values[rows])]
+    unseen = known[study.rows("test")[known]]
+    is_fair = len(unseen) >= _FEWEST_TEST_ROWS
+    gap = wording.gap(study, float(np.median(np.abs(values[unseen if is_fair else known]))))
+    which, verb = ("test ", "The map also shows") if is_fair else ("", "These include")
+    title = f"Half of the {which}{area}s lie within {gap} of their prediction"
+    return (
+        title if len(known) > 1 else f"The prediction is out by {gap}",
+        f"Actual minus predicted {target}. {verb} {area}s that the model learned from, "
+        "where it errs less.",
+    )
 
 
 def cell_finding(
@@ -96,27 +149,3 @@ def _effect_finding(
         f"What it adds to the prediction, in nine {study.table.area}s of ten. "
         "A pattern among places, not a cause.",
     )
-
-
-def _leading_places(study: Study, values: NDArray[np.float64]) -> str:
-    """The states, or in a smaller study the counties, with the lowest mean over households."""
-    groups, names = study.remember("headline places", lambda: _places(study))
-    weights = households(study)
-    weights = np.nan_to_num(weights) if np.nansum(weights) > 0 else np.ones(len(values))
-    weights = weights * np.isfinite(values) + 1e-9 * np.isfinite(values)
-    totals = np.bincount(groups, weights)
-    means = np.bincount(groups, weights * np.nan_to_num(values)) / np.where(totals, totals, np.nan)
-    n_named = min(_PLACES_NAMED, max(np.count_nonzero(totals) // 3, 1))
-    chosen = [names[group] for group in np.argsort(means)[:n_named]]
-    if len(chosen) > 1 and all(name.endswith(" County") for name in chosen):
-        return listing([name.removesuffix(" County") for name in chosen]) + " counties"
-    return listing(chosen)
-
-
-def _places(study: Study) -> tuple[NDArray[np.intp], list[str]]:
-    for level, fewest in zip(LEVELS, (_FEWEST_STATES, 2), strict=True):
-        groups = grouping(study, level)
-        if len(groups.places) >= fewest:
-            return groups.of_row, [place.name for place in groups.places]
-    names = [wording.tract_name(geoid).lower() for geoid in study.geoids]
-    return np.arange(len(names)), names

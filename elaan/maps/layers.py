@@ -24,13 +24,14 @@ LAYER_NAMES = {
     "predicted": "Predicted rate",
     "actual": "Actual rate",
     "difference": "Actual minus predicted",
+    "place": "The part due to place",
     "quintile": "Predicted fifths",
     "nonresponding": "Households to reach",
     "driver": "Main driver",
     "covariate": "A covariate",
     "effect": "An effect’s contribution",
 }
-_DRIVERS_NAMED = 9
+_GROUPS_NAMED = 9
 _BLOCK_ROWS = 8192
 
 
@@ -49,7 +50,11 @@ class MapLayer:
 
 
 def available_layers(study: Study) -> list[str]:
-    return [name for name in LAYER_NAMES if name != "nonresponding" or counts_households(study)]
+    has = {
+        "nonresponding": counts_households(study),
+        "place": study.opening().place_offset is not None,
+    }
+    return [name for name in LAYER_NAMES if has.get(name, True)]
 
 
 def build_layer(snapshot: Snapshot, name: str, subject: Effect = ()) -> MapLayer:
@@ -99,10 +104,23 @@ def _actual(snapshot: Snapshot) -> MapLayer:
 def _difference(snapshot: Snapshot) -> MapLayer:
     study = snapshot.study
     scale = study.remember(
-        "difference scale", lambda: even_scale(study.at().difference, "diverging", _signed)
+        "difference scale", lambda: even_scale(study.opening().difference, "diverging", _signed)
     )
     title = f"Actual − predicted{_in_points(study)}"
     return MapLayer(title, snapshot.difference, scale, partial(wording.change, study))
+
+
+def _place(snapshot: Snapshot) -> MapLayer:
+    study = snapshot.study
+
+    def offsets(model: Snapshot) -> NDArray[np.float64]:
+        return np.zeros(len(study.geoids)) if model.place_offset is None else model.place_offset
+
+    scale = study.remember(
+        "place scale", lambda: even_scale(offsets(study.opening()), "diverging", _signed)
+    )
+    title = f"Due to place{_in_points(study)}"
+    return MapLayer(title, offsets(snapshot), scale, partial(wording.change, study))
 
 
 def _fifth(snapshot: Snapshot) -> MapLayer:
@@ -113,7 +131,7 @@ def _fifth(snapshot: Snapshot) -> MapLayer:
 def _nonresponding(snapshot: Snapshot) -> MapLayer:
     study = snapshot.study
     scale = study.remember(
-        "households scale", lambda: even_scale(left_to_reach(study.at()), "amounts", quantity)
+        "households scale", lambda: even_scale(left_to_reach(study.opening()), "amounts", quantity)
     )
     return MapLayer("Households to reach", left_to_reach(snapshot), scale, "{:,.0f}".format)
 
@@ -121,15 +139,19 @@ def _nonresponding(snapshot: Snapshot) -> MapLayer:
 def _driver(snapshot: Snapshot) -> MapLayer:
     study = snapshot.study
     themes = study.remember(
-        "driver order", lambda: list(main_themes(study.at()).value_counts().index)
+        "driver order", lambda: list(main_themes(study.opening()).value_counts().index)
     )
-    named = themes if len(themes) <= _DRIVERS_NAMED + 1 else themes[:_DRIVERS_NAMED]
-    names = (*named, "Other themes")[: len(themes)]
     positions = pd.Index(themes).get_indexer(main_themes(snapshot))
-    # Values stay positions among all themes, so that a tract in "Other" still names its own.
-    scale = Scale("categories", names)
+    return _groups("Main driver", themes, positions, "Other themes")
+
+
+def _groups(title: str, names: Sequence[str], positions: NDArray[np.intp], rest: str) -> MapLayer:
+    """The first few groups in colours of their own. A position of -1 is no data."""
+    named = names if len(names) <= _GROUPS_NAMED + 1 else names[:_GROUPS_NAMED]
+    # Values stay positions among all groups, so that a tract in the rest still names its own.
+    scale = Scale("categories", (*named, rest)[: len(names)])
     values = np.where(positions < 0, np.nan, positions)
-    return MapLayer("Main driver", values, scale, lambda position: themes[int(position)])
+    return MapLayer(title, values, scale, lambda position: names[int(position)])
 
 
 def main_themes(snapshot: Snapshot) -> pd.Series:
@@ -149,6 +171,13 @@ def main_themes(snapshot: Snapshot) -> pd.Series:
 
 def _covariate(study: Study, j: int) -> MapLayer:
     column = study.table.columns[j]
+    if column.levels:
+        codes = np.nan_to_num(study.X[:, j], nan=-1).astype(int)
+        order = np.argsort(
+            -np.bincount(codes[codes >= 0], minlength=len(column.levels)), kind="stable"
+        )
+        positions = np.append(np.argsort(order), -1)[codes]
+        return _groups(column.label, [column.levels[at] for at in order], positions, "All others")
     scale = axis_scale(covariate_axis(study, j), partial(_tick, column))
     return MapLayer(column.label, study.X[:, j], scale, partial(wording.measure, column))
 
@@ -184,6 +213,7 @@ _BUILDERS: dict[str, Callable[[Snapshot], MapLayer]] = {
     "predicted": _predicted,
     "actual": _actual,
     "difference": _difference,
+    "place": _place,
     "quintile": _fifth,
     "nonresponding": _nonresponding,
     "driver": _driver,

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from elaan.data import demo
 from elaan.data.ids import places
+from elaan.maps.insets import COVERS, insets
 from elaan.maps.tiles import TILE_PIXELS
 from elaan.study.geography import Areas, Geography, polygons_of
 from elaan.study.places import places as study_places
@@ -20,7 +20,7 @@ _PER_LETTER, _SMALLEST_STATE, _LARGEST_STATE, _SMALLEST_COUNTY = 8, 10, 620, 80
 
 
 def place_labels(study: Study, geography: Geography) -> dict[str, Any]:
-    """GeoJSON: the borders, and points with a name, a kind and the zooms at which they show."""
+    """GeoJSON: the borders, the insets' covers, and points with a name, a kind and their zooms."""
     labels = []
     names = {code: place.name for code, place in study_places(study).items()}
     for code, at, zoom in _anchors(geography.states) if len(geography.states.ids) > 1 else ():
@@ -32,11 +32,18 @@ def place_labels(study: Study, geography: Geography) -> dict[str, Any]:
         labels.append(_label(name, "state", at, fits, outgrown))
     for code, at, zoom in _anchors(geography.counties):
         name = names.get(code) or places.county_name(code)
-        labels.append(_label(name, "county", at, max(zoom + np.log2(_SMALLEST_COUNTY), 6)))
-    if study.fictional:
-        labels += [_label(name, "city", (lon, lat), 5) for name, lon, lat in demo.city_points()]
-    borders = {"type": "Feature", "geometry": state_borders(geography.states), "properties": {}}
-    return {"type": "FeatureCollection", "features": [borders, *labels]}
+        labels.append(_label(name, "county", at, max(zoom + np.log2(_SMALLEST_COUNTY), 7)))
+    for inset in (every := insets(geography)):
+        west, south, east, _ = inset.frame
+        labels.append(_label(inset.name, "inset", ((west + east) / 2, south), 0))
+    covers = shapely.multipolygons([shapely.box(*box) for box in COVERS])
+    shapes = {"borders": state_borders(geography.states)}
+    shapes |= {"cover": shapely.geometry.mapping(covers)} if every else {}
+    others = [
+        {"type": "Feature", "geometry": shape, "properties": {"kind": kind}}
+        for kind, shape in shapes.items()
+    ]
+    return {"type": "FeatureCollection", "features": [*others, *labels]}
 
 
 def state_borders(states: Areas) -> dict[str, Any]:
@@ -63,18 +70,21 @@ def one_pixel_zooms(shapes: NDArray[np.object_]) -> NDArray[np.float64]:
     return -np.log2(side * TILE_PIXELS)
 
 
-def _anchors(areas: Areas) -> list[tuple[str, tuple[float, float], float]]:
-    """Each area's ID, a point well inside its largest part, and its one-pixel zoom."""
-    parts, owner = polygons_of(areas.shapes)
+def anchors(shapes: NDArray[np.object_]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each shape's position, a point well inside its largest part, and its one-pixel zoom."""
+    parts, owner = polygons_of(shapes)
     by_size = np.argsort(-shapely.area(parts))
     owners, first = np.unique(owner[by_size], return_index=True)
     largest = parts[by_size[first]]
     points = shapely.centroid(largest)
     astray = ~shapely.contains(largest, points)
     points[astray] = shapely.point_on_surface(largest[astray])
-    at = map(tuple, shapely.get_coordinates(points).tolist())
-    zooms = one_pixel_zooms(areas.shapes[owners])
-    return list(zip(areas.ids[owners].tolist(), at, zooms.tolist(), strict=True))
+    return owners, shapely.get_coordinates(points), one_pixel_zooms(shapes[owners])
+
+
+def _anchors(areas: Areas) -> list[tuple[str, tuple[float, float], float]]:
+    owners, points, zooms = anchors(areas.shapes)
+    return list(zip(areas.ids[owners].tolist(), points.tolist(), zooms.tolist(), strict=True))
 
 
 def _label(

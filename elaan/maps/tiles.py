@@ -1,16 +1,17 @@
-"""A geography's vector tiles, cut when they are asked for."""
+"""Vector tiles, cut when they are asked for."""
 
 import gzip
-import math
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from elaan.maps.vector_tile import encode_layer
+from elaan.maps.vector_tile import encode_points, encode_polygons
 from elaan.memo import Memo
-from elaan.study.geography import Bounds, Geography, polygons_of
+from elaan.study.geography import Bounds, polygons_of
 
 # At this zoom a grid cell is under a metre, so closer views enlarge its tiles.
 MAX_ZOOM = 13
@@ -19,20 +20,64 @@ _MARGIN = 4 / TILE_PIXELS
 _TILES_KEPT = 768
 
 
-class Tiles:
-    """A tile has the layers tracts, counties and states. A feature's ID is its position there."""
+class Polygons:
+    """A layer of shapes, any of which may be None. A feature's ID is its position."""
 
-    def __init__(self, geography: Geography) -> None:
-        self._layers = {
-            name: shapely.STRtree(getattr(geography, name).shapes)
-            for name in ("tracts", "counties", "states")
-        }
+    def __init__(self, name: str, shapes: NDArray[np.object_], last_zoom: int = MAX_ZOOM) -> None:
+        self._name, self._index, self._last_zoom = name, shapely.STRtree(shapes), last_zoom
+
+    def cut(self, z: int, x: int, y: int) -> bytes:
+        if z > self._last_zoom:
+            return b""
+        corners = np.array([[x - _MARGIN, y + 1 + _MARGIN], [x + 1 + _MARGIN, y - _MARGIN]])
+        west, south, east, north = degrees(corners / 2**z).ravel().tolist()
+        ids = np.sort(self._index.query(shapely.box(west, south, east, north)))
+        polygons, shape_of_polygon = polygons_of(
+            _clipped(self._index.geometries[ids], (west, south, east, north))
+        )
+        rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
+        places, ring_of_point = shapely.get_coordinates(rings, return_index=True)
+        points = (mercator(places) * 2**z - (x, y)) * grid_size(z)
+        return encode_polygons(
+            self._name, grid_size(z), points, ring_of_point, polygon_of_ring, ids[shape_of_polygon]
+        )
+
+
+class Points:
+    """A layer of named points, thinned to the first in each of a tile's `cells`.
+
+    `table` has lon, lat, the zoom `from` which each shows, and text columns for the tile to carry.
+    A feature's ID is its position, so a lower one is the more important.
+    """
+
+    def __init__(self, name: str, table: pd.DataFrame, cells: tuple[int, int]) -> None:
+        self._name, self._cells = name, cells
+        self._places = mercator(table[["lon", "lat"]].to_numpy(dtype=float))
+        self._first_zooms = np.minimum(table["from"].to_numpy(), MAX_ZOOM)
+        texts = table.drop(columns=["lon", "lat", "from"])
+        self._texts = {str(key): column.to_numpy(dtype=object) for key, column in texts.items()}
+
+    def cut(self, z: int, x: int, y: int) -> bytes:
+        places = self._places * 2**z - (x, y)
+        ids = np.flatnonzero(((places >= 0) & (places < 1)).all(axis=1) & (self._first_zooms <= z))
+        if z < MAX_ZOOM:
+            cells = (places[ids] * self._cells).astype(int) @ [self._cells[1], 1]
+            ids = np.sort(ids[np.unique(cells, return_index=True)[1]])
+        texts = {key: column[ids] for key, column in self._texts.items()}
+        points = (places[ids] * grid_size(z)).astype(int)
+        return encode_points(self._name, grid_size(z), points, ids, texts)
+
+
+class Tiles:
+    def __init__(self, layers: Sequence[Polygons | Points]) -> None:
+        self._layers = layers
         self._tiles = Memo(_TILES_KEPT)
 
     def gzipped(self, z: int, x: int, y: int) -> bytes:
         if not (0 <= z <= MAX_ZOOM and 0 <= x < 2**z and 0 <= y < 2**z):
             raise IndexError(f"There is no tile {z}/{x}/{y}")
-        return self._tiles((z, x, y), lambda: gzip.compress(self._cut(z, x, y), 3))
+        cuts = (layer.cut(z, x, y) for layer in self._layers)
+        return self._tiles((z, x, y), lambda: gzip.compress(b"".join(cuts), 3))
 
     def prepare(self, box: Bounds) -> None:
         """Cut the tiles that show this box in a window of a laptop's width."""
@@ -42,36 +87,22 @@ class Tiles:
         for x, y in product(range(left, right + 1), range(top, bottom + 1)):
             self.gzipped(z, x, y)
 
-    def _cut(self, z: int, x: int, y: int) -> bytes:
-        west, north = _degrees((x - _MARGIN) / 2**z, (y - _MARGIN) / 2**z)
-        east, south = _degrees((x + 1 + _MARGIN) / 2**z, (y + 1 + _MARGIN) / 2**z)
-        extent = grid_size(z)
-        tile = b""
-        for name, index in self._layers.items():
-            ids = np.sort(index.query(shapely.box(west, south, east, north)))
-            shapes = _clipped(index.geometries[ids], (west, south, east, north))
-            polygons, shape_of_polygon = polygons_of(shapes)
-            rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
-            degrees, ring_of_point = shapely.get_coordinates(rings, return_index=True)
-            points = (mercator(degrees) * 2**z - (x, y)) * extent
-            features = ids[shape_of_polygon]
-            tile += encode_layer(name, extent, points, ring_of_point, polygon_of_ring, features)
-        return tile
-
 
 def grid_size(z: int) -> int:
     """Cells across a tile: two to a pixel where there are most vertices, and finer closer in."""
     return 1024 if z < 6 else 2048 if z < 9 else 8192
 
 
-def mercator(degrees: NDArray[np.float64]) -> NDArray[np.float64]:
+def mercator(points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Longitudes and latitudes as places in the web map's unit square."""
-    northing = np.arcsinh(np.tan(np.radians(degrees[:, 1])))
-    return np.column_stack([degrees[:, 0] / 360 + 0.5, 0.5 - northing / (2 * np.pi)])
+    northing = np.arcsinh(np.tan(np.radians(points[:, 1])))
+    return np.column_stack([points[:, 0] / 360 + 0.5, 0.5 - northing / (2 * np.pi)])
 
 
-def _degrees(x: float, y: float) -> tuple[float, float]:
-    return 360 * x - 180, math.degrees(math.atan(math.sinh(math.pi * (1 - 2 * y))))
+def degrees(places: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The inverse of `mercator`."""
+    latitudes = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * places[:, 1]))))
+    return np.column_stack([360 * places[:, 0] - 180, latitudes])
 
 
 def _clipped(shapes: NDArray[np.object_], box: Bounds) -> NDArray[np.object_]:

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 from elaan.data.gazetteer import in_space
 from elaan.study.places import rows_in
 from elaan.study.study import Study
-from elaan.study.towns import Town, people, surrounding_gazetteer, town
+from elaan.study.towns import Town, neighbourhoods, people, surrounding_gazetteer, town
 
 __all__ = ["Town", "near", "rows_around", "town"]
 
@@ -24,6 +24,7 @@ _DISCS_TRIED = 16
 _UNCOUNTED_VILLAGE = 300
 _THINNEST_TOWN = 250  # people to the square kilometre
 _FARTHEST_KM = 15
+_WALK_KM = 1.8  # A neighbourhood this close is near, however small it is.
 # What multiplies a disc's distance when its point is in the tract, or in another county.
 _INSIDE, _OTHER_COUNTY = 0.25, 3.0
 _FAME = 0.1  # the power of its population by which a larger town is preferred
@@ -74,7 +75,7 @@ def _rows_of_town(study: Study, place: Town) -> np.ndarray:
     is_part = np.append((towns.index == place.code) | (towns["part_of"] == place.code), False)
     rows = np.flatnonzero(is_part[claims.likeliest] | is_part[claims.named])
     sizes = people(study)[rows]
-    if sizes.sum() <= place.population * _SLACK:
+    if not place.population or sizes.sum() <= place.population * _SLACK:
         return rows
     km = np.linalg.norm(_centres(study)[rows] - _spots(towns.loc[[place.code]]), axis=1)
     order = np.argsort(np.where(study.geoids[rows].astype("U5") == place.county, km, km * _SLACK))
@@ -107,6 +108,7 @@ def _weigh_claims(study: Study) -> _Claims:
     squeeze = np.cos(np.radians(study.geography.centres[:, 1]))
     widths = _KM_PER_DEGREE * np.sqrt(shapely.area(study.geography.shapes) * squeeze / np.pi)
     cities = towns.index.get_indexer(towns["part_of"])
+    is_neighbourhood = neighbourhoods(towns)
     fame = _sizes(towns)[np.where(cities >= 0, cities, np.arange(len(towns)))] ** _FAME
     filled = np.array(" ".join(towns["fills"]).split(), dtype=int)
     for state, own in discs.groupby(discs["county"] // 1000):
@@ -127,12 +129,13 @@ def _weigh_claims(study: Study) -> _Claims:
         cost[~is_inside & (km > radius + width + _FARTHEST_KM)] = np.inf
         each, best = np.arange(len(rows)), cost.argmin(axis=1)
         # A neighbourhood's name does not carry beyond its own disc, but its city's does.
-        is_quarter = is_centre & (cities[whose] >= 0)
-        reaches = is_quarter & is_local & (km <= _SLACK * radius)
+        is_quarter = is_centre & is_neighbourhood[whose]
+        reaches = is_quarter & is_local & (km <= np.maximum(_SLACK * radius, _WALK_KM))
         winner = np.where(is_quarter & ~reaches, cities[whose], whose)[each, best]
         likeliest[rows] = winner = np.where(np.isfinite(cost[each, best]), winner, -1)
         # Within a city, the closest neighbourhood that reaches the tract is the better name.
-        reaches &= (cities[whose] == winner[:, None]) | (cities[winner, None] >= 0)
+        city = np.where(is_neighbourhood[winner], cities[winner], winner)
+        reaches &= cities[whose] == city[:, None]
         named[rows] = np.where(reaches.any(axis=1), whose[each, reaches.argmax(axis=1)], winner)
     return _Claims(likeliest, named)
 

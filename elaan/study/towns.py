@@ -71,6 +71,11 @@ def surrounding_gazetteer(study: Study) -> Gazetteer:
     return study.remember("surrounding gazetteer", compute)
 
 
+def neighbourhoods(towns: pd.DataFrame) -> np.ndarray:
+    """Which towns are parts of a city. A borough is not one, being as well known as a city."""
+    return ((towns["part_of"] != "") & (towns["fills"] == "")).to_numpy()
+
+
 def people(study: Study) -> np.ndarray:
     """About how many live in each row, which is enough to size a town."""
     counted = households(study) * _PEOPLE_IN_A_HOUSEHOLD

@@ -1,14 +1,21 @@
+import re
 from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 from playwright.sync_api import expect
 
 from callbacks.scenes import class_colours
 from elaan.analysis.fifths import cell_rows
+from elaan.data.features import Features
 from elaan.maps.layers import build_layer
 from elaan.plots.palette import LIGHT
+from elaan.study.districts import with_districts
+from elaan.study.places import rows_in
+from elaan.study.sites import with_sites
 from layouts.tiled_map import STREETS_ORIGIN
+from tests.study.real_places import coast_to_coast
 
 MAPS = "[...document.querySelectorAll('.map-plot')].map(elaan.mapLibreOf)"
 CAMERAS = f"{MAPS}.map(map => [...map.getCenter().toArray(), map.getZoom()])"
@@ -50,11 +57,11 @@ def test_a_slider_step_recolours_every_tract_and_sends_no_geometry(visit, demo_s
     page, camera = visitor.page, visitor.page.evaluate(CAMERAS)
     requests = []
     page.context.on("request", lambda request: requests.append(request.url))
-    for point, key in [(demo_study.at().point, None), (0, "Home"), (1, "ArrowRight")]:
+    for point, key in [(demo_study.opening().point, None), (0, "Home"), (1, "ArrowRight")]:
         if key:
             page.get_by_role("slider", name="Number of effects").press(key)
             visitor.settle()
-        wanted = colours(demo_study.at(point=point))
+        wanted = colours(demo_study.at("hierarchy", point))
         assert [state["colour"] for state in page.evaluate(STATES, len(wanted))] == wanted
         assert "#" + bytes(page.evaluate(MIDDLE_PIXEL)).hex() == wanted[row]
     assert page.evaluate(CAMERAS) == camera
@@ -104,13 +111,52 @@ def test_every_layer_draws_and_a_confusion_cell_lights_its_tracts(visit, demo_st
     page.locator("#map-subject input[aria-label]").click()
     page.get_by_role("option").filter(has_text="×").first.click()
     effect = tuple(map(int, visitor.settle().keys["effect"].split("-")))
-    assert effect in demo_study.at().model.effects
+    assert effect in demo_study.opening().model.effects
 
     states = visitor.go(layer=None, cell="1-1").page.evaluate(STATES, len(demo_study.X))
     lit = [row for row, state in enumerate(states) if state["lit"]]
-    assert lit == list(cell_rows(demo_study.at(), 1, 1))
+    assert lit == list(cell_rows(demo_study.opening(), 1, 1))
     page.get_by_role("button", name="Show all tracts").click()
     assert "cell" not in visitor.settle().keys
+
+
+def test_insets_search_and_a_headline_that_follows_the_view(visit, serve_study, small_study):
+    study = coast_to_coast(small_study)
+    wards = Features("Wards", ("<b>Ward 1",), np.array([shapely.box(-87.7, 41.77, -87.64, 41.83)]))
+    sites = Features("Libraries", ("Kelly Branch",), shapely.points([[-87.67, 41.81]]))
+    study = with_sites(with_districts(study, wards), sites)
+    visitor = visit(url=serve_study(study))
+    page, whole = visitor.page, visitor.page.inner_text("h1")
+
+    def click(lon, lat):
+        spot = page.evaluate(f"at => {MAPS}[0].project(at)", [lon, lat])
+        page.locator(".maplibregl-canvas").click(position=spot)
+
+    def shown(layer, field="properties.name"):
+        found = f"{MAPS}[0].queryRenderedFeatures({{layers: ['{layer}']}})"
+        page.evaluate(f"() => new Promise(go => {MAPS}[0].once('idle', () => go()).redraw())")
+        return set(page.evaluate(f"{found}.map(each => each.{field})"))
+
+    wanted = colours(study.opening())
+    assert shown("inset-tracts", "state.colour") == {
+        wanted[row] for row in rows_in(study, ["02", "15", "72"])
+    }
+    click(-114.6, 27)
+    assert visitor.settle().page.inner_text("#map-note").startswith("20 tracts in view")
+    assert page.evaluate(CAMERAS)[0][1] > 55
+
+    page.locator("#search input").fill("englewood")
+    page.keyboard.press("Enter")
+    page.wait_for_function("elaan.state().at.startsWith('-87.')")
+    assert re.match("Here, .* near ", visitor.settle().page.inner_text("h1"))
+    assert "Englewood" in shown("neighbourhood-labels")
+    visitor.go(at="-87.67,41.8,11.5")
+    assert (shown("district-labels"), shown("site-labels")) == ({"<b>Ward 1"}, {"Kelly Branch"})
+    page.get_by_role("button", name="Libraries").click()
+    assert not page.evaluate(f"Boolean({MAPS}[0].getLayer('sites'))")
+
+    page.get_by_role("button", name="Show the whole map").click()
+    assert visitor.settle().page.inner_text("h1") == whole
 
 
 def test_streets_load_only_when_asked_for(visit, serve_study, demo_study):

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,6 +10,7 @@ from elaan.maps.findings import finding
 from elaan.maps.layers import LAYER_NAMES, available_layers, build_layer, category_layer
 from elaan.maps.scales import MUTED, NO_DATA, even_scale
 from elaan.outreach.columns import column_facts
+from elaan.study.fitting import build_study
 
 SUBJECTS = {"covariate": (1,), "effect": (1,)}
 
@@ -70,6 +73,28 @@ def test_every_layer_of_a_small_study_has_a_headline(small_study, point):
     for name in available_layers(small_study):
         title, note = finding(small_study.at(point=point), name, SUBJECTS.get(name, ()))
         assert title and note and "nan" not in title.split()
+
+
+@pytest.mark.parametrize("n_levels", [2, 14])
+def test_a_category_is_mapped_by_name(small_study, n_levels):
+    table, levels = small_study.table, tuple(f"Kind {n}" for n in range(n_levels))
+    codes = np.r_[np.nan, np.minimum(np.arange(199), n_levels - 1)]
+    columns = (replace(table.columns[0], levels=levels), *table.columns[1:])
+    covariates = table.covariates.assign(**{table.covariates.columns[0]: codes})
+    study = replace(small_study, table=replace(table, columns=columns, covariates=covariates))
+    layer = build_layer(study.at(), "covariate", (0,))
+    assert [layer.reading(row) for row in range(n_levels + 1)] == ["No data", *levels]
+    assert layer.scale.names[0] == levels[-1] and len(layer.scale.names) == min(n_levels, 10)
+    assert f"“{levels[-1]}” in 9" in finding(study.at(), "covariate", (0,))[0]
+
+
+def test_only_a_study_adjusted_for_place_maps_that_part(small_study, small_table):
+    assert "place" not in available_layers(small_study)
+    study = build_study(small_table, name="Placed", adjust_for_place=True, structures=["main"])
+    assert "place" in available_layers(study)
+    snapshot = study.opening()
+    np.testing.assert_array_equal(build_layer(snapshot, "place").values, snapshot.place_offset)
+    assert "short of the figures" in finding(snapshot, "place")[0]
 
 
 def test_tracts_in_no_category_are_muted():

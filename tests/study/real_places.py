@@ -29,6 +29,21 @@ def laid_over(small_study, shape_of):
     return replace(study, fictional=False, geography=Geography.build(ids, shapes))
 
 
+def coast_to_coast(small_study):
+    """Seattle, Chicago, Miami and Portland in Maine; Alaska, Hawaii, Puerto Rico and Guam."""
+    return laid_over(
+        small_study,
+        squares("53033", -123.0, 47.0, 0.4, 4, 5)
+        | squares("17031", -87.76, 41.76, 0.012, 10, 6)
+        | squares("12086", -81.5, 24.6, 0.4, 4, 5)
+        | squares("23005", -70.5, 43.5, 0.4, 4, 5)
+        | squares("02290", -160.0, 58.0, 2.5, 5, 4)
+        | squares("15001", -156.0, 19.0, 0.25, 4, 5)
+        | squares("72127", -67.0, 18.0, 0.2, 10, 2)
+        | squares("66010", 144.6, 13.3, 0.05, 4, 5),
+    )
+
+
 def four_places(small_study):
     """Chicago's South and West Sides, both banks of the Hudson, Flint, and Apache County."""
     return laid_over(

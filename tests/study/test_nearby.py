@@ -33,7 +33,7 @@ def test_the_gazetteer_covers_every_state_and_refers_only_to_its_own_towns():
         (-87.755, 41.845, {"Cicero"}),
         (-87.715, 41.845, {"South Lawndale", "Chicago"}),
         (-74.03, 40.745, {"Hoboken"}),
-        (-74.01, 40.745, {"Manhattan", "West Village"}),
+        (-74.01, 40.745, {"Chelsea", "West Village"}),
         (-109.6, 36.15, {"Chinle"}),
     ],
 )
@@ -65,6 +65,11 @@ def test_a_zip_code_has_the_rows_nearest_to_it(study):
     offsets = study.geography.centres[rows_around(study, "z60623")] - (-87.716, 41.849)
     assert len(offsets) > 3
     assert np.abs(offsets).max() < 0.05
+
+
+@pytest.mark.parametrize(("code", "name"), [("z06105", "Hartford"), ("z53213", "Wauwatosa")])
+def test_a_zip_code_that_two_towns_share_goes_to_the_nearer(code, name):
+    assert united_states().towns.at[united_states().zips.at[code, "town"], "name"] == name
 
 
 @pytest.mark.parametrize("code", ["z90210", "t5368361", "t", "", "17031"])

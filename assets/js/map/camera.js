@@ -44,14 +44,9 @@ elaan.MapCamera = class {
   fit(box, options = {}) {
     Object.assign(this, { box, options, isOwn: false });
     const { clientWidth: width, clientHeight: height } = this.map.getContainer();
-    const edge = Math.min(width, height) * (options.margin ?? 0.035);
-    const legend = this.owner.panes[0].legend;
-    // Where the legend spans much of the pane, the map stays above it.
-    const covered =
-      legend.offsetWidth > width / 2.5 ? Math.min(legend.offsetHeight + 10, height / 3) : 0;
-    const left = edge + (covered || options.margin ? 0 : legend.offsetWidth / 3);
-    const padding = { top: edge, left, right: edge, bottom: edge + covered };
-    if (width && height) this.map.fitBounds(box, { padding, maxZoom: 13, animate: false });
+    if (!width || !height) return;
+    const padding = this.owner.sight.padding(box, options.margin);
+    this.map.fitBounds(box, { padding, maxZoom: 13, animate: false });
   }
 
   zoomBy(steps) {

@@ -6,7 +6,7 @@ elaan.MapPane = class {
     this.plot = elaan.element("div", { class: "map-plot" });
     this.legend = elaan.element("div", { class: "map-legend" });
     this.element = elaan.element("div", { class: "map-pane" }, this.plot, this.legend);
-    this.painted = { tracts: [], counties: [] };
+    this.painted = { tracts: [], counties: [], "inset-tracts": [] };
   }
 
   async open() {
@@ -44,7 +44,7 @@ elaan.MapPane = class {
   }
 
   /* Colour by feature state, and touch only the features whose colour has changed. */
-  paint(pane, lit, area) {
+  paint(pane, lit, { area, insets }) {
     const css = getComputedStyle(document.documentElement);
     const [noData, muted] = ["--no-data", "--muted-land"].map((name) =>
       css.getPropertyValue(name).trim(),
@@ -54,19 +54,21 @@ elaan.MapPane = class {
     });
     this.classes = elaan.unpack(pane.tracts);
     const faded = this.colours.map((colour) => elaan.MapPane.mix(muted, colour, 0.16));
-    for (const [sourceLayer, classes] of [
-      ["tracts", this.classes],
-      ["counties", elaan.unpack(pane.counties)],
+    const counties = elaan.unpack(pane.counties);
+    for (const [sourceLayer, classes, [start, stop]] of [
+      ["tracts", this.classes, [0, this.classes.length]],
+      ["counties", counties, [0, counties.length]],
+      ...insets.map(({ rows }) => ["inset-tracts", this.classes, rows]),
     ]) {
       const painted = this.painted[sourceLayer];
-      classes.forEach((value, id) => {
-        const isLit = Boolean(lit && sourceLayer === "tracts" && lit(id));
-        const colour = (lit && !isLit ? faded : this.colours)[value];
+      for (let id = start; id < stop; id++) {
+        const isLit = Boolean(lit && sourceLayer !== "counties" && lit(id));
+        const colour = (lit && !isLit ? faded : this.colours)[classes[id]];
         const look = isLit ? `${colour} lit` : colour;
-        if (painted[id] === look) return;
+        if (painted[id] === look) continue;
         painted[id] = look;
         this.map.setFeatureState({ source: "tiles", sourceLayer, id }, { colour, lit: isLit });
-      });
+      }
     }
     this.legend.replaceChildren(...elaan.mapLegend(pane, area));
     this.legend.classList.toggle("histogram", Boolean(pane.ticks));
@@ -75,10 +77,10 @@ elaan.MapPane = class {
 
   featureAt(point) {
     if (!this.map.getLayer("tracts")) return undefined;
-    const [dot] = this.map.queryRenderedFeatures(point, { layers: ["dots"] });
-    return (
-      dot?.properties.row ?? this.map.queryRenderedFeatures(point, { layers: ["tracts"] })[0]?.id
-    );
+    const top = (layer) => this.map.queryRenderedFeatures(point, { layers: [layer] })[0];
+    if (this.showsInsets && top("cover")) return undefined;
+    const inset = this.showsInsets ? top("inset-tracts") : undefined;
+    return top("dots")?.properties.row ?? (inset ?? top("tracts"))?.id;
   }
 
   idle() {

@@ -13,11 +13,16 @@ elaan.MapPointer = class {
     map.on("mousemove", ({ point, originalEvent }) => {
       this.latest = { pane, point, x: originalEvent.clientX, y: originalEvent.clientY };
       this.place();
+      map.getCanvas().style.cursor = this.owner.sight.insetAt(map.unproject(point)) ? "zoom-in" : "";
       this.timer ??= setTimeout(() => this.hover(), elaan.MapPointer.HOVER_MS);
     });
     map.on("mouseout", () => this.leave());
     map.on("movestart", () => this.leave());
-    map.on("click", ({ point }) => this.select(pane.featureAt(point)));
+    map.on("click", ({ point, lngLat }) => {
+      const inset = this.owner.sight.insetAt(lngLat);
+      if (inset) this.owner.camera.visit(inset.box, false);
+      else this.select(pane.featureAt(point));
+    });
     map.getCanvas().addEventListener("keydown", ({ key }) => {
       if (key === "Enter") this.select(pane.featureAt(map.project(map.getCenter())));
     });

@@ -21,6 +21,8 @@ elaan.maps = (() => {
       this.shapes = { hover: NOTHING, selected: NOTHING };
       this.camera = new elaan.MapCamera(this, element.dataset.inAddress === "true");
       this.pointer = new elaan.MapPointer(this);
+      this.sight = new elaan.MapSight(this);
+      this.key = new elaan.MapKey(() => this.panes.forEach((pane) => this.restyle(pane)));
     }
 
     isShown() {
@@ -53,9 +55,10 @@ elaan.maps = (() => {
       if (!this.panes.length) return;
       if (!this.scene) this.element.prepend(...this.controls(scene));
       this.scene = scene;
+      this.key.show(scene.overlays);
       this.panes.forEach((pane, at) => {
         this.restyle(pane);
-        pane.paint(scene.panes[at], lit, scene.area);
+        pane.paint(scene.panes[at], lit, scene);
         const dots = lit ? this.dots(pane, lit) : NOTHING;
         if (dots !== (pane.dots ?? NOTHING)) pane.map.getSource("dots").setData((pane.dots = dots));
       });
@@ -82,36 +85,46 @@ elaan.maps = (() => {
       if (!this.element.isConnected) return added.forEach((pane) => pane.close());
       this.panes.push(...added);
       this.panes[0].map.resize();
-      for (const pane of added) for (const part of [this.camera, this.pointer]) part.link(pane);
+      for (const pane of added) for (const part of [this.camera, this.pointer, this.sight]) part.link(pane);
     }
 
     restyle(pane) {
       const { scene } = this;
       const { isLoaded } = pane;
+      const { hidden } = this.key;
+      const showsInsets = (pane.showsInsets = this.sight.showsInsets);
       const look = [
         elaan.theme.name(),
         streets,
         Boolean(scene.highlight),
         scene.source,
         isLoaded,
+        showsInsets,
+        scene.overlays?.edition,
+        ...hidden,
       ].join();
       if (pane.look === look) return;
       pane.look = look;
       const shapes = { ...this.shapes, dots: pane.dots ?? NOTHING };
-      pane.map.setStyle(
-        elaan.mapStyle({ scene, streets: streets && scene.streets, shapes, isLoaded }),
-      );
+      const state = { scene, shapes, isLoaded, showsInsets, hidden };
+      pane.map.setStyle(elaan.mapStyle({ ...state, streets: streets && scene.streets }));
     }
 
     /* A highlighted tract too small to see is a dot. */
     dots(pane, lit) {
       const centres = new Float32Array(this.centres ?? []);
       const features = [];
-      for (let row = 0; row < pane.classes.length; row++) {
-        if (!lit(row) || !Number.isFinite(centres[3 * row])) continue;
-        const [lon, lat, zoom] = centres.subarray(3 * row);
-        const until = zoom + Math.log2(DOT_UNTIL_PIXELS);
+      const count = pane.classes.length;
+      const again = this.scene.insets.flatMap(({ rows: [start, stop] }) =>
+        Array.from({ length: stop - start }, (_, at) => start + at),
+      );
+      for (let at = 0; at < count + again.length; at++) {
+        const row = at < count ? at : again[at - count];
+        if (!lit(row) || !Number.isFinite(centres[3 * at])) continue;
+        const [lon, lat, zoom] = centres.subarray(3 * at);
+        const until = at < count ? zoom + Math.log2(DOT_UNTIL_PIXELS) : 0;
         const properties = { row, until, colour: pane.colours[pane.classes[row]] };
+        if (at >= count) properties.isInset = true;
         features.push({
           type: "Feature",
           geometry: { type: "Point", coordinates: [lon, lat] },
@@ -159,7 +172,7 @@ elaan.maps = (() => {
       }
     }
 
-    controls({ views, streets: hasStreets }) {
+    controls({ views, insets, credit, streets: hasStreets }) {
       const { element, iconButton } = elaan;
       const home = () => this.camera.visit(this.scene.fit ?? views[0][1], true);
       const tools = [
@@ -183,16 +196,20 @@ elaan.maps = (() => {
         button.ariaPressed = streets;
         tools.push(button);
       }
-      const places = views.map(([name, box], at) =>
-        element(
-          "button",
-          { class: "button quiet", onclick: () => this.camera.visit(box, at === 0) },
-          name,
-        ),
-      );
+      const places = views
+        .filter(([name]) => !insets.some((inset) => inset.name === name))
+        .map(([name, box], at) =>
+          element(
+            "button",
+            { class: "button quiet", onclick: () => this.camera.visit(box, at === 0) },
+            name,
+          ),
+        );
       return [
         element("div", { class: "map-tools" }, tools),
         element("div", { class: "map-places" }, views.length > 1 ? places : []),
+        element("small", { class: "map-credit" }, credit ?? ""),
+        this.key.element,
       ];
     }
 

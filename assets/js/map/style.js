@@ -1,14 +1,22 @@
 /* The MapLibre style of a tiled map. It names no glyphs, so labels are drawn in the page's font. */
-elaan.mapStyle = ({ scene, streets, shapes, isLoaded }) => {
+elaan.mapStyle = ({ scene, streets, shapes, isLoaded, showsInsets, hidden }) => {
   const css = getComputedStyle(document.documentElement);
-  const [ink, surface, water, noData, edge] = ["ink", "surface", "water", "no-data", "line"].map(
-    (name) => css.getPropertyValue(`--${name}`).trim(),
+  const names = ["ink", "muted", "accent", "surface", "water", "no-data", "line"];
+  const [ink, muted, accent, surface, water, noData, edge] = names.map((name) =>
+    css.getPropertyValue(`--${name}`).trim(),
   );
   const url = new URL(scene.source, document.baseURI).href;
   const byZoom = (...stops) => ["interpolate", ["linear"], ["zoom"], ...stops];
   const tiled = (layer) => ({ source: "tiles", "source-layer": layer });
 
-  const fill = (id, more) => ({
+  const overlaid = (layer) => ({ source: "overlays", "source-layer": layer });
+  const ofKind = (kind) => ["==", ["get", "kind"], kind];
+  const has = (kind) => scene.overlays?.titles[kind] && !hidden.has(kind);
+  // Insets come and go by opacity, since hiding a layer would have every tile read again.
+  const inset = scene.insets.length > 0 && { maxzoom: scene.lastInsetZoom + 1 };
+  const insetOpacity = isLoaded && showsInsets ? 1 : 0;
+
+  const fill = (id, more, opacity = streets ? 0.62 : 1) => ({
     id,
     type: "fill",
     ...tiled(id),
@@ -16,7 +24,7 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded }) => {
       "fill-color": ["coalesce", ["feature-state", "colour"], noData],
       "fill-antialias": false, // Smoothed edges would show the background between neighbours.
       // The first view appears whole, and is not drawn again for each tile that arrives.
-      "fill-opacity": !isLoaded ? 0 : streets ? 0.62 : 1,
+      "fill-opacity": isLoaded ? opacity : 0,
     },
     ...more,
   });
@@ -28,28 +36,42 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded }) => {
     paint: { "line-color": colour, "line-width": width, "line-opacity": opacity },
     ...more,
   });
-  const label = (kind, weight, size, layout = {}) => ({
-    id: `${kind}-labels`,
+  const text = (id, source, weight, size, layout = {}, paint = {}) => ({
+    id,
     type: "symbol",
-    source: "labels",
-    filter: [
-      "all",
-      ["==", ["get", "kind"], kind],
-      [">=", ["zoom"], ["get", "from"]],
-      ["<", ["zoom"], ["get", "to"]],
-    ],
+    ...source,
     layout: {
       "text-field": ["get", "name"],
       "text-font": [`Inter ${weight}`, "Inter"], // The first name gives the weight.
       "text-size": size,
       "text-max-width": 7,
-      "symbol-sort-key": ["get", "from"],
       ...layout,
     },
+    paint: { "text-color": ink, "text-halo-color": surface, "text-halo-width": 1.35, ...paint },
+  });
+  const label = (kind, weight, size, layout, paint) => {
+    const fits = [">=", ["zoom"], ["get", "from"]];
+    const filter = ["all", ofKind(kind), fits, ["<", ["zoom"], ["get", "to"]]];
+    const ordered = { "symbol-sort-key": ["get", "from"], ...layout };
+    return text(`${kind}-labels`, { source: "labels", filter }, weight, size, ordered, paint);
+  };
+  const town = (kind, weight, size, padding) =>
+    text(`${kind}-labels`, { ...tiled("towns"), filter: ofKind(kind) }, weight, size, {
+      "symbol-sort-key": ["id"],
+      "text-padding": padding,
+    });
+  const dots = (id, filter, opacity = 1) => ({
+    id,
+    type: "circle",
+    source: "dots",
+    filter,
     paint: {
-      "text-color": ink,
-      "text-halo-color": surface,
-      "text-halo-width": 1.35,
+      "circle-color": ["get", "colour"],
+      "circle-radius": byZoom(3, 2.6, 8, 4.5),
+      "circle-stroke-color": ink,
+      "circle-stroke-width": 0.6,
+      "circle-opacity": opacity,
+      "circle-stroke-opacity": opacity,
     },
   });
   const isLit = ["case", ["boolean", ["feature-state", "lit"], false], 0.85, 0];
@@ -58,6 +80,10 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded }) => {
     tiles: { type: "vector", tiles: [`${url}tiles/{z}/{x}/{y}`], maxzoom: scene.maxZoom },
     labels: { type: "geojson", data: `${url}labels`, maxzoom: 16 },
   };
+  if (scene.overlays) {
+    const tiles = [`${url}overlays/${scene.overlays.edition}/{z}/{x}/{y}`];
+    sources.overlays = { type: "vector", tiles, maxzoom: scene.maxZoom };
+  }
   for (const [name, data] of Object.entries(shapes)) sources[name] = { type: "geojson", data };
   if (streets) {
     const attribution = "© OpenStreetMap contributors";
@@ -93,34 +119,80 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded }) => {
       byZoom(5, 0.25, 8, 0.85),
       { minzoom: 5 },
     ),
-    line("state-borders", { source: "labels" }, surface, byZoom(3, 0.9, 8, 1.8), 1, { maxzoom: 8 }),
+    inset && line("inset-coast", tiled("inset-states"), edge, 1.6, insetOpacity, inset),
+    inset && fill("inset-tracts", inset, insetOpacity),
+    line("state-borders", { source: "labels" }, surface, byZoom(3, 0.9, 8, 1.8), 1, {
+      maxzoom: 8,
+      filter: ofKind("borders"),
+    }),
     line("state-edges", tiled("states"), surface, byZoom(8, 1.8, 11, 3), 1, { minzoom: 8 }),
     scene.highlight &&
       line("lit-edges", tiled("tracts"), ink, byZoom(6, 0.6, 12, 1.6), isLit, { minzoom: 6 }),
-    {
-      id: "dots",
-      type: "circle",
-      source: "dots",
-      filter: ["<", ["zoom"], ["get", "until"]],
-      paint: {
-        "circle-color": ["get", "colour"],
-        "circle-radius": byZoom(3, 2.6, 8, 4.5),
-        "circle-stroke-color": ink,
-        "circle-stroke-width": 0.6,
-      },
-    },
+    has("districts") &&
+      line("district-halos", overlaid("districts"), surface, byZoom(7, 0, 11, 4), 0.7),
+    has("districts") &&
+      line("districts", overlaid("districts"), ink, byZoom(6, 0.6, 11, 1.8), byZoom(7, 0.4, 10, 0.75)),
+    dots("dots", ["<", ["zoom"], ["get", "until"]]),
+    inset && dots("inset-dots", ["has", "isInset"], insetOpacity),
     line("hover", { source: "hover" }, ink, 1.5),
     line("selected-halo", { source: "selected" }, surface, 5.5),
     line("selected", { source: "selected" }, ink, 2.5),
-    label("county", "Medium", byZoom(6, 10.5, 11, 13), { "text-padding": 10 }),
+    has("sites") && {
+      id: "sites",
+      type: "circle",
+      ...overlaid("sites"),
+      paint: {
+        "circle-color": accent,
+        "circle-radius": byZoom(7, 1.4, 11, 4.5),
+        "circle-stroke-color": surface,
+        "circle-stroke-width": byZoom(7, 0.4, 11, 1.6),
+      },
+    },
+    // Where names would collide, a later layer's is kept.
+    label("county", "Medium", byZoom(6, 10, 11, 12), { "text-padding": 24 }, { "text-color": muted }),
+    town("neighbourhood", "Regular", byZoom(10, 11, 13, 13), 14),
+    town("town", "Medium", byZoom(6, 11, 12, 14), 14),
+    has("sites") &&
+      text(
+        "site-labels",
+        { ...overlaid("sites"), minzoom: 10.5 },
+        "Medium",
+        11,
+        {
+          "text-variable-anchor": ["top", "bottom"],
+          "text-radial-offset": 0.7,
+          "text-max-width": 10,
+          "text-padding": 5,
+        },
+        { "text-color": accent, "text-halo-width": 1.6 },
+      ),
     label("state", "SemiBold", byZoom(3, 10.5, 7, 13), {
       "text-transform": ["step", ["zoom"], "none", 5, "uppercase"],
       "text-letter-spacing": ["step", ["zoom"], 0.01, 5, 0.1],
     }),
-    label("city", "Bold", byZoom(5, 12, 11, 16), {
-      "text-anchor": "bottom",
-      "text-offset": [0, -0.7],
-    }),
+    town("city", "Bold", byZoom(5, 11.5, 11, 16), 6),
+    has("districts") &&
+      text("district-labels", overlaid("district-names"), "SemiBold", byZoom(7, 9, 11, 13), {
+        "text-transform": "uppercase",
+        "text-letter-spacing": 0.08,
+        "text-variable-anchor": ["center", "top", "bottom"],
+        "text-radial-offset": 1,
+      }),
+    inset && {
+      id: "cover",
+      type: "fill",
+      source: "labels",
+      filter: ofKind("cover"),
+      paint: { "fill-color": water, "fill-opacity": showsInsets && !streets ? 1 : 0 },
+    },
+    inset &&
+      label(
+        "inset",
+        "SemiBold",
+        byZoom(3, 10.5, 7, 13),
+        { "text-anchor": "top", "text-offset": [0, 0.2], "text-allow-overlap": true },
+        { "text-opacity": insetOpacity },
+      ),
   ];
   return { version: 8, transition: { duration: 0 }, sources, layers: layers.filter(Boolean) };
 };

@@ -54,6 +54,23 @@ _POSTAL_DISTRICTS = {
     "Hyde Park,Jamaica Plain,Mattapan,Mission Hill,Roslindale,Roxbury,Roxbury Crossing,"
     "South Boston,West Roxbury",
 }
+# Well-known parts of the three largest cities that GeoNames lacks, each at its ZIP codes' middle.
+_MORE_NEIGHBOURHOODS = {
+    "Chelsea": "10001 10011",
+    "Lower East Side": "10002",
+    "Midtown": "10017 10018 10022",
+    "Murray Hill": "10016",
+    "SoHo": "10012",
+    "Upper East Side": "10021 10028 10065 10128",
+    "Austin": "60644",
+    "Hegewisch": "60633",
+    "Lake View": "60613 60657",
+    "Roseland": "60628",
+    "Downtown Los Angeles": "90013 90014 90015",
+    "University Park": "90007",
+    "Watts": "90002",
+    "Westlake": "90057",
+}
 # GeoNames gives these neighbourhoods the people of a much wider area. The figures are rough.
 _POPULATIONS = {
     ("06", "Chinatown"): 15_000,
@@ -67,6 +84,7 @@ def main() -> None:
     zips = _zip_codes()
     towns = _with_post_offices(_geonames(), zips)
     zips = zips[zips["town"] != ""]
+    towns = pd.concat([towns, _more_neighbourhoods(zips)]).rename_axis("code")
     towns["county"] = _counties(towns, zips)
     towns["fills"] = _fills(towns)
     towns["part_of"] = _cities_around(towns, zips)
@@ -136,14 +154,26 @@ def _with_post_offices(towns: pd.DataFrame, zips: pd.DataFrame) -> pd.DataFrame:
         town_of[each.Index] = close[0] if close else ""
         if close and people.get(close[0], 0) >= _CITY:
             # A city's post office also serves its suburbs: 53213 is Wauwatosa's, not Milwaukee's.
+            nearest = np.linalg.norm(dict(namesakes)[close[0]] - at)
             for other in each.acceptable_cities:
                 for code, spot in known.get((each.state, _key(other)), []):
                     radius = np.sqrt(people.get(code, 0) / (np.pi * _SUBURBAN_DENSITY))
-                    if np.linalg.norm(spot - at) < radius and people[code] < people[close[0]]:
-                        town_of[each.Index] = code
+                    km = np.linalg.norm(spot - at)
+                    if km < min(radius, nearest) and people[code] < people[close[0]]:
+                        town_of[each.Index], nearest = code, km
     zips["town"] = pd.Series(town_of)
     added = pd.DataFrame.from_dict(villages, orient="index", columns=towns.columns)
     return pd.concat([towns, added]).rename_axis("code")
+
+
+def _more_neighbourhoods(zips: pd.DataFrame) -> pd.DataFrame:
+    added = {}
+    for name, codes in _MORE_NEIGHBOURHOODS.items():
+        own = zips.loc[[f"z{code}" for code in codes.split()]]
+        added[f"t00{codes[:5]}"] = (name, own["state"].iat[0], *own[["lon", "lat"]].mean(), 0)
+    return pd.DataFrame.from_dict(
+        added, "index", columns=["name", "state", "lon", "lat", "population"]
+    )
 
 
 def _nearest(places: pd.DataFrame, zips: pd.DataFrame, column: str) -> pd.Series:

@@ -1,0 +1,97 @@
+"""The places that a headline names: the largest kind of which there are enough in view."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from elaan.data.ids.places import POSTAL_CODES
+from elaan.study import wording
+from elaan.study.households import households
+from elaan.study.nearby import near
+from elaan.study.places import Level, grouping
+from elaan.study.study import Study
+from elaan.text import listing
+
+_PLACES_NAMED = 3
+# In letters, so that a headline keeps to one line.
+_LONGEST_LIST = {"in": 40, "near": 33}
+_FEWEST_STATES, _FEWEST_COUNTIES = 6, 12
+# A state or county is judged only if this share of its rows is in view.
+_SHARE_IN_VIEW = 0.5
+
+# A preposition, each row's position among some places or -1, and their names.
+Candidates = tuple[str, NDArray[np.intp], list[str]]
+
+
+def lowest_places(study: Study, values: NDArray[np.float64], rows: NDArray[np.intp]) -> str:
+    """Where the mean over these rows' households is lowest: "in Maine", "near Flint and Clio"."""
+    known = rows[np.isfinite(values[rows])]
+    weights = np.nan_to_num(households(study)[known]) + 1e-9
+    preposition, groups, names = next(
+        (
+            each
+            for each in _candidates(study, rows, known, weights)
+            if len(np.setdiff1d(each[1], -1)) > 1
+        ),
+        ("in", np.zeros(len(known), dtype=np.intp), [_tract(study, known[0])]),
+    )
+    is_named = groups >= 0
+    totals = np.bincount(groups[is_named], weights[is_named])
+    sums = np.bincount(groups[is_named], (weights * values[known])[is_named])
+    present = np.flatnonzero(totals)
+    lowest = present[np.argsort(sums[present] / totals[present])]
+    chosen = [names[at] for at in lowest[: np.clip(len(present) // 3, 1, _PLACES_NAMED)]]
+    while len(chosen) > 1 and len(_in_words(chosen)) > _LONGEST_LIST[preposition]:
+        chosen.pop()
+    return f"{preposition} {_in_words(chosen)}"
+
+
+def _in_words(names: list[str]) -> str:
+    if len(names) > 1 and all(" County" in name for name in names):
+        return f"{listing([name.replace(' County', '') for name in names])} counties"
+    return listing(names)
+
+
+def _tract(study: Study, row: int) -> str:
+    return wording.tract_name(study.geoids[row]).lower()
+
+
+def _candidates(
+    study: Study, rows: NDArray[np.intp], known: NDArray[np.intp], weights: NDArray[np.float64]
+) -> Iterator[Candidates]:
+    levels: tuple[tuple[Level, int], ...] = ("state", _FEWEST_STATES), ("county", _FEWEST_COUNTIES)
+    for level, fewest in levels:
+        yield _mostly_in_view(study, level, rows, known, fewest)
+    # Two counties may each have a town of one name.
+    counties = grouping(study, "county").of_row[known]
+    towns, names = pd.factorize(near(study)[known])
+    pairs, groups = np.unique(towns * (counties.max() + 1) + counties, return_inverse=True)
+    names = names[pairs // (counties.max() + 1)]
+    # A village of one tract would otherwise always lead, at either end.
+    totals = np.bincount(groups, weights)
+    is_fit = (totals >= np.median(totals)) | (len(totals) < 4 * _PLACES_NAMED)
+    yield "near", np.where((is_fit & (names != ""))[groups], groups, -1), names.tolist()
+    yield _mostly_in_view(study, "county", rows, known, 2)
+    yield "in", np.arange(len(known)), [_tract(study, row) for row in known]
+
+
+def _mostly_in_view(
+    study: Study, level: Level, rows: NDArray[np.intp], known: NDArray[np.intp], fewest: int
+) -> Candidates:
+    groups = grouping(study, level)
+    seen = np.bincount(groups.of_row[rows], minlength=len(groups.places))
+    is_fit = seen >= _SHARE_IN_VIEW * np.bincount(groups.of_row)
+    is_fit &= is_fit.sum() >= fewest
+    own = groups.of_row[known]
+    states = {groups.places[at].code[:2] for at in np.flatnonzero(is_fit)}
+    # Thirty states have a Washington County.
+    postal: Mapping[str, str] = (
+        POSTAL_CODES if level == "county" and len(states) > 1 and not study.fictional else {}
+    )
+    names = [
+        f"{place.name} ({postal[place.code[:2]]})" if place.code[:2] in postal else place.name
+        for place in groups.places
+    ]
+    return "in", np.where(is_fit[own], own, -1), names

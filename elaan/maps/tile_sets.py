@@ -1,0 +1,85 @@
+"""What a study's two sets of tiles hold: its land and towns, and the user's districts and sites."""
+
+import zlib
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from elaan.maps.insets import LAST_INSET_ZOOM, insets, moved_shapes
+from elaan.maps.place_labels import anchors
+from elaan.maps.tiles import Points, Polygons, Tiles
+from elaan.study.study import Study
+from elaan.study.towns import gazetteer, neighbourhoods
+from elaan.text import shorten
+
+# The fewest people for whom a town is named at each zoom, from the first at which any is.
+_FIRST_TOWN_ZOOM, _FEWEST_PEOPLE = 5, (250_000, 60_000, 15_000, 1000, 0)
+_FIRST_NEIGHBOURHOOD_ZOOM = 9
+_CITY = 250_000
+# A tile is cut into this many cells across and down, and only a cell's first point is kept.
+_TOWN_CELLS, _DISTRICT_CELLS, _SITE_CELLS = (4, 6), (16, 16), (64, 64)
+_SMALLEST_NAMED_DISTRICT = 55  # pixels across
+_LONGEST_NAME = 56
+
+
+def land_tiles(study: Study) -> Tiles:
+    """A tract's, a county's or a state's ID is its position in the geography."""
+
+    def build() -> Tiles:
+        geography = study.geography
+        assert geography is not None
+        areas = {name: getattr(geography, name) for name in ("tracts", "counties", "states")}
+        layers: list[Points | Polygons] = [Polygons(n, each.shapes) for n, each in areas.items()]
+        if every := insets(geography):
+            for name in ("tracts", "states"):
+                moved = moved_shapes(every, areas[name].ids, areas[name].shapes)
+                layers.append(Polygons(f"inset-{name}", moved, LAST_INSET_ZOOM))
+        return Tiles([*layers, Points("towns", _towns(study), _TOWN_CELLS)])
+
+    return study.remember("land tiles", build)
+
+
+def overlay_tiles(study: Study) -> Tiles:
+    def build() -> Tiles:
+        layers: list[Points | Polygons] = []
+        if districts := study.overlays.districts:
+            positions, spots, zooms = anchors(districts.shapes)
+            first = np.ceil(zooms + np.log2(_SMALLEST_NAMED_DISTRICT) - 0.5)
+            names = _named([districts.names[at] for at in positions], spots, first)
+            layers.append(Polygons("districts", districts.shapes))
+            layers.append(Points("district-names", names.sort_values("from"), _DISTRICT_CELLS))
+        if sites := study.overlays.sites:
+            spots = shapely.get_coordinates(sites.shapes)
+            layers.append(Points("sites", _named(list(sites.names), spots, 0), _SITE_CELLS))
+        return Tiles(layers)
+
+    return study.remember("overlay tiles", build)
+
+
+def overlay_edition(study: Study) -> str:
+    """Changes with the districts' and the sites' names and shapes, as a lasting address must."""
+
+    def digest() -> str:
+        total = 0
+        for features in filter(None, (study.overlays.districts, study.overlays.sites)):
+            contents = [repr(features.names).encode(), *shapely.to_wkb(features.shapes)]
+            total = zlib.crc32(b"".join(contents), total)
+        return f"{total:x}"
+
+    return study.remember("overlay edition", digest)
+
+
+def _towns(study: Study) -> pd.DataFrame:
+    towns = gazetteer(study).towns
+    size = towns["population"].to_numpy()
+    is_part = neighbourhoods(towns)
+    first = _FIRST_TOWN_ZOOM + (size[:, None] < np.array(_FEWEST_PEOPLE)).sum(axis=1)
+    first = np.where(is_part, _FIRST_NEIGHBOURHOOD_ZOOM, first)
+    kinds = np.where(is_part, "neighbourhood", np.where(size >= _CITY, "city", "town"))
+    return towns[["name", "lon", "lat"]].assign(kind=kinds, **{"from": first})
+
+
+def _named(names: list[str], spots: np.ndarray, first: np.ndarray | int) -> pd.DataFrame:
+    short = [shorten(name, _LONGEST_NAME) for name in names]
+    return pd.DataFrame({"name": short, "lon": spots[:, 0], "lat": spots[:, 1], "from": first})
