@@ -178,8 +178,8 @@ def _states_and_counties(study: Study) -> Iterator[_Entry]:
                 names = (name, setting[0], f"{name} state", "washington dc" * (setting[0] == "dc"))
                 yield _Entry(place.code, place.code, size + 1e10, tuple(filter(None, names)), ())
             else:
-                names = (_COUNTY_WORDS.sub("", name), name)
-                yield _Entry(place.code, place.code[:2], size, names, setting)
+                bare = _COUNTY_WORDS.sub("", name)
+                yield _Entry(place.code, place.code[:2], size, (bare, name), setting)
 
 
 def _towns(study: Study, counties: list[_Entry]) -> list[_Entry]:

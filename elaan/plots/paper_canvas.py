@@ -105,7 +105,7 @@ class Canvas:
         return False
 
     def holds(self, spots: np.ndarray) -> np.ndarray:
-        return ((spots > 3) & (spots < (self.width - 3, self.height - 3))).all(axis=1)
+        return np.all((spots > 3) & (spots < (self.width - 3, self.height - 3)), axis=1)
 
     def diamonds(self, spots: np.ndarray, colour: str) -> None:
         marks = "".join(f"M{x:.1f},{y - 4:.1f}l4,4 -4,4 -4,-4Z" for x, y in spots.tolist())

@@ -91,7 +91,9 @@ def names_at(tiles, layer, z, lon, lat, folder):
 
 def test_towns_are_named_as_the_map_closes_in(small_study, tmp_path):
     tiles = land_tiles(four_places(small_study))
-    far, middling, close = (names_at(tiles, "towns", z, -87.646, 41.78, tmp_path) for z in (4, 6, 12))
+    far, middling, close = (
+        names_at(tiles, "towns", z, -87.646, 41.78, tmp_path) for z in (4, 6, 12)
+    )
     assert not far
     assert set(middling) == {"Chicago"}
     assert close["Englewood"].coords[0] == pytest.approx((-87.646, 41.78), abs=0.002)

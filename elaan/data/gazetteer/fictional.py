@@ -23,7 +23,7 @@ def fictional_towns(tracts: pd.DataFrame) -> Gazetteer:
     `tracts` has the columns county (its name), lon, lat, area and people.
     """
     everyone = tracts["people"].sum()
-    towns = []
+    towns: list[tuple[object, ...]] = []
     for number, city in enumerate(atlas.CITIES):
         code, people = f"t{len(towns) + 1}", city.share * everyone
         towns.append((city.name, *to_degrees(np.array(city.at)), people, ""))
