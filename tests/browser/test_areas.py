@@ -6,13 +6,12 @@ from playwright.sync_api import expect
 
 from elaan.study.districts import with_districts
 from elaan.study.storage import load_study
-from elaan.workspace.demo import with_demo_overlays
 
 
 def test_districts_are_dropped_in_compared_funded_and_planned(
     demo_study, serve_study, visit, tmp_path
 ):
-    own = with_demo_overlays(demo_study).overlays.districts
+    own = demo_study.overlays.districts
     numbers = range(1, len(own.names) + 1)
     fields = {"WARD": numbers, "LEADER": [f"<img src=x> {n}" for n in numbers]}
     (folder := tmp_path / "files").mkdir()

@@ -8,12 +8,11 @@ import pytest
 
 from elaan.cli.export import export
 from elaan.errors import ElaanError
-from elaan.workspace.demo import with_demo_overlays
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".gpkg"])
 def test_a_budget_is_split_among_a_files_districts(demo_study, demo_study_path, tmp_path, suffix):
-    own = with_demo_overlays(demo_study).overlays.districts
+    own = demo_study.overlays.districts
     names = ["=1+1", *own.names[1:]]
     gpd.GeoDataFrame({"NAME": names}, geometry=own.shapes, crs=4326).to_file(tmp_path / "in.gpkg")
     out, before = tmp_path / f"out{suffix}", demo_study_path.read_bytes()

@@ -16,12 +16,11 @@ from elaan.study.overlays import Overlays
 from elaan.study.sharing import share_out
 from elaan.study.sites import busiest_sites, nearest_sites, with_sites
 from elaan.study.storage import load_study, save_study
-from elaan.workspace.demo import with_demo_overlays
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def study(demo_study):
-    return with_demo_overlays(demo_study)
+    return demo_study
 
 
 def test_the_demos_districts_cut_tracts_and_leave_none_out(study):
