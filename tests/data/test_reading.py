@@ -186,6 +186,7 @@ def test_a_file_of_labels(tmp_path):
         ("a,b,c\n", "no header row"),
         ("name,label,group\na,Renters, all,Housing\n", "row 2: more cells"),
         ("name,label,group\na,One,X\na,Two,X\n", "row 3: a is labelled twice"),
+        ("name,use\na,maybe\n", "row 2: use cannot be “maybe”"),
     ],
 )
 def test_a_broken_file_of_labels(tmp_path, text, words):
@@ -216,6 +217,13 @@ def test_the_report_in_words_and_as_json(tmp_path):
     assert words.startswith("30 tracts in 1 county of Alabama. Target: Self-response rate")
     assert all(n.text in words for n in (*table.notes, *extra))
     assert "and 59 more" in words
+    assert [c["role"] for c in facts["covariates"]] == [
+        "size",
+        "barrier hardship low",
+        "barrier renting high",
+    ]
+    assert f"Barrier when high: renting and moving {RENTERS}" in words
+    assert "add the percentage of households with no internet" in words
     assert "\x1b" not in words
 
 

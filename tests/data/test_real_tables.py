@@ -1,5 +1,6 @@
 """The Bureau's data as people saved it."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -8,7 +9,7 @@ from elaan.data.columns.tidying import OTHER_THEME
 from elaan.data.columns.uses import reason_never_covariate
 from elaan.data.ids.places import county_names
 from elaan.data.reading import ReadOptions, TargetNeeded, read_tables, require_fittable
-from tests.data.tables.helpers import note, warnings_of
+from tests.data.tables.helpers import note, save, tracts, warnings_of
 
 
 @pytest.fixture
@@ -40,6 +41,10 @@ def test_wisconsins_workbook(read, sheet):
     assert not {"MRR20pctthreshold", "HTCcomboflag", "Tract10"} & set(table.covariates)
     if sheet:
         assert table.covariates["pct_Renter_TOTAL"][0] == pytest.approx(100 * 72 / 1301)
+    else:
+        assert table.covariates["Renter_TOTAL"][0] == pytest.approx(100 * 72 / 1301)
+        assert table.covariates["Poverty_Less100"][0] == pytest.approx(100 * 182 / 2936)
+        assert note(table, "exceeds the occupied share in 100%").kind == "read"
 
 
 def test_rhode_island(read):
@@ -66,6 +71,49 @@ def test_every_column_of_the_dictionary_has_its_own_label(shared_data):
     assert all(c.label.endswith(("ACS)", "Census)", "miles)")) for c in columns)
 
 
+@pytest.mark.parametrize("year", [2019, 2021])
+def test_the_planning_databases_295_covariates(shared_data, tmp_path, year):
+    names = (shared_data / "headers" / f"pdb{year}_tract.txt").read_text().split()
+    rng = np.random.default_rng(year)
+    # Counts shrink along the row, so that each would fit inside the totals before it.
+    people = rng.integers(2000, 9000, 60)
+    cells = {
+        name: rng.uniform(1, 60, 60).round(2)
+        if name.startswith(("pct_", "Self_", "Mail_Return", "Low_"))
+        else (people * rng.uniform(0.9, 1, 60) * (1 - position / 530)).round()
+        for position, name in enumerate(names)
+    }
+    frame = pd.DataFrame(cells | {"GIDTR": tracts(60)["GEOID"]})
+    table = read_tables([save(tmp_path, frame)])
+    assert len(table.columns) == 295
+    pd.testing.assert_frame_equal(table.covariates, frame[list(table.covariates)])
+    assert "Segmentation_Profile" in note(table, "restating response").items
+    assert [c.name for c in table.columns if c.theme == OTHER_THEME or "[" in c.label] == []
+    by_stem = {column.name.split("_ACS")[0]: column for column in table.columns}
+    for stem in ("Pov_Univ", "pct_Pov_Univ", "Children_PovDet", "Civ_noninst_pop_U19"):
+        assert by_stem[stem].meaning.role == "denominator"
+    assert by_stem["pct_Prs_Blw_Pov_Lev"].meaning.kind == "hardship"
+    assert "desktop or laptop" in by_stem["pct_HHD_w_Computer"].label
+    assert "per household" in by_stem["avg_Agg_House_Value"].label
+    origins = [
+        c for c in table.columns if c.theme in ("Race and origin", "Birthplace and citizenship")
+    ]
+    assert {column.meaning.role for column in origins} == {"identity"}
+
+
+def test_virginias_counts_and_rates(shared_data):
+    paths = sorted((shared_data / "virginia").glob("*.csv"))
+    table = read_tables(paths)
+    assert (table.target.name, table.rate_kind) == ("CRRALL", "response")
+    assert (len(table.tracts), set(table.tracts["state"])) == (2198, {"Virginia"})
+    assert table.tracts.loc[0, ["households", "addresses"]].tolist() == [945, 2102]
+    shares = table.covariates.loc[0, ["hh_no_internet", "edu_bachelors", "emp_unemployed"]]
+    np.testing.assert_allclose(shares, [5400 / 945, 40_000 / 1484, 5200 / 799])
+    counts = [c.name for c in table.columns if not c.unit]
+    assert counts == ["hh_total", "total_population", "total_housing_units", "median_age"]
+    assert not warnings_of(table)
+
+
 def test_the_nation_is_read_unchanged(shared_data):
     folder = shared_data / "national"
     table = read_tables([folder / "table.parquet"], ReadOptions(labels=folder / "labels.csv"))
@@ -73,6 +121,7 @@ def test_the_nation_is_read_unchanged(shared_data):
     assert table.covariates.shape == (72_181, 199)
     pd.testing.assert_frame_equal(table.covariates, plain[list(table.covariates)].astype(float))
     assert table.tracts["actual"].isna().sum() == 52
-    assert table.tracts["addresses"].notna().any()
+    assert table.rate_kind == "response"
+    assert note(table, "exceeds the occupied share in 10%")
     assert set(plain["GEOID"].str[:5]) <= set(county_names())
     assert not warnings_of(table)

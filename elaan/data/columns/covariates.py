@@ -19,6 +19,7 @@ from elaan.text import count, shorten
 
 _LEAK_CORRELATION = 0.95
 _LEAK_SAMPLE = 2_000
+_LEAK_RANKED = 500
 _LEAK_FEWEST_ROWS = 30
 
 
@@ -128,9 +129,10 @@ def leak_warnings(records: Records, names: Sequence[str], actual: np.ndarray) ->
         pair = pair[:, ~np.isnan(pair[0])]
         if pair.shape[1] < _LEAK_FEWEST_ROWS or (pair.min(axis=1) == pair.max(axis=1)).any():
             continue
-        ranks = np.array([_ranks(values) for values in pair])
+        # Ranking is the slow part, and a few hundred rows show a tie as close as this.
+        ranks = np.array([_ranks(values[:: len(values) // _LEAK_RANKED + 1]) for values in pair])
         with np.errstate(all="ignore"):
-            strength = max(np.corrcoef(ranks)[0, 1], np.corrcoef(pair)[0, 1], key=abs)
+            strength = max(np.corrcoef(pair)[0, 1], np.corrcoef(ranks)[0, 1], key=abs)
         if abs(strength) >= _LEAK_CORRELATION:
             leaks.append(f"{name} (correlation {strength:.3f})")
     if not leaks:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Literal
 
 from elaan.data.columns.names import key
@@ -32,6 +33,7 @@ _PATTERNS = {
 }
 
 
+@lru_cache(maxsize=16_384)
 def size_of(name: str, label: str = "") -> Size | None:
     """What a column counts all of, going by its name or its label."""
     return next((size for size in _PATTERNS if _doubt(size, name, label) is not None), None)

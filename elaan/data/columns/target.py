@@ -8,6 +8,7 @@ import numpy as np
 
 from elaan.data.columns import uses
 from elaan.data.columns.labels import Labeller
+from elaan.data.columns.labels_file import UNDIVIDED
 from elaan.data.columns.names import suggestion
 from elaan.data.columns.planning import stem_of
 from elaan.data.columns.units import is_average
@@ -89,6 +90,11 @@ def choose_target(records: Records, wanted: str | None, labeller: Labeller) -> s
 
 def read_target(records: Records, name: str, labeller: Labeller) -> tuple[Column, np.ndarray]:
     """The target's description and values, with those that a rate cannot take made missing."""
+    if labeller.stated(name).divided_by not in ("", UNDIVIDED):
+        raise ElaanError(
+            f"The target {name} cannot be divided by another column. Give it as a percentage, and "
+            "leave its divided_by empty."
+        )
     values = records.values[name].copy()
     column = labeller.column(name, with_years=True)
     outside = (values < 0) | (values > 100)

@@ -1,6 +1,7 @@
 """A plain label and a theme for a column that has only its name."""
 
 import re
+from functools import lru_cache
 
 from elaan.data.columns.names import words
 from elaan.data.columns.table_codes import line_of
@@ -60,6 +61,7 @@ _THEME_WORDS = {
     "Households": "household famil",
     "Size": "population density",
 }
+_THEME_STARTS = {theme: tuple(starts.split()) for theme, starts in _THEME_WORDS.items()}
 
 
 def spelled_out(name: str) -> list[str]:
@@ -98,10 +100,11 @@ def tidy_header(label: str) -> str:
     return ", ".join(step for step in steps if step and step != "Estimate")
 
 
+@lru_cache(maxsize=16_384)
 def guess_theme(text: str) -> str:
     own = spelled_out(re.sub(r"\$\s?\d", " income ", text))
     own = [word for word in own if word not in ("agency", "underserved")]
-    for theme, starts in _THEME_WORDS.items():
-        if any(word.startswith(tuple(starts.split())) for word in own):
+    for theme, starts in _THEME_STARTS.items():
+        if any(word.startswith(starts) for word in own):
             return theme
     return OTHER_THEME

@@ -1,6 +1,7 @@
 """Whether a column is a percentage, in dollars or neither."""
 
 import re
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -30,6 +31,7 @@ _MONEY = re.compile(r"\b(?:income|inc|earnings|wages?|rent|(?:home|house) (?:val
 _PERCENTILE = re.compile(r"^[ers]pl_|percentile|pctile|pctl", re.I)
 
 
+@lru_cache(maxsize=16_384)
 def unit_of(name: str, label: str) -> Unit:
     """What the name and the label say."""
     if _PERCENTILE.search(f"{name} {label}"):
