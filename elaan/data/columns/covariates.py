@@ -12,7 +12,7 @@ from elaan.data.columns.categories import OTHER_LEVEL, levels_of, positions, rea
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.names import key, suggestion
 from elaan.data.report import Note, listing
-from elaan.data.tables.records import Records
+from elaan.data.tables.records import Records, sample_of
 from elaan.data.tract_table import Column
 from elaan.errors import ElaanError
 from elaan.text import count, shorten
@@ -77,22 +77,29 @@ def informative_columns(
     # Of two copies the first is kept, unless the other is named as a size.
     for name in sorted(names, key=lambda name: not labeller.size_of(name)):
         values = records.values[name]
-        absent = np.isnan(values)
-        if absent.all():
-            records.unread[name] = uses.EMPTY
-        elif np.nanmin(values) == np.nanmax(values) and len(values) > 1:
-            records.unread[name] = uses.CONSTANT
-        elif observed.any() and absent[observed].all():
-            records.unread[name] = uses.NOT_BESIDE_TARGET
+        # Nearly every column shows in a few rows that it varies, and that it is no copy.
+        sample = sample_of(values)
+        beside = sample[sample_of(observed)]
+        varies = np.fmin.reduce(beside, initial=np.inf) < np.fmax.reduce(beside, initial=-np.inf)
+        alike = by_checksum[zlib.crc32(np.where(np.isnan(sample), np.inf, sample + 0.0).data)]
+        copies = (np.array_equal(values, records.values[n], equal_nan=True) for n in alike)
+        if not varies and (reason := _reason_uninformative(values, observed)):
+            records.unread[name] = reason
+        elif any(copies) and not labeller.stated(name).use:
+            records.unread[name] = uses.COPIES
         else:
-            alike = by_checksum[zlib.crc32(np.where(absent, np.inf, values + 0.0).data)]
-            copies = (np.array_equal(values, records.values[n], equal_nan=True) for n in alike)
-            if any(copies) and not labeller.stated(name).use:
-                records.unread[name] = uses.COPIES
-            else:
-                alike.append(name)
+            alike.append(name)
     kept = {name for alike in by_checksum.values() for name in alike}
     return [name for name in names if name in kept]
+
+
+def _reason_uninformative(values: np.ndarray, observed: np.ndarray) -> str | None:
+    absent = np.isnan(values)
+    if absent.all():
+        return uses.EMPTY
+    if np.nanmin(values) == np.nanmax(values) and len(values) > 1:
+        return uses.CONSTANT
+    return uses.NOT_BESIDE_TARGET if observed.any() and absent[observed].all() else None
 
 
 def notes_on_the_rest(records: Records) -> list[Note]:

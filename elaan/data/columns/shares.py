@@ -11,7 +11,7 @@ from elaan.data.columns.labels_file import UNDIVIDED, Stated
 from elaan.data.columns.names import suggestion
 from elaan.data.columns.totals import Totals
 from elaan.data.report import Note
-from elaan.data.tables.records import Records
+from elaan.data.tables.records import Records, sample_of
 from elaan.data.tract_table import Column
 from elaan.errors import ElaanError
 from elaan.text import count, shorten
@@ -27,7 +27,9 @@ def divide_counts(
     addresses: str | None,
 ) -> list[str]:
     """Divide the counts among `names`, and return the names that are still covariates."""
-    totals = Totals({n: records.sample(n) for n in names if n not in labeller.levels}, labeller)
+    totals = Totals(
+        {n: sample_of(records.values[n]) for n in names if n not in labeller.levels}, labeller
+    )
     named = {name: _named_total(records, name, labeller) for name in names}
     found = {
         n: total for n in names if named[n] is None and n != households and (total := totals.of(n))

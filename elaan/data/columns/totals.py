@@ -85,6 +85,8 @@ class Totals:
             return None
         line = line_of(name)
         coded = [self._lines[each] for each in line.totals() if each in self._lines] if line else []
+        # A table that was turned names a line after those above it: "Total: Renter occupied".
+        coded += [top for top in [name.partition(": ")[0]] if top in self.counts]
         for total in (*self._own_totals(name), *coded, *self._by_words(name)):
             if total != name and self._is_part(name, total, is_coded=total in coded):
                 return total

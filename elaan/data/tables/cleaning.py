@@ -32,7 +32,7 @@ from elaan.data.tables.codes import (
     is_fraction,
     rescale,
 )
-from elaan.data.tables.records import Records, merge_repeats
+from elaan.data.tables.records import Records, merge_repeats, sample_of
 from elaan.errors import ElaanError
 from elaan.progress import Progress, Step
 from elaan.text import count, shorten
@@ -79,7 +79,7 @@ def clean_for_fitting(
     rates, percents = _settle_units(records, target, labeller)
     bounded = {*percents, *(n for n in rates if n != target or _mostly_percent(records.values[n]))}
     blank_codes(records, bounded, options.missing, {})
-    margins = find_margins({name: records.sample(name) for name in records.values})
+    margins = find_margins({name: sample_of(records.values[name]) for name in records.values})
     records.set_aside([name for name in margins if name not in asked], uses.MARGINS)
 
     # A percent sign in the cells settles the scale.
@@ -105,7 +105,9 @@ def _settle_units(
         ):
             rates.append(name)
             continue
-        unit = labeller.units.get(name) or unit_shown(name, label, said, records.sample(name))
+        unit = labeller.units.get(name) or unit_shown(
+            name, label, said, sample_of(records.values[name])
+        )
         if unit != said:
             labeller.units[name] = unit
         if unit == "%":

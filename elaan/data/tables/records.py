@@ -42,14 +42,15 @@ class Records:
             for name in columns:
                 columns[name] = columns[name][rows]
 
-    def sample(self, name: str) -> np.ndarray:
-        """Enough of a column to judge it by, from the same rows for every column."""
-        return self.values[name][:: len(self.ids) // _SAMPLE_ROWS + 1].copy()
-
     def set_aside(self, names: list[str], reason: str) -> None:
         for name in names:
             self.unread[name] = reason
             del self.values[name]
+
+
+def sample_of(values: np.ndarray) -> np.ndarray:
+    """Enough of a column to judge it by, from the same rows for every column of a table."""
+    return values[:: len(values) // _SAMPLE_ROWS + 1].copy()
 
 
 def differ(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -35,6 +35,7 @@ def divisions(table):
             "SE_A10060_003": "SE_A10060_001",
         },
         {"S1701_C01_001E": "", "S1701_C02_001E": "S1701_C01_001E"},
+        {"Total": "", "Total: Dial-up alone": "Total"},
         {"B01003_001": "", "B17001_002": "B01003_001"},
         {"households": "", "renters": "households", "NoInternetHHs": "households"},
         {"Total Population": "", "Hispanic": "Total Population", "Age 65+": "Total Population"},
