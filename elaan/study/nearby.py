@@ -27,7 +27,7 @@ _FARTHEST_KM = 15
 _WALK_KM = 1.8  # A neighbourhood this close is near, however small it is.
 # What multiplies a disc's distance when its point is in the tract, or in another county.
 _INSIDE, _OTHER_COUNTY = 0.25, 3.0
-_FAME = 0.1  # the power of its population by which a larger town is preferred
+_FAME = 0.2  # the power of its population by which a larger town is preferred
 # People are estimated from households, so a town may run this much over its population.
 _SLACK = 1.25
 
