@@ -46,7 +46,8 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         Use Huber's loss unless held-out rows prefer squared loss, and give less weight to kinds
         of row that are hard to predict.
     shrink : bool, default=True
-        Add ridge terms, and let each effect find its own smoothness around λ1.
+        Add ridge terms, let each effect find its own smoothness around λ1, and make small models
+        easier to read: no curves that cancel, and under hierarchy fewer covariates.
     n_splines : (int, int), default=(11, 7)
         Cubic splines in a curve (4 to 40), and along each side of a surface (4 to 7).
     max_effects : int or None, default=None

@@ -21,8 +21,10 @@ from elaan.model.solver.level_blocks import LevelBlock, level_gram
 from elaan.model.solver.penalties import Penalties
 from elaan.model.solver.workers import Workers
 
+# From this size the search takes short cuts that a small table has no need of. A judgement.
+MANY_ROWS = 20_000
 GRAMS_KEPT = 4000
-BLOCKS_PER_TASK = 64
+BLOCKS_PER_TASK = 32
 
 _UPPER = np.triu_indices(LANES)
 _PRODUCT = np.zeros((LANES, LANES), np.intp)
@@ -88,6 +90,7 @@ class Problem:
         shares = weights / weights.sum(dtype=np.float64)
         self.weights = shares.astype(np.float32)
         self.n_rows = float(1 / (shares**2).sum())  # as many equal rows would be as informative
+        self.takes_short_cuts = settings.shrink and len(y) >= MANY_ROWS
         self.penalties = Penalties(design, settings.shrink, self.n_rows)
         self._grams: dict[Effect, np.ndarray] = {}
         self._products: dict[int, np.ndarray] = {}

@@ -13,13 +13,16 @@ import numpy as np
 
 from elaan.model.settings import Effect
 from elaan.model.solver.blocks import BLOCKS_PER_TASK, AnyBlock, Problem
-from elaan.model.solver.descent import Fit
+from elaan.model.solver.descent import EXACT, Fit
 from elaan.model.solver.screening import Screen
 
 # With no more pairs than this, all are always priced and none is screened. This and the growth
 # between scans are judgements, which trade time against the chance of missing a pair.
 SHORTLIST = 400
 RESCAN_GROWTH = 1.5
+# While λ2 is high a sample of rows shows the pairs that matter: enough rows that λ2 is this many
+# times what one coefficient gains there by chance. Both are judgements.
+SCAN_CLARITY, FEWEST_SCANNED = 100, 8192
 # The screen's memory grows with the square of this. Past it, pairs come from the best curves.
 MAX_SCREENED_COLUMNS = 1000
 # A category has no smooth functions to screen by. A scan prices this many of its pairs exactly.
@@ -27,7 +30,8 @@ CATEGORY_PAIRS = 1000
 
 
 class Candidates:
-    def __init__(self, problem: Problem, with_pairs: bool, smoothness: float) -> None:
+    def __init__(self, problem: Problem, structure: str, smoothness: float) -> None:
+        with_pairs, self._hierarchy = structure != "main", structure == "hierarchy"
         self.problem, self.smoothness = problem, smoothness
         usable = problem.design.usable
         self._curves: list[Effect] = [(j,) for j in usable]
@@ -43,6 +47,10 @@ class Candidates:
     def reprice(self, problem: Problem, smoothness: float) -> None:
         self.problem, self.smoothness, self._blocks = problem, smoothness, {}
 
+    def keep_to(self, pairs: list[Effect]) -> None:
+        """Price no other pairs from now on."""
+        self._pairs, self._next_scan = pairs, np.inf
+
     def blocks(self, effects: Sequence[Effect]) -> list[AnyBlock]:
         new = [effect for effect in effects if effect not in self._blocks]
         made = self.problem.workers.batched(
@@ -51,15 +59,19 @@ class Candidates:
         self._blocks.update(zip(new, made, strict=True))
         return [self._blocks[effect] for effect in effects]
 
-    def gains(self, fit: Fit) -> dict[Effect, float]:
-        """Exact gains of the candidates not in the fit. All pairs are rescanned as it grows."""
-        inside, residual = set(fit.effects), fit.clipped()
+    def outside(self, fit: Fit, penalty: float) -> list[Effect]:
+        """The candidates not in the fit. All pairs are rescanned as it grows."""
+        inside = set(fit.effects)
         if len(inside) >= self._next_scan:
-            self._scan(residual, inside)
-        outside = [effect for effect in self._curves + self._pairs if effect not in inside]
-        return dict(zip(outside, self.problem.gains(self.blocks(outside), residual), strict=True))
+            self._scan(fit, penalty)
+        return [effect for effect in self._curves + self._pairs if effect not in inside]
 
-    def _scan(self, residual: np.ndarray, inside: set[Effect]) -> None:
+    def gains(self, effects: Sequence[Effect], fit: Fit) -> dict[Effect, float]:
+        gains = self.problem.gains(self.blocks(effects), fit.clipped())
+        return dict(zip(effects, gains, strict=True))
+
+    def _scan(self, fit: Fit, penalty: float) -> None:
+        residual, inside = fit.clipped(), fit.effects
         problem, usable, size = self.problem, np.array(self.problem.design.usable), len(inside)
         curve_gains = np.array(problem.gains(self.blocks(self._curves), residual))
         smooth = ~np.isin(usable, list(problem.design.categories))
@@ -71,7 +83,10 @@ class Candidates:
                 best = np.argsort(-curve_gains[smooth], kind="stable")[:MAX_SCREENED_COLUMNS]
                 self._screen = Screen(problem, usable[smooth][np.sort(best)], self.smoothness)
             screened = curve_gains[np.searchsorted(usable, self._screen.columns)]
-            self._pairs = self._screen.best_pairs(problem, residual, screened, count)
+            wanted = SCAN_CLARITY * fit.loss() / max(penalty, EXACT)
+            rows = int(np.clip(wanted, FEWEST_SCANNED, max(len(residual), FEWEST_SCANNED)))
+            unpaid = self._hierarchy & ~np.isin(self._screen.columns, list(fit.covariates))
+            self._pairs = self._screen.best_pairs(problem, residual, screened, unpaid, count, rows)
         if not smooth.all():
             in_use = np.isin(usable, [j for effect in inside for j in effect])
             ranked = usable[np.lexsort([-curve_gains, ~in_use])].tolist()

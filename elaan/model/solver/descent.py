@@ -13,7 +13,7 @@ c (2r − c) for the clipped residual c.
 """
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -101,7 +101,7 @@ class Fit:
         """Sweep until a sweep lowers the objective by less than `tol` times the loss."""
         settings, penalties = self.problem.settings, self._penalties()
         earlier: list[tuple[np.ndarray, np.ndarray]] = []
-        magnified, self.converged = 1.0, False
+        magnified, self.converged, moving = 1.0, False, np.arange(len(self.blocks))
         for _ in range(settings.max_iter):
             self.problem.workers.pulse()
             self.sweeps += 1
@@ -109,7 +109,11 @@ class Fit:
             coef, residual = self.coef.copy(), self.residual.copy()
             loss = self.loss()
             enough = max(settings.tol * loss, 1e-3 * EXACT)
-            fall = self._sweep(range(len(self.blocks)))
+            falls = self._sweep(moving)
+            fall = float(falls.sum())
+            if self.problem.takes_short_cuts:
+                # Those that rest from now on had less than `enough` to gain between them.
+                moving = moving[falls * len(self.blocks) > enough]
             if fall <= enough / 4:
                 self.converged = True
                 return
@@ -141,14 +145,14 @@ class Fit:
         self.intercept += shift
         self.residual -= np.float32(shift)
 
-    def _sweep(self, order: Sequence[int]) -> float:
+    def _sweep(self, order: Iterable[int]) -> np.ndarray:
         """Update blocks in turn. Least squares on the clipped residual bounds Huber's loss."""
         working = self.clipped()
         self.residual -= working
         weights = self.problem.weights
-        fall = sum(self.blocks[i].update(weights, working, self.coef[i]) for i in order)
+        falls = [self.blocks[i].update(weights, working, self.coef[i]) for i in order]
         self.residual += working
-        return fall
+        return np.array(falls)
 
     def _extrapolate(
         self, steps: list[tuple[np.ndarray, np.ndarray]], penalties: np.ndarray

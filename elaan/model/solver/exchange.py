@@ -112,22 +112,23 @@ class _Pool:
             # Their sum is B_e'W(r + B_e β_e), so this is the effect's gain with the others held.
             whole_gain[i] = (explained + unexplained) @ block.inverse @ (explained + unexplained)
         # What the functions left out are worth is taken not to depend on the other effects.
-        self.rest = (whole_gain - _quadratic(own, held + slope)).clip(min=0)
+        self.rest = (whole_gain - quadratic(own, held + slope)).clip(min=0)
 
         self.matrix = _covariance(fit.problem, blocks, kept)
         self.matrix.flat[:: len(self.matrix) + 1] += ridge.ravel()
         # t = Aβ + slope. The slope comes from all rows, so the sample errs only on changes to β.
         self.target = self.matrix @ np.linalg.solve(own, held[..., None]).ravel() + slope.ravel()
         self.inside = np.arange(count) < active
-        self._sweep(slice(0, active * FUNCTIONS), 1)
+        sweep(self.matrix, self.target, slice(0, active * FUNCTIONS), 1)
 
     def toggle(self, i: int) -> None:
-        self._sweep(slice(i * FUNCTIONS, (i + 1) * FUNCTIONS), -1 if self.inside[i] else 1)
+        span = slice(i * FUNCTIONS, (i + 1) * FUNCTIONS)
+        sweep(self.matrix, self.target, span, -1 if self.inside[i] else 1)
         self.inside[i] = ~self.inside[i]
 
     def gains(self, outside: np.ndarray) -> np.ndarray:
         cells, targets = self._by_effect()
-        return _quadratic(cells[outside, :, outside], targets[outside]) + self.rest[outside]
+        return quadratic(cells[outside, :, outside], targets[outside]) + self.rest[outside]
 
     def costs_after_adding(self, inside: np.ndarray, outside: np.ndarray) -> np.ndarray:
         """The cost of dropping each insider once each outsider has come in: (inside, outside)."""
@@ -136,25 +137,26 @@ class _Pool:
         leverage = cross @ np.linalg.inv(cells[outside, :, outside])
         coef = targets[inside, None] - (leverage @ targets[outside, :, None])[..., 0]
         covariance = leverage @ cross.swapaxes(2, 3) - cells[inside, :, inside][:, None]
-        return _quadratic(covariance, coef) + self.rest[inside, None]
+        return quadratic(covariance, coef) + self.rest[inside, None]
 
     def _by_effect(self) -> tuple[np.ndarray, np.ndarray]:
         shape = (len(self.inside), FUNCTIONS)
         return self.matrix.reshape(*shape, *shape), self.target.reshape(shape)
 
-    def _sweep(self, span: slice, sign: int) -> None:
-        """Sweep some functions into the model, or with a negative sign out of it."""
-        pivot = sign * invert(sign * self.matrix[span, span])
-        rows = self.matrix[span].copy()
-        solved, coef = pivot @ rows, pivot @ self.target[span]
-        # matrix -= solved.T @ rows, in place.
-        blas.dgemm(-1.0, rows.T, solved.T, 1.0, self.matrix.T, trans_b=True, overwrite_c=True)
-        self.target -= coef @ rows
-        self.matrix[span], self.matrix[:, span] = sign * solved, sign * solved.T
-        self.matrix[span, span], self.target[span] = -pivot, sign * coef
+
+def sweep(matrix: np.ndarray, target: np.ndarray, span: slice, sign: int) -> None:
+    """Sweep some functions into the model, or with a negative sign out of it, in place."""
+    pivot = sign * invert(sign * matrix[span, span])
+    rows = matrix[span].copy()
+    solved, coef = pivot @ rows, pivot @ target[span]
+    # matrix -= solved.T @ rows, with no copy.
+    blas.dgemm(-1.0, rows.T, solved.T, 1.0, matrix.T, trans_b=True, overwrite_c=True)
+    target -= coef @ rows
+    matrix[span], matrix[:, span] = sign * solved, sign * solved.T
+    matrix[span, span], target[span] = -pivot, sign * coef
 
 
-def _quadratic(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+def quadratic(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     """v' M⁻¹ v, for stacks of both."""
     return (vectors * np.linalg.solve(matrices, vectors[..., None])[..., 0]).sum(axis=-1)
 

@@ -28,12 +28,13 @@ JITTER = 1e-6
 
 kernel: Any = njit(nogil=True, cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
 vector_operation: Any = intrinsic
+_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 
 
 def _lanes(context: Any, builder: Any, signature: Any, args: Any, position: int) -> Any:
     """Point at the `args[position + 1]`-th group of eight values in the array `args[position]`."""
     array = context.make_array(signature.args[position])(context, builder, args[position])
-    vectors = builder.bitcast(array.data, ir.VectorType(ir.FloatType(), LANES).as_pointer())
+    vectors = builder.bitcast(array.data, _VECTOR.as_pointer())
     return builder.gep(vectors, [args[position + 1]])
 
 
@@ -55,22 +56,39 @@ def _add_lanes(_: Any, total: Any, a: Any, table: Any, b: Any, factor: Any) -> A
 
 
 @vector_operation
-def _dot_lanes(_: Any, left: Any, a: Any, right: Any, b: Any) -> Any:
-    """left[a, :] @ right[b, :]"""
+def _subtract_dots(
+    _: Any, residual: Any, group: Any, left: Any, first: Any, right: Any, second: Any
+) -> Any:
+    """residual[i] -= left[first[i], :] @ right[second[i], :], for a group of eight rows."""
 
-    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        rows = (builder.load(_lanes(context, builder, signature, args, i), align=4) for i in (0, 2))
-        terms = builder.fmul(*rows)
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        def data(position: int) -> Any:
+            array = context.make_array(signature.args[position])
+            return array(context, builder, args[position]).data
+
+        def look_up(position: int, lane: int) -> Any:
+            index = args[1].type
+            row = builder.add(builder.mul(args[1], index(LANES)), index(lane))
+            level = builder.zext(builder.load(builder.gep(data(position + 1), [row])), index)
+            table = builder.bitcast(data(position), _VECTOR.as_pointer())
+            return builder.load(builder.gep(table, [level]), align=4)
+
+        terms = [builder.fmul(look_up(2, lane), look_up(4, lane)) for lane in range(LANES)]
+        # Summing eight rows together takes a third of the shuffles that each would alone.
+        mask = ir.VectorType(ir.IntType(32), LANES)
         for half in (4, 2, 1):
-            mask = ir.VectorType(ir.IntType(32), half)
-            low, high = (
-                builder.shuffle_vector(terms, terms, mask(list(range(start, start + half))))
-                for start in (0, half)
-            )
-            terms = builder.fadd(low, high)
-        return builder.extract_element(terms, ir.IntType(32)(0))
+            own = [lane + LANES * bool(lane & half) for lane in range(LANES)]
+            terms = [
+                builder.fadd(
+                    builder.shuffle_vector(a, b, mask(own)),
+                    builder.shuffle_vector(a, b, mask([lane ^ half for lane in own])),
+                )
+                for a, b in zip(terms[:half], terms[half:], strict=True)
+            ]
+        target = _lanes(context, builder, signature, args, 0)
+        builder.store(builder.fsub(builder.load(target, align=4), terms[0]), target, align=4)
 
-    return types.float32(left, types.intp, right, types.intp), generate
+    return types.void(residual, types.intp, left, first, right, second), generate
 
 
 @kernel
@@ -87,13 +105,16 @@ def correlate(
 
     `left` and `right` are their tables. A curve passes an empty `second`.
     """
+    rows = len(first)
+    while rows and weights[rows - 1] == 0:  # Validation rows come last.
+        rows -= 1
     # Alternate rows use separate sums, so that a run of tied values does not wait on one cell.
     sums = np.empty((2 * LEVELS, LANES), np.float32)
     for level in range(2 * LEVELS):
         for lane in range(LANES):
             sums[level, lane] = 0
     if len(second) == 0:
-        for i in range(len(first)):
+        for i in range(rows):
             sums[first[i], i & 7] += weights[i] * residual[i]
         for a in range(len(out)):
             out[a] = 0
@@ -104,12 +125,12 @@ def correlate(
             for a in range(left.shape[1]):
                 out[a] += total * left[level, a]
         return
-    for half in range(len(first) // 2):
+    for half in range(rows // 2):
         even, odd = np.uintp(2 * half), np.uintp(2 * half + 1)
         _add_lanes(sums, first[even], right, second[even], weights[even] * residual[even])
         _add_lanes(sums, LEVELS + first[odd], right, second[odd], weights[odd] * residual[odd])
-    if len(first) % 2:
-        _add_lanes(sums, first[-1], right, second[-1], weights[-1] * residual[-1])
+    for last in range(rows - rows % 2, rows):
+        _add_lanes(sums, first[last], right, second[last], weights[last] * residual[last])
     product = np.empty((LANES, LANES), np.float32)
     for a in range(LANES):
         for b in range(LANES):
@@ -152,8 +173,11 @@ def subtract(
             values[level, b] = 0
         for a in range(LANES):
             _add_lanes(values, level, square, a, left[level, a])
-    for i in range(len(first)):
-        residual[i] -= _dot_lanes(values, first[i], right, second[i])
+    for group in range(len(first) // LANES):
+        _subtract_dots(residual, group, values, first, right, second)
+    for i in range(len(first) - len(first) % LANES, len(first)):
+        for b in range(LANES):
+            residual[i] -= values[first[i], b] * right[second[i], b]
 
 
 @kernel

@@ -7,6 +7,8 @@ With φ_ja the smoothest functions of covariate j, orthonormal, and B_jk'WB_jk t
 The inner sums of all pairs are the entries of Φ' diag(w r) Φ.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from elaan.model.settings import Effect
@@ -60,13 +62,23 @@ class Screen:
         self._curvature += 2 * penalty[:, None] + 0.01
 
     def best_pairs(
-        self, problem: Problem, residual: np.ndarray, curve_gains: np.ndarray, count: int
+        self,
+        problem: Problem,
+        residual: np.ndarray,
+        curve_gains: np.ndarray,
+        parent_prices: np.ndarray,
+        count: int,
+        n: int,
     ) -> list[Effect]:
-        """Half are best as pure interactions, half together with the curves they would carry."""
-        signed = problem.weights * residual
+        """Half are best as pure interactions, half together with the curves they would carry.
+
+        A pair's gain is for each unit of its price with its parents'. `n` rows are looked at.
+        """
+        rows, weights = problem.sample(n)
+        signed = weights * residual[rows]
         above, below = (
-            cross_products(problem, self.levels, self.tables, rows, np.abs(signed[rows]))
-            for rows in (np.flatnonzero(signed > 0), np.flatnonzero(signed < 0))
+            cross_products(problem, self.levels, self.tables, rows[side], np.abs(signed[side]))
+            for side in (signed > 0, signed < 0)
         )
         gains = ((above - below).reshape(self._shape) ** 2 / self._curvature).sum(axis=(1, 3))
         first, second = np.triu_indices(len(self.columns), 1)
@@ -75,13 +87,14 @@ class Screen:
         whole = pure + curve_gains[first] + curve_gains[second]
         limit = max(count // 20, 2 * count // len(self.columns), 2)
         chosen = []
-        for scores in (pure, whole):
-            ranked = pairs[np.argsort(-scores, kind="stable")[: 25 * count]].tolist()
-            chosen += varied([tuple(pair) for pair in ranked], count // 2, limit)
+        price = 1 + parent_prices[first] + parent_prices[second]
+        for scores in (pure / price, whole / price):
+            ranked = pairs[np.argsort(-scores, kind="stable")[: 25 * count]].T.tolist()
+            chosen += varied(zip(*ranked, strict=True), count // 2, limit)
         return list(dict.fromkeys(chosen))
 
 
-def varied(ranked: list[Effect], count: int, limit: int) -> list[Effect]:
+def varied(ranked: Iterable[Effect], count: int, limit: int) -> list[Effect]:
     """The first effects, with no covariate in more than `limit`: a strong one would be in all."""
     uses: dict[int, int] = {}
     chosen: list[Effect] = []

@@ -4,28 +4,32 @@ The paper fixes λ2 and thresholds each block. Here the size is fixed and λ2 fo
 
     rate_e = gain_e / price_e,     λ2 = the highest rate outside the model,
 
-where a curve's price is 1 and a surface's α. The outsider with the highest rate comes in, and an
+with the prices of prices.py. The outsider with the highest rate comes in, and an
 insider leaves if cost_e < λ2 price_e, which is the paper's threshold. Under hierarchy, z_jk ≤ z_j
 and z_jk ≤ z_k: a pair comes with its missing parents and pays for them, and a parent cannot leave.
 """
 
 import copy
 import heapq
+from collections.abc import Collection
 
 import numpy as np
 
 from elaan.model.settings import Effect
-from elaan.model.solver.blocks import Problem
+from elaan.model.solver.blocks import AnyBlock, Problem
 from elaan.model.solver.candidates import Candidates
 from elaan.model.solver.descent import EXACT, Fit
 from elaan.model.solver.exchange import best_swaps
-from elaan.model.solver.prices import COVARIATE_PRICE, Prices
+from elaan.model.solver.prices import Prices
 from elaan.model.solver.screening import varied
 from elaan.model.solver.shrinkage import refit_adaptively
 from elaan.model.solver.twins import Twins
 
 # How many outsiders a round of swaps weighs. A judgement.
 MAX_OUTSIDERS = 40
+# With many rows a gain is dear, and most outsiders are far behind. So each step prices the
+# leaders, and every outsider once in TURNS steps. Validation error on the nation did not move.
+LEADERS, TURNS = 64, 8
 
 
 class Search:
@@ -35,10 +39,12 @@ class Search:
         self.hierarchy = structure == "hierarchy"
         self.smoothness, self.robust = smoothness, problem.settings.robust
         self.fit = Fit(problem)
-        shrink = problem.settings.shrink
-        self.prices = Prices(problem.settings.alpha, COVARIATE_PRICE * (shrink and self.hierarchy))
-        self._twins = Twins(problem) if shrink else None
-        self.candidates = Candidates(problem, structure != "main", smoothness)
+        self.prices = Prices(problem.settings.alpha)
+        self._twins = Twins(problem) if problem.settings.shrink else None
+        self.candidates = Candidates(problem, structure, smoothness)
+        self._gains: dict[Effect, float] = {}
+        self._rates: dict[Effect, float] = {}
+        self._turn = 0
         self._price_outsiders()
 
     @property
@@ -66,12 +72,30 @@ class Search:
         # A parent that waits for its surface would look useless to a swap.
         if swap and complete:
             self._swap()
-        while self._evict_twin():
+        while (twin := self.new_twin()) is not None:
+            self.prices = self.prices.with_twin(twin)
+            self.move_to_effects([effect for effect in self.fit.effects if twin not in effect])
             self._fill(size)
             self._refit(self.fit, self.smoothness, self.robust)
             self._price_outsiders()
 
-    def stop_charging_for_covariates(self) -> None:
+    def new_twin(self) -> int | None:
+        """A covariate that cancels an earlier one, where neither has paid a twin's price."""
+        pairs = self._twins.cancelling(self.fit) if self._twins else []
+        return next((pair[1] for pair in pairs if self.prices.twins.isdisjoint(pair)), None)
+
+    def runners_up(self, curves: int, surfaces: int) -> list[AnyBlock]:
+        """The outsiders of each kind with most gain, among those that could come in alone."""
+        ranked = sorted(self._gains, key=self._gains.__getitem__, reverse=True)
+        pairs = (e for e in ranked if len(e) == 2 and not self._missing_parents(e))
+        singles = [effect for effect in ranked if len(effect) == 1]
+        return self.candidates.blocks([*singles[:curves], *varied(pairs, surfaces, limit=8)])
+
+    def move_to_effects(self, effects: Collection[Effect]) -> None:
+        self.fit = self._refitted_on(effects)
+        self._price_outsiders()
+
+    def stop_charging_for_twins(self) -> None:
         """Go on at the paper's prices."""
         self.prices, self._twins = Prices(self.prices.alpha), None
         self._rate_outsiders()
@@ -118,9 +142,45 @@ class Search:
             fit.blocks = [self.problem.block(effect, smoothness) for effect in fit.effects]
         fit.refit()
 
+    def _refitted_on(self, effects: Collection[Effect]) -> Fit:
+        fit, inside = self.fit.copy(), set(self.fit.effects)
+        for effect in sorted(inside.difference(effects)):
+            fit.drop(effect)
+        # What the dropped effects leave in the residual is large, and no outlier.
+        fit.threshold = np.inf
+        for block in self.candidates.blocks([effect for effect in effects if effect not in inside]):
+            fit.add(block)
+        fit.threshold = self.fit.threshold
+        if not self.problem.takes_short_cuts:
+            fit.refit()
+        if self.problem.settings.shrink:
+            refit_adaptively(fit, self.smoothness)
+        return fit
+
     def _price_outsiders(self) -> None:
-        self._gains = self.candidates.gains(self.fit)
+        outside = self.candidates.outside(self.fit, self.penalty or np.inf)
+        due = self._due(outside)
+        known = self._gains | self.candidates.gains(due, self.fit)
+        self._gains = {effect: known[effect] for effect in outside}
         self._rate_outsiders()
+        # λ2 is the leader's rate, so that one must be up to date.
+        fresh = set(due)
+        while (leaders := self._leaders(LEADERS // 2)) and leaders[0] not in fresh:
+            due = [effect for effect in leaders if effect not in fresh]
+            self._gains |= self.candidates.gains(due, self.fit)
+            self._rate_outsiders()
+            fresh.update(due)
+
+    def _due(self, outside: list[Effect]) -> list[Effect]:
+        """With many rows, only the new outsiders, the leaders and a share of the rest in turn."""
+        if not self.problem.takes_short_cuts:
+            return outside
+        self._turn += 1
+        chosen = {*self._leaders(LEADERS), *outside[self._turn % TURNS :: TURNS]}
+        return [effect for effect in outside if effect in chosen or effect not in self._gains]
+
+    def _leaders(self, count: int) -> list[Effect]:
+        return heapq.nlargest(count, self._rates, self._rates.__getitem__)
 
     def _rate_outsiders(self) -> None:
         used = self.fit.covariates
@@ -152,20 +212,6 @@ class Search:
             if cost < penalty * price[effect] and effect in droppable:
                 fit.drop(effect)
                 self._gains[effect], self._rates[effect] = cost, cost / price[effect]
-
-    def _evict_twin(self) -> bool:
-        """Take out a covariate that cancels an earlier one. It may come back at a twin's price."""
-        pairs = self._twins.cancelling(self.fit) if self._twins else []
-        twin = next((pair[1] for pair in pairs if self.prices.twins.isdisjoint(pair)), None)
-        if twin is None:
-            return False
-        self.prices = self.prices.with_twin(twin)
-        for effect in self.fit.effects:
-            if twin in effect:
-                self.fit.drop(effect)
-        self.fit.refit()
-        self._price_outsiders()
-        return True
 
     def _fill(self, size: int) -> bool:
         """Add the best outsiders in turn. False if the last pair's parents left it no room."""
@@ -204,21 +250,9 @@ class Search:
         enough = max(self.problem.settings.tol * fit.loss(), 0.02 * self.penalty, EXACT)
         price = self._insiders_prices() | {e: self.prices.of(e, used) for e in outsiders}
         chosen = best_swaps(fit, self.candidates.blocks(outsiders), price, self.hierarchy, enough)
-        entering = [effect for effect in chosen if effect in self._gains]
-        if not entering:
+        if set(chosen) == set(fit.effects):
             return
-
-        trial = fit.copy()
-        for effect in sorted(set(fit.effects) - set(chosen)):
-            trial.drop(effect)
-        # What the dropped effects leave in the residual is large, and no outlier.
-        trial.threshold = np.inf
-        for block in self.candidates.blocks(entering):
-            trial.add(block)
-        trial.threshold = fit.threshold
-        trial.refit()
-        if self.problem.settings.shrink:
-            refit_adaptively(trial, self.smoothness)
+        trial = self._refitted_on(chosen)
         surcharge = self.penalty * (self.prices.total(chosen) - self.prices.total(fit.effects))
         if trial.objective() + surcharge < fit.objective():
             self.fit = trial

@@ -20,6 +20,8 @@ CAUTION = 1.4
 # When to stop updating: both judgements.
 MAX_ROUNDS = 5
 SETTLED = 0.02
+# With many rows the penalty matters little, so a block is rebuilt only for a change of this share.
+DRIFT = 0.2
 
 
 def refit_adaptively(fit: Fit, common: float) -> None:
@@ -38,10 +40,12 @@ def _adapt_smoothness(fit: Fit, common: float) -> None:
     freedoms = [block.freedom for block in fit.blocks]
     spare_rows = max(problem.n_rows - sum(f.sum() for f in freedoms), problem.n_rows / 4)
     noise = max(problem.mean(fit.clipped() ** 2), EXACT) / spare_rows
+    drift = DRIFT if problem.takes_short_cuts else 0.0
     for i, effect in enumerate(fit.effects):
         parts = problem.penalties.parts(effect)
         freedom = np.bincount(parts[: len(freedoms[i])], freedoms[i].clip(min=0))
         roughness = np.bincount(parts, problem.penalties.roughness(effect) * fit.coef[i] ** 2)
         own = common * (freedom + PRIOR) / (common * roughness / noise + PRIOR)
         own[2:] *= CAUTION
-        fit.blocks[i] = problem.block(effect, own[parts])
+        if np.abs(own[parts] / fit.blocks[i].smoothness - 1).max() > drift:
+            fit.blocks[i] = problem.block(effect, own[parts])

@@ -11,15 +11,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elaan.model.path import tie_ratio
+from elaan.model.path import READABLE, tie_ratio
 from elaan.model.scores import rmse
 from elaan.model.solver.averaging import averaged
-from elaan.model.solver.blocks import Problem
+from elaan.model.solver.blocks import MANY_ROWS, Problem
 from elaan.model.solver.descent import Fit
 from elaan.model.solver.noise import reweighted
 from elaan.model.solver.penalties import starting_smoothness
 from elaan.model.solver.raw_point import RawPoint
 from elaan.model.solver.search import Search
+from elaan.model.solver.thinning import Thinning
 
 # These are judgements. What was measured is that swaps, weights and averaging each lower validation
 # error, and that weights taken unchecked hurt a skewed target.
@@ -30,14 +31,19 @@ STEPS = ((30, 1), (50, 2), (100, 5), (200, 10), (400, 20), (np.inf, 40))
 SWAP_SIZES = frozenset({*range(1, 11), 15, 20, 25, 30, 40, 50})
 # With `shrink`, larger models only gain effects, and are averaged with those before them.
 LARGE = 60
-# Up to this size a model might be read, and so pays for its covariates.
-READ = 100
-REWEIGHT_SIZES = (8, 40, READ)
-# With more rows to an effect, error is bias and not noise, and weights only add to it. Tuned: on
-# the national table they cost 0.03 points at 30 to 60 effects, and pay from about 100.
-ROWS_PER_EFFECT = 600
+# Up to this size a model might be read, and so pays for its twins.
+READ = 120
+# The best such model is thinned if it is this large. That redoes the points up to this share of its
+# size, and down to those that had swaps at every size.
+THIN_FROM, THIN_SHARE, THIN_TO = 50, 0.85, 10
+REWEIGHT_SIZES = (8, 40)
 # Weights pay off as the model grows, so at first they may add this share to the error.
 REWEIGHT_COST = 0.01
+# Thinned points are kept unless they add more than this share to the error, on average. The
+# smallest give up a little of it to be stable.
+THIN_COST = 0.01
+# About what one step of five effects does to the error on the national table.
+NEAR_READABLE = 0.994
 RETUNE_GROWTH = 1.7
 SMOOTHNESS_STEP = 3.0
 # A change of smoothness or loss must win by this many standard errors of the paired difference.
@@ -88,6 +94,8 @@ class Walk:
         for point in self._advance():
             if not points or point.error < min(earlier.error for earlier in points):
                 at_best = [search.copy() for search in self.searches]
+                if len(point.effects) <= READ:
+                    to_thin = [search.copy() for search in self.searches]
             points.append(point)
             on_point(points)
         self.sweeps = self.final.fit.sweeps
@@ -96,13 +104,18 @@ class Walk:
         large = points[len(small) :]
         if not self._is_large(len(self.final.fit.blocks)):
             self._look_back(small)
-        return small + averaged(large, self._shares)
+        points = small + averaged(large, self._shares)
+        self.searches = to_thin
+        if (
+            self.settings.shrink
+            and self.final.hierarchy
+            and len(self.final.fit.blocks) >= THIN_FROM
+        ):
+            points = self._thinned(points)
+        return points
 
     def _is_large(self, size: int) -> bool:
         return self.settings.shrink and size > LARGE
-
-    def _weights_are_due(self, size: int) -> bool:
-        return size in REWEIGHT_SIZES and size >= min(self.whole.n_rows / ROWS_PER_EFFECT, READ)
 
     def _advance(self) -> Iterator[RawPoint]:
         """The path, until it is twice as long as its best model."""
@@ -113,17 +126,18 @@ class Walk:
         for size in sizes(self._largest):
             # Well past the best, a point only has to show that it is worse.
             promising = size <= 1.2 * len(best.effects) + 4
-            if self.settings.robust and promising and self._weights_are_due(len(latest.effects)):
+            if self.settings.robust and promising and len(latest.effects) in REWEIGHT_SIZES:
                 self._reweight(latest.error)
             for search in self.searches:
                 if len(latest.effects) >= READ:
-                    search.stop_charging_for_covariates()
+                    search.stop_charging_for_twins()
                 # Folds only have to find the right size, so they swap less often.
                 due = size in SWAP_SIZES and (search is self.final or size % 5 == 0)
                 search.grow(size, drop=not self._is_large(size), swap=promising and due)
             if len(self.final.fit.blocks) <= len(latest.effects):
                 return
-            if promising and size >= next_tuning:
+            settled = self.whole.takes_short_cuts and size > READ
+            if promising and size >= next_tuning and not settled:
                 next_tuning = RETUNE_GROWTH * size
                 self._tune()
             latest = self._point()
@@ -146,6 +160,40 @@ class Walk:
             points[i] = min(points[i], self._point(), key=lambda point: point.error)
             if points[i].error > limit:
                 return
+
+    def _thinned(self, points: list[RawPoint]) -> list[RawPoint]:
+        """Redo the small points from the larger model in hand, unless held-out rows object."""
+        largest = THIN_SHARE * len(self.final.fit.blocks)
+        redone = [i for i, point in enumerate(points) if THIN_TO < len(point.effects) <= largest]
+        # With many rows a small model's error is bias and not noise, and weights only add to it:
+        # 0.03 points on the national table's validation rows.
+        if self.whole.n_rows >= MANY_ROWS:
+            for search, problem in zip(self.searches, self.problems, strict=True):
+                search.move_to(problem)
+        thinnings, thinned = [Thinning(search) for search in self.searches], list(points)
+
+        def thin_to(size: int) -> RawPoint:
+            for thinning in thinnings:
+                thinning.reach(size)
+            return self._point()
+
+        # Everyone sees the readable model, so the sizes that the path skips are tried near it.
+        limit = READABLE * min(point.error for point in points)
+        latest, between = self._point(), []
+        for i in reversed(redone):
+            size = len(points[i].effects)
+            if NEAR_READABLE * limit < latest.error <= limit:
+                tried = map(thin_to, range(len(latest.effects) - 1, size, -1))
+                between += [point for point in tried if point.error <= limit]
+            latest = thin_to(size)
+            if len(latest.effects) == size:
+                thinned[i] = latest
+        before, after = (sum(run[i].error for i in redone) for run in (points, thinned))
+        if after > (1 + THIN_COST) * before:
+            return points
+        by_size = {len(point.effects): point for point in between[-1:]}
+        by_size |= {len(point.effects): point for point in thinned}
+        return [by_size[size] for size in sorted(by_size)]
 
     def _reweight(self, error: float) -> None:
         """Move to weights that discount noisy rows, unless the held-out error rises too much."""

@@ -21,13 +21,14 @@ from elaan.model.solver.purify import margin_projection
 # national rate's standard deviation. At −0.62 small models had more validation error.
 VISIBLE = 0.02
 OPPOSED = -0.67
-SAMPLE_ROWS = 16384
+SAMPLE_ROWS = 8192
 
 
 class Twins:
     def __init__(self, problem: Problem) -> None:
         self._design = problem.design
-        self._rows, self._weights = problem.sample(SAMPLE_ROWS)
+        rows, self._weights = problem.sample(SAMPLE_ROWS)
+        self._levels = problem.design.levels.take(rows, axis=1)
         self._projection = cache(partial(margin_projection, problem))
 
     def cancelling(self, fit: Fit) -> list[tuple[int, int]]:
@@ -47,8 +48,9 @@ class Twins:
         columns = list(curves)
         if len(columns) < 2:
             return []
-        values = np.array([curves[j][design.levels[j, self._rows]] for j in columns])
-        covariance = np.cov(values, aweights=self._weights, ddof=0)
+        values = np.array([curves[j].astype(np.float32).take(self._levels[j]) for j in columns])
+        values -= (values @ self._weights)[:, None]
+        covariance = (values * self._weights) @ values.T
         sizes = np.sqrt(covariance.diagonal())
         cancel = (covariance < OPPOSED * np.outer(sizes, sizes)) & (
             np.minimum.outer(sizes, sizes) >= VISIBLE
