@@ -1,55 +1,87 @@
-"""Test error, time and memory on the national table, beside LightGBM and EBM in one run."""
+"""Test error on five splits of the national table, beside LightGBM and EBM; time and memory too.
+
+Each fit is kept in build/benchmarks/, so a run resumes, and the slow rivals can be run apart with
+--only. A fit is made again when its code changes. Delete the folder to time everything afresh.
+"""
 
 import argparse
+import inspect
+from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from benchmarks.harness import benchmark_split, national_folder, record
+from benchmarks import rivals
+from benchmarks.harness import record
 from benchmarks.isolated import compile_solver, in_fresh_process, measured
-from benchmarks.rivals import MODELS
+from benchmarks.national import SEEDS, nation, spread
+from benchmarks.resuming import digest, kept, solver_digest
+from elaan.model.scores import rmse
+from elaan.model.settings import STRUCTURES
 
-TARGET = "Self_Response_Rate_CEN_2020"
 SIZES = (10, 25, 50, 100, 150, 200, 300, 400)
+# A few tinier tracts sway the error of all.
+FEWEST_HOUSEHOLDS = 50
+# Each is also given over the reference's, split by split.
+COMPARED = ("test_rmse", "test_rmse_50_households", "seconds")
+REFERENCE, TARGET_RATIO = "lightgbm", 1.015
 
 
-def run(name: str) -> dict:
-    table = pd.read_parquet(national_folder() / "table.parquet")
-    split = benchmark_split(table["GEOID"])
-    X = table.drop(columns=["GEOID", "State_name", "County_name", TARGET]).to_numpy(float)
-    y = table[TARGET].to_numpy(float)
-    train, validation, test = (
-        (X[split == s], y[split == s]) for s in ("train", "validation", "test")
-    )
-    del table, X
-
-    def rmse(model, rows):
-        return round(float(np.sqrt(np.mean((model.predict(rows[0]) - rows[1]) ** 2))), 3)
+def run(name: str, seed: int) -> dict:
+    masks = nation().split(seed)
+    large = nation().households[masks[2]] >= FEWEST_HOUSEHOLDS
+    train, validation, (X_test, y_test) = ((nation().X[m], nation().y[m]) for m in masks)
+    nation.cache_clear()
 
     result: dict = {}
     with measured(result):
-        model, size = MODELS[name](*train, *validation)
-    result |= size | {"validation_rmse": rmse(model, validation), "test_rmse": rmse(model, test)}
-    if hasattr(model, "path_"):
-        result["test_rmse_by_effects"] = {
-            point.n_effects: rmse(model.at(i), test)
-            for i, point in enumerate(model.path_)
-            if point.n_effects in SIZES
-        }
+        model, size = rivals.MODELS[name](*train, *validation)
+    errors = y_test - model.predict(X_test)
+    result |= size | {
+        "test_rmse": rmse(errors)[0],
+        "test_rmse_50_households": rmse(errors[large])[0],
+    }
+    for i, point in enumerate(getattr(model, "path_", ())):
+        if point.n_effects in SIZES:
+            errors = y_test - model.at(i).predict(X_test)
+            result[f"test_rmse_at_{point.n_effects}_effects"] = rmse(errors)[0]
+    return result
+
+
+def one_fit(name: str, seed: int, wanted: bool) -> dict | None:
+    source = inspect.getsource(rivals.MODELS[name]), str(rivals.SETTINGS.get(name))
+    version = digest(*source, solver_digest() if name in STRUCTURES else "")
+    compute = partial(in_fresh_process, run, name, seed) if wanted else None
+    return kept(f"accuracy/{name}-{version}-{seed}", compute)
+
+
+def summary(fits: dict[int, dict], reference: dict[int, dict]) -> dict:
+    """Means and spreads over the seeds that have been fitted."""
+    keys = [key for key in next(iter(fits.values())) if all(key in fit for fit in fits.values())]
+    result = {"seeds": list(fits)}
+    result |= {key: spread([fit[key] for fit in fits.values()]) for key in keys}
+    if both := [seed for seed in fits if seed in reference]:
+        for key in COMPARED:
+            ratios = np.array([fits[seed][key] / reference[seed][key] for seed in both])
+            result[f"{key}_over_{REFERENCE}"] = spread(ratios, 4)
     return result
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--skip", action="append", default=[], choices=list(MODELS))
-    skipped = parser.parse_args().skip
+    models = list(rivals.MODELS)
+    parser.add_argument("--only", nargs="*", default=models, choices=models, help="models to fit")
+    parser.add_argument("--skip", action="append", default=[], choices=models)
+    parser.add_argument("--seeds", type=int, nargs="+", default=SEEDS, help="splits to fit")
+    options = parser.parse_args()
     in_fresh_process(compile_solver)
-    results = {name: in_fresh_process(run, name) for name in MODELS if name not in skipped}
-    if reference := results.get("lightgbm"):
-        for result in results.values():
-            result["error_over_lightgbm"] = round(result["test_rmse"] / reference["test_rmse"], 4)
-            result["time_over_lightgbm"] = round(result["seconds"] / reference["seconds"], 2)
-    record("accuracy", results)
+    fits: dict[str, dict[int, dict]] = {}
+    for seed in sorted({*SEEDS, *options.seeds}):
+        for name in models:
+            wanted = seed in options.seeds and name in options.only and name not in options.skip
+            if fit := one_fit(name, seed, wanted):
+                fits.setdefault(name, {})[seed] = fit
+    results = {name: summary(fits[name], fits.get(REFERENCE, {})) for name in fits}
+    record("accuracy", {"target_ratio": TARGET_RATIO, "settings": rivals.SETTINGS, **results})
 
 
 if __name__ == "__main__":

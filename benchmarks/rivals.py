@@ -1,10 +1,10 @@
 """One adapter for each model in the accuracy benchmark: fit, then return a predictor and a size."""
 
+import numpy as np
 
-def lightgbm(X, y, X_val, y_val):
-    import lightgbm
-
-    settings = {
+# Whatever is not listed is the library's default.
+SETTINGS = {
+    "lightgbm": {
         "objective": "regression",
         "learning_rate": 0.03,
         "num_leaves": 63,
@@ -12,27 +12,30 @@ def lightgbm(X, y, X_val, y_val):
         "bagging_fraction": 0.8,
         "bagging_freq": 1,
         "min_data_in_leaf": 20,
+        "early_stopping_round": 100,
+        "num_threads": 2,
         "verbose": -1,
-    }
+    },
+    "ebm": {"interactions": 500, "outer_bags": 8, "n_jobs": 2, "random_state": 0},
+}
+
+
+def lightgbm(X, y, X_val, y_val):
+    """The reference: stopped early on the validation rows."""
+    import lightgbm
+
     training = lightgbm.Dataset(X, y)
-    booster = lightgbm.train(
-        settings,
-        training,
-        num_boost_round=20_000,
-        valid_sets=[training.create_valid(X_val, y_val)],
-        callbacks=[lightgbm.early_stopping(100, verbose=False)],
-    )
+    validation = training.create_valid(X_val, y_val)
+    booster = lightgbm.train(SETTINGS["lightgbm"], training, 20_000, valid_sets=[validation])
     return booster, {"trees": booster.best_iteration}
 
 
 def ebm(X, y, X_val, y_val):
-    """500 pairs and one bag, stopped early on the validation rows."""
-    import numpy as np
+    """Each bag holds out rows of its own to stop on, so EBM learns from the validation rows too."""
     from interpret.glassbox import ExplainableBoostingRegressor
 
-    bag = np.r_[np.ones(len(y), np.int8), -np.ones(len(y_val), np.int8)]
-    model = ExplainableBoostingRegressor(interactions=500, outer_bags=1, random_state=0)
-    model.fit(np.vstack([X, X_val]), np.r_[y, y_val], bags=bag[:, None])
+    model = ExplainableBoostingRegressor(**SETTINGS["ebm"])
+    model.fit(np.vstack([X, X_val]), np.r_[y, y_val])
     return model, {"effects": len(model.term_features_)}
 
 

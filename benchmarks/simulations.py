@@ -1,12 +1,18 @@
-"""The paper's simulations with default settings: means and standard errors beside its figures."""
+"""The paper's simulations with default settings: means and standard errors beside its figures.
+
+Each repeat is kept in build/benchmarks/, so a stopped run resumes, until the solver changes.
+"""
 
 import argparse
+import inspect
+from functools import partial
 
 import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks import simulated
 from benchmarks.harness import record
+from benchmarks.resuming import digest, kept, solver_digest
 from elaan.model.fitting import fit_paths
 
 MEASURES = ("ise", "f1_main_effects", "f1_interactions")
@@ -80,9 +86,14 @@ def main() -> None:
         }
     repeats = options.repeats or (25 if options.which == "large" else 100)
     results = {"repeats": repeats}
+    version = digest(solver_digest(), inspect.getsource(simulated), inspect.getsource(repeat))
     for number, (name, (simulation, n, n_val, paper)) in enumerate(settings.items()):
         scores = Parallel(options.jobs)(
-            delayed(repeat)(simulation, n, n_val, list(paper), (number, i)) for i in range(repeats)
+            delayed(kept)(
+                f"simulations/{version}/{options.which}-{number}-{i}",
+                partial(repeat, simulation, n, n_val, list(paper), (number, i)),
+            )
+            for i in range(repeats)
         )
         results[name] = compare(np.array(scores), paper)
     record(f"simulation_{options.which.replace('-', '_')}", results)
