@@ -10,7 +10,7 @@ from elaan.analysis.steps import plot_count
 from elaan.study.study import Study
 from layouts.components import empty_state, link
 from layouts.pages import PAGES
-from layouts.shell import SIGNALS, demo_banner, structure_switch, study_heading
+from layouts.shell import SIGNALS, demo_banner, early_banner, structure_switch, study_heading
 from layouts.state.view import View
 
 
@@ -40,7 +40,7 @@ def register(dashboard: Dashboard) -> None:
     )
     def show_study(view: View) -> tuple[Any, ...]:
         study = view.study
-        banner = demo_banner() if study.fictional else None
+        banner = demo_banner() if study.fictional else early_banner() if study.is_early else None
         return study_heading(study), banner, structure_switch(study), _paths(study)
 
     def in_browser(function: str, *dependencies: Any) -> None:

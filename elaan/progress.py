@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 
 
 @dataclass(frozen=True)
@@ -12,6 +13,7 @@ class Step:
     fraction: float | None = None
     structure: str | None = None
     curve: tuple[tuple[int, float], ...] = ()
+    usable: Path | None = None  # an early study that can already be opened
 
 
 # Called about once a second or more often; it stops the job by raising.

@@ -110,6 +110,19 @@ def demo_banner() -> html.P:
     )
 
 
+def early_banner() -> html.P:
+    return html.P(
+        [
+            html.Strong("An early look. "),
+            "Maps and plans are final. ",
+            "The other structures and boosted trees come when the fit ends",
+            html.Span("; if it was stopped, fit the same files again", className="wide-only"),
+            ".",
+        ],
+        className="banner",
+    )
+
+
 def structure_switch(study: Study) -> dmc.SegmentedControl:
     options: Any = [
         {"value": structure, "label": label, "disabled": structure not in study.paths}

@@ -1,5 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -7,6 +9,11 @@ from pathlib import Path
 
 import pytest
 import typer
+
+import elaan
+from app import create_app
+from elaan import ElaanRegressor, plots
+from elaan.study.study import Study
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,6 +32,28 @@ def test_python_examples_run(page, demo_study_path, tmp_path, monkeypatch):
     for block in blocks(page, "python"):
         exec(compile(block, page.name, "exec"), namespace)
     assert len(namespace) > 2
+
+
+def public_names():
+    own = {name: each for name, each in vars(ElaanRegressor).items() if inspect.isfunction(each)}
+    methods = [each for name, each in own.items() if not name.startswith(("_", "set_"))]
+    modules = [getattr(module, name) for module in (elaan, plots) for name in module.__all__]
+    return [*filter(callable, modules), *methods, create_app, Study.at, plots.Chart.to_plotly]
+
+
+@pytest.mark.parametrize("public", public_names(), ids=lambda each: each.__qualname__)
+def test_a_public_name_documents_its_parameters_and_its_example_runs(
+    public, demo_study_path, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(demo_study_path, "study.elaan")
+    text = inspect.getdoc(public)
+    if inspect.isfunction(public):
+        described = re.findall(r"\w+", " ".join(re.findall(r"^([\w, *]+) : ", text, re.M)))
+        assert set(inspect.signature(public).parameters) - {"self", *described} == set()
+    example = doctest.DocTestParser().get_doctest(text, {}, public.__qualname__, None, 0)
+    failed, tried = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example)
+    assert (failed, tried > 0) == (0, True)
 
 
 def test_command_examples_parse():

@@ -91,8 +91,10 @@
       fit = byId("data-job") ? { state: byId("data-start").hidden && "running" } : await ask();
     } while (["waiting", "running"].includes(fit.state));
     watching = false;
+    elaan.editions.check();
     if (fit.state === "done") {
-      elaan.notify(`${fit.name} is ready. Open it from the Data page.`, { symbol: "check", stay: true });
+      const where = fit.study === elaan.state().study ? "" : " Open it from the Data page.";
+      elaan.notify(`${fit.name} is ready.${where}`, { symbol: "check", stay: true });
     } else if (fit.state === "failed") {
       elaan.notify(`${fit.name} could not be fitted. The Data page says why.`, { symbol: "warning", stay: true });
     }

@@ -31,6 +31,7 @@ elaan.requests = (() => {
       const response = await plainFetch(resource, options);
       if (GATEWAY_ERRORS.includes(response.status)) throw new Error(response.statusText);
       if (response.status === 403) elaan.notify(await response.clone().text(), { stay: true });
+      await elaan.loadGridFor(response);
       return response;
     } catch {
       for (const { id } of JSON.parse(options.body).inputs) unanswered.add(id);

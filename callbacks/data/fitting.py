@@ -88,7 +88,8 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
             status = jobs.status(visitor(dashboard))
         except ElaanError as error:
             return refusal(error, 403)
-        response = jsonify({"name": status.name, "state": status.state} if status else {})
+        told = status and {"name": status.name, "state": status.state, "study": status.study_key}
+        response = jsonify(told or {})
         response.cache_control.no_store = True
         return response
 

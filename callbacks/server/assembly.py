@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import dash
+import dash_ag_grid
 from dash import Dash
 from flask import Flask, Response
 from flask_compress import Compress
@@ -24,6 +25,7 @@ ASSETS = Path(__file__).resolve().parents[2] / "assets"
 
 def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
     _ask_for_react_19()
+    _defer_grid_script()
     prefix = clean_prefix(prefix)
     server = Flask("elaan", static_folder=None)
     guard(server, hosts)
@@ -72,6 +74,13 @@ def _ask_for_react_19() -> None:
     suitable = [version for version in shipped if version.startswith("19.")]
     if suitable and (choose := getattr(renderer, "_set_react_version", None)):
         choose(max(suitable))
+
+
+def _defer_grid_script() -> None:
+    """Dash still serves it, and assets/js/grid-script.mjs asks for it when a page has a grid."""
+    for script in dash_ag_grid._js_dist:
+        if script["relative_package_path"] == "dash_ag_grid.min.js":
+            script["dynamic"] = True
 
 
 def _refusal(error: ElaanError) -> Response:

@@ -29,7 +29,9 @@ Labels = Annotated[
     Path | None,
     Option(metavar="FILE", help="A table of name,label,group, and perhaps role,divided_by,use."),
 ]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")]
+Sheet = Annotated[
+    str | None, Option(metavar="NAME", help="The sheet, layer or R data frame to read.")
+]
 Missing = Annotated[
     list[str] | None, Option(metavar="CODE", help="A value that means missing. Repeatable.")
 ]

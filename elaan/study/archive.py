@@ -41,8 +41,12 @@ class Archive:
     def edition(self) -> Edition:
         """From the zip's own checksums, so that no member need be read."""
         fit, details = hashlib.sha256(), hashlib.sha256()
+        added: tuple[str, ...] = (MANIFEST, "overlays/")
+        if "hierarchy" in self.manifest["structures"]:
+            # An early study gains these when it is finished, and is still the same fit.
+            added += ("fits/main/", "fits/interactions/", "baselines/")
         for member in sorted(self._contents.infolist(), key=lambda member: member.filename):
-            part = details if member.filename.startswith((MANIFEST, "overlays/")) else fit
+            part = details if member.filename.startswith(added) else fit
             part.update(f"{member.filename} {member.CRC} {member.file_size}".encode())
         return Edition(fit.hexdigest()[:12], details.hexdigest()[:12])
 

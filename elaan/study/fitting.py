@@ -39,9 +39,13 @@ def fit_study(
     adjust_for_place: bool = False,
     name: str | None = None,
     fictional: bool = False,
+    early_from: float = np.inf,
     progress: Progress = silent,
 ) -> Study:
-    """Read the files, refuse what cannot be fitted, and fit the rest."""
+    """Read the files, refuse what cannot be fitted, and fit the rest.
+
+    A table of `early_from` rows or more gives an early study, for `finished` to complete.
+    """
     table = read_tables(tables, options, progress)
     require_fittable(table, tables)
     study = build_study(
@@ -52,6 +56,7 @@ def fit_study(
         adjust_for_place=adjust_for_place,
         name=name or tables[0].stem,
         fictional=fictional,
+        early=len(table.tracts) >= early_from,
         progress=progress,
     )
     files = [path.name for path in (*tables, *boundaries)]
@@ -68,15 +73,18 @@ def build_study(
     adjust_for_place: bool = False,
     name: str = "Study",
     fictional: bool = False,
+    early: bool = False,
     progress: Progress = silent,
 ) -> Study:
-    """Split the tracts, then fit the paths, their intervals and the baselines."""
+    """Split the tracts, then fit the paths, their intervals and the baselines.
+
+    An `early` study has only what its opening map needs, and the quick baselines.
+    """
     parted = split_table(table, seed, progress)
     geoids = table.tracts["GEOID"].to_numpy(dtype=str)
     adjuster = Adjuster(parted, _shapes(geoids, boundaries)) if adjust_for_place else None
-    with fitting_baselines(parted, adjuster) as finish_baselines:
-        paths = fit_structures(parted, structures).values()
-        fits = {path.structure: complete_fit(parted, path, adjuster) for path in paths}
+    with fitting_baselines(parted, adjuster, trees=not early) as finish_baselines:
+        fits = _fits(parted, ["hierarchy"] if early else structures, adjuster)
         geography = Geography.build(geoids, boundaries, progress) if boundaries else None
         baselines = finish_baselines()
     return Study(
@@ -96,7 +104,25 @@ def build_study(
             "missing": [],
             "adjust_for_place": adjust_for_place,
         },
+        is_early=early,
     )
+
+
+def finished(early: Study, progress: Progress = silent) -> Study:
+    """An early study with its other structures and all its baselines."""
+    parted = SplitTable(early.table, early.split, early.provenance["seed"], progress)
+    shapes = early.geography.shapes if early.geography else None
+    adjuster = Adjuster(parted, shapes) if early.provenance["adjust_for_place"] else None
+    with fitting_baselines(parted, adjuster) as finish_baselines:
+        fits = _fits(parted, [s for s in STRUCTURES if s not in early.fits], adjuster) | early.fits
+        return replace(early, fits=fits, baselines=finish_baselines(), is_early=False)
+
+
+def _fits(
+    parted: SplitTable, structures: Sequence[str], adjuster: Adjuster | None
+) -> dict[str, StructureFit]:
+    paths = fit_structures(parted, structures)
+    return {name: complete_fit(parted, path, adjuster) for name, path in paths.items()}
 
 
 def split_table(table: TractTable, seed: int, progress: Progress = silent) -> SplitTable:

@@ -109,6 +109,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             overlays=Overlays.from_members(archive.members("overlays/"), len(tracts)),
             opens_on=manifest["opens_on"] if manifest["format"] > 1 else "best",
             refits={s: Refits.from_json(e) for s, e in manifest.get("refits", {}).items()},
+            is_early=manifest.get("early", False),
         )
 
 
@@ -149,6 +150,7 @@ def _describe(study: Study) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "opens_on": study.opens_on,
+        "early": study.is_early,
         "name": study.name,
         "fictional": study.fictional,
         "rows": len(study.split),

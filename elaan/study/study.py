@@ -63,6 +63,8 @@ class Study:
     overlays: Overlays = field(default_factory=Overlays)
     opens_on: Literal["readable", "best"] = "readable"
     refits: dict[str, Refits] = field(default_factory=dict)
+    # It can be used, but lacks the other structures and the boosted trees so far.
+    is_early: bool = False
     _snapshots: Memo = field(default_factory=lambda: Memo(16), init=False)
     _derived: Memo = field(default_factory=lambda: Memo(128), init=False)
 

@@ -51,14 +51,17 @@ class _CancelledError(BaseException):
 
 
 class _Job:
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, library: Library) -> None:
         self.status = Status(name)
+        self._library = library
         self.cancelled = threading.Event()
         self.started = time.monotonic()
 
     def report(self, step: Step) -> None:
         if self.cancelled.is_set():
             raise _CancelledError
+        if step.usable:
+            self.status = replace(self.status, study_key=self._library.key_of(step.usable))
         curves = self.status.curves
         if step.structure and step.curve:
             curves = {**curves, step.structure: step.curve}
@@ -97,7 +100,7 @@ class Jobs:
                 raise ElaanError("Too many fits are waiting. Try again in a few minutes.")
             if len(self._jobs) >= _MOST_REMEMBERED:
                 del self._jobs[next(o for o, job in self._jobs.items() if job not in self._queue)]
-            job = self._jobs[owner] = _Job(name)
+            job = self._jobs[owner] = _Job(name, self._library)
             self._queue.append(job)
             self._interrupted.discard(self._note(owner))
             with suppress(ElaanError):

@@ -103,6 +103,11 @@ class Library:
         self.check_writable()
         return make_folder(self._kept) / f"{stem}.elaan"
 
+    def keep(self, study: Study, path: Path) -> None:
+        """Save a new study at its place, and hold it so that it opens at once."""
+        save_study(study, path)
+        self._file(self.key_of(path)).hold(study)
+
     def remember(self, path: Path) -> None:
         """Make this the study that a bare `elaan` opens. Failing to is no reason to stop."""
         if self.read_only:
@@ -123,7 +128,7 @@ class Library:
             self.on_open(key, read_edition(file.path), True)
 
     def update(self, key: str, change: Callable[[Study], Study]) -> Study:
-        """Change what needs no refit, such as a study's districts or its columns' roles."""
+        """Change a study's districts, its columns' roles or the like, or finish an early one."""
         self.check_writable()
         with self._updating:
             before, file = self._open(key), self._file(key)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from elaan.code_key import code_key
@@ -13,11 +13,13 @@ from elaan.data.ids.places import state_code, state_name
 from elaan.data.limits import check_file
 from elaan.data.reading import ReadOptions
 from elaan.progress import Progress, Step, silent
-from elaan.study.fitting import fit_study
-from elaan.study.storage import save_study
+from elaan.study.fitting import finished, fit_study
 from elaan.study.study import Study
 from elaan.workspace.library import Library, tidy_name
 from elaan.workspace.study_file import load_if_whole
+
+# A smaller table is finished too soon for an early look to be worth having.
+EARLY_FROM_ROWS = 10_000
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,15 @@ class Kept:
 
 
 def fit_recipe(library: Library, recipe: Recipe, progress: Progress = silent) -> Kept:
-    """Fit and keep a study, or find the one that this recipe gave before."""
+    """Fit and keep a study, or find the one that this recipe gave before.
+
+    A large one is kept early, so that its map can be used while the rest is fitted.
+    """
     name = tidy_name(recipe.name)
     progress(Step("Looking for an earlier fit of these files"))
     path = library.place_for(recipe.fingerprint())
     study = load_if_whole(path)
-    reused = study is not None
+    reused = study is not None and not study.is_early
     if study is None:
         study = fit_study(
             recipe.tables,
@@ -67,11 +72,21 @@ def fit_recipe(library: Library, recipe: Recipe, progress: Progress = silent) ->
             options=recipe.options,
             adjust_for_place=recipe.adjust_for_place,
             name=name,
+            early_from=EARLY_FROM_ROWS,
             progress=progress,
         )
         progress(Step("Saving the study"))
-        save_study(study, path)
+        library.keep(study, path)
     library.remember(path)
+    if study.is_early:
+        progress(Step("Fitting the other models", usable=path))
+        whole = finished(study, progress)
+        progress(Step("Saving the study"))
+        # Meanwhile it may have been renamed, or given districts.
+        study = library.update(
+            library.key_of(path),
+            lambda now: replace(now, fits=whole.fits, baselines=whole.baselines, is_early=False),
+        )
     return Kept(study, path, reused)
 
 

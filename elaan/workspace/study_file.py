@@ -7,7 +7,7 @@ from pathlib import Path
 
 from elaan.errors import ElaanError
 from elaan.study.archive import Edition, read_edition
-from elaan.study.storage import load_study, rename_study, update_study
+from elaan.study.storage import load_study, rename_study, save_study, update_study
 from elaan.study.study import Study
 
 
@@ -47,7 +47,8 @@ class StudyFile:
             self._opened, self._seen = Opened(study, edition), seen
 
     def update(self, before: Opened, study: Study) -> None:
-        self._save(before, study, lambda: update_study(study, self.path))
+        save = update_study if study.fits is before.study.fits else save_study
+        self._save(before, study, lambda: save(study, self.path))
 
     def rename(self, name: str) -> None:
         if self._opened is None:

@@ -88,12 +88,12 @@ def job_card() -> html.Section:
 def job_state(status: Status) -> list[Any]:
     name, took = status.name, _duration(status.seconds)
     if status.state == "failed":
-        return [
-            html.H2(f"{name} could not be fitted"),
-            refusal("Nothing was saved", status.refusal or ""),
-        ]
+        outcome = "Its map and plans were saved" if status.study_key else "Nothing was saved"
+        return [html.H2(f"{name} could not be fitted"), refusal(outcome, status.refusal or "")]
     if status.state == "cancelled":
-        return [html.H2(f"{name} was cancelled"), html.P("No study was saved or changed.")]
+        early = "Its map and plans were saved. Fit the same files again to finish it."
+        outcome = early if status.study_key else "No study was saved or changed."
+        return [html.H2(f"{name} was cancelled"), html.P(outcome)]
     if status.state == "done":
         reused = "These files and settings were fitted before, so here is that study."
         return [
@@ -110,7 +110,7 @@ def job_state(status: Status) -> list[Any]:
     )
     stage = [html.Span(f"{status.stage}…", className="grow"), html.Span(took, className="note")]
     return [
-        html.H2(f"Fitting {name}"),
+        html.H2(f"{name} can be opened now" if status.study_key else f"Fitting {name}"),
         html.Div([html.P(stage, className="row data-stage"), bar]),
         html.P(
             "You can use the other pages, or reload this one. The fit goes on.", className="note"

@@ -214,3 +214,23 @@ def test_read_only_shows_the_report_alone(visit):
     assert page.locator("#data-drop, #data-fetch, [aria-label^=Rename]").count() == 0
     expect(page.locator("#data-study-table")).to_contain_text("Barrier when high")
     assert page.locator("#data-study-table select").count() == 0
+
+
+def test_an_early_study_opens_and_then_gains_its_other_models(visit, url, files, monkeypatch):
+    go, finished = threading.Event(), recipes.finished
+    monkeypatch.setattr(recipes, "EARLY_FROM_ROWS", 100)
+    monkeypatch.setattr(recipes, "finished", lambda *given: go.wait(120) and finished(*given))
+    ana = visit("data", url)
+    page = ana.page
+    add(ana, files["table"], files["boundaries"])
+    page.click("#data-fit")
+    page.get_by_role("link", name="Open the study").click()
+    expect(page.locator(".banner")).to_contain_text("An early look")
+    ana.go(page="accuracy")
+    expect(page.locator("#page")).to_contain_text("Lasso")
+    expect(page.locator("#page")).not_to_contain_text("Boosted trees")
+    go.set()
+    expect(page.locator("#page")).to_contain_text("Boosted trees")
+    expect(page.locator(".banner")).to_have_count(0)
+    expect(page.get_by_role("radio", name="Main effects")).to_be_enabled()
+    assert not any("replaced" in notice for notice in ana.notices)

@@ -37,6 +37,14 @@ def test_a_fast_drag_ends_on_its_last_model_and_is_one_step_back(visit, demo_stu
     assert page.inner_text("h1") == at_best
     assert reading(visitor).endswith(f", {demo_study.opening().path_point.n_effects} plots")
 
+    # A step is one request, with no geometry; and a page with no grid never loads its script.
+    requests = []
+    page.context.on("request", lambda request: requests.append(urlsplit(request.url).path))
+    visitor.go(size=sizes(demo_study)[1])
+    assert [path for path in requests if path != "/assets/logo.svg"] == ["/_dash-update-component"]
+    assert page.evaluate("window.dash_ag_grid") is None
+    visitor.go(size=None)
+
     page.get_by_role("button", name="Grow the model").click()
     page.wait_for_function("size => elaan.state().size >= size", arg=sizes(demo_study)[2])
 
@@ -81,7 +89,8 @@ def test_under_a_prefix_every_page_opens_and_names_stay_text(visit, serve, demo_
         page.locator("#pages").get_by_text(each.title).click()
         assert visitor.settle().page.title() == f"{each.title} · ELAAN"
     # Back, faster than the pages can load, ends on the right one.
-    page.evaluate("async () => { for (const _ of Array(6)) await navigation.back().committed; }")
+    back = "async (n) => { for (const _ of Array(n)) await navigation.back().committed; }"
+    page.evaluate(back, len(PAGES) - 1)
     assert urlsplit(visitor.settle().page.url).path == "/tools/elaan/"
     expect(page.locator(".map-legend strong")).to_have_text("Predicted")
     assert visitor.notices == []

@@ -33,5 +33,5 @@ def test_seed_zero_is_the_benchmark_split():
 def test_missing_rates_are_unobserved_and_an_empty_part_is_refused():
     actual = np.where(np.arange(len(GEOIDS)) < 7, np.nan, 1.0)
     assert list(np.flatnonzero(split_tracts(GEOIDS, actual, 0) == "unobserved")) == [*range(7)]
-    with pytest.raises(ElaanError, match="another --seed"):
+    with pytest.raises(ElaanError, match="another seed"):
         split_tracts(GEOIDS[:4], ACTUAL[:4], 0)

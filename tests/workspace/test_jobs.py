@@ -6,8 +6,10 @@ import time
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pytest
 
+from elaan import load_study
 from elaan.data.demo import demo_frame
 from elaan.data.options import ReadOptions
 from elaan.errors import ElaanError
@@ -41,6 +43,40 @@ def endless(progress):
     while True:
         progress(Step("Working"))
         time.sleep(0.005)
+
+
+@pytest.mark.parametrize("adjust_for_place", [False, True])
+def test_an_early_study_is_used_and_changed_then_finished_into_the_usual_one(
+    library, recipe, monkeypatch, tmp_path, adjust_for_place
+):
+    recipe = replace(recipe, adjust_for_place=adjust_for_place)
+    usual = fit_recipe(Library(tmp_path / "other"), recipe).study
+    monkeypatch.setattr("elaan.workspace.recipes.EARLY_FROM_ROWS", 100)
+    jobs = Jobs(library)
+
+    def stop_once_usable(progress):
+        def report(step):
+            progress(step)
+            if step.usable:
+                jobs.cancel("me")
+
+        return fit_recipe(library, recipe, report)
+
+    jobs.start("me", "Rates", stop_once_usable)
+    fit_threads_end()
+    key = jobs.status("me").study_key
+    early, edition = load_study(library.path_of(key)), library.edition(key)
+    assert (early.is_early, list(early.fits)) == (True, ["hierarchy"])
+    assert "Boosted trees" not in early.baselines
+
+    kept = fit_recipe(library, recipe, lambda step: step.usable and library.rename(key, "Mine"))
+    whole = load_study(kept.path)
+    assert (whole.name, whole.is_early, kept.reused) == ("Mine", False, False)
+    assert library.edition(key).fit == edition.fit
+    assert library.edition(key).details != edition.details
+    assert (list(whole.fits), list(whole.baselines)) == (list(usual.fits), list(usual.baselines))
+    for structure in usual.fits:
+        np.testing.assert_array_equal(whole.at(structure).upper, usual.at(structure).upper)
 
 
 def fit_threads_end():

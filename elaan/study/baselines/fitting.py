@@ -16,7 +16,7 @@ from elaan.study.split_table import SplitTable
 
 @contextmanager
 def fitting_baselines(
-    parted: SplitTable, adjuster: Adjuster | None
+    parted: SplitTable, adjuster: Adjuster | None, trees: bool = True
 ) -> Iterator[Callable[[], dict[str, Baseline]]]:
     """Fit Ridge, Lasso, the Low Response Score and boosted trees, given place if ELAAN is.
 
@@ -25,6 +25,9 @@ def fitting_baselines(
     """
     parted.progress(Step("Fitting the linear baselines"))
     linear = [fitted for fit in (ridge, lasso, low_response_score) if (fitted := fit(parted))]
+    if not trees:
+        yield lambda: _by_name(linear, adjuster)
+        return
     place = adjuster.covariates(linear[0].predicted) if adjuster else None
     abandoned = threading.Event()
 
@@ -33,18 +36,21 @@ def fitting_baselines(
             raise CancelledError
 
     def finish() -> dict[str, Baseline]:
-        while not wait([trees], timeout=0.25).done:
+        while not wait([grown], timeout=0.25).done:
             parted.progress(Step("Finishing the boosted trees"))
-        fitted = [*linear[:2], trees.result(), *linear[2:]]
-        return {b.name: _with_place(adjuster, b) if adjuster else b for b in fitted}
+        return _by_name([*linear[:2], grown.result(), *linear[2:]], adjuster)
 
     with ThreadPoolExecutor(1) as pool:
         stoppable = replace(parted, progress=stop_if_abandoned)
-        trees = pool.submit(boosted_trees, stoppable, linear[0].predicted, place)
+        grown = pool.submit(boosted_trees, stoppable, linear[0].predicted, place)
         try:
             yield finish
         finally:
             abandoned.set()
+
+
+def _by_name(fitted: list[Baseline], adjuster: Adjuster | None) -> dict[str, Baseline]:
+    return {b.name: _with_place(adjuster, b) if adjuster else b for b in fitted}
 
 
 def _with_place(adjuster: Adjuster, baseline: Baseline) -> Baseline:
