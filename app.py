@@ -1,7 +1,6 @@
 """The dashboard as an app, and the `elaan` command: the library's commands plus `serve`."""
 
 import os
-import threading
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -73,8 +72,8 @@ def serve(
 ) -> None:
     """Serve the dashboard."""
     with listen(host, port) as listener:
-        from callbacks.routes.tiles import prepare_map
         from callbacks.server.assembly import assemble
+        from callbacks.server.warming import warm_up
         from elaan.workspace.library import Library
 
         local = is_loopback(listener)
@@ -82,8 +81,7 @@ def serve(
         library = Library(opened=study, read_only=not (private or allow_uploads))
         app = assemble(library, prefix, allow_host or [host if local else "*"])
         with show_progress() as progress:
-            opened = library.get(library.default_key(), progress)
-        threading.Thread(target=prepare_map, args=[opened], daemon=True).start()
+            warm_up(library.get(library.default_key(), progress))
         if library.read_only:
             say("The dashboard is read-only. --allow-uploads lets its visitors upload and fit.")
         run_server(app, listener, takes_uploads=not library.read_only, open_browser=not no_browser)

@@ -123,13 +123,16 @@ def measure(url, draw, step, arguments):
 
 def main():
     study = load_study(national_study_path())
-    points = study.paths[study.default_structure].points
+    points = study.paths[study.opening_structure].points
     chosen = [i * (len(points) - 1) // (STEPS + 1) for i in range(1, STEPS + 1)]
     with served(national_study_path()) as (url, server):
         while server.cpu_percent(interval=0.5) > 5:  # It cuts the first tiles as it starts.
             pass
         ours = measure(url, OUR_DRAW, OUR_STEP, [points[i].n_effects for i in chosen])
-    colours = [str(study.at(point=i).predicted.round(1).tolist()) for i in chosen[:STOCK_STEPS]]
+    colours = [
+        str(study.at(study.opening_structure, i).predicted.round(1).tolist())
+        for i in chosen[:STOCK_STEPS]
+    ]
     with serving(stock_app(study)) as url:
         stock = measure(url, STOCK_DRAW, STOCK_STEP, colours)
     results = {

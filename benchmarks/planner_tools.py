@@ -1,8 +1,8 @@
 """How fast the planner's tools answer on the national study.
 
 Each is timed as the server does it, from the address to the JSON, in one process with no network.
-Every request is a new one, so none is answered from a cache of whole answers. The first request
-of each kind also builds the study's indexes, and is given apart.
+Every request is a new one, so none is answered from a cache of whole answers. The study's indexes
+are made first, as a server makes them when it opens a study, and that time is given apart.
 """
 
 import tempfile
@@ -15,6 +15,7 @@ from plotly.io.json import to_json_plotly
 from benchmarks.harness import national_study_path, peak_memory_gb, record
 from callbacks.outreach import show_map, show_plan
 from callbacks.plans import plan_of
+from callbacks.server.warming import prepare
 from callbacks.tract_panel import show_tract
 from elaan.export import export_tracts
 from elaan.plots.reach import reach_chart
@@ -59,6 +60,9 @@ def main() -> None:
     results = {}
     library = Library(opened=national_study_path(), read_only=True)
     study = library.get(library.default_key())
+    started = time.perf_counter()
+    prepare(study)
+    results["preparing_s"] = round(time.perf_counter() - started, 1)
 
     def panel(geoid: str) -> None:
         to_json_plotly(show_tract(View(library, {"tract": geoid})))

@@ -8,8 +8,8 @@ import statistics
 import time
 
 from benchmarks.harness import national_study_path, record
-from callbacks.routes.tiles import prepare_map
 from callbacks.server.assembly import assemble
+from callbacks.server.warming import prepare
 from elaan.workspace.library import Library
 
 QUERIES = (
@@ -34,7 +34,7 @@ def main():
     study = library.get(library.default_key())
     client.get("/_health")
     start = time.perf_counter()
-    prepare_map(study)
+    prepare(study)
     warm_up = time.perf_counter() - start
     times, firsts = {}, {}
     for query in QUERIES:

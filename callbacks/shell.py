@@ -6,6 +6,7 @@ from typing import Any
 from dash import MATCH, ClientsideFunction, Input, Output, State, html
 
 from callbacks.server.dashboard import Dashboard, explain
+from callbacks.server.warming import warm_up
 from elaan.analysis.steps import plot_count
 from elaan.study.study import Study
 from layouts.components import empty_state, link
@@ -40,6 +41,7 @@ def register(dashboard: Dashboard) -> None:
     )
     def show_study(view: View) -> tuple[Any, ...]:
         study = view.study
+        warm_up(study)
         banner = demo_banner() if study.fictional else early_banner() if study.is_early else None
         return study_heading(study), banner, structure_switch(study), _paths(study)
 

@@ -71,7 +71,10 @@ def mid_sentence(label: str) -> str:
 
 def shorten(text: str, most: int = 100) -> str:
     """A user's text on one short line, with nothing in it that a terminal would act on."""
-    line = " ".join("".join(c if c.isprintable() else " " for c in text[: most * 4]).split())
+    text = text[: most * 4]
+    if not text.isprintable():
+        text = "".join(c if c.isprintable() else " " for c in text)
+    line = " ".join(text.split())
     return line if len(line) <= most else line[: most - 1] + "…"
 
 

@@ -19,7 +19,6 @@ from elaan.maps.layers import build_layer
 from elaan.maps.place_labels import one_pixel_zooms, place_labels
 from elaan.maps.tile_sets import land_tiles, overlay_edition, overlay_tiles
 from elaan.maps.tiles import TILE_PIXELS, Tiles
-from elaan.outreach.search import prepare_search
 from elaan.study import wording
 from elaan.study.districts import district_shares
 from elaan.study.geography import Geography
@@ -105,12 +104,10 @@ def register(dashboard: Dashboard) -> None:
 
 
 def prepare_map(study: Study) -> None:
-    """Make what the first view of the map and the first search need, before anyone asks."""
+    """Make what the first view of the map needs, before anyone asks."""
     if geography := study.geography:
         land_tiles(study).prepare(next(iter(geography.views.values())))
         _labels(study, geography)
-    prepare_search(study)
-    near(study)
 
 
 def _tile(tiles: Tiles, z: int, x: int, y: int) -> Response:

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtrit
 
 from elaan.analysis.groups import Groups
 from elaan.model.scores import rmse
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
+
+Figures = dict[str, np.ndarray]
 
 _Z_95 = 1.959964
 # The chance that any group of one figure is called biased when none is.
@@ -24,55 +26,63 @@ def held_out(study: Study) -> np.ndarray:
 
 
 def group_table(snapshot: Snapshot, groups: Groups) -> pd.DataFrame:
-    """A row for each group: its test tracts' figures, then the same for `held_out` tracts.
+    """A row for each group: its test tracts' figures, then the same for `held_out` tracts."""
+    tested = _figures(snapshot, groups, snapshot.study.rows("test"))
+    held, is_clear = held_out_figures(snapshot, groups)
+    return pd.DataFrame(
+        {groups.kind: [group.name for group in groups.groups], "test_tracts": tested.pop("tracts")}
+        | tested
+        | {f"held_out_{name}": values for name, values in held.items()}
+        | {"clear_bias": is_clear}
+    )
 
-    `clear_bias` marks a mean error that chance does not explain, allowing for the number of groups
-    by Bonferroni's rule, and that is large enough to matter.
+
+def held_out_figures(snapshot: Snapshot, groups: Groups) -> tuple[Figures, np.ndarray]:
+    """Each group's figures on `held_out` tracts, and whether its bias is clear.
+
+    That is a mean error that chance does not explain, allowing for the number of groups by
+    Bonferroni's rule, and that is large enough to matter.
     """
-    study = snapshot.study
-    tested = _figures(snapshot, groups, study.rows("test")).rename(
-        columns={"tracts": "test_tracts"}
-    )
-    held = _figures(snapshot, groups, held_out(study))
-    bias, is_judged = held.mean_actual_minus_predicted.abs(), held.tracts >= _FEWEST_TRACTS
-    surprising = stats.t.isf(_FALSE_ALARM / 2 / max(is_judged.sum(), 1), held.tracts - 1)
-    matters = bias > _SMALLEST_BIAS * rmse(snapshot.difference[held_out(study)])[0]
-    return pd.concat(
-        [
-            pd.Series([group.name for group in groups.groups], name=groups.kind),
-            tested,
-            held.add_prefix("held_out_"),
-            (is_judged & matters & (bias > surprising * held.mean_se)).rename("clear_bias"),
-        ],
-        axis=1,
-    )
+    held = _figures(snapshot, groups, held_out(snapshot.study))
+    bias, is_judged = np.abs(held["mean_actual_minus_predicted"]), held["tracts"] >= _FEWEST_TRACTS
+    surprising = -stdtrit(held["tracts"] - 1, _FALSE_ALARM / 2 / max(is_judged.sum(), 1))
+    matters = bias > _SMALLEST_BIAS * held_out_rmse(snapshot)
+    return held, is_judged & matters & (bias > surprising * held["mean_se"])
 
 
-def wilson_interval(hits: float, trials: float) -> tuple[float, float]:
+def held_out_rmse(snapshot: Snapshot) -> float:
+    rows = held_out(snapshot.study)
+    return snapshot.remember("held-out RMSE", lambda: rmse(snapshot.difference[rows])[0])
+
+
+def wilson_interval(hits: np.ndarray, trials: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A 95% interval for a proportion that stays sensible for a handful of trials."""
     centre = (hits + _Z_95**2 / 2) / (trials + _Z_95**2)
     margin = _Z_95 * np.sqrt(hits * (trials - hits) / trials + _Z_95**2 / 4) / (trials + _Z_95**2)
     return centre - margin, centre + margin
 
 
-def _figures(snapshot: Snapshot, groups: Groups, scored: np.ndarray) -> pd.DataFrame:
-    actual, lower, upper = snapshot.study.actual, snapshot.lower, snapshot.upper
-    difference = snapshot.difference
+def _figures(snapshot: Snapshot, groups: Groups, scored: np.ndarray) -> Figures:
+    members = [group.rows[scored[group.rows]] for group in groups.groups]
+    rows, n = np.concatenate(members), np.array([len(own) for own in members])
+    group = np.arange(len(n)).repeat(n)
+    actual, lower, upper = snapshot.study.actual[rows], snapshot.lower[rows], snapshot.upper[rows]
+    errors = snapshot.difference[rows]
 
-    def line(rows: np.ndarray) -> dict[str, float]:
-        errors, n = difference[rows], len(rows)
-        hits = np.sum((lower[rows] <= actual[rows]) & (actual[rows] <= upper[rows]))
-        (root, root_se), (least, most) = rmse(errors), wilson_interval(hits, n)
-        return {
-            "tracts": n,
-            "rmse": root,
-            "rmse_se": root_se,
-            "mean_actual_minus_predicted": errors.mean(),
-            "coverage_percent": 100 * hits / n,
-            "coverage_lower": 100 * least,
-            "coverage_upper": 100 * most,
-            "mean_interval_width": np.mean(upper[rows] - lower[rows]),
-            "mean_se": errors.std(ddof=1) / np.sqrt(n) if n > 1 else np.nan,
-        }
+    def sums(values: np.ndarray) -> np.ndarray:
+        return np.bincount(group, values, len(n))
 
-    return pd.DataFrame([line(group.rows[scored[group.rows]]) for group in groups.groups])
+    bias, hits = sums(errors) / n, sums((lower <= actual) & (actual <= upper))
+    roots, root_errors = np.transpose([rmse(own) for own in np.split(errors, n.cumsum()[:-1])])
+    least, most = wilson_interval(hits, n)
+    return {
+        "tracts": n,
+        "rmse": roots,
+        "rmse_se": root_errors,
+        "mean_actual_minus_predicted": bias,
+        "coverage_percent": 100 * hits / n,
+        "coverage_lower": 100 * least,
+        "coverage_upper": 100 * most,
+        "mean_interval_width": sums(upper - lower) / n,
+        "mean_se": np.sqrt(sums((errors - bias[group]) ** 2) / np.where(n > 1, n - 1, np.nan) / n),
+    }

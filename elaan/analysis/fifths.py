@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.stats import rankdata
 
 if TYPE_CHECKING:
     from elaan.study.snapshot import Snapshot
@@ -25,7 +24,9 @@ def fifths_of(values: np.ndarray) -> np.ndarray:
     known = np.isfinite(values)
     fifths = np.zeros(len(values), dtype=np.uint8)
     if known.any():
-        fifths[known] = 1 + 5 * (rankdata(values[known]) - 0.5) // known.sum()
+        _, run, lengths = np.unique(values[known], return_inverse=True, return_counts=True)
+        middles = lengths.cumsum() - lengths / 2
+        fifths[known] = (1 + 5 * middles // known.sum())[run]
     return fifths
 
 

@@ -1,6 +1,7 @@
 """The clean table that every input becomes."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 import pandas as pd
@@ -48,7 +49,7 @@ class TractTable:
     def categorical(self) -> tuple[int, ...]:
         return tuple(j for j, column in enumerate(self.columns) if column.levels)
 
-    @property
+    @cached_property
     def counts_households(self) -> bool:
         """Whether the target says how many households will not respond."""
         is_rate = self.rate_kind != "other" and self.target.unit == "%"

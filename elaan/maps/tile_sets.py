@@ -30,11 +30,13 @@ def land_tiles(study: Study) -> Tiles:
         geography = study.geography
         assert geography is not None
         areas = {name: getattr(geography, name) for name in ("tracts", "counties", "states")}
-        layers: list[Points | Polygons] = [Polygons(n, each.shapes) for n, each in areas.items()]
+        layers: list[Points | Polygons] = [
+            Polygons(name, each.shapes, backdrop=name != "tracts") for name, each in areas.items()
+        ]
         if every := insets(geography):
             for name in ("tracts", "states"):
                 moved = moved_shapes(every, areas[name].ids, areas[name].shapes)
-                layers.append(Polygons(f"inset-{name}", moved, LAST_INSET_ZOOM))
+                layers.append(Polygons(f"inset-{name}", moved, LAST_INSET_ZOOM, name != "tracts"))
         return Tiles([*layers, Points("towns", _towns(study), _TOWN_CELLS)])
 
     return study.remember("land tiles", build)

@@ -18,13 +18,25 @@ MAX_ZOOM = 13
 TILE_PIXELS = 512
 _MARGIN = 4 / TILE_PIXELS
 _TILES_KEPT = 768
+# County lines are drawn from this zoom. Further out a backdrop may stray by about half a pixel.
+_FIRST_NEAR_ZOOM, _BACKDROP_CELLS = 5, 0.8
 
 
 class Polygons:
-    """A layer of shapes, any of which may be None. A feature's ID is its position."""
+    """A layer of shapes, any of which may be None. A feature's ID is its position.
 
-    def __init__(self, name: str, shapes: NDArray[np.object_], last_zoom: int = MAX_ZOOM) -> None:
+    A `backdrop` lies under another layer, so from afar it is simplified, though that opens cracks.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        shapes: NDArray[np.object_],
+        last_zoom: int = MAX_ZOOM,
+        backdrop: bool = False,
+    ) -> None:
         self._name, self._index, self._last_zoom = name, shapely.STRtree(shapes), last_zoom
+        self._is_backdrop = backdrop
 
     def cut(self, z: int, x: int, y: int) -> bytes:
         if z > self._last_zoom:
@@ -32,9 +44,11 @@ class Polygons:
         corners = np.array([[x - _MARGIN, y + 1 + _MARGIN], [x + 1 + _MARGIN, y - _MARGIN]])
         west, south, east, north = degrees(corners / 2**z).ravel().tolist()
         ids = np.sort(self._index.query(shapely.box(west, south, east, north)))
-        polygons, shape_of_polygon = polygons_of(
-            _clipped(self._index.geometries[ids], (west, south, east, north))
-        )
+        shapes = _clipped(self._index.geometries[ids], (west, south, east, north))
+        if self._is_backdrop and z < _FIRST_NEAR_ZOOM:
+            cell = 360 / 2**z / grid_size(z)
+            shapes = shapely.simplify(shapes, _BACKDROP_CELLS * cell, preserve_topology=False)
+        polygons, shape_of_polygon = polygons_of(shapes)
         rings, polygon_of_ring = shapely.get_rings(polygons, return_index=True)
         places, ring_of_point = shapely.get_coordinates(rings, return_index=True)
         points = (mercator(places) * 2**z - (x, y)) * grid_size(z)

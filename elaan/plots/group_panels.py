@@ -2,12 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtrit
 
-from elaan.analysis.bias import held_out
+from elaan.analysis.bias import Figures, held_out_rmse
 from elaan.analysis.groups import Groups
 from elaan.model.intervals import COVERAGE
-from elaan.model.scores import rmse
 from elaan.plots.chart import Chart, Json, sheet, source
 from elaan.plots.marks import rule
 from elaan.plots.palette import Palette, inert, translucent
@@ -19,7 +18,10 @@ from elaan.text import count, listing, shorten
 FEW_TRACTS = 30
 _FEWEST_DRAWN = 5
 _MAX_GROUPS = 60
-_PREFIX = "held_out_"
+_DRAWN = (
+    *("tracts", "mean_actual_minus_predicted", "mean_se", "rmse", "rmse_se"),
+    *("coverage_percent", "coverage_lower", "coverage_upper"),
+)
 
 
 def group_chart(
@@ -31,46 +33,48 @@ def group_chart(
     palette: Palette,
 ) -> Chart:
     """The table's groups, drawn in the `order` of its index."""
-    drawable = table[table.held_out_tracts >= min(_FEWEST_DRAWN, table.held_out_tracts.max())]
-    kept = drawable.nlargest(_MAX_GROUPS, ["clear_bias", "held_out_tracts"]).index
-    left_out = [shorten(name, 48) for name in table[groups.kind].drop(kept)]
-    shown = table.loc[order[order.isin(kept)]]
+    columns = {name: table[f"held_out_{name}"].to_numpy() for name in _DRAWN}
+    columns["clear_bias"] = table["clear_bias"].to_numpy()
+    names, tracts = table[groups.kind].to_numpy(), columns["tracts"]
+    by_weight = np.lexsort((-tracts, ~columns["clear_bias"]))
+    kept = by_weight[tracts[by_weight] >= min(_FEWEST_DRAWN, tracts.max())][:_MAX_GROUPS]
+    left_out = [shorten(name, 48) for name in np.delete(names, kept)]
+    positions = table.index.get_indexer(order)
+    positions = positions[np.isin(positions, kept)]
+    shown = {name: values[positions] for name, values in columns.items()}
     notes = [
         groups.note,
         f"On test and validation {snapshot.study.table.area}s. Bias is actual minus predicted, so "
         "left of zero the model predicts too high. Whiskers are 95% ranges.",
-        "Orange marks a clear bias." * bool(shown.clear_bias.any()),
-        f"Hollow dots rest on fewer than {FEW_TRACTS}."
-        * bool(shown.held_out_tracts.min() < FEW_TRACTS),
+        "Orange marks a clear bias." * bool(shown["clear_bias"].any()),
+        f"Hollow dots rest on fewer than {FEW_TRACTS}." * bool(shown["tracts"].min() < FEW_TRACTS),
         f"Too small to draw, but in the CSV: {listing(left_out, 2)}." * bool(left_out),
     ]
-    drawn = shown.filter(like=_PREFIX).rename(columns=lambda name: name.removeprefix(_PREFIX))
-    figure = _panels(
-        snapshot, drawn.assign(label=shown[groups.kind], clear=shown.clear_bias), palette
-    )
+    figure = _panels(snapshot, names[positions], shown, palette)
     note = " ".join(filter(None, notes))
     return Chart(figure, title, note, table.reset_index(drop=True), source(snapshot))
 
 
-def _panels(snapshot: Snapshot, table: pd.DataFrame, palette: Palette) -> Json:
+def _panels(snapshot: Snapshot, names: np.ndarray, figures: Figures, palette: Palette) -> Json:
     study = snapshot.study
+    tracts, bias, bias_se, error, error_se, covered, least, most = (figures[n] for n in _DRAWN)
     hover = [
-        f"<b>{inert(row.label)}</b>, {count(row.tracts, study.table.area)}<br>"
-        f"Actual minus predicted: {amount(study, row.mean_actual_minus_predicted, signed=True)}<br>"
-        f"RMSE {amount(study, row.rmse, 3)}; coverage {row.coverage_percent:.1f}%"
-        for row in table.itertuples()
+        f"<b>{inert(name)}</b>, {count(tracts[i], study.table.area)}<br>"
+        f"Actual minus predicted: {amount(study, bias[i], signed=True)}<br>"
+        f"RMSE {amount(study, error[i], 3)}; coverage {covered[i]:.1f}%"
+        for i, name in enumerate(names)
     ]
 
-    def dots(axis: str, x: pd.Series, below: pd.Series, above: pd.Series, marked: bool) -> Json:
-        colours = np.where(table.clear & marked, palette.negative, palette.accent)
-        fills = np.where(table.tracts >= FEW_TRACTS, colours, palette.surface)
+    def dots(axis: str, x: np.ndarray, below: np.ndarray, above: np.ndarray, marked: bool) -> Json:
+        colours = np.where(figures["clear_bias"] & marked, palette.negative, palette.accent)
+        fills = np.where(tracts >= FEW_TRACTS, colours, palette.surface)
         whiskers = {"color": translucent(palette.neutral, 0.7), "width": 0, "thickness": 2}
         outline = {"color": colours.tolist(), "width": 1.5}
         return {
             **{"type": "scatter", "mode": "markers", "xaxis": axis},
-            **{"x": x.to_numpy(), "y": np.arange(len(x))},
+            **{"x": x, "y": np.arange(len(x))},
             "marker": {"size": 8, "color": fills.tolist(), "line": outline},
-            "error_x": whiskers | {"array": above.to_numpy(), "arrayminus": below.to_numpy()},
+            "error_x": whiskers | {"array": above, "arrayminus": below},
             **{"text": hover, "hoverinfo": "text", "cliponaxis": False},
         }
 
@@ -79,35 +83,30 @@ def _panels(snapshot: Snapshot, table: pd.DataFrame, palette: Palette) -> Json:
         place = {"domain": [start, start + 0.29], "fixedrange": True}
         return look | place | {"title": {"text": title}} | more
 
-    bias, covered = table.mean_actual_minus_predicted, table.coverage_percent
-    bias_margin = table.mean_se * stats.t.isf(0.025, table.tracts - 1)
-    margin = 1.96 * table.rmse_se
-    overall = rmse(snapshot.difference[held_out(study)])[0]
+    bias_margin, margin = bias_se * stdtrit(tracts - 1, 0.975), 1.96 * error_se
+    overall = held_out_rmse(snapshot)
     # The scale neither magnifies a trifling bias, nor yields to a small group's long whisker.
-    widest = np.max(bias.abs() + bias_margin.where(table.tracts >= 2 * _FEWEST_DRAWN, 0))
+    widest = np.max(np.abs(bias) + np.where(tracts >= 2 * _FEWEST_DRAWN, bias_margin, 0))
     reach = max(1.1 * widest, overall / 3) or 1.0
     tick = float(f"{0.7 * reach:.0e}")
-    is_long = len(table) > 12
+    is_long = len(names) > 12
     labels = [
-        inert(shorten(label, 22)) if is_long else wrapped(shorten(label, 48), 24)
-        for label in table.label
+        inert(shorten(label, 22)) if is_long else wrapped(shorten(label, 48), 24) for label in names
     ]
     return sheet(
         palette,
         [
-            dots("x", table.rmse, np.minimum(margin, table.rmse), margin, False),
-            dots(
-                "x2", covered, covered - table.coverage_lower, table.coverage_upper - covered, False
-            ),
+            dots("x", error, np.minimum(margin, error), margin, False),
+            dots("x2", covered, covered - least, most - covered, False),
             dots("x3", bias, bias_margin, bias_margin, True),
         ],
-        80 + len(table) * (18 if is_long else 34),
+        80 + len(names) * (18 if is_long else 34),
         xaxis3=panel(with_unit(study, "Bias"), 0, range=[-reach, reach], tickvals=[-tick, 0, tick]),
         xaxis=panel("RMSE", 0.355, rangemode="tozero"),
         xaxis2=panel("Coverage (%)", 0.71),
         yaxis={
-            **{"tickvals": np.arange(len(table)), "ticktext": labels, "anchor": "x3"},
-            **{"range": [len(table) - 0.4, -0.6], "zeroline": False, "tickfont": {"size": 11}},
+            **{"tickvals": np.arange(len(names)), "ticktext": labels, "anchor": "x3"},
+            **{"range": [len(names) - 0.4, -0.6], "zeroline": False, "tickfont": {"size": 11}},
         },
         shapes=[
             rule(palette.muted, x=overall),

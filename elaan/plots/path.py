@@ -123,17 +123,21 @@ def path_line(snapshot: Snapshot, palette: Palette, part: pd.DataFrame, column: 
     """One structure's line. A point's `customdata` is its structure and its size."""
     structure = part.structure.iloc[0]
     name, shown = STRUCTURE_LABELS[structure], structure == snapshot.structure
+    hovers = snapshot.study.remember(
+        ("path hovers", structure, *part.effects.tolist()),
+        lambda: tuple(
+            f"<b>{name}</b>, {count(row.effects, 'effect')}<br>{row.main_effects} main, "
+            f"{row.interactions} in pairs<br>Validation RMSE {number(row.validation_rmse, 4)}"
+            for row in part.itertuples()
+        ),
+    )
     return {
         **{"type": "scatter", "mode": "lines+markers", "name": name, "legendgroup": name},
         **{"x": size_position(part.effects), "y": part[column].to_numpy()},
         "line": {"color": structure_colour(palette, structure), "width": 3 if shown else 1.5},
         "marker": {"size": 4 if shown else 2},
         "customdata": [[structure, size] for size in part.effects.tolist()],
-        "text": [
-            f"<b>{name}</b>, {count(row.effects, 'effect')}<br>{row.main_effects} main, "
-            f"{row.interactions} in pairs<br>Validation RMSE {number(row.validation_rmse, 4)}"
-            for row in part.itertuples()
-        ],
+        "text": list(hovers),
         "hoverinfo": "text",
     }
 

@@ -7,7 +7,6 @@ import base64
 import struct
 import zlib
 from collections.abc import Iterable
-from urllib.parse import quote
 
 import numpy as np
 
@@ -24,7 +23,8 @@ def drawing(marks: Iterable[str]) -> str:
         f"<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 {_WIDTH} {_HEIGHT}' "
         f"preserveAspectRatio='none'>{''.join(marks)}</svg>"
     )
-    return "data:image/svg+xml," + quote(svg, safe=" '=/:,;().-")
+    # It holds only numbers and colours, so nothing else needs escaping.
+    return "data:image/svg+xml," + svg.replace("#", "%23").replace("<", "%3C").replace(">", "%3E")
 
 
 def line(x: np.ndarray, y: np.ndarray, colour: str, width: float, dotted: bool = False) -> str:

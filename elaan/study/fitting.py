@@ -1,6 +1,7 @@
 """From files to a fitted study."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
@@ -13,6 +14,7 @@ from elaan.data.boundaries.matching import Boundaries, read_boundaries
 from elaan.data.reading import ReadOptions, read_tables, require_fittable
 from elaan.data.tract_table import TractTable
 from elaan.errors import ElaanError
+from elaan.memory import give_back_memory
 from elaan.model.fitting import fit_paths
 from elaan.model.intervals import fit_intervals
 from elaan.model.path import ModelPath
@@ -83,16 +85,18 @@ def build_study(
     parted = split_table(table, seed, progress)
     geoids = table.tracts["GEOID"].to_numpy(dtype=str)
     adjuster = Adjuster(parted, _shapes(geoids, boundaries)) if adjust_for_place else None
-    with fitting_baselines(parted, adjuster, trees=not early) as finish_baselines:
-        fits = _fits(parted, ["hierarchy"] if early else structures, adjuster)
-        geography = Geography.build(geoids, boundaries, progress) if boundaries else None
-        baselines = finish_baselines()
+    # The solver leaves part of the second core idle, which is enough to outline the counties.
+    with ThreadPoolExecutor(1) as pool:
+        outlined = pool.submit(Geography.build, geoids, boundaries) if boundaries else None
+        with fitting_baselines(parted, adjuster, trees=not early) as finish_baselines:
+            fits = _fits(parted, ["hierarchy"] if early else structures, adjuster)
+            baselines = finish_baselines()
     return Study(
         name=name,
         fictional=fictional,
         table=table,
         split=parted.split,
-        geography=geography,
+        geography=outlined.result() if outlined else None,
         fits=fits,
         baselines=baselines,
         notes=(*table.notes, *(boundaries.notes if boundaries else ())),
@@ -121,7 +125,9 @@ def finished(early: Study, progress: Progress = silent) -> Study:
 def _fits(
     parted: SplitTable, structures: Sequence[str], adjuster: Adjuster | None
 ) -> dict[str, StructureFit]:
+    give_back_memory()
     paths = fit_structures(parted, structures)
+    give_back_memory()
     return {name: complete_fit(parted, path, adjuster) for name, path in paths.items()}
 
 

@@ -11,8 +11,6 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from elaan.progress import Progress, Step, silent
-
 if TYPE_CHECKING:
     from elaan.data.boundaries.matching import Boundaries
 
@@ -62,9 +60,7 @@ class Geography:
     states: Areas
 
     @classmethod
-    def build(
-        cls, geoids: Iterable[str], boundaries: "Boundaries", progress: Progress = silent
-    ) -> Self:
+    def build(cls, geoids: Iterable[str], boundaries: "Boundaries") -> Self:
         """Line the shapes up with the table's rows, and dissolve them into counties and states."""
         rows = [str(geoid) for geoid in geoids]
         shape_of = dict(zip(map(str, boundaries.geoids), boundaries.shapes, strict=True))
@@ -72,10 +68,8 @@ class Geography:
         shapes = np.array([shape_of.get(geoid) for geoid in ids], dtype=object)
         shapes[shapely.is_empty(shapes)] = None
         tracts = Areas(np.array(ids, dtype=str), shapes)
-        counties = _dissolve(tracts, 5, "Outlining counties", progress)
-        return cls(
-            len(rows), tracts, counties, _dissolve(counties, 2, "Outlining states", progress)
-        )
+        counties = _dissolve(tracts, 5)
+        return cls(len(rows), tracts, counties, _dissolve(counties, 2))
 
     def to_members(self) -> dict[str, bytes]:
         """The files that stand for this geography in a saved study."""
@@ -175,15 +169,13 @@ def bounds_of_shapes(shapes: NDArray[np.object_]) -> Bounds | None:
     return float(west), float(south), float(east), float(north)
 
 
-def _dissolve(areas: Areas, digits: int, stage: str, progress: Progress) -> Areas:
+def _dissolve(areas: Areas, digits: int) -> Areas:
     """Merge the areas whose IDs begin with the same digits."""
     present = ~shapely.is_missing(areas.shapes)
     shapes = areas.shapes[present]
     groups = pd.Series(shapes).groupby(areas.ids[present].astype(f"U{digits}")).indices
     merged = np.empty(len(groups), dtype=object)
     for position, members in enumerate(groups.values()):
-        if position % (len(groups) // 50 + 1) == 0:
-            progress(Step(stage, position / len(groups)))
         merged[position] = _without_slivers(_union(shapes[members]))
     return Areas(np.array(list(groups), dtype=str), merged)
 

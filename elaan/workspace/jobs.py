@@ -14,6 +14,7 @@ from typing import Literal
 
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, make_folder
+from elaan.memory import give_back_memory
 from elaan.progress import Progress, Step
 from elaan.workspace.library import Library
 from elaan.workspace.recipes import Kept
@@ -156,6 +157,7 @@ class Jobs:
                 ending = replace(job.status, state="failed", refusal=_explain(error))
             else:
                 ending = replace(job.status, state="cancelled")
+        give_back_memory()
         with self._changed:
             job.end(ending)
             self._queue.remove(job)

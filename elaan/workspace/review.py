@@ -13,6 +13,7 @@ from elaan.data.summary import column_facts, note_facts, notes_on_roles, summary
 from elaan.data.tract_table import Column
 from elaan.errors import ElaanError
 from elaan.memo import Memo
+from elaan.memory import give_back_memory
 from elaan.study.study import Study
 from elaan.text import count
 from elaan.workspace.drafts import Choices, Draft, Edits
@@ -58,7 +59,9 @@ class Reviewer:
 
         def read() -> Outlook:
             with self._turn:
-                return _read(recipe)
+                outlook = _read(recipe)
+                give_back_memory()
+                return outlook
 
         outlook = self._done((recipe, tuple(draft.uploads())), read)
         return _edited(replace(outlook, name=recipe.name), edits)

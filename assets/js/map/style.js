@@ -33,7 +33,7 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded, showsInsets, hidden }) => 
     type: "line",
     ...source,
     layout: { "line-join": "bevel" },
-    paint: { "line-color": colour, "line-width": width, "line-opacity": opacity },
+    paint: { "line-color": colour, "line-width": width, "line-opacity": isLoaded ? opacity : 0 },
     ...more,
   });
   const text = (id, source, weight, size, layout = {}, paint = {}) => ({
@@ -47,7 +47,7 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded, showsInsets, hidden }) => 
       "text-max-width": 7,
       ...layout,
     },
-    paint: { "text-color": ink, "text-halo-color": surface, "text-halo-width": 1.35, ...paint },
+    paint: { "text-color": ink, "text-halo-color": surface, "text-halo-width": 1.35, "text-opacity": isLoaded ? 1 : 0, ...paint },
   });
   const label = (kind, weight, size, layout, paint) => {
     const fits = [">=", ["zoom"], ["get", "from"]];

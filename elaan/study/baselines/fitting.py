@@ -25,6 +25,7 @@ def fitting_baselines(
     """
     parted.progress(Step("Fitting the linear baselines"))
     linear = [fitted for fit in (ridge, lasso, low_response_score) if (fitted := fit(parted))]
+    vars(parted).pop("standardised")  # A copy of the whole table, which the trees do not need.
     if not trees:
         yield lambda: _by_name(linear, adjuster)
         return

@@ -1,0 +1,32 @@
+"""Making a large study's indexes before anyone waits for them."""
+
+import threading
+
+from callbacks.routes.tiles import prepare_map
+from elaan.analysis.cautions import cautions
+from elaan.memory import give_back_memory
+from elaan.outreach.peers import similar_and_better
+from elaan.outreach.search import prepare_search
+from elaan.outreach.tract import tract_report
+from elaan.outreach.what_if import dials
+from elaan.study.study import Study
+
+# A smaller study answers its first request at once.
+_MANY_ROWS = 10_000
+
+
+def warm_up(study: Study) -> None:
+    """Start `prepare` in the background, once for each study."""
+    if len(study.split) >= _MANY_ROWS:
+        study.remember("warming", threading.Thread(target=prepare, args=[study], daemon=True).start)
+
+
+def prepare(study: Study) -> None:
+    """In the order that a visitor needs them: the map, the search, a tract's panel."""
+    prepare_map(study)
+    give_back_memory()
+    prepare_search(study)
+    snapshot = study.opening()
+    tract_report(snapshot, 0, cautions(snapshot, 0))
+    similar_and_better(snapshot, 0)
+    dials(snapshot, 0)
