@@ -74,8 +74,9 @@ def name_file_types(server: Flask) -> None:
     @server.after_request
     def name_type(response: Response) -> Response:
         is_file = request.path.startswith(("/assets/", "/_dash-component-suites/"))
-        if is_file and response.status_code < 400:
-            response.mimetype = FILE_TYPES.get(request.path.rpartition(".")[2], response.mimetype)
+        known = FILE_TYPES.get(request.path.rpartition(".")[2])
+        if is_file and known and response.status_code < 400:
+            response.mimetype = known
         return response
 
 

@@ -19,7 +19,7 @@ class ArgumentError(ValueError, TypeError):
     """Both kinds, as scikit-learn's own refusal of an argument is."""
 
 
-def _number(value: Any, kind: type, lowest: float) -> bool:
+def _number(value: Any, kind: Any, lowest: float) -> bool:
     return isinstance(value, kind) and bool(lowest <= value < np.inf)
 
 

@@ -15,7 +15,7 @@ ONE_WAY = 0.8
 def summarise(path: ModelPath, index: int, names: Sequence[str], top: int | None) -> str:
     index = range(len(path.points))[index]
     model = path.model(index)
-    sizes = [("Model", "Point", "Curves", "Surfaces", "Held-out RMSE")]
+    sizes: list[tuple[str, ...]] = [("Model", "Point", "Curves", "Surfaces", "Held-out RMSE")]
     for name, i in (("this", index), ("readable", path.readable), ("best", path.best)):
         point = path.points[i]
         counts = (i, len(point.covariates), len(point.interactions))

@@ -63,7 +63,7 @@ def _group(kinds: list[Kinds]) -> list[Kinds]:
         return [key for key in _commonest(sizes) if sizes[key] >= smallest]
 
     keys = [own[:1] for own in kinds]
-    ordered = Counter(own for own in kinds if len(own) == 2)
+    ordered: Counter[Kinds] = Counter(own for own in kinds if len(own) == 2)
     either = Counter({pair: size + ordered[pair[::-1]] for pair, size in ordered.items()})
     # Of a pair's two orders, the commoner names it.
     pairs = [

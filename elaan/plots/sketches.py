@@ -134,7 +134,7 @@ def _curve(
     return [
         thumbnails.area(at, base, np.maximum(y, zero), palette.positive, 0.3),
         thumbnails.area(at, np.minimum(y, zero), base, palette.negative, 0.3),
-        thumbnails.area(at, *np.clip([y - margin, y + margin], 0, 1), palette.ink, 0.13),
+        thumbnails.area(at, (y - margin).clip(0, 1), (y + margin).clip(0, 1), palette.ink, 0.13),
         thumbnails.line(at, y, palette.ink, 1.75),
     ]
 

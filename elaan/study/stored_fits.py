@@ -11,7 +11,7 @@ from elaan.study.place.offsets import PlaceOffsets
 def fit_members(folder: str, fit: StructureFit) -> dict[str, bytes]:
     place, neighbours = fit.place, {}
     if isinstance(place, NeighbourOffsets):
-        place, neighbours = place.elsewhere, place.to_arrays()
+        neighbours, place = place.to_arrays(), place.elsewhere
     return {
         **array_members(folder, {"predictions": fit.predictions}),
         **array_members(f"{folder}path/", fit.path.to_arrays()),

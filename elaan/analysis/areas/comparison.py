@@ -22,7 +22,7 @@ from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
 # A barrier leads in an area if at least this share of its households to reach live with it.
-LEADING_SHARE = 0.25
+LEADING_SHARE = 0.15
 
 
 @dataclass(frozen=True, eq=False)

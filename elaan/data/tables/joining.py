@@ -72,7 +72,7 @@ def keep_to_states_of(rated: Sequence[Records], tables: Sequence[Records]) -> No
             text = (
                 f"{table.name}: {count(int((~inside).sum()), table.area)} in "
                 f"{count(len(others), 'state')} that {listing(t.name for t in rated)} does not "
-                "cover. `elaan predict` can score them."
+                "cover."
             )
             table.notes.append(Note("dropped", text, others))
             table.keep(inside)
