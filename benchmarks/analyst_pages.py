@@ -44,12 +44,14 @@ class Client:
     def _call(self, store, address):
         callback = next(c for c in self.callbacks if c["inputs"][0] == store)
         outputs = [each.rsplit(".", 1) for each in callback["output"].strip(".").split("...")]
+        named = [
+            {"id": json.loads(name) if name.startswith("{") else name, "property": prop}
+            for name, prop in outputs
+        ]
         body = {
             "output": callback["output"],
-            "outputs": [
-                {"id": json.loads(name) if name.startswith("{") else name, "property": prop}
-                for name, prop in outputs
-            ],
+            "outputs": named if callback["output"].startswith("..") else named[0],
+            "state": callback["state"],
             "inputs": [store | {"value": address}, *callback["inputs"][1:]],
             "changedPropIds": [f"{store['id']}.data"],
         }

@@ -60,7 +60,10 @@ def run_server(
 ) -> None:
     """Serve until interrupted."""
     import waitress
+    from threadpoolctl import threadpool_limits
 
+    # A page's products are small, and BLAS's threads would spin on the cores that visitors need.
+    threadpool_limits(1, user_api="blas")
     # A queue of requests is normal while a map loads its tiles.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     largest = LARGEST_UPLOAD if takes_uploads else LARGEST_REQUEST

@@ -97,7 +97,7 @@ def test_towns_and_zip_codes_are_found_and_can_be_shown(mapped, query, label):
 
 
 def test_with_no_boundaries_a_town_is_offered_as_its_county(study):
-    match = search(study, "fort collins")[0]
+    match = search(study, "ft collins")[0]
     assert (match.kind, match.code) == ("county", "08069")
     assert "Fort Collins" in match.detail
 
