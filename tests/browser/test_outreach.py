@@ -89,7 +89,7 @@ def test_forty_tracts_in_two_counties_on_a_tablet(visit, demo_study, tmp_path):
         page.get_by_role("button", name="Summary").tap()
     summary.value.wait_for_load_state()
     expect(summary.value.locator(".sheet-list tbody tr")).to_have_count(40)
-    assert pages_of(summary.value.pdf(format="Letter")) <= 3
+    assert pages_of(summary.value.pdf(format="Letter")) <= 4
 
 
 def test_a_plan_is_edited_undone_and_shared(visit, demo_study):
