@@ -23,3 +23,11 @@ def squares(side):
     geoids = np.array([f"01{1 + 2 * (i // 100):03d}{100 * (i + 1):06d}" for i in row])
     x, y = row % side, row // side
     return geoids, shapely.box(x / 100, y / 100, (x + 1) / 100, (y + 1) / 100)
+
+
+def assert_coefficients_give_stored_predictions(study):
+    for structure, path in study.paths.items():
+        for point in range(len(path.points)):
+            snapshot = study.at(structure, point)
+            predicted = snapshot.model.predict(study.X) + snapshot.place_offset
+            np.testing.assert_allclose(predicted, snapshot.predicted, atol=1e-4)

@@ -10,6 +10,7 @@ from elaan import load_study, plots
 from elaan.export import export_tracts
 from elaan.study.archive import FORMAT, open_archive
 from elaan.study.storage import rename_study, update_study
+from tests.study.helpers import assert_coefficients_give_stored_predictions
 
 
 @pytest.fixture(scope="module")
@@ -36,11 +37,7 @@ def test_its_numbers_are_what_they_were(study):
 
 
 def test_its_coefficients_still_give_its_stored_predictions(study):
-    for structure, path in study.paths.items():
-        for point in range(len(path.points)):
-            snapshot = study.at(structure, point)
-            predicted = snapshot.model.predict(study.X) + snapshot.place_offset
-            np.testing.assert_allclose(predicted, snapshot.predicted, atol=1e-4)
+    assert_coefficients_give_stored_predictions(study)
 
 
 def test_it_can_be_plotted_and_exported(study, tmp_path):

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from elaan import load_study
 from elaan.study.districts import district_shares
+from tests.study.helpers import assert_coefficients_give_stored_predictions
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +33,4 @@ def test_its_numbers_are_what_they_were(study):
 
 
 def test_its_coefficients_still_give_its_stored_predictions(study):
-    for structure, path in study.paths.items():
-        for point in range(len(path.points)):
-            snapshot = study.at(structure, point)
-            predicted = snapshot.model.predict(study.X) + snapshot.place_offset
-            np.testing.assert_allclose(predicted, snapshot.predicted, atol=1e-4)
+    assert_coefficients_give_stored_predictions(study)
