@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from elaan.code_key import code_key
 from elaan.data.gazetteer import CREDIT
-from elaan.maps.counties import commonest_by_county
+from elaan.maps.far_tiles import LAST_FAR_ZOOM
 from elaan.maps.insets import LAST_INSET_ZOOM, insets
 from elaan.maps.layers import MapLayer
 from elaan.maps.scales import NO_DATA, Scale
@@ -50,6 +50,8 @@ def scene(
         "study": view.study_key,
         "source": f"_map/{view.study_key}/{edition}/",
         "maxZoom": MAX_ZOOM,
+        "lastFarZoom": LAST_FAR_ZOOM,
+        "features": len(geography.tracts.ids),
         "streets": None if study.fictional else STREETS_ORIGIN + "/{z}/{x}/{y}.png",
         "views": list(geography.views.items()),
         "insets": _insets(study, geography),
@@ -101,7 +103,6 @@ def _pane(
     return {
         "title": layer.title,
         "tracts": _packed(classes),
-        "counties": _packed(commonest_by_county(classes, geography)),
         "colours": class_colours(layer.scale, palette),
         "names": layer.scale.names,
         "counts": counts[: len(layer.scale.names)].tolist(),

@@ -17,7 +17,7 @@ from elaan.errors import ElaanError
 from elaan.maps.insets import insets, moved_centres
 from elaan.maps.layers import build_layer
 from elaan.maps.place_labels import one_pixel_zooms, place_labels
-from elaan.maps.tile_sets import land_tiles, overlay_edition, overlay_tiles
+from elaan.maps.tile_sets import far_tiles, land_tiles, overlay_edition, overlay_tiles
 from elaan.maps.tiles import TILE_PIXELS, Tiles
 from elaan.study import wording
 from elaan.study.districts import district_shares
@@ -26,6 +26,8 @@ from elaan.study.nearby import near
 from elaan.study.places import rows_in
 from elaan.study.study import Study
 from layouts.state.view import View
+
+VECTOR_TILE = "application/vnd.mapbox-vector-tile"
 
 
 def register(dashboard: Dashboard) -> None:
@@ -53,6 +55,10 @@ def register(dashboard: Dashboard) -> None:
     @routes.get("/tiles/<int:z>/<int:x>/<int:y>")
     def tile(key: str, _edition: str, z: int, x: int, y: int) -> Response:
         return _tile(land_tiles(mapped(key)[0]), z, x, y)
+
+    @routes.get("/far/<int:z>/<int:x>/<int:y>")
+    def far_tile(key: str, _edition: str, z: int, x: int, y: int) -> Response:
+        return _tile(far_tiles(mapped(key)[0]), z, x, y, "application/octet-stream")
 
     @routes.get("/overlays/<digest>/<int:z>/<int:x>/<int:y>")
     def overlay_tile(key: str, _edition: str, digest: str, z: int, x: int, y: int) -> Response:
@@ -106,13 +112,14 @@ def register(dashboard: Dashboard) -> None:
 def prepare_map(study: Study) -> None:
     """Make what the first view of the map needs, before anyone asks."""
     if geography := study.geography:
-        land_tiles(study).prepare(next(iter(geography.views.values())))
+        for tiles in (far_tiles, land_tiles):
+            tiles(study).prepare(next(iter(geography.views.values())))
         _labels(study, geography)
 
 
-def _tile(tiles: Tiles, z: int, x: int, y: int) -> Response:
+def _tile(tiles: Tiles, z: int, x: int, y: int, mimetype: str = VECTOR_TILE) -> Response:
     try:
-        return _lasting(tiles.gzipped(z, x, y), "application/vnd.mapbox-vector-tile")
+        return _lasting(tiles.gzipped(z, x, y), mimetype)
     except IndexError:
         abort(404)
 

@@ -1,4 +1,4 @@
-"""What a study's two sets of tiles hold: its land and towns, and the user's districts and sites."""
+"""What a study's tiles hold: its land and towns, its tracts from afar, and districts and sites."""
 
 import zlib
 
@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from elaan.maps.far_tiles import LAST_FAR_ZOOM, Cells
 from elaan.maps.insets import LAST_INSET_ZOOM, insets, moved_shapes
 from elaan.maps.place_labels import anchors
-from elaan.maps.tiles import Points, Polygons, Tiles
+from elaan.maps.tiles import MAX_ZOOM, Layer, Points, Polygons, Tiles
 from elaan.study.study import Study
 from elaan.study.towns import gazetteer, neighbourhoods
 from elaan.text import shorten
@@ -21,6 +22,8 @@ _CITY = 250_000
 _TOWN_CELLS, _DISTRICT_CELLS, _SITE_CELLS = (4, 6), (16, 16), (64, 64)
 _SMALLEST_NAMED_DISTRICT = 55  # pixels across
 _LONGEST_NAME = 56
+_FIRST_COUNTY_ZOOM = 5
+_INSET = 1 << 24  # as in assets/js/lib/far-tile.mjs
 
 
 def land_tiles(study: Study) -> Tiles:
@@ -29,22 +32,36 @@ def land_tiles(study: Study) -> Tiles:
     def build() -> Tiles:
         geography = study.geography
         assert geography is not None
-        areas = {name: getattr(geography, name) for name in ("tracts", "counties", "states")}
-        layers: list[Points | Polygons] = [
-            Polygons(name, each.shapes, backdrop=name != "tracts") for name, each in areas.items()
+        states = geography.states
+        layers: list[Layer] = [
+            Polygons("tracts", geography.tracts.shapes, (LAST_FAR_ZOOM + 1, MAX_ZOOM)),
+            Polygons("counties", geography.counties.shapes, (_FIRST_COUNTY_ZOOM, MAX_ZOOM)),
+            Polygons("states", states.shapes, backdrop=True),
         ]
         if every := insets(geography):
-            for name in ("tracts", "states"):
-                moved = moved_shapes(every, areas[name].ids, areas[name].shapes)
-                layers.append(Polygons(f"inset-{name}", moved, LAST_INSET_ZOOM, name != "tracts"))
+            moved = moved_shapes(every, states.ids, states.shapes)
+            layers.append(Polygons("inset-states", moved, (0, LAST_INSET_ZOOM), backdrop=True))
         return Tiles([*layers, Points("towns", _towns(study), _TOWN_CELLS)])
 
     return study.remember("land tiles", build)
 
 
+def far_tiles(study: Study) -> Tiles:
+    """A tract's mark is its position plus one, with a bit more for its copy in an inset."""
+
+    def build() -> Tiles:
+        assert study.geography is not None
+        tracts = study.geography.tracts
+        moved = moved_shapes(insets(study.geography), tracts.ids, tracts.shapes)
+        marks = np.arange(1, len(tracts.ids) + 1, dtype=np.uint32)
+        return Tiles([Cells(np.r_[moved, tracts.shapes], np.r_[marks | _INSET, marks])])
+
+    return study.remember("far tiles", build)
+
+
 def overlay_tiles(study: Study) -> Tiles:
     def build() -> Tiles:
-        layers: list[Points | Polygons] = []
+        layers: list[Layer] = []
         if districts := study.overlays.districts:
             positions, spots, zooms = anchors(districts.shapes)
             first = np.ceil(zooms + np.log2(_SMALLEST_NAMED_DISTRICT) - 0.5)

@@ -1,8 +1,9 @@
-"""Vector tiles, cut when they are asked for."""
+"""Map tiles, cut when they are asked for."""
 
 import gzip
 from collections.abc import Sequence
 from itertools import product
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
@@ -18,8 +19,12 @@ MAX_ZOOM = 13
 TILE_PIXELS = 512
 _MARGIN = 4 / TILE_PIXELS
 _TILES_KEPT = 768
-# County lines are drawn from this zoom. Further out a backdrop may stray by about half a pixel.
+# Further out than this zoom a backdrop may stray by about half a pixel.
 _FIRST_NEAR_ZOOM, _BACKDROP_CELLS = 5, 0.8
+
+
+class Layer(Protocol):
+    def cut(self, z: int, x: int, y: int) -> bytes: ...
 
 
 class Polygons:
@@ -32,14 +37,14 @@ class Polygons:
         self,
         name: str,
         shapes: NDArray[np.object_],
-        last_zoom: int = MAX_ZOOM,
+        zooms: tuple[int, int] = (0, MAX_ZOOM),
         backdrop: bool = False,
     ) -> None:
-        self._name, self._index, self._last_zoom = name, shapely.STRtree(shapes), last_zoom
+        self._name, self._index, self._zooms = name, shapely.STRtree(shapes), zooms
         self._is_backdrop = backdrop
 
     def cut(self, z: int, x: int, y: int) -> bytes:
-        if z > self._last_zoom:
+        if not self._zooms[0] <= z <= self._zooms[1]:
             return b""
         corners = np.array([[x - _MARGIN, y + 1 + _MARGIN], [x + 1 + _MARGIN, y - _MARGIN]])
         west, south, east, north = degrees(corners / 2**z).ravel().tolist()
@@ -83,7 +88,7 @@ class Points:
 
 
 class Tiles:
-    def __init__(self, layers: Sequence[Polygons | Points]) -> None:
+    def __init__(self, layers: Sequence[Layer]) -> None:
         self._layers = layers
         self._tiles = Memo(_TILES_KEPT)
 

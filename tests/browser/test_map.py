@@ -9,10 +9,10 @@ from playwright.sync_api import expect
 from callbacks.scenes import class_colours
 from elaan.analysis.fifths import cell_rows
 from elaan.data.features import Features
+from elaan.maps.insets import moved_centres
 from elaan.maps.layers import build_layer
 from elaan.plots.palette import LIGHT
 from elaan.study.districts import with_districts
-from elaan.study.places import rows_in
 from elaan.study.sites import with_sites
 from layouts.tiled_map import STREETS_ORIGIN
 from tests.study.real_places import coast_to_coast
@@ -21,13 +21,19 @@ MAPS = "[...document.querySelectorAll('.map-plot')].map(elaan.mapLibreOf)"
 CAMERAS = f"{MAPS}.map(map => [...map.getCenter().toArray(), map.getZoom()])"
 STATES = f"""n => Array.from({{length: n}}, (_, id) =>
     {MAPS}[0].getFeatureState({{source: 'tiles', sourceLayer: 'tracts', id}}))"""
-MIDDLE_PIXEL = f"""() => {{
+PIXELS = f"""places => {{
     const [map] = {MAPS}, gl = map.getCanvas().getContext('webgl2'), pixel = new Uint8Array(4);
     map.redraw();
-    const [x, y] = [gl.drawingBufferWidth / 2, gl.drawingBufferHeight / 2];
-    gl.readPixels(x, y, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, pixel);
-    return [...pixel.slice(0, 3)];
+    return (places ?? [map.getCenter()]).map((place) => {{
+        const {{x, y}} = map.project(place).mult(map.getPixelRatio());
+        gl.readPixels(x, gl.drawingBufferHeight - y, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, pixel);
+        return [...pixel.slice(0, 3)];
+    }});
 }}"""
+
+
+def drawn_at(page, places=None):
+    return ["#" + bytes(pixel).hex() for pixel in page.evaluate(PIXELS, places)]
 
 
 def colours(snapshot, name="predicted"):
@@ -63,7 +69,7 @@ def test_a_slider_step_recolours_every_tract_and_sends_no_geometry(visit, demo_s
             visitor.settle()
         wanted = colours(demo_study.at("hierarchy", point))
         assert [state["colour"] for state in page.evaluate(STATES, len(wanted))] == wanted
-        assert "#" + bytes(page.evaluate(MIDDLE_PIXEL)).hex() == wanted[row]
+        assert drawn_at(page) == [wanted[row]]
     assert page.evaluate(CAMERAS) == camera
     assert requests and not any("/_map/" in url for url in requests)
 
@@ -120,6 +126,29 @@ def test_every_layer_draws_and_a_confusion_cell_lights_its_tracts(visit, demo_st
     assert "cell" not in visitor.settle().keys
 
 
+def test_from_afar_tracts_are_coloured_and_clicked_and_closer_in_keep_their_colours(
+    visit, serve_study, small_study
+):
+    study = coast_to_coast(small_study)
+    visitor = visit(url=serve_study(study))
+    page, rows = visitor.page, np.flatnonzero(study.geoids.astype("U2") == "02")
+    # Alaska's tracts are the largest, and its inset has no lines or names over them.
+    for size in (None, 1):
+        snapshot = study.at("hierarchy", size) if size else study.opening()
+        visitor.go(size=size)
+        wanted = [colours(snapshot)[row] for row in rows]
+        assert drawn_at(page, moved_centres(study.geography)[rows].tolist()) == wanted
+    assert len(set(wanted)) > 1
+
+    row = int(np.flatnonzero(study.geoids.astype("U2") == "53")[7])
+    lon, lat = study.geography.centres[row]
+    visitor.go(at=f"{lon},{lat},4.5").page.locator(".maplibregl-canvas").press("Enter")
+    assert visitor.settle().keys["tract"] == study.geoids[row]
+    visitor.go(tract=None, at=close_to(study, row))
+    page.evaluate(f"() => new Promise(go => {MAPS}[0].once('idle', () => go()).redraw())")
+    assert drawn_at(page) == [colours(snapshot)[row]]
+
+
 def test_insets_search_and_a_headline_that_follows_the_view(visit, serve_study, small_study):
     study = coast_to_coast(small_study)
     wards = Features("Wards", ("<b>Ward 1",), np.array([shapely.box(-87.7, 41.77, -87.64, 41.83)]))
@@ -132,15 +161,11 @@ def test_insets_search_and_a_headline_that_follows_the_view(visit, serve_study, 
         spot = page.evaluate(f"at => {MAPS}[0].project(at)", [lon, lat])
         page.locator(".maplibregl-canvas").click(position=spot)
 
-    def shown(layer, field="properties.name"):
+    def shown(layer):
         found = f"{MAPS}[0].queryRenderedFeatures({{layers: ['{layer}']}})"
         page.evaluate(f"() => new Promise(go => {MAPS}[0].once('idle', () => go()).redraw())")
-        return set(page.evaluate(f"{found}.map(each => each.{field})"))
+        return set(page.evaluate(f"{found}.map(each => each.properties.name)"))
 
-    wanted = colours(study.opening())
-    assert shown("inset-tracts", "state.colour") == {
-        wanted[row] for row in rows_in(study, ["02", "15", "72"])
-    }
     click(-114.6, 27)
     assert visitor.settle().page.inner_text("#map-note").startswith("20 tracts in view")
     assert page.evaluate(CAMERAS)[0][1] > 55

@@ -117,7 +117,7 @@ def test_districts_and_sites_are_named_and_a_change_gives_a_new_address(demo_stu
     assert len(set(map(overlay_edition, studies))) == len(changes)
 
 
-@pytest.mark.parametrize("z", [3, 7, 9])
+@pytest.mark.parametrize("z", [6, 7, 9])
 def test_tracts_leave_no_cracks(demo_study, tmp_path, z):
     drawn, square, shapes = cut(demo_study, z, 700, tmp_path)
     cell = WORLD / 2**z / grid_size(z)

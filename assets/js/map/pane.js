@@ -1,12 +1,13 @@
 /* One MapLibre map with its legend. Its tiles load once; a new model only recolours them. */
 elaan.MapPane = class {
   static MUTED = 254;
+  static NO_DATA = 255;
 
   constructor() {
     this.plot = elaan.element("div", { class: "map-plot" });
     this.legend = elaan.element("div", { class: "map-legend" });
     this.element = elaan.element("div", { class: "map-pane" }, this.plot, this.legend);
-    this.painted = { tracts: [], counties: [], "inset-tracts": [] };
+    this.painted = [];
   }
 
   async open() {
@@ -21,9 +22,14 @@ elaan.MapPane = class {
     const config = { displayModeBar: false, showSendToCloud: false, scrollZoom: true };
     await Plotly.newPlot(this.plot, [{ type: "scattermap", lon: [], lat: [] }], layout, config);
     const map = (this.map = elaan.mapLibreOf(this.plot));
+    const isAccelerated = elaan.MapPane.isAccelerated(map);
+    this.far = new elaan.FarLayer(map, isAccelerated);
+    // The first view appears whole, and is not drawn again for each tile that arrives.
+    this.resume = elaan.pauseDrawing(map);
+    map.on("zoom", () => this.paintPolygons());
     map.setMinZoom(1).setMaxZoom(17).setMaxPitch(0);
     // Two samples a pixel smooth the tracts' edges, at a cost that only a graphics card can bear.
-    if (devicePixelRatio < 2 && elaan.MapPane.isAccelerated(map)) map.setPixelRatio(2);
+    if (devicePixelRatio < 2 && isAccelerated) map.setPixelRatio(2);
     map.dragRotate.disable();
     map.touchZoomRotate.disableRotation();
     map.keyboard.disableRotation();
@@ -38,13 +44,26 @@ elaan.MapPane = class {
     this.plot.addEventListener("dblclick", closer, { capture: true });
   }
 
+  reveal() {
+    this.isLoaded = true;
+    this.resume();
+  }
+
+  setShape(source, shape) {
+    const { map } = this;
+    map.getSource(source)?.setData(shape);
+    const visibility = shape.features?.length === 0 ? "none" : "visible";
+    for (const id of map.getLayersOrder()) {
+      if (map.getLayer(id).source === source) map.setLayoutProperty(id, "visibility", visibility);
+    }
+  }
+
   close() {
     window.Plotly?.purge(this.plot);
     this.element.remove();
   }
 
-  /* Colour by feature state, and touch only the features whose colour has changed. */
-  paint(pane, lit, { area, insets }) {
+  paint(pane, lit, { area }) {
     const css = getComputedStyle(document.documentElement);
     const [noData, muted] = ["--no-data", "--muted-land"].map((name) =>
       css.getPropertyValue(name).trim(),
@@ -54,38 +73,45 @@ elaan.MapPane = class {
     });
     this.classes = elaan.unpack(pane.tracts);
     const faded = this.colours.map((colour) => elaan.MapPane.mix(muted, colour, 0.16));
-    const counties = elaan.unpack(pane.counties);
-    for (const [sourceLayer, classes, [start, stop]] of [
-      ["tracts", this.classes, [0, this.classes.length]],
-      ["counties", counties, [0, counties.length]],
-      ...insets.map(({ rows }) => ["inset-tracts", this.classes, rows]),
-    ]) {
-      const painted = this.painted[sourceLayer];
-      for (let id = start; id < stop; id++) {
-        const isLit = Boolean(lit && sourceLayer !== "counties" && lit(id));
-        const colour = (lit && !isLit ? faded : this.colours)[classes[id]];
-        const look = isLit ? `${colour} lit` : colour;
-        if (painted[id] === look) continue;
-        painted[id] = look;
-        this.map.setFeatureState({ source: "tiles", sourceLayer, id }, { colour, lit: isLit });
-      }
-    }
+    const [plain, dim] = [this.colours, faded].map((colours) => colours.map(elaan.MapPane.bytes));
+    const { classes } = this;
+    this.far.paint((id) => (lit && !lit(id) ? dim : plain)[classes[id] ?? elaan.MapPane.NO_DATA]);
+    this.unpainted = { lit, faded };
+    this.paintPolygons();
     this.legend.replaceChildren(...elaan.mapLegend(pane, area));
     this.legend.classList.toggle("histogram", Boolean(pane.ticks));
     this.map.getCanvas().ariaLabel = `Map: ${pane.title}. Arrow keys move it, plus and minus zoom, and Enter selects the ${area} at its centre.`;
+  }
+
+  /* Once they are in sight, and only those whose colour has changed. */
+  paintPolygons() {
+    if (!this.unpainted || this.far.isFar) return;
+    const { lit, faded } = this.unpainted;
+    this.unpainted = undefined;
+    for (let id = 0; id < this.classes.length; id++) {
+      const isLit = Boolean(lit?.(id));
+      const colour = (lit && !isLit ? faded : this.colours)[this.classes[id]];
+      const look = isLit ? `${colour} lit` : colour;
+      if (this.painted[id] === look) continue;
+      this.painted[id] = look;
+      this.map.setFeatureState({ source: "tiles", sourceLayer: "tracts", id }, { colour, lit: isLit });
+    }
   }
 
   featureAt(point) {
     if (!this.map.getLayer("tracts")) return undefined;
     const top = (layer) => this.map.queryRenderedFeatures(point, { layers: [layer] })[0];
     if (this.showsInsets && top("cover")) return undefined;
-    const inset = this.showsInsets ? top("inset-tracts") : undefined;
-    return top("dots")?.properties.row ?? (inset ?? top("tracts"))?.id;
+    return top("dots")?.properties.row ?? (this.far.isFar ? this.far.featureAt(point) : top("tracts")?.id);
   }
 
-  idle() {
+  async idle() {
+    this.far.pieces(); // Asks for its tiles, even while drawing is paused.
     this.map.triggerRepaint();
-    return new Promise((resolve) => this.map.once("idle", resolve).once("remove", resolve));
+    await new Promise((resolve) => this.map.once("idle", resolve).once("remove", resolve));
+    if (!this.far.loading.size) return;
+    await Promise.all(this.far.loading.values());
+    if (this.isLoaded && this.element.isConnected) await this.idle();
   }
 
   static isAccelerated(map) {
@@ -100,18 +126,30 @@ elaan.MapPane = class {
     const mixed = [1, 3, 5].map((at) =>
       Math.round(channel(base, at) * (1 - share) + channel(colour, at) * share),
     );
-    return `rgb(${mixed})`;
+    return `#${mixed.map((level) => level.toString(16).padStart(2, "0")).join("")}`;
+  }
+
+  /* Red, green, blue and opacity, from the lowest byte up. */
+  static bytes(hex) {
+    return parseInt(`ff${hex.slice(5, 7)}${hex.slice(3, 5)}${hex.slice(1, 3)}`, 16);
   }
 };
 
-/* The one place that reaches past Plotly's public interface. A browser test holds it. */
+/* These two reach past the public interfaces of Plotly and its MapLibre. Browser tests hold them. */
 elaan.mapLibreOf = (plot) => {
   const { map } = plot._fullLayout.map._subplot;
   map._fadeDuration = 0; // Plotly passes no such option, and a label's fade redraws every tract.
   return map;
 };
 
+elaan.pauseDrawing = ({ painter }) => {
+  painter.render = () => {};
+  return () => delete painter.render;
+};
+
 elaan.unpack = (base64) => {
   const text = atob(base64);
-  return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
 };

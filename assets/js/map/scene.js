@@ -60,7 +60,7 @@ elaan.maps = (() => {
         this.restyle(pane);
         pane.paint(scene.panes[at], lit, scene);
         const dots = lit ? this.dots(pane, lit) : NOTHING;
-        if (dots !== (pane.dots ?? NOTHING)) pane.map.getSource("dots").setData((pane.dots = dots));
+        if (dots !== (pane.dots ?? NOTHING)) pane.setShape("dots", (pane.dots = dots));
       });
       this.follow(elaan.state());
       this.pointer.refresh();
@@ -70,8 +70,7 @@ elaan.maps = (() => {
     async finish(pane) {
       await pane.idle();
       if (pane.isLoaded || !this.panes.includes(pane)) return;
-      pane.isLoaded = true;
-      this.restyle(pane);
+      pane.reveal();
       await pane.idle();
     }
 
@@ -90,7 +89,6 @@ elaan.maps = (() => {
 
     restyle(pane) {
       const { scene } = this;
-      const { isLoaded } = pane;
       const { hidden } = this.key;
       const showsInsets = (pane.showsInsets = this.sight.showsInsets);
       const look = [
@@ -98,7 +96,6 @@ elaan.maps = (() => {
         streets,
         Boolean(scene.highlight),
         scene.source,
-        isLoaded,
         showsInsets,
         scene.overlays?.edition,
         ...hidden,
@@ -106,7 +103,9 @@ elaan.maps = (() => {
       if (pane.look === look) return;
       pane.look = look;
       const shapes = { ...this.shapes, dots: pane.dots ?? NOTHING };
-      const state = { scene, shapes, isLoaded, showsInsets, hidden };
+      const opacity = streets && scene.streets ? 0.62 : 1;
+      const state = { scene, shapes, opacity, showsInsets, hidden };
+      pane.far.show(scene, { opacity, showsInsets });
       pane.map.setStyle(elaan.mapStyle({ ...state, streets: streets && scene.streets }));
     }
 
@@ -153,7 +152,7 @@ elaan.maps = (() => {
 
     setShape(name, shape) {
       this.shapes[name] = shape ?? NOTHING;
-      for (const { map } of this.panes) map.getSource(name)?.setData(this.shapes[name]);
+      for (const pane of this.panes) pane.setShape(name, this.shapes[name]);
     }
 
     async ask(route, query, form = "json") {

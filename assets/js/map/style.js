@@ -1,5 +1,5 @@
 /* The MapLibre style of a tiled map. It names no glyphs, so labels are drawn in the page's font. */
-elaan.mapStyle = ({ scene, streets, shapes, isLoaded, showsInsets, hidden }) => {
+elaan.mapStyle = ({ scene, streets, shapes, opacity, showsInsets, hidden }) => {
   const css = getComputedStyle(document.documentElement);
   const names = ["ink", "muted", "accent", "surface", "water", "no-data", "line"];
   const [ink, muted, accent, surface, water, noData, edge] = names.map((name) =>
@@ -14,26 +14,14 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded, showsInsets, hidden }) => 
   const has = (kind) => scene.overlays?.titles[kind] && !hidden.has(kind);
   // Insets come and go by opacity, since hiding a layer would have every tile read again.
   const inset = scene.insets.length > 0 && { maxzoom: scene.lastInsetZoom + 1 };
-  const insetOpacity = isLoaded && showsInsets ? 1 : 0;
+  const insetOpacity = showsInsets ? 1 : 0;
 
-  const fill = (id, more, opacity = streets ? 0.62 : 1) => ({
-    id,
-    type: "fill",
-    ...tiled(id),
-    paint: {
-      "fill-color": ["coalesce", ["feature-state", "colour"], noData],
-      "fill-antialias": false, // Smoothed edges would show the background between neighbours.
-      // The first view appears whole, and is not drawn again for each tile that arrives.
-      "fill-opacity": isLoaded ? opacity : 0,
-    },
-    ...more,
-  });
   const line = (id, source, colour, width, opacity = 1, more = {}) => ({
     id,
     type: "line",
     ...source,
     layout: { "line-join": "bevel" },
-    paint: { "line-color": colour, "line-width": width, "line-opacity": isLoaded ? opacity : 0 },
+    paint: { "line-color": colour, "line-width": width, "line-opacity": opacity },
     ...more,
   });
   const text = (id, source, weight, size, layout = {}, paint = {}) => ({
@@ -47,7 +35,7 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded, showsInsets, hidden }) => 
       "text-max-width": 7,
       ...layout,
     },
-    paint: { "text-color": ink, "text-halo-color": surface, "text-halo-width": 1.35, "text-opacity": isLoaded ? 1 : 0, ...paint },
+    paint: { "text-color": ink, "text-halo-color": surface, "text-halo-width": 1.35, ...paint },
   });
   const label = (kind, weight, size, layout, paint) => {
     const fits = [">=", ["zoom"], ["get", "from"]];
@@ -97,7 +85,6 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded, showsInsets, hidden }) => 
   }
 
   const layers = [
-    { id: "water", type: "background", paint: { "background-color": water } },
     streets && {
       id: "streets",
       type: "raster",
@@ -106,8 +93,19 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded, showsInsets, hidden }) => 
     },
     // The fills hide this line but for its outer half, which is the coast.
     line("coast", tiled("states"), edge, ["step", ["zoom"], 1.6, 8, 3.4, 11, 4.4]),
-    !streets && fill("counties", { maxzoom: 7 }),
-    fill("tracts"),
+    inset && line("inset-coast", tiled("inset-states"), edge, 1.6, insetOpacity, inset),
+    // From afar there are none of these, and far-layer.mjs draws in their place.
+    {
+      id: "tracts",
+      type: "fill",
+      ...tiled("tracts"),
+      minzoom: scene.lastFarZoom + 0.5,
+      paint: {
+        "fill-color": ["coalesce", ["feature-state", "colour"], noData],
+        "fill-antialias": false, // Smoothed edges would show the background between neighbours.
+        "fill-opacity": opacity,
+      },
+    },
     line("tract-edges", tiled("tracts"), surface, byZoom(8, 0.3, 13, 1), byZoom(8, 0.1, 10, 0.45), {
       minzoom: 8,
     }),
@@ -119,8 +117,6 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded, showsInsets, hidden }) => 
       byZoom(5, 0.25, 8, 0.85),
       { minzoom: 5 },
     ),
-    inset && line("inset-coast", tiled("inset-states"), edge, 1.6, insetOpacity, inset),
-    inset && fill("inset-tracts", inset, insetOpacity),
     line("state-borders", { source: "labels" }, surface, byZoom(3, 0.9, 8, 1.8), 1, {
       maxzoom: 8,
       filter: ofKind("borders"),
@@ -194,5 +190,10 @@ elaan.mapStyle = ({ scene, streets, shapes, isLoaded, showsInsets, hidden }) => 
         { "text-opacity": insetOpacity },
       ),
   ];
-  return { version: 8, transition: { duration: 0 }, sources, layers: layers.filter(Boolean) };
+  // Even an empty layer costs a pass over the screen.
+  const shown = (layer) =>
+    shapes[layer.source]?.features?.length === 0
+      ? { ...layer, layout: { ...layer.layout, visibility: "none" } }
+      : layer;
+  return { version: 8, transition: { duration: 0 }, sources, layers: layers.filter(Boolean).map(shown) };
 };
