@@ -1,6 +1,7 @@
 """Listening on a port, and serving the dashboard there."""
 
 import errno
+import gc
 import ipaddress
 import logging
 import os
@@ -64,6 +65,8 @@ def run_server(
 
     # A page's products are small, and BLAS's threads would spin on the cores that visitors need.
     threadpool_limits(1, user_api="blas")
+    # A full collection would stop every visitor while it walked through all the libraries.
+    gc.freeze()
     # A queue of requests is normal while a map loads its tiles.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     largest = LARGEST_UPLOAD if takes_uploads else LARGEST_REQUEST

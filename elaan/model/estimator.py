@@ -51,7 +51,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
     n_splines : (int, int), default=(11, 7)
         Cubic splines in a curve (4 to 40), and along each side of a surface (4 to 7).
     max_effects : int or None, default=None
-        Where the path ends at the latest. None means 400, or 560 under hierarchy.
+        Where the path ends at the latest. None means 520, or 560 under hierarchy.
     tol : float, default=4e-4
         Descent at a point stops once a sweep gains less than this share of the loss.
     max_iter : int, default=200

@@ -23,4 +23,4 @@ class Settings:
 
     def largest_model(self, structure: str) -> int:
         """Hierarchy gets longer by default, since many of its effects are only there as parents."""
-        return self.max_effects or (560 if structure == "hierarchy" else 400)
+        return self.max_effects or (560 if structure == "hierarchy" else 520)

@@ -117,7 +117,8 @@ def finished(early: Study, progress: Progress = silent) -> Study:
     parted = SplitTable(early.table, early.split, early.provenance["seed"], progress)
     shapes = early.geography.shapes if early.geography else None
     adjuster = Adjuster(parted, shapes) if early.provenance["adjust_for_place"] else None
-    with fitting_baselines(parted, adjuster) as finish_baselines:
+    linear = [] if adjuster else list(early.baselines.values())
+    with fitting_baselines(parted, adjuster, linear=linear) as finish_baselines:
         fits = _fits(parted, [s for s in STRUCTURES if s not in early.fits], adjuster) | early.fits
         return replace(early, fits=fits, baselines=finish_baselines(), is_early=False)
 

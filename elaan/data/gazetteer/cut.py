@@ -17,6 +17,7 @@ from elaan.text import fold
 
 _STATE_CODES = {postal: code for code, postal in POSTAL_CODES.items()}
 _SAME_TOWN_KM = 60
+_ECHO_KM, _ECHO_PEOPLE, _ECHO_RATIO = 20, 10_000, 1.15
 _CITY = 100_000
 _SUBURBAN_DENSITY = 1500  # people to the square kilometre
 _POSTAL_NAMES = {("36", "New York"): "Manhattan", ("36", "Bronx"): "The Bronx"}
@@ -29,6 +30,7 @@ _FILLS = {
     ("36", "Queens"): "36081",
     ("36", "Staten Island"): "36085",
     ("02", "Anchorage"): "02020",
+    ("02", "Juneau"): "02110",
     ("06", "San Francisco"): "06075",
     ("08", "Broomfield"): "08014",
     ("08", "Denver"): "08031",
@@ -71,11 +73,15 @@ _MORE_NEIGHBOURHOODS = {
     "Watts": "90002",
     "Westlake": "90057",
 }
-# GeoNames gives these neighbourhoods the people of a much wider area. The figures are rough.
+# GeoNames gives these places the people of a much wider area. The figures are rough.
 _POPULATIONS = {
     ("06", "Chinatown"): 15_000,
     ("06", "North Hills"): 60_000,
+    ("15", "Waiau-Pacific Palisades"): 10_000,
+    ("16", "Conda"): 0,
+    ("21", "Meads"): 0,
     ("25", "South Boston"): 37_000,
+    ("35", "Enchanted Hills"): 10_000,
     ("36", "Chinatown"): 47_000,
 }
 
@@ -84,6 +90,7 @@ def main() -> None:
     zips = _zip_codes()
     towns = _with_post_offices(_geonames(), zips)
     zips = zips[zips["town"] != ""]
+    towns = towns.drop(_echoes(towns, zips))
     towns = pd.concat([towns, _more_neighbourhoods(zips)]).rename_axis("code")
     towns["county"] = _counties(towns, zips)
     towns["fills"] = _fills(towns)
@@ -104,7 +111,7 @@ def _geonames() -> pd.DataFrame:
     towns = every.dropna(subset="state").rename(columns={"longitude": "lon", "latitude": "lat"})
     towns = towns[
         ~towns["name"].str.contains(
-            r" / |,|\(historical\)|^Airport$|Subdivision|Mobile Home|Trailer"
+            r" / |,|\(historical\)|^Airport$|^Tri-Cities$|Subdivision|Mobile Home|Trailer"
         )
     ]
     towns.index = pd.Index("t" + towns["geonameid"].astype(str), name="code")
@@ -164,6 +171,24 @@ def _with_post_offices(towns: pd.DataFrame, zips: pd.DataFrame) -> pd.DataFrame:
     zips["town"] = pd.Series(town_of)
     added = pd.DataFrame.from_dict(villages, orient="index", columns=towns.columns)
     return pd.concat([towns, added]).rename_axis("code")
+
+
+def _echoes(towns: pd.DataFrame, zips: pd.DataFrame) -> list[str]:
+    """Parts of a town that GeoNames credits with all of its people, such as West Raleigh."""
+    large = towns[towns["population"] >= _ECHO_PEOPLE]
+    names, people = large["name"].to_numpy(), large["population"].to_numpy()
+    has_mail, spots = large.index.isin(zips["town"]), in_space(large["lon"], large["lat"])
+    return [
+        large.index[part]
+        for part, close in enumerate(KDTree(spots).query_ball_point(spots, _ECHO_KM))
+        if not has_mail[part]
+        and any(
+            has_mail[whole]
+            and re.search(rf"\b{re.escape(names[whole])}\b", names[part])
+            and 1 / _ECHO_RATIO < people[part] / people[whole] < _ECHO_RATIO
+            for whole in close
+        )
+    ]
 
 
 def _more_neighbourhoods(zips: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,7 @@ lets an effect in when its gain is over λ2 for a curve, or α λ2 for a surface
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -44,7 +45,7 @@ class Block:
     penalty: np.ndarray  # the diagonal of λ1·S
     inverse: np.ndarray  # of their sum, among steps that leave the effect's mean unchanged
 
-    @property
+    @cached_property
     def freedom(self) -> np.ndarray:
         """Each coefficient's share of the effective degrees of freedom."""
         return np.einsum("ab,ab->a", self.inverse, self.gram)
@@ -91,7 +92,7 @@ class Problem:
         self.weights = shares.astype(np.float32)
         self.n_rows = float(1 / (shares**2).sum())  # as many equal rows would be as informative
         self.takes_short_cuts = settings.shrink and len(y) >= MANY_ROWS
-        self.penalties = Penalties(design, settings.shrink, self.n_rows)
+        self.penalties = Penalties(design, settings.shrink, self.n_rows, self.takes_short_cuts)
         self._grams: dict[Effect, np.ndarray] = {}
         self._products: dict[int, np.ndarray] = {}
 

@@ -1,6 +1,6 @@
 """Give less weight to the kinds of row that are hard to predict, such as nearly empty tracts.
 
-    w_i ← w_i / max(s(x_i), 1/2),     s(x) ≈ E[|r| given x] / E|r|
+    w_i ← w_i / max(s(x_i), 1/2)^noise_power,     s(x) ≈ E[|r| given x] / E|r|
 
 s is a sum of curves, fitted by this same solver. The paper keeps W = I/n.
 """
@@ -35,4 +35,5 @@ def reweighted(problem: Problem, residual: np.ndarray) -> Problem:
     if not search.fit.blocks:
         return problem
     expected = errors.y - search.fit.residual
-    return problem.with_weights(problem.weights / expected.clip(min=0.5))
+    power = problem.penalties.shrinkage.noise_power
+    return problem.with_weights(problem.weights / expected.clip(min=0.5) ** power)

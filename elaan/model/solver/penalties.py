@@ -5,11 +5,13 @@
 are the paper's. With d the eigenvalues of D'D, `shrink` makes them
 
     S_j[a] = CURVE_SCALE (d_a + CURVE_RIDGE),
-    S_jk[a, b] = d_a + d_b + SURFACE_RIDGE + BOTH_WAYS d_a d_b,
-    S_jk[a, 0] = S_jk[0, a] = MARGIN_SCALE d_a,
+    S_jk[a, b] = d_a + d_b + ridge + both_ways d_a d_b,
+    S_jk[a, 0] = S_jk[0, a] = margins d_a,
 
 and the margins also pay CARRYING_CHARGE / n^1.5, whatever λ1 is.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -23,10 +25,22 @@ from elaan.model.solver.level_blocks import level_roughness
 # known to be at an optimum.
 CURVE_SCALE = 4.0
 CURVE_RIDGE = 0.03
-MARGIN_SCALE = 0.3  # for the curves that a surface carries
-SURFACE_RIDGE = 0.3
-BOTH_WAYS = 3.0  # for shapes that bend in both covariates
 CARRYING_CHARGE = 4000.0
+
+
+@dataclass(frozen=True)
+class Shrinkage:
+    margins: float  # for the curves that a surface carries
+    ridge: float
+    both_ways: float  # for shapes that bend in both covariates
+    prior: float  # degrees of freedom's worth of belief in the common smoothness
+    noise_power: float  # of the expected error, by which noise.py divides a row's weight
+
+
+WITH_FEW_ROWS = Shrinkage(margins=0.3, ridge=0.3, both_ways=3.0, prior=1.0, noise_power=1.0)
+# Tuned together on the validation rows of five national splits, where it takes 0.02 points off the
+# best `interactions` model's error. A factor of three in any one moves that about as chance does.
+WITH_MANY_ROWS = Shrinkage(margins=1.2, ridge=0.8, both_ways=1.0, prior=0.4, noise_power=0.5)
 
 _ROW, _COLUMN = np.divmod(np.arange(WIDTH), LANES)
 # The parts that get a smoothness each. A curve: its line, and its bends. A surface: the curve it
@@ -46,7 +60,8 @@ def starting_smoothness(n_rows: float, n_covariates: int) -> float:
 
 
 class Penalties:
-    def __init__(self, design: Design, shrink: bool, n_rows: float) -> None:
+    def __init__(self, design: Design, shrink: bool, n_rows: float, is_large: bool) -> None:
+        self.shrinkage = shrinkage = WITH_MANY_ROWS if is_large else WITH_FEW_ROWS
         curves, surfaces = design.curves, design.surfaces
         curve, charge = np.zeros(WIDTH), np.zeros((LANES, LANES))
         curve[: curves.size + 1] = curves.roughness
@@ -54,10 +69,10 @@ class Penalties:
         if shrink:
             curve[1:] += CURVE_RIDGE
             curve *= CURVE_SCALE
-            surface[0] *= MARGIN_SCALE
-            surface[:, 0] *= MARGIN_SCALE
-            surface[1:, 1:] += SURFACE_RIDGE
-            surface += BOTH_WAYS * np.outer(surfaces.roughness, surfaces.roughness)
+            surface[0] *= shrinkage.margins
+            surface[:, 0] *= shrinkage.margins
+            surface[1:, 1:] += shrinkage.ridge
+            surface += shrinkage.both_ways * np.outer(surfaces.roughness, surfaces.roughness)
             # Without it a surface would stand in for its curves for nothing. With many rows that
             # is welcome, since it makes small models better, so the charge fades.
             charge[0, 1:] = charge[1:, 0] = CARRYING_CHARGE / n_rows**1.5

@@ -28,6 +28,8 @@ class Prices:
     def of(self, effect: Effect, used: Collection[int]) -> float:
         """The price of one more effect in a model that uses some covariates already."""
         own = 1.0 if len(effect) == 1 else self.alpha
+        if self.twins.isdisjoint(effect):
+            return own
         return own + TWIN_PRICE * sum(j in self.twins and j not in used for j in effect)
 
     def each(self, effects: list[Effect]) -> list[float]:

@@ -20,6 +20,8 @@ from elaan.model.solver.kernels import LANES, WIDTH
 FUNCTIONS = 3
 CHUNK_ROWS = 2048
 SAMPLE_ROWS = 8192
+# In mean sizes. It drops half the rows from a scan, and adds a fifth to the variance of its sums.
+ROUNDED_BELOW = 1.7
 
 
 def cross_products(
@@ -76,6 +78,8 @@ class Screen:
         """
         rows, weights = problem.sample(n)
         signed = weights * residual[rows]
+        if problem.takes_short_cuts:
+            signed = _fewer_terms(signed)
         above, below = (
             cross_products(problem, self.levels, self.tables, rows[side], np.abs(signed[side]))
             for side in (signed > 0, signed < 0)
@@ -92,6 +96,14 @@ class Screen:
             ranked = pairs[np.argsort(-scores, kind="stable")[: 25 * count]].T.tolist()
             chosen += varied(zip(*ranked, strict=True), count // 2, limit)
         return list(dict.fromkeys(chosen))
+
+
+def _fewer_terms(terms: np.ndarray) -> np.ndarray:
+    """Round small terms to zero or to a typical size, so that sums of them stay unbiased."""
+    sizes = np.abs(terms)
+    typical = ROUNDED_BELOW * sizes.mean() or 1.0
+    is_kept = np.diff(np.floor(np.minimum(sizes / typical, 1).cumsum(dtype=float)), prepend=0) > 0
+    return np.sign(terms) * np.maximum(sizes, typical) * is_kept
 
 
 def varied(ranked: Iterable[Effect], count: int, limit: int) -> list[Effect]:

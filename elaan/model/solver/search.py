@@ -58,7 +58,7 @@ class Search:
 
     def copy(self) -> "Search":
         twin = copy.copy(self)
-        twin.fit, twin.candidates = self.fit.copy(), copy.copy(self.candidates)
+        twin.fit, twin.candidates = self.fit.copy(), self.candidates.copy()
         twin._gains, twin._rates = dict(self._gains), dict(self._rates)
         return twin
 
@@ -215,7 +215,7 @@ class Search:
 
     def _fill(self, size: int) -> bool:
         """Add the best outsiders in turn. False if the last pair's parents left it no room."""
-        fit = self.fit
+        fit, used = self.fit, self.fit.covariates
         queue = [(-rate, effect) for effect, rate in self._rates.items()]
         heapq.heapify(queue)
         while len(fit.blocks) < size and queue:
@@ -226,7 +226,7 @@ class Search:
             bundle = [*self._missing_parents(effect), effect]
             blocks = self.candidates.blocks(bundle)
             self._gains.update(zip(bundle, self.problem.gains(blocks, fit.clipped()), strict=True))
-            rate = self._rate(effect, fit.covariates)
+            rate = self._rate(effect, used)
             if queue and rate < min(-0.98 * queue[0][0], -queue[0][0]):
                 heapq.heappush(queue, (-rate, effect))
                 continue
@@ -236,6 +236,7 @@ class Search:
                 if len(fit.blocks) == size:
                     return False
                 fit.add(block)
+                used.update(block.effect)
                 del self._gains[block.effect]
         return True
 

@@ -54,6 +54,14 @@ class Thinning:
             self._barred.add(twin)
             self._toggle(self._family(twin))
 
+    @property
+    def effects(self) -> frozenset[Effect]:
+        return frozenset(self._pool.inside)
+
+    def return_to(self, effects: frozenset[Effect]) -> None:
+        """Go on from a model that it passed earlier."""
+        self._toggle(sorted(effects ^ self._pool.inside))
+
     def _resize(self, size: int) -> None:
         inside = self._pool.inside
         while len(inside) > size:

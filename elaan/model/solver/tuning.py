@@ -6,12 +6,14 @@ that grid: each size sets λ2, and λ1 moves by a factor of SMOOTHNESS_STEP when
     mean(d) > EVIDENCE · se(d),     d_i = r_i² now − r_i² after the move, on held-out rows.
 """
 
+import copy
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from elaan.model.path import READABLE, tie_ratio
+from elaan.model.path import tie_ratio
 from elaan.model.scores import rmse
 from elaan.model.solver.averaging import averaged
 from elaan.model.solver.blocks import MANY_ROWS, Problem
@@ -20,7 +22,7 @@ from elaan.model.solver.noise import reweighted
 from elaan.model.solver.penalties import starting_smoothness
 from elaan.model.solver.raw_point import RawPoint
 from elaan.model.solver.search import Search
-from elaan.model.solver.thinning import Thinning
+from elaan.model.solver.thinned_path import ThinnedPath
 
 # These are judgements. What was measured is that swaps, weights and averaging each lower validation
 # error, and that weights taken unchecked hurt a skewed target.
@@ -33,17 +35,11 @@ SWAP_SIZES = frozenset({*range(1, 11), 15, 20, 25, 30, 40, 50})
 LARGE = 60
 # Up to this size a model might be read, and so pays for its twins.
 READ = 120
-# The best such model is thinned if it is this large. That redoes the points up to this share of its
-# size, and down to those that had swaps at every size.
-THIN_FROM, THIN_SHARE, THIN_TO = 50, 0.85, 10
+# The best such model is thinned if it is this large.
+THIN_FROM = 50
 REWEIGHT_SIZES = (8, 40)
 # Weights pay off as the model grows, so at first they may add this share to the error.
 REWEIGHT_COST = 0.01
-# Thinned points are kept unless they add more than this share to the error, on average. The
-# smallest give up a little of it to be stable.
-THIN_COST = 0.01
-# About what one step of five effects does to the error on the national table.
-NEAR_READABLE = 0.994
 RETUNE_GROWTH = 1.7
 SMOOTHNESS_STEP = 3.0
 # A change of smoothness or loss must win by this many standard errors of the paired difference.
@@ -80,6 +76,7 @@ class Walk:
             self.problems.append(whole)
         self.searches = [Search(problem, structure, smoothness) for problem in self.problems]
         self.sweeps = 0
+        self._thins = self.settings.shrink and structure == "hierarchy"
         self._largest = min(self.settings.largest_model(structure), max(int(whole.n_rows) // 4, 5))
         self.trials: list[tuple[float, int, float]] = []
         weights = np.concatenate([fold.weights for fold in folds])
@@ -91,28 +88,41 @@ class Walk:
 
     def run(self, on_point: Callable[[list[RawPoint]], None]) -> list[RawPoint]:
         points: list[RawPoint] = []
+        thinned, to_thin = None, self._branch()
         for point in self._advance():
             if not points or point.error < min(earlier.error for earlier in points):
-                at_best = [search.copy() for search in self.searches]
-                if len(point.effects) <= READ:
-                    to_thin = [search.copy() for search in self.searches]
+                at_best = self._branch()
+                to_thin = at_best if len(point.effects) <= READ else to_thin
             points.append(point)
             on_point(points)
+            if not thinned and len(point.effects) >= READ:
+                thinned = self._start_thinning(to_thin, points)
         self.sweeps = self.final.fit.sweeps
-        self.searches = at_best
+        thinned = thinned or self._start_thinning(to_thin, points)
         small = [point for point in points if not self._is_large(len(point.effects))]
         large = points[len(small) :]
-        if not self._is_large(len(self.final.fit.blocks)):
-            self._look_back(small)
-        points = small + averaged(large, self._shares)
-        self.searches = to_thin
-        if (
-            self.settings.shrink
-            and self.final.hierarchy
-            and len(self.final.fit.blocks) >= THIN_FROM
-        ):
-            points = self._thinned(points)
-        return points
+        if not self._is_large(len(at_best.final.fit.blocks)):
+            at_best._look_back(small)
+        return thinned(small + averaged(large, self._shares))
+
+    def _branch(self) -> "Walk":
+        branch = copy.copy(self)
+        branch.searches = [search.copy() for search in self.searches]
+        return branch
+
+    def _start_thinning(
+        self, start: "Walk", points: list[RawPoint]
+    ) -> Callable[[list[RawPoint]], list[RawPoint]]:
+        """Thin while the path grows on. Returns what puts the thinned points into the whole path."""
+        if not (self._thins and len(start.final.fit.blocks) >= THIN_FROM):
+            return lambda grown: grown
+        branch, sizes = start._branch(), [len(point.effects) for point in points]
+        # With many rows a small model's error is bias and not noise, and weights only add to it:
+        # 0.03 points on the national table's validation rows.
+        unweighted = self.problems if self.whole.n_rows >= MANY_ROWS else None
+        work = partial(ThinnedPath, branch.searches, unweighted, branch._point, sizes)
+        finished = self.whole.workers.beside(work)
+        return lambda grown: finished().merged_into(grown)
 
     def _is_large(self, size: int) -> bool:
         return self.settings.shrink and size > LARGE
@@ -160,40 +170,6 @@ class Walk:
             points[i] = min(points[i], self._point(), key=lambda point: point.error)
             if points[i].error > limit:
                 return
-
-    def _thinned(self, points: list[RawPoint]) -> list[RawPoint]:
-        """Redo the small points from the larger model in hand, unless held-out rows object."""
-        largest = THIN_SHARE * len(self.final.fit.blocks)
-        redone = [i for i, point in enumerate(points) if THIN_TO < len(point.effects) <= largest]
-        # With many rows a small model's error is bias and not noise, and weights only add to it:
-        # 0.03 points on the national table's validation rows.
-        if self.whole.n_rows >= MANY_ROWS:
-            for search, problem in zip(self.searches, self.problems, strict=True):
-                search.move_to(problem)
-        thinnings, thinned = [Thinning(search) for search in self.searches], list(points)
-
-        def thin_to(size: int) -> RawPoint:
-            for thinning in thinnings:
-                thinning.reach(size)
-            return self._point()
-
-        # Everyone sees the readable model, so the sizes that the path skips are tried near it.
-        limit = READABLE * min(point.error for point in points)
-        latest, between = self._point(), []
-        for i in reversed(redone):
-            size = len(points[i].effects)
-            if NEAR_READABLE * limit < latest.error <= limit:
-                tried = map(thin_to, range(len(latest.effects) - 1, size, -1))
-                between += [point for point in tried if point.error <= limit]
-            latest = thin_to(size)
-            if len(latest.effects) == size:
-                thinned[i] = latest
-        before, after = (sum(run[i].error for i in redone) for run in (points, thinned))
-        if after > (1 + THIN_COST) * before:
-            return points
-        by_size = {len(point.effects): point for point in between[-1:]}
-        by_size |= {len(point.effects): point for point in thinned}
-        return [by_size[size] for size in sorted(by_size)]
 
     def _reweight(self, error: float) -> None:
         """Move to weights that discount noisy rows, unless the held-out error rises too much."""

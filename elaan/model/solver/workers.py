@@ -1,11 +1,12 @@
 """Threads for one fit. Work is split the same way whatever their number, so results agree."""
 
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
 from threadpoolctl import ThreadpoolController
@@ -15,6 +16,7 @@ from elaan.progress import Progress, Step
 # Below this many rows a task is over before another thread has woken.
 ROWS_WORTH_A_THREAD = 5000
 SECONDS_BETWEEN_REPORTS = 0.25
+Result = TypeVar("Result")
 
 
 class Workers:
@@ -27,6 +29,7 @@ class Workers:
         self._progress = progress
         self._step = Step("Preparing covariates")
         self._reported = -float("inf")
+        self._starter, self._is_over = threading.current_thread(), False
 
     def __enter__(self) -> "Workers":
         self.pulse()
@@ -41,6 +44,7 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._is_over = True
         self._cleanup.close()
 
     def report(self, step: Step) -> None:
@@ -49,8 +53,24 @@ class Workers:
 
     def pulse(self) -> None:
         """Repeat the last report if it is getting old, which gives a cancel its chance."""
-        if time.monotonic() - self._reported > SECONDS_BETWEEN_REPORTS:
+        if threading.current_thread() is not self._starter:
+            if self._is_over:
+                raise CancelledError
+        elif time.monotonic() - self._reported > SECONDS_BETWEEN_REPORTS:
             self.report(self._step)
+
+    def beside(self, task: Callable[[], Result]) -> Callable[[], Result]:
+        """Start a long task, which may use these workers too. Returns what waits for its result."""
+        if self._pool is None:
+            return task
+        future = self._cleanup.enter_context(ThreadPoolExecutor(1, "elaan-beside")).submit(task)
+
+        def result() -> Result:
+            while not wait([future], SECONDS_BETWEEN_REPORTS).done:
+                self.pulse()
+            return future.result()
+
+        return result
 
     def each(self, task: Callable, items: Iterable) -> Iterator[Any]:
         """Like `map`. Few results wait at a time, since some are large."""

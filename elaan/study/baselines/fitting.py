@@ -1,7 +1,7 @@
 """The baselines that every study keeps."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import replace
@@ -16,16 +16,18 @@ from elaan.study.split_table import SplitTable
 
 @contextmanager
 def fitting_baselines(
-    parted: SplitTable, adjuster: Adjuster | None, trees: bool = True
+    parted: SplitTable,
+    adjuster: Adjuster | None,
+    trees: bool = True,
+    linear: Sequence[Baseline] = (),
 ) -> Iterator[Callable[[], dict[str, Baseline]]]:
     """Fit Ridge, Lasso, the Low Response Score and boosted trees, given place if ELAAN is.
 
     The trees are slow and keep to one core, so they grow in a thread while the block runs.
-    The yielded function waits for them; leaving the block early stops them.
+    The yielded function waits for them; leaving the block early stops them. Any `linear` baselines,
+    not yet adjusted for place, are taken as they are.
     """
-    parted.progress(Step("Fitting the linear baselines"))
-    linear = [fitted for fit in (ridge, lasso, low_response_score) if (fitted := fit(parted))]
-    vars(parted).pop("standardised")  # A copy of the whole table, which the trees do not need.
+    linear = linear or _linear_baselines(parted)
     if not trees:
         yield lambda: _by_name(linear, adjuster)
         return
@@ -50,7 +52,14 @@ def fitting_baselines(
             abandoned.set()
 
 
-def _by_name(fitted: list[Baseline], adjuster: Adjuster | None) -> dict[str, Baseline]:
+def _linear_baselines(parted: SplitTable) -> list[Baseline]:
+    parted.progress(Step("Fitting the linear baselines"))
+    linear = [fitted for fit in (ridge, lasso, low_response_score) if (fitted := fit(parted))]
+    vars(parted).pop("standardised")  # A copy of the whole table, which the trees do not need.
+    return linear
+
+
+def _by_name(fitted: Sequence[Baseline], adjuster: Adjuster | None) -> dict[str, Baseline]:
     return {b.name: _with_place(adjuster, b) if adjuster else b for b in fitted}
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from elaan.model.fitting import solve
 from elaan.model.settings import STRUCTURES, Settings
-from elaan.model.solver import blocks, search, subsets, tuning
+from elaan.model.solver import blocks, search, subsets, thinned_path, tuning
 from elaan.model.solver.blocks import Problem
 from elaan.model.solver.design import build_design
 from elaan.model.solver.search import Search
@@ -75,9 +75,9 @@ def test_thinning_takes_out_a_proxy_that_growth_kept_for_its_surface(monkeypatch
     y = (X[:, 0] + X[:, 1]) * (1 + 0.5 * X[:, 2]) + 0.2 * X[:, 4:].sum(axis=1)
     y += rng.normal(0, 0.1, 3000)
     X[:, 3] = X[:, 0] + X[:, 1] + rng.normal(0, 0.6, 3000)
-    monkeypatch.setattr(tuning, "THIN_TO", 2)
+    monkeypatch.setattr(thinned_path, "THIN_TO", 2)
     monkeypatch.setattr(tuning, "THIN_FROM", 10)
-    monkeypatch.setattr(tuning, "THIN_SHARE", 0.95)
+    monkeypatch.setattr(thinned_path, "THIN_SHARE", 0.95)
     data = X[:2400], y[:2400], X[2400:], y[2400:]
     path = solve(*data, ["hierarchy"], Settings(max_effects=14), categorical=categorical)
     path = path["hierarchy"].path
