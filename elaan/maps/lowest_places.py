@@ -51,7 +51,7 @@ def lowest_places(study: Study, values: NDArray[np.float64], rows: NDArray[np.in
 def _in_words(names: list[str]) -> str:
     if len(names) > 1 and all(" County" in name for name in names):
         return f"{listing([name.replace(' County', '') for name in names])} counties"
-    return listing(names)
+    return listing([f"the {name}" if name.startswith("District of") else name for name in names])
 
 
 def _tract(study: Study, row: int) -> str:

@@ -80,5 +80,5 @@ def cell_image(heights: np.ndarray, palette: Palette) -> str:
 
 
 def _points(x: np.ndarray, y: np.ndarray) -> str:
-    across, down = (x * _WIDTH).tolist(), ((1 - y) * _HEIGHT * PLOT_SHARE).tolist()
-    return " ".join(f"{a:.0f},{b:.1f}" for a, b in zip(across, down, strict=True))
+    places = np.column_stack([x * _WIDTH, (1 - y) * _HEIGHT * PLOT_SHARE])
+    return " ".join(["%.0f,%.1f"] * len(places)) % tuple(places.ravel().tolist())

@@ -120,7 +120,9 @@ def finished(early: Study, progress: Progress = silent) -> Study:
     linear = [] if adjuster else list(early.baselines.values())
     with fitting_baselines(parted, adjuster, linear=linear) as finish_baselines:
         fits = _fits(parted, [s for s in STRUCTURES if s not in early.fits], adjuster) | early.fits
-        return replace(early, fits=fits, baselines=finish_baselines(), is_early=False)
+        baselines = finish_baselines()
+    give_back_memory()
+    return replace(early, fits=fits, baselines=baselines, is_early=False)
 
 
 def _fits(
@@ -143,11 +145,12 @@ def fit_structures(parted: SplitTable, structures: Sequence[str]) -> dict[str, M
     X, y, train, validation = parted.X, parted.y, parted.train, parted.validation
     wanted = [structure for structure in STRUCTURES if structure in structures]
     paths = fit_paths(
-        X[train],
-        y[train],
+        X,
+        np.where(train, y, 0.0),
         X[validation],
         y[validation],
         structures=wanted,
+        sample_weight=train.astype(float),  # Picking the rows out would copy the table.
         seed=parted.seed,
         progress=parted.progress,
         categorical=parted.table.categorical,

@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import shapely
 from numpy.typing import ArrayLike, NDArray
+from pyarrow import parquet
 
 if TYPE_CHECKING:
     from elaan.data.boundaries.matching import Boundaries
@@ -30,6 +32,8 @@ OUTLYING_STATES = {
 _FAR_HAWAII: Bounds = (-180.0, 22.5, -161.0, 30.0)
 # A hole this many times longer than it is wide is a gap between two editions' edges.
 _SLIVER_ELONGATION = 60.0
+_SCHEMA = pa.schema({"id": pa.string(), "wkb": pa.binary()})
+_ROWS_AT_ONCE = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +44,14 @@ class Areas:
     shapes: NDArray[np.object_]
 
     def to_parquet(self) -> bytes:
-        frame = pd.DataFrame({"id": self.ids, "wkb": shapely.to_wkb(self.shapes)})
-        return frame.to_parquet(compression="zstd", index=False)
+        """Written in parts, since all the nation's shapes at once would take 300 MB."""
+        file = io.BytesIO()
+        with parquet.ParquetWriter(file, _SCHEMA, compression="zstd") as writer:
+            for start in range(0, len(self.ids), _ROWS_AT_ONCE):
+                part = slice(start, start + _ROWS_AT_ONCE)
+                columns = [self.ids[part].tolist(), shapely.to_wkb(self.shapes[part])]
+                writer.write_table(pa.table(columns, schema=_SCHEMA))
+        return file.getvalue()
 
     @classmethod
     def from_parquet(cls, data: bytes) -> Self:
