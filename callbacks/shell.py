@@ -57,7 +57,7 @@ def register(dashboard: Dashboard) -> None:
         ("control", {"control": MATCH, "default": MATCH, "kind": MATCH}, "value"),
         ("toggle", {"toggle": MATCH}, "checked"),
     ):
-        both_ways = Output(pattern, prop), Input(pattern, prop), Input("address", "data")
+        both_ways = Output(pattern, prop), Input(pattern, prop), Input("controlled", "data")
         in_browser(function, *both_ways, State(pattern, "id"))
 
 

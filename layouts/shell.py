@@ -66,7 +66,8 @@ def index_page(prefix: str) -> str:
 
 def shell(settings: dict[str, Any]) -> dmc.MantineProvider:
     """The whole layout, empty of any study. `settings` starts the browser's side."""
-    stores = ["address", "paths", "image-download", *(f"signal-{kind}" for kind in SIGNALS)]
+    stores = ["address", "controlled", "paths", "image-download"]
+    stores += [f"signal-{kind}" for kind in SIGNALS]
     stores += [watcher["id"] for watcher in settings["watchers"]]
     workspace = [
         html.Main(id="page", tabIndex=-1),

@@ -67,6 +67,8 @@
     if (location.pathname + location.search + location.hash !== href(keys)) write("replaceState");
     const all = state();
     send("address", all);
+    // No control shows the size or the map's place, which change most often.
+    send("controlled", { ...all, size: undefined, at: undefined });
     for (const watcher of settings.watchers) {
       if (watcher.pages && !watcher.pages.includes(keys.page)) continue;
       const wanted = watcher.needs && !all[watcher.needs] ? ["study"] : watcher.keys;

@@ -20,7 +20,11 @@ _FRAMES: dict[str, Bounds] = {
     "72": (-77.0, 24.6, -71.0, 26.6),
 }
 # What hides the three in their true places while the insets show.
-COVERS: tuple[Bounds, ...] = ((-195.0, 10.0, -127.0, 80.0), (-72.0, 14.0, -61.0, 21.5))
+COVERS: tuple[Bounds, ...] = (
+    (-195.0, 50.0, -127.0, 80.0),
+    (-182.0, 15.0, -151.0, 31.0),
+    (-70.5, 16.0, -62.5, 20.5),
+)
 _NATIONS_WIDTH = 50  # degrees
 
 

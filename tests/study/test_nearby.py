@@ -26,6 +26,13 @@ def test_the_gazetteer_covers_every_state_and_refers_only_to_its_own_towns():
     assert {*zips["town"], *towns["part_of"]} - {""} <= set(towns.index)
 
 
+def test_no_part_of_a_city_is_credited_with_all_its_people():
+    towns = united_states().towns
+    large = set(towns["name"][towns["population"] > 100_000])
+    assert {"Memphis", "Raleigh", "North Las Vegas"} <= large
+    assert not large & {"New South Memphis", "West Raleigh", "Meads"}
+
+
 @pytest.mark.parametrize(
     ("lon", "lat", "names"),
     [

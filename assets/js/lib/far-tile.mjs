@@ -9,10 +9,22 @@ export class FarTile {
     this.marks = runs.subarray(0, runs.length / 2);
     this.ends = runs.subarray(runs.length / 2);
     for (let run = 1; run < this.ends.length; run++) this.ends[run] += this.ends[run - 1];
+    this.land = this.boxOfLand();
   }
 
-  get isEmpty() {
-    return !this.marks.length;
+  /* Left, top, right and bottom in the tile's unit square, with a cell to spare. */
+  boxOfLand() {
+    let [left, top, right, bottom] = [CELLS, CELLS, -1, -1];
+    this.marks.forEach((mark, run) => {
+      if (!mark) return;
+      const [first, last] = [this.ends[run - 1] ?? 0, this.ends[run] - 1];
+      const row = Math.floor(first / CELLS);
+      bottom = Math.floor(last / CELLS);
+      top = Math.min(top, row);
+      left = Math.min(left, row === bottom ? first % CELLS : 0);
+      right = Math.max(right, row === bottom ? last % CELLS : CELLS);
+    });
+    return [left - 1, top - 1, right + 2, bottom + 2].map((cell) => cell / CELLS);
   }
 
   cells() {

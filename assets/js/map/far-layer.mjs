@@ -5,6 +5,17 @@ import { FarTile, INSET } from "../lib/far-tile.mjs";
 const TILE_PIXELS = 512;
 const TILES_KEPT = 24; // 4 MB of graphics memory each
 
+/* A piece without the open sea around its land, or nothing if it has none. */
+function onLand({ tile, frame, part }) {
+  const kept = part.map((edge, side) => (side < 2 ? Math.max : Math.min)(edge, tile.land[side]));
+  if (kept[0] >= kept[2] || kept[1] >= kept[3]) return undefined;
+  const placed = (edge, side) => {
+    const [from, to] = [side & 1, (side & 1) + 2];
+    return frame[from] + ((edge - part[from]) / (part[to] - part[from])) * (frame[to] - frame[from]);
+  };
+  return { tile, frame: kept.map(placed), part: kept };
+}
+
 elaan.FarLayer = class {
   id = "far-tracts";
   type = "custom";
@@ -86,7 +97,7 @@ elaan.FarLayer = class {
         pieces.push(...this.covering(z, wrapped, y, frame));
       }
     }
-    return pieces.filter(({ tile }) => tile && !tile.isEmpty);
+    return pieces.filter(({ tile }) => tile).map(onLand).filter(Boolean);
   }
 
   covering(z, x, y, frame) {

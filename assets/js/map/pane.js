@@ -72,7 +72,7 @@ elaan.MapPane = class {
       [elaan.MapPane.MUTED]: muted,
     });
     this.classes = elaan.unpack(pane.tracts);
-    const faded = this.colours.map((colour) => elaan.MapPane.mix(muted, colour, 0.16));
+    const faded = lit ? this.colours.map((colour) => elaan.MapPane.mix(muted, colour, 0.16)) : [];
     const [plain, dim] = [this.colours, faded].map((colours) => colours.map(elaan.MapPane.bytes));
     const { classes } = this;
     this.far.paint((id) => (lit && !lit(id) ? dim : plain)[classes[id] ?? elaan.MapPane.NO_DATA]);

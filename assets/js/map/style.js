@@ -179,7 +179,8 @@ elaan.mapStyle = ({ scene, streets, shapes, opacity, showsInsets, hidden }) => {
       type: "fill",
       source: "labels",
       filter: ofKind("cover"),
-      paint: { "fill-color": water, "fill-opacity": showsInsets && !streets ? 1 : 0 },
+      // A wholly opaque layer would cost a pass of its own.
+      paint: { "fill-color": water, "fill-antialias": false, "fill-opacity": showsInsets && !streets ? 0.999 : 0 },
     },
     inset &&
       label(

@@ -83,6 +83,8 @@ _POPULATIONS = {
     ("25", "South Boston"): 37_000,
     ("35", "Enchanted Hills"): 10_000,
     ("36", "Chinatown"): 47_000,
+    ("37", "West Raleigh"): 30_000,
+    ("51", "West Lynchburg"): 10_000,
 }
 
 
@@ -174,7 +176,7 @@ def _with_post_offices(towns: pd.DataFrame, zips: pd.DataFrame) -> pd.DataFrame:
 
 
 def _echoes(towns: pd.DataFrame, zips: pd.DataFrame) -> list[str]:
-    """Parts of a town that GeoNames credits with all of its people, such as West Raleigh."""
+    """Parts of a town that GeoNames credits with all of its people, as New South Memphis."""
     large = towns[towns["population"] >= _ECHO_PEOPLE]
     names, people = large["name"].to_numpy(), large["population"].to_numpy()
     has_mail, spots = large.index.isin(zips["town"]), in_space(large["lon"], large["lat"])

@@ -20,7 +20,7 @@ from elaan.model.solver.kernels import LANES, WIDTH
 FUNCTIONS = 3
 CHUNK_ROWS = 2048
 SAMPLE_ROWS = 8192
-# In mean sizes. It drops half the rows from a scan, and adds a fifth to the variance of its sums.
+# In mean sizes. It drops half the rows from a scan, and adds a quarter to the variance of its sums.
 ROUNDED_BELOW = 1.7
 
 
@@ -79,7 +79,7 @@ class Screen:
         rows, weights = problem.sample(n)
         signed = weights * residual[rows]
         if problem.takes_short_cuts:
-            signed = _fewer_terms(signed)
+            signed = fewer_terms(signed)
         above, below = (
             cross_products(problem, self.levels, self.tables, rows[side], np.abs(signed[side]))
             for side in (signed > 0, signed < 0)
@@ -98,7 +98,7 @@ class Screen:
         return list(dict.fromkeys(chosen))
 
 
-def _fewer_terms(terms: np.ndarray) -> np.ndarray:
+def fewer_terms(terms: np.ndarray) -> np.ndarray:
     """Round small terms to zero or to a typical size, so that sums of them stay unbiased."""
     sizes = np.abs(terms)
     typical = ROUNDED_BELOW * sizes.mean() or 1.0

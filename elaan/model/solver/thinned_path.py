@@ -1,11 +1,12 @@
 """Redo the small points of a hierarchical path from a larger model, by thinning.py's steps.
 
-    thinned points replace grown ones if   Σ error(thinned) ≤ (1 + THIN_COST) Σ error(grown)
+thinned points replace grown ones if   Σ error(thinned) ≤ (1 + THIN_COST) Σ error(grown)
 """
 
 from collections.abc import Callable
 
 from elaan.model.path import READABLE
+from elaan.model.settings import Effect
 from elaan.model.solver.blocks import Problem
 from elaan.model.solver.raw_point import RawPoint
 from elaan.model.solver.search import Search
@@ -70,5 +71,5 @@ class ThinnedPath:
             thinning.reach(size)
         return self._point()
 
-    def _effects(self) -> list[frozenset]:
+    def _effects(self) -> list[frozenset[Effect]]:
         return [thinning.effects for thinning in self._thinnings]

@@ -113,7 +113,7 @@ class Walk:
     def _start_thinning(
         self, start: "Walk", points: list[RawPoint]
     ) -> Callable[[list[RawPoint]], list[RawPoint]]:
-        """Thin while the path grows on. Returns what puts the thinned points into the whole path."""
+        """Thin while the path grows on. Returns what puts the thinned points into it."""
         if not (self._thins and len(start.final.fit.blocks) >= THIN_FROM):
             return lambda grown: grown
         branch, sizes = start._branch(), [len(point.effects) for point in points]
