@@ -3,8 +3,6 @@
 The fit counts as stopped when the server, a process of its own, has gone idle.
 """
 
-import os
-import sys
 import tempfile
 import time
 from pathlib import Path
@@ -13,31 +11,22 @@ import psutil
 
 from benchmarks.harness import record
 from benchmarks.reading import write_file
-from benchmarks.serving import served
-from elaan.workspace.library import DEMO_KEY, Library
-from tests.browser.driving import Visitor, find_chromium, launch_chromium
+from benchmarks.serving import wait_until_idle
+from benchmarks.uploading import file_chooser, new_visitor
+from tests.browser.driving import Visitor
 
 ROWS = 81_000
-PATIENCE_MS = 600_000
 
 
 def memory_mb(server: psutil.Process) -> int:
     return round(server.memory_info().rss / 1e6)
 
 
-def wait_until_idle(server: psutil.Process) -> None:
-    while server.cpu_percent(interval=0.25) > 5:
-        pass
-
-
 def walk(visitor: Visitor, server: psutil.Process, table: Path) -> dict:
-    page = visitor.open("data").page
-    page.set_default_timeout(PATIENCE_MS)
+    page, chooser = visitor.page, file_chooser(visitor)
     before = most = memory_mb(server)
-    with page.expect_file_chooser() as chooser:
-        page.click("#data-drop")
     start = time.perf_counter()
-    chooser.value.set_files(table)
+    chooser.set_files(table)
     while not page.locator(".data-files").count():
         most = max(most, memory_mb(server))
         time.sleep(0.02)
@@ -64,16 +53,11 @@ def walk(visitor: Visitor, server: psutil.Process, table: Path) -> dict:
 
 
 def main() -> None:
-    chromium = find_chromium() or sys.exit("Chromium is not on PATH.")
-    library = Library()
-    library.get(DEMO_KEY)
-    demo = library.path_of(DEMO_KEY)
     with tempfile.TemporaryDirectory() as folder:
-        os.environ["ELAAN_HOME"] = folder
         table = Path(folder, "planning.csv")
         write_file(table, ROWS)
-        with served(demo) as (url, server), launch_chromium(chromium) as browser:
-            record("data_page", walk(Visitor(browser, url), server, table))
+        with new_visitor() as (visitor, server):
+            record("data_page", walk(visitor, server, table))
 
 
 if __name__ == "__main__":

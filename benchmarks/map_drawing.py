@@ -18,7 +18,7 @@ from dash import Dash, dcc
 from flask import Response
 
 from benchmarks.harness import national_study_path, record
-from benchmarks.serving import served
+from benchmarks.serving import served, wait_until_idle
 from elaan.study.storage import load_study
 from tests.browser.driving import Visitor, find_chromium, launch_chromium, serving
 
@@ -126,8 +126,7 @@ def main():
     points = study.paths[study.opening_structure].points
     chosen = [i * (len(points) - 1) // (STEPS + 1) for i in range(1, STEPS + 1)]
     with served(national_study_path()) as (url, server):
-        while server.cpu_percent(interval=0.5) > 5:  # It cuts the first tiles as it starts.
-            pass
+        wait_until_idle(server)  # It cuts the first tiles as it starts.
         ours = measure(url, OUR_DRAW, OUR_STEP, [points[i].n_effects for i in chosen])
     colours = [
         str(study.at(study.opening_structure, i).predicted.round(1).tolist())

@@ -28,3 +28,8 @@ def served(study: Path):
             yield found[0], psutil.Process(server.pid)
         finally:
             server.terminate()
+
+
+def wait_until_idle(server: psutil.Process) -> None:
+    while server.cpu_percent(interval=0.25) > 5:
+        pass

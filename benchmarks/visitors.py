@@ -4,6 +4,7 @@ Chromium takes one step on each view, and the requests that it makes are recorde
 replays a view's requests for models of their own choosing, as fast as the play button would.
 """
 
+import argparse
 import gzip
 import http.client
 import json
@@ -21,7 +22,7 @@ from benchmarks.serving import served
 from elaan.study.storage import load_study
 from tests.browser.driving import Visitor, find_chromium, launch_chromium
 
-VISITORS, STEPS_EACH, PAUSE_S = 20, 50, 0.35
+VISITORS, STEPS, PAUSE_S = 20, 1000, 0.35
 HEADERS = {"Content-Type": "application/json", "Accept-Encoding": "gzip"}
 
 
@@ -75,14 +76,14 @@ def fails(url, path, body):
     return response.status not in (200, 204) or b"signal-failure" in answer
 
 
-def walk(url, requests, models, seed):
+def walk(url, requests, models, seed, count):
     """One visitor's steps, as (seconds, whether it failed). A step's requests go out together."""
     chance, steps = random.Random(seed), []
     structure = chance.choice(list(models))
     sizes = models[structure]
     point = chance.randrange(len(sizes))
     with ThreadPoolExecutor(len(requests)) as connections:
-        for _ in range(STEPS_EACH):
+        for _ in range(count):
             time.sleep(PAUSE_S * chance.uniform(0.5, 1.5))
             point = (point + 1) % len(sizes)
             start = time.perf_counter()
@@ -105,14 +106,17 @@ def spread(steps):
 
 
 def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--visitors", type=int, default=VISITORS)
+    visitors = parser.parse_args().visitors
     study = load_study(national_study_path())
     models = {name: [p.n_effects for p in path.points] for name, path in study.paths.items()}
-    with served(national_study_path()) as (url, server), ThreadPoolExecutor(VISITORS) as pool:
+    with served(national_study_path()) as (url, server), ThreadPoolExecutor(visitors) as pool:
         recorded = record_steps(url, views(study))
         assert all(recorded.values()), "A view did not answer the slider"
-        names = [list(recorded)[i % len(recorded)] for i in range(VISITORS)]
+        names = [list(recorded)[i % len(recorded)] for i in range(visitors)]
         cpu, memory = sum(server.cpu_times()[:2]), []
-        walks = [pool.submit(walk, url, recorded[name], models, i) for i, name in enumerate(names)]
+        walks = [pool.submit(walk, url, recorded[name], models, i, STEPS // visitors) for i, name in enumerate(names)]
         while not all(each.done() for each in walks):
             memory.append(server.memory_info().rss / 1e6)
             time.sleep(0.2)
@@ -122,7 +126,7 @@ def main():
         by_view[name] += each.result()
     steps = [step for own in by_view.values() for step in own]
     results = {
-        "visitors": VISITORS,
+        "visitors": visitors,
         "steps": len(steps),
         "errors": sum(failed for _, failed in steps),
         **spread(steps),
@@ -130,7 +134,7 @@ def main():
         "server_mb_by_tenth": [round(part.max()) for part in np.array_split(np.array(memory), 10)],
         "by_view": {name: spread(own) for name, own in by_view.items()},
     }
-    record("visitors", results)
+    record("visitors" if visitors == VISITORS else f"visitors_{visitors}", results)
 
 
 if __name__ == "__main__":

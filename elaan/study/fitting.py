@@ -80,8 +80,10 @@ def build_study(
 ) -> Study:
     """Split the tracts, then fit the paths, their intervals and the baselines.
 
-    An `early` study has only what its opening map needs, and the quick baselines.
+    An `early` study has only what its opening map needs, and the quick baselines. One with some
+    of the structures is never early, since `finished` would add the others.
     """
+    early = early and set(structures) == set(STRUCTURES)
     parted = split_table(table, seed, progress)
     geoids = table.tracts["GEOID"].to_numpy(dtype=str)
     adjuster = Adjuster(parted, _shapes(geoids, boundaries)) if adjust_for_place else None
