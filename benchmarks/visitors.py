@@ -116,7 +116,10 @@ def main():
         assert all(recorded.values()), "A view did not answer the slider"
         names = [list(recorded)[i % len(recorded)] for i in range(visitors)]
         cpu, memory = sum(server.cpu_times()[:2]), []
-        walks = [pool.submit(walk, url, recorded[name], models, i, STEPS // visitors) for i, name in enumerate(names)]
+        walks = [
+            pool.submit(walk, url, recorded[name], models, i, STEPS // visitors)
+            for i, name in enumerate(names)
+        ]
         while not all(each.done() for each in walks):
             memory.append(server.memory_info().rss / 1e6)
             time.sleep(0.2)

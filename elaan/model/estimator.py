@@ -4,6 +4,7 @@ import copy
 import json
 import warnings
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
@@ -20,8 +21,10 @@ from elaan.model.fitting import Solution, solve
 from elaan.model.inputs import checked_settings, checked_weights, encoded, find_levels
 from elaan.model.intervals import fit_intervals
 from elaan.model.settings import Settings
+from elaan.model.solver.workers import Workers
 from elaan.model.summary import summarise
 from elaan.model.tables import lookup_tables
+from elaan.progress import silent
 
 # Enough rows to learn where errors run larger.
 SPREAD_ROWS = 12_000
@@ -192,8 +195,10 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         self.best_index_, self.simplest_index_ = self._path.best, self._path.simplest
         self.n_iter_ = max(solution.sweeps, 1)
         self._move_to(self.best_index_)
-        self._calibrate(solution, X, y, X_val)
-        self._marginals = _marginals(X, np.flatnonzero(weights))
+        with Workers(len(y), silent) as workers:
+            marginals = workers.beside(partial(_marginals, X, np.flatnonzero(weights)))
+            self._calibrate(solution, X, y, X_val, workers)
+            self._marginals = marginals()
         if not self.converged_:
             warnings.warn(
                 f"Descent had not converged after max_iter={self.max_iter} sweeps. "
@@ -420,12 +425,13 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         self.converged_ = point.converged
 
     def _calibrate(
-        self, solution: Solution, X: np.ndarray, y: np.ndarray, held: np.ndarray
+        self, solution: Solution, X: np.ndarray, y: np.ndarray, held: np.ndarray, workers: Workers
     ) -> None:
         rows = solution.fitted_rows[:SPREAD_ROWS]
         if solution.held_out_rows is not None:
             held = X[solution.held_out_rows]
-        residual = y[rows] - self._model.predict(X[rows])
+        parts = workers.each(self._model.predict, np.array_split(X[rows], 4))
+        residual = y[rows] - np.concatenate(list(parts))
         self._intervals = fit_intervals(X[rows], residual, held, solution.held_out_residuals)
 
     def _checked(self, X: Any, *y: Any, reset: bool = False) -> Any:

@@ -117,9 +117,13 @@ def _fit_log_spread(X: np.ndarray, size: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 def _knots_and_bins(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    x = np.ascontiguousarray(x)
     missing = np.isnan(x)
-    knots = np.quantile(np.zeros(1) if missing.all() else x[~missing], _KNOT_QUANTILES)
-    return knots, np.where(missing, len(knots) + 1, np.searchsorted(knots, x)).astype(np.uint8)
+    known = np.zeros(1) if missing.all() else np.sort(x[~missing])
+    knots = np.interp(_KNOT_QUANTILES * (len(known) - 1), np.arange(len(known)), known)
+    bins = (knots[:, None] < x).sum(axis=0, dtype=np.uint8)
+    bins[missing] = len(knots) + 1
+    return knots, bins
 
 
 def _gamma_fit(design: np.ndarray, size: np.ndarray, start: np.ndarray) -> np.ndarray:

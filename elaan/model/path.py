@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -113,9 +114,8 @@ class ModelPath:
         self.cross_validated = bool(self._arrays["cross_validated"].item())
         self._curves = _runs(self._arrays["n_curves"])
         self._surfaces = _runs(self._arrays["n_surfaces"])
-        self.points = tuple(self._point(i) for i in range(len(self._curves)))
         errors = self._arrays["validation_rmse"]
-        lowest = self.points[np.argmin(errors)]
+        lowest = self._point(int(np.argmin(errors)))
         # The lowest error, with ties going to the sparser model: an idle effect is shrunk so hard
         # that it costs next to nothing, and would get in half the time.
         tie = tie_ratio(self._arrays["held_out_rows"].item())
@@ -123,6 +123,10 @@ class ModelPath:
         # The sparsest point within one standard error of the lowest.
         within = errors <= lowest.validation_rmse + lowest.validation_se
         self.simplest = min(int(np.argmax(within)), self.best)
+
+    @cached_property
+    def points(self) -> tuple[PathPoint, ...]:
+        return tuple(self._point(i) for i in range(len(self._curves)))
 
     @property
     def readable(self) -> int:
@@ -180,7 +184,7 @@ class ModelPath:
         X, arrays = np.asarray(X, np.float64), self._arrays
         columns, slots = np.unique(arrays["curve_columns"], return_inverse=True)
         curve_width, width = arrays["curve_coef"].shape[1], arrays["surface_coef"].shape[1]
-        numbers = np.arange(len(self.points))
+        numbers = np.arange(len(self._curves))
         curve_coef = np.zeros((len(numbers), len(columns), curve_width))
         curve_coef[numbers.repeat(arrays["n_curves"]), slots] = arrays["curve_coef"]
 

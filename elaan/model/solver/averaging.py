@@ -1,7 +1,7 @@
 """Steady large models by averaging each with the smaller ones nested in it.
 
     β̄ = mean of β(m), over the points m whose effects are among this one's, and at least
-         REACH times as many.
+         REACH times as many, each weighted by the square of its size.
 
 A late effect is the luckiest of thousands, so its fitted size overstates it. The average shrinks
 each effect by how late it came, and needs no effect that the model did not already have. The paper
@@ -15,8 +15,8 @@ import numpy as np
 from elaan.model.scores import rmse
 from elaan.model.solver.raw_point import RawPoint
 
-# The smallest model in an average has this share of the largest one's effects. Averaging lowered
-# validation error on two splits; the share itself is a judgement.
+# The smallest model in an average has this share of the largest one's effects. On four national
+# splits the share hardly mattered, and the square had 0.006 less validation error than no weights.
 REACH = 1 / 3
 
 
@@ -35,7 +35,8 @@ def _average(point: RawPoint, points: list[RawPoint], shares: np.ndarray) -> Raw
         for other in points
         if len(other.effects) >= REACH * len(slot) and slot.keys() >= set(other.effects)
     ]
-    weights = np.full(len(nested), 1 / len(nested))
+    weights = np.array([len(other.effects) for other in nested]) ** 2.0
+    weights /= weights.sum()
     coef = np.zeros_like(point.coef)
     for weight, other in zip(weights, nested, strict=True):
         coef[[slot[effect] for effect in other.effects]] += weight * other.coef

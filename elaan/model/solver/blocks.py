@@ -24,6 +24,8 @@ from elaan.model.solver.workers import Workers
 
 # From this size the search takes short cuts that a small table has no need of. A judgement.
 MANY_ROWS = 20_000
+# Enough to price a surface, which gets all the rows before it comes in. A judgement.
+ROUGH_ROWS = 16_384
 GRAMS_KEPT = 4000
 BLOCKS_PER_TASK = 32
 
@@ -59,17 +61,15 @@ class Block:
 
     def gain(self, weights: np.ndarray, residual: np.ndarray) -> float:
         """How far the objective would fall if this block alone came in."""
-        slope, step, coef = np.zeros((3, WIDTH))
-        kernels.correlate(*self.operands, weights, residual, slope)
-        return kernels.solve_block(self.inverse, self.penalty, coef, slope, step)
+        system = self.inverse, self.penalty
+        return kernels.step_block(
+            *self.operands, *system, weights, residual, np.zeros(WIDTH), False
+        )
 
     def update(self, weights: np.ndarray, residual: np.ndarray, coef: np.ndarray) -> float:
         """Move `coef` to its optimum, and `residual` with it. Returns the objective's fall."""
-        slope, step = np.zeros((2, WIDTH))
-        kernels.correlate(*self.operands, weights, residual, slope)
-        fall = kernels.solve_block(self.inverse, self.penalty, coef, slope, step)
-        self.subtract(step, residual)
-        return fall
+        system = self.inverse, self.penalty
+        return kernels.step_block(*self.operands, *system, weights, residual, coef, True)
 
 
 AnyBlock = Block | LevelBlock
@@ -114,7 +114,18 @@ class Problem:
     def block(self, effect: Effect, smoothness: float | np.ndarray) -> AnyBlock:
         if self.design.has_category(effect):
             return LevelBlock.build(self.design, effect, self.gram(effect), smoothness)
-        gram, penalty = self.gram(effect), self.penalties.total(effect, smoothness)
+        return self._spline_block(effect, smoothness, self.gram(effect))
+
+    def rough_block(self, effect: Effect, smoothness: float) -> AnyBlock:
+        """A surface for pricing only, whose B'WB comes from a sample of rows."""
+        if self.design.has_category(effect):
+            return self.block(effect, smoothness)
+        return self._spline_block(effect, smoothness, self._pair_gram(effect, ROUGH_ROWS))
+
+    def _spline_block(
+        self, effect: Effect, smoothness: float | np.ndarray, gram: np.ndarray
+    ) -> Block:
+        penalty = self.penalties.total(effect, smoothness)
         system = gram.astype(np.float64)
         diagonal = system.reshape(-1)[:: len(gram) + 1]
         diagonal[1:] += penalty[1 : len(gram)] + JITTER * (diagonal[1:] + 0.01)
@@ -168,12 +179,17 @@ class Problem:
     def _compute_gram(self, effect: Effect) -> np.ndarray:
         if self.design.has_category(effect):
             return level_gram(self.design, effect, self.weights)
-        first, second, left, _ = self.design.operands(effect)
-        if len(effect) == 1:
-            return (left.T * self.shares(effect[0])) @ left
+        if len(effect) == 2:
+            return self._pair_gram(effect)
+        table = self.design.curves.tables[effect[0]]
+        return (table.T * self.shares(effect[0])) @ table
+
+    def _pair_gram(self, pair: Effect, rows: int | None = None) -> np.ndarray:
+        first, second = (self.design.levels[j, :rows] for j in pair)
         sums = np.zeros((LEVELS, PRODUCTS), np.float32)
-        kernels.sum_by_level(first, second, self._product_table(effect[1]), self.weights, sums)
-        return (self._product_table(effect[0]).T @ sums).take(_GRAM_CELLS)
+        kernels.sum_by_level(first, second, self._product_table(pair[1]), self.weights, sums)
+        gram = (self._product_table(pair[0]).T @ sums).take(_GRAM_CELLS)
+        return gram if rows is None else gram / self.weights[:rows].sum()
 
     def _product_table(self, j: int) -> np.ndarray:
         """The distinct products of two of a covariate's functions, by level."""

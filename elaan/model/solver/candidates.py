@@ -7,7 +7,7 @@ roughly, each time that the model has grown by RESCAN_GROWTH.
 """
 
 import copy
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import combinations, islice
 
 import numpy as np
@@ -41,6 +41,7 @@ class Candidates:
         self._curves: list[Effect] = [(j,) for j in usable]
         self._pairs: list[Effect] = []
         self._blocks: dict[Effect, AnyBlock] = {}
+        self._rough: dict[Effect, AnyBlock] = {}
         self._screen: Screen | None = None
         self._next_scan = np.inf
         if with_pairs and len(usable) * (len(usable) - 1) // 2 <= SHORTLIST:
@@ -50,23 +51,26 @@ class Candidates:
 
     def copy(self) -> "Candidates":
         twin = copy.copy(self)
-        twin._blocks = dict(self._blocks)
+        twin._blocks, twin._rough = dict(self._blocks), dict(self._rough)
         return twin
 
     def reprice(self, problem: Problem, smoothness: float) -> None:
-        self.problem, self.smoothness, self._blocks = problem, smoothness, {}
+        self.problem, self.smoothness, self._blocks, self._rough = problem, smoothness, {}, {}
 
     def keep_to(self, pairs: list[Effect]) -> None:
         """Price no other pairs from now on."""
         self._pairs, self._next_scan = pairs, np.inf
 
     def blocks(self, effects: Sequence[Effect]) -> list[AnyBlock]:
-        new = [effect for effect in effects if effect not in self._blocks]
-        made = self.problem.workers.batched(
-            lambda effect: self.problem.block(effect, self.smoothness), new, BLOCKS_PER_TASK
-        )
-        self._blocks.update(zip(new, made, strict=True))
+        self._make(effects, self.problem.block, self._blocks)
         return [self._blocks[effect] for effect in effects]
+
+    def _make(self, effects: Sequence[Effect], make: Callable, kept: dict) -> None:
+        new = [effect for effect in effects if effect not in kept]
+        made = self.problem.workers.batched(
+            lambda effect: make(effect, self.smoothness), new, BLOCKS_PER_TASK
+        )
+        kept.update(zip(new, made, strict=True))
 
     def outside(self, fit: Fit, penalty: float) -> list[Effect]:
         """The candidates not in the fit. All pairs are rescanned as it grows."""
@@ -76,7 +80,12 @@ class Candidates:
         return [effect for effect in self._curves + self._pairs if effect not in inside]
 
     def gains(self, effects: Sequence[Effect], fit: Fit) -> dict[Effect, float]:
-        gains = self.problem.gains(self.blocks(effects), fit.clipped())
+        if self.problem.takes_short_cuts:
+            unmade = [e for e in effects if len(e) == 2 and e not in self._blocks]
+            self._make(unmade, self.problem.rough_block, self._rough)
+        self.blocks([effect for effect in effects if effect not in self._rough])
+        blocks = [self._blocks.get(effect) or self._rough[effect] for effect in effects]
+        gains = self.problem.gains(blocks, fit.clipped())
         return dict(zip(effects, gains, strict=True))
 
     def _scan(self, fit: Fit, penalty: float) -> None:
@@ -103,6 +112,7 @@ class Candidates:
             self._pairs += self._category_pairs(ranked, residual, count // 4)
         listed = {*self._curves, *self._pairs}
         self._blocks = {effect: b for effect, b in self._blocks.items() if effect in listed}
+        self._rough = {effect: b for effect, b in self._rough.items() if effect in listed}
         self._next_scan = max(RESCAN_GROWTH * size, size + 3)
 
     def _category_pairs(self, ranked: list[int], residual: np.ndarray, count: int) -> list[Effect]:

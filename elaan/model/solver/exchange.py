@@ -119,7 +119,7 @@ class _Pool:
         # t = Aβ + slope. The slope comes from all rows, so the sample errs only on changes to β.
         self.target = self.matrix @ np.linalg.solve(own, held[..., None]).ravel() + slope.ravel()
         self.inside = np.arange(count) < active
-        sweep(self.matrix, self.target, slice(0, active * FUNCTIONS), 1)
+        sweep_in_first(self.matrix, self.target, active * FUNCTIONS)
 
     def toggle(self, i: int) -> None:
         span = slice(i * FUNCTIONS, (i + 1) * FUNCTIONS)
@@ -154,6 +154,17 @@ def sweep(matrix: np.ndarray, target: np.ndarray, span: slice, sign: int) -> Non
     target -= coef @ rows
     matrix[span], matrix[:, span] = sign * solved, sign * solved.T
     matrix[span, span], target[span] = -pivot, sign * coef
+
+
+def sweep_in_first(matrix: np.ndarray, target: np.ndarray, count: int) -> None:
+    """`sweep` for the first functions, which may be half of all, at a third of the cost."""
+    first, rest = slice(0, count), slice(count, None)
+    pivot = invert(matrix[first, first])
+    solved, coef = pivot @ matrix[first, rest], pivot @ target[first]
+    target[rest] -= coef @ matrix[first, rest]
+    matrix[rest, rest] -= matrix[rest, first] @ solved
+    matrix[first, rest], matrix[rest, first] = solved, solved.T
+    matrix[first, first], target[first] = -pivot, coef
 
 
 def quadratic(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:

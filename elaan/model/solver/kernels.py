@@ -199,6 +199,30 @@ def solve_block(
 
 
 @kernel
+def step_block(
+    first: np.ndarray,
+    second: np.ndarray,
+    left: np.ndarray,
+    right: np.ndarray,
+    inverse: np.ndarray,
+    penalty: np.ndarray,
+    weights: np.ndarray,
+    residual: np.ndarray,
+    coef: np.ndarray,
+    moves_residual: bool,
+) -> float:
+    """The three above in one call, since each return from a kernel must wait for the GIL."""
+    slope, step = np.empty(WIDTH), np.empty(WIDTH)
+    for a in range(WIDTH):
+        step[a] = 0
+    correlate(first, second, left, right, weights, residual, slope)
+    fall = solve_block(inverse, penalty, coef, slope, step)
+    if moves_residual:
+        subtract(first, second, left, right, step, residual)
+    return fall
+
+
+@kernel
 def sum_by_level(
     first: np.ndarray, second: np.ndarray, table: np.ndarray, weights: np.ndarray, out: np.ndarray
 ) -> None:

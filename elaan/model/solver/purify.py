@@ -46,6 +46,7 @@ class Purifier:
         used = {j for point in points for effect in point.effects for j in effect}
         self._bands = Bands(problem, sorted(used - problem.design.categories.keys()))
         self._projection = cache(partial(margin_projection, problem))
+        self._pair_moments = cache(partial(_pair_moments, problem))
         self._moments: dict[int, np.ndarray] = {}
 
     def arrays(self, point: RawPoint) -> dict[str, np.ndarray]:
@@ -70,7 +71,7 @@ class Purifier:
             if pair in by_level.variances:
                 surface_variance[i] = by_level.variances[pair]
                 continue
-            gram = _pair_moments(self.problem, pair)
+            gram = self._pair_moments(pair)
             surface[i] = coef[pair][:WIDTH]
             margins = self._projection(pair) @ surface[i]
             curve[slot[pair[0]], fine + 1 :] += margins[: LANES - 1]

@@ -17,7 +17,7 @@ import numpy as np
 from elaan.model.settings import Effect
 from elaan.model.solver.blocks import AnyBlock, Block
 from elaan.model.solver.descent import Fit
-from elaan.model.solver.exchange import quadratic, sweep
+from elaan.model.solver.exchange import quadratic, sweep, sweep_in_first
 from elaan.model.solver.kernels import JITTER, LANES
 
 # The least penalised functions that stand for a curve in the model, an unused curve and a surface.
@@ -40,7 +40,7 @@ class Subsets:
         ridge = np.concatenate([b.penalty[k] for b, k in zip(blocks, kept, strict=True)])
         self._matrix = moments[:-1, :-1] + np.diag(ridge + 10 * JITTER)
         self._target = moments[-1, :-1].copy()
-        sweep(self._matrix, self._target, slice(0, ends[len(fit.blocks) - 1]), 1)
+        sweep_in_first(self._matrix, self._target, ends[len(fit.blocks) - 1])
 
     def toggle(self, effect: Effect) -> None:
         sweep(self._matrix, self._target, self._spans[effect], -1 if effect in self.inside else 1)

@@ -28,7 +28,7 @@ from elaan.model.solver.thinned_path import ThinnedPath
 # error, and that weights taken unchecked hurt a skewed target.
 
 # (below this size, the step to the next): every small size, then round steps.
-STEPS = ((30, 1), (50, 2), (100, 5), (200, 10), (400, 20), (np.inf, 40))
+STEPS = ((30, 1), (50, 2), (100, 5), (200, 10), (400, 50), (np.inf, 60))
 # Swaps cost the cube of the size, and matter most in the small models that people read.
 SWAP_SIZES = frozenset({*range(1, 11), 15, 20, 25, 30, 40, 50})
 # With `shrink`, larger models only gain effects, and are averaged with those before them.

@@ -97,6 +97,7 @@ def test_short_cuts_find_as_good_a_path(monkeypatch, structure):
     data = X[:3000], y[:3000], X[3000:], y[3000:]
     thorough = path_of(*data, structure, max_effects=12)
     monkeypatch.setattr(blocks, "MANY_ROWS", 100)
+    monkeypatch.setattr(blocks, "ROUGH_ROWS", 1000)
     monkeypatch.setattr(search, "LEADERS", 8)
     quick = path_of(*data, structure, max_effects=12)
     errors = [[point.validation_rmse for point in path.points] for path in (quick, thorough)]
