@@ -44,17 +44,21 @@ class Cells:
     def _spans(self, z: int, x: int, y: int) -> tuple[NDArray[np.intp], ...]:
         """Where each row of cells enters a shape and leaves it, and which shape that is."""
         size = _WORLD >> z
-        _, top, _, bottom, owners = self._edges
+        step = size // CELLS
+        # The first row of cells whose centres lie at or below each end of an edge.
+        first, last = (
+            ((end + (step // 2 - 1 - y * size)) // step).clip(0, CELLS) for end in self._edges[1::2]
+        )
         is_near = (self._sides[1] >= x * size) & (self._sides[0] <= (x + 1) * size)
-        kept = (bottom > y * size) & (top < (y + 1) * size) & is_near[owners]
+        kept = np.flatnonzero((first < last) & is_near[self._edges[4]])
+        first, last = first[kept].astype(np.intp), last[kept].astype(np.intp)
         # From here on, the centres of cells lie at whole numbers.
         corner = np.array([[x], [y], [x], [y]]) * CELLS + 0.5
-        x0, y0, x1, y1 = self._edges[:4, kept] * (CELLS / size) - corner
-        first, last = (np.ceil(end).clip(0, CELLS).astype(np.intp) for end in (y0, y1))
+        x0, y0, x1, y1 = self._edges[:4, kept] / step - corner
         edge, rows = np.arange(len(first)).repeat(last - first), _ranges(first, last - first)
         across = x0[edge] + (rows - y0[edge]) * ((x1 - x0) / (y1 - y0))[edge]
         crossings = rows * CELLS + np.ceil(across).clip(0, CELLS).astype(np.intp)
-        owners = owners[kept][edge]
+        owners = self._edges[4, kept][edge]
         order = np.lexsort([crossings, owners])
         return crossings[order[::2]], crossings[order[1::2]], owners[order[::2]]
 

@@ -24,6 +24,7 @@ State = Literal["waiting", "running", "done", "failed", "cancelled"]
 
 _MOST_ACTIVE = 8
 _MOST_REMEMBERED = 64
+_SECONDS_BETWEEN_TIDYING = 3
 _INTERRUPTED = "ELAAN’s server was restarted before this had finished. Try again."
 _log = logging.getLogger(__name__)
 
@@ -56,11 +57,15 @@ class _Job:
         self.status = Status(name)
         self._library = library
         self.cancelled = threading.Event()
-        self.started = time.monotonic()
+        self.started = self._tidied = time.monotonic()
 
     def report(self, step: Step) -> None:
         if self.cancelled.is_set():
             raise _CancelledError
+        # The fit shares its process with the pages' threads, and each keeps what it has freed.
+        if time.monotonic() - self._tidied > _SECONDS_BETWEEN_TIDYING:
+            give_back_memory()
+            self._tidied = time.monotonic()
         if step.usable:
             self.status = replace(self.status, study_key=self._library.key_of(step.usable))
         curves = self.status.curves

@@ -20,7 +20,7 @@ elaan.mapStyle = ({ scene, streets, shapes, opacity, showsInsets, hidden }) => {
     id,
     type: "line",
     ...source,
-    layout: { "line-join": "bevel" },
+    layout: { "line-join": "miter", "line-miter-limit": 2 }, // Half the triangles of a bevel
     paint: { "line-color": colour, "line-width": width, "line-opacity": opacity },
     ...more,
   });
