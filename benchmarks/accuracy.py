@@ -7,6 +7,7 @@ Each fit is kept in build/benchmarks/, so a run resumes, and the slow rivals can
 import argparse
 import inspect
 from functools import partial
+from importlib import import_module
 
 import numpy as np
 
@@ -32,6 +33,7 @@ def run(name: str, seed: int) -> dict:
     train, validation, (X_test, y_test) = ((nation().X[m], nation().y[m]) for m in masks)
     nation.cache_clear()
 
+    import_module(rivals.LIBRARIES.get(name, "elaan.model.estimator"))  # No part of a fit.
     result: dict = {}
     with measured(result):
         model, size = rivals.MODELS[name](*train, *validation)

@@ -18,6 +18,7 @@ SETTINGS = {
     },
     "ebm": {"interactions": 500, "outer_bags": 8, "n_jobs": 2, "random_state": 0},
 }
+LIBRARIES = {"lightgbm": "lightgbm", "ebm": "interpret.glassbox"}
 
 
 def lightgbm(X, y, X_val, y_val):

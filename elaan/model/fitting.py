@@ -10,6 +10,7 @@ from elaan.model.path import ModelPath
 from elaan.model.settings import STRUCTURES, Settings
 from elaan.model.solver.blocks import Problem
 from elaan.model.solver.design import build_design
+from elaan.model.solver.penalties import FOR_MANY_SURFACES
 from elaan.model.solver.purify import Purifier
 from elaan.model.solver.raw_point import RawPoint
 from elaan.model.solver.rows import Rows, distinct_rows, held_out_masks
@@ -90,9 +91,11 @@ def solve(
         design = build_design(
             X, rows.positions, rows.weights, X_val, settings, workers.each, categorical
         )
-        whole = Problem(design, rows.y, rows.weights, settings, workers)
-        folds = _folds(whole, rows, seed)
         for done, structure in enumerate(structures):
+            whole = Problem(design, rows.y, rows.weights, settings, workers)
+            if structure == "interactions" and whole.takes_short_cuts:
+                whole = Problem(design, rows.y, rows.weights, settings, workers, FOR_MANY_SURFACES)
+            folds = _folds(whole, rows, seed)
             report = partial(_report, whole, rows, structure, done, len(structures))
             report([])
             walk = Walk(whole, folds, structure)

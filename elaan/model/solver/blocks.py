@@ -19,7 +19,7 @@ from elaan.model.solver import kernels
 from elaan.model.solver.design import Design
 from elaan.model.solver.kernels import JITTER, LANES, LEVELS, PRODUCTS, WIDTH
 from elaan.model.solver.level_blocks import LevelBlock, level_gram
-from elaan.model.solver.penalties import Penalties
+from elaan.model.solver.penalties import USUAL, Penalties, Shrinkage
 from elaan.model.solver.workers import Workers
 
 # From this size the search takes short cuts that a small table has no need of. A judgement.
@@ -85,6 +85,7 @@ class Problem:
         weights: np.ndarray,
         settings: Settings,
         workers: Workers,
+        shrinkage: Shrinkage = USUAL,
     ) -> None:
         self.design, self.settings, self.workers = design, settings, workers
         self.y = y.clip(-1e15, 1e15).astype(np.float32)
@@ -92,12 +93,13 @@ class Problem:
         self.weights = shares.astype(np.float32)
         self.n_rows = float(1 / (shares**2).sum())  # as many equal rows would be as informative
         self.takes_short_cuts = settings.shrink and len(y) >= MANY_ROWS
-        self.penalties = Penalties(design, settings.shrink, self.n_rows, self.takes_short_cuts)
+        self.penalties = Penalties(design, settings.shrink, self.n_rows, shrinkage)
         self._grams: dict[Effect, np.ndarray] = {}
         self._products: dict[int, np.ndarray] = {}
 
     def with_weights(self, weights: np.ndarray) -> "Problem":
-        return Problem(self.design, self.y, weights, self.settings, self.workers)
+        shrinkage = self.penalties.shrinkage
+        return Problem(self.design, self.y, weights, self.settings, self.workers, shrinkage)
 
     def mean(self, values: np.ndarray) -> float:
         return float(np.multiply(self.weights, values).sum())

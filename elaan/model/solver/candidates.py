@@ -21,9 +21,6 @@ from elaan.model.solver.screening import Screen
 # between scans are judgements, which trade time against the chance of missing a pair.
 SHORTLIST = 400
 RESCAN_GROWTH = 1.5
-# Under hierarchy and with many rows, this share of the shortlist had the same validation error.
-# Without hierarchy it added 0.02 points on the national table.
-SHORT_CUT = 0.65
 # While λ2 is high a sample of rows shows the pairs that matter: enough rows that λ2 is this many
 # times what one coefficient gains there by chance. Both are judgements.
 SCAN_CLARITY, FEWEST_SCANNED = 100, 8192
@@ -95,7 +92,6 @@ class Candidates:
         smooth = ~np.isin(usable, list(problem.design.categories))
         # Few rows support few effects, and so need fewer to choose from.
         count = int(np.clip(problem.n_rows / 25, SHORTLIST / 4, SHORTLIST)) + 2 * size
-        count = int(count * (SHORT_CUT if problem.takes_short_cuts and self._hierarchy else 1))
         self._pairs = []
         if smooth.sum() > 1:
             if self._screen is None:

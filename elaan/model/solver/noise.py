@@ -26,7 +26,8 @@ def reweighted(problem: Problem, residual: np.ndarray) -> Problem:
     sizes = np.abs(residual)
     sizes = (sizes / max(problem.mean(sizes), 1e-6)).clip(max=6)
     settings = replace(problem.settings, robust=False, shrink=True)
-    errors = Problem(problem.design, sizes, problem.weights, settings, problem.workers)
+    shrinkage = problem.penalties.shrinkage
+    errors = Problem(problem.design, sizes, problem.weights, settings, problem.workers, shrinkage)
     search = Search(errors, "main", 1 / problem.n_rows)
     for size in range(1, MAX_CURVES + 1):
         if search.penalty <= EVIDENCE * search.fit.loss() / problem.n_rows:
@@ -35,5 +36,4 @@ def reweighted(problem: Problem, residual: np.ndarray) -> Problem:
     if not search.fit.blocks:
         return problem
     expected = errors.y - search.fit.residual
-    power = problem.penalties.shrinkage.noise_power
-    return problem.with_weights(problem.weights / expected.clip(min=0.5) ** power)
+    return problem.with_weights(problem.weights / expected.clip(min=0.5) ** shrinkage.noise_power)

@@ -37,10 +37,11 @@ class Shrinkage:
     noise_power: float  # of the expected error, by which noise.py divides a row's weight
 
 
-WITH_FEW_ROWS = Shrinkage(margins=0.3, ridge=0.3, both_ways=3.0, prior=1.0, noise_power=1.0)
-# Tuned together on the validation rows of five national splits, where it takes 0.02 points off the
-# best `interactions` model's error. A factor of three in any one moves that about as chance does.
-WITH_MANY_ROWS = Shrinkage(margins=1.2, ridge=0.8, both_ways=1.0, prior=0.4, noise_power=0.5)
+USUAL = Shrinkage(margins=0.3, ridge=0.3, both_ways=3.0, prior=1.0, noise_power=1.0)
+# For `interactions` with many rows. Tuned together on the validation rows of five national splits,
+# where it takes 0.02 points off the best model's error. Under hierarchy it added about as much at
+# the size of the readable model.
+FOR_MANY_SURFACES = Shrinkage(margins=1.2, ridge=0.8, both_ways=1.0, prior=0.4, noise_power=0.5)
 
 _ROW, _COLUMN = np.divmod(np.arange(WIDTH), LANES)
 # The parts that get a smoothness each. A curve: its line, and its bends. A surface: the curve it
@@ -60,8 +61,8 @@ def starting_smoothness(n_rows: float, n_covariates: int) -> float:
 
 
 class Penalties:
-    def __init__(self, design: Design, shrink: bool, n_rows: float, is_large: bool) -> None:
-        self.shrinkage = shrinkage = WITH_MANY_ROWS if is_large else WITH_FEW_ROWS
+    def __init__(self, design: Design, shrink: bool, n_rows: float, shrinkage: Shrinkage) -> None:
+        self.shrinkage = shrinkage
         curves, surfaces = design.curves, design.surfaces
         curve, charge = np.zeros(WIDTH), np.zeros((LANES, LANES))
         curve[: curves.size + 1] = curves.roughness
