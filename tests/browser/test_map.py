@@ -149,6 +149,22 @@ def test_from_afar_tracts_are_coloured_and_clicked_and_closer_in_keep_their_colo
     assert drawn_at(page) == [colours(snapshot)[row]]
 
 
+def test_a_graphics_card_draws_the_same_colours_with_smooth_edges(visit, demo_study):
+    row = int(np.nanargmax(shapely.area(demo_study.geography.shapes)))
+    lon, lat = demo_study.geography.centres[row]
+    visitor = visit(f"?at={lon},{lat},5.9")
+    plain = drawn_at(visitor.page)
+    visitor.page.add_init_script(
+        """const {getParameter} = WebGL2RenderingContext.prototype;
+        WebGL2RenderingContext.prototype.getParameter = function (name) {
+            return name === 0x9246 ? "A graphics card" : getParameter.call(this, name);
+        };"""
+    )
+    page = visitor.open(f"?at={lon},{lat},5.9").page
+    assert page.evaluate(f"{MAPS}[0].getLayer('far-tracts').implementation.isSmooth")
+    assert drawn_at(page) == plain == [colours(demo_study.opening())[row]]
+
+
 def test_insets_search_and_a_headline_that_follows_the_view(visit, serve_study, small_study):
     study = coast_to_coast(small_study)
     wards = Features("Wards", ("<b>Ward 1",), np.array([shapely.box(-87.7, 41.77, -87.64, 41.83)]))
