@@ -73,12 +73,7 @@ def _figures(snapshot: Snapshot, groups: Groups, scored: np.ndarray) -> Figures:
         return np.bincount(group, values, len(n))
 
     bias, hits = sums(errors) / n, sums((lower <= actual) & (actual <= upper))
-    # As `rmse` gives them, for all the groups at once.
-    unit = np.abs(errors).max(initial=0) or 1.0
-    squares = (errors / unit) ** 2
-    means = sums(squares) / n
-    spreads = np.sqrt(sums((squares - means[group]) ** 2)) / np.where(n > 1, n, np.nan)
-    roots, root_errors = unit * means**0.5, unit * spreads / (2 * np.where(means, means, 1) ** 0.5)
+    roots, root_errors = np.transpose([rmse(own) for own in np.split(errors, n.cumsum()[:-1])])
     least, most = wilson_interval(hits, n)
     return {
         "tracts": n,

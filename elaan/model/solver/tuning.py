@@ -76,7 +76,6 @@ class Walk:
             self.problems.append(whole)
         self.searches = [Search(problem, structure, smoothness) for problem in self.problems]
         self.sweeps = 0
-        self._thins = self.settings.shrink and structure == "hierarchy"
         self._largest = min(self.settings.largest_model(structure), max(int(whole.n_rows) // 4, 5))
         self.trials: list[tuple[float, int, float]] = []
         weights = np.concatenate([fold.weights for fold in folds])
@@ -114,7 +113,8 @@ class Walk:
         self, start: "Walk", points: list[RawPoint]
     ) -> Callable[[list[RawPoint]], list[RawPoint]]:
         """Thin while the path grows on. Returns what puts the thinned points into it."""
-        if not (self._thins and len(start.final.fit.blocks) >= THIN_FROM):
+        final = start.final
+        if not (self.settings.shrink and final.hierarchy and len(final.fit.blocks) >= THIN_FROM):
             return lambda grown: grown
         branch, sizes = start._branch(), [len(point.effects) for point in points]
         # With many rows a small model's error is bias and not noise, and weights only add to it:
