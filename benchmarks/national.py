@@ -10,7 +10,7 @@ from benchmarks.harness import national_folder
 from elaan.study.split import split_tracts
 
 TARGET = "Self_Response_Rate_CEN_2020"
-# No default was chosen on these. Tuning used seeds 0 and 11 to 15.
+# No constant was tuned on these. Tuning used seeds 0 and 11 to 15.
 SEEDS = (101, 102, 103, 104, 105)
 
 
