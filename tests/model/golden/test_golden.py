@@ -1,24 +1,57 @@
 import json
 import pickle
+from contextlib import ExitStack
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from tests.model.golden.fits import CASES, FILE, fit, table
+from elaan.model.solver import averaging, blocks, prices, screening, thinning
+from tests.model.golden.fits import CASES, FILE, LARGE_ROWS, fit, table
+
+# What only a large table reaches: screening, the short cuts, twins, averaging and thinning.
+DEVICES = [
+    (screening.Screen, "best_pairs"),
+    (screening, "fewer_terms"),
+    (blocks.Problem, "rough_block"),
+    (prices.Prices, "with_twin"),
+    (averaging, "_average"),
+    (thinning.Thinning, "reach"),
+]
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", [case for case in CASES if not case.endswith(str(LARGE_ROWS))])
 def test_the_defaults_fit_what_they_did(case):
+    check(case)
+
+
+@pytest.mark.parametrize("structure", ["interactions", "hierarchy"])
+def test_a_large_fit_is_what_it_was_and_uses_every_device(structure):
+    with ExitStack() as stack:
+        spies = {
+            name: stack.enter_context(
+                patch.object(owner, name, autospec=True, side_effect=getattr(owner, name))
+            )
+            for owner, name in DEVICES
+        }
+        now = check(f"{structure} {LARGE_ROWS}")
+    assert len(now["main_effects"]) + len(now["interactions"]) > 120
+    unused = [name for name, spy in spies.items() if not spy.called]
+    assert unused == ([] if structure == "hierarchy" else ["reach"])
+
+
+def check(case):
     was, now = json.loads(FILE.read_text("utf-8"))[case], fit(case)
     verdict = "worse" if now["test_rmse"] > 1.002 * was["test_rmse"] else "different, and no worse"
     message = f"The fit is {verdict}: test RMSE {now['test_rmse']} against {was['test_rmse']}."
-    for name in ("main_effects", "interactions"):
+    for name in ("main_effects", "interactions", "readable"):
         assert now[name] == was[name], message
     # Descent is in float32, and processors add in different orders.
     for name in ("test_rmse", "validation_rmse", "predicted", "upper"):
         assert now[name] == pytest.approx(was[name], abs=0.02), message
+    return now
 
 
 @pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")

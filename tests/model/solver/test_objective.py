@@ -1,12 +1,9 @@
 """The solver against dense linear algebra on the paper's objective."""
 
-import json
-
 import numpy as np
 import pytest
 
 from benchmarks.exhaustive import DenseProblem, support_of
-from benchmarks.harness import RESULTS
 from benchmarks.optimality import excesses, random_problem
 from elaan.model.settings import STRUCTURES
 from tests.model.helpers import path_of
@@ -54,15 +51,17 @@ def test_no_single_block_improves_a_point(structure, alpha):
                 assert cost >= 0.99 * point.penalty * (1.0 if len(effect) == 1 else alpha)
 
 
-@pytest.mark.parametrize("structure", STRUCTURES)
-def test_points_are_the_best_of_their_size_about_as_often_as_reported(structure):
-    """On the first problems of the benchmark, with a tenth allowed for the sample."""
-    reported = json.loads((RESULTS / "optimality.json").read_text("utf-8"))[structure]
+@pytest.mark.parametrize(
+    ("structure", "least_optimal", "worst_excess"),
+    [("main", 0.87, 0.016), ("interactions", 0.85, 0.19), ("hierarchy", 0.79, 0.235)],
+)
+def test_most_points_are_the_best_of_their_size(structure, least_optimal, worst_excess):
+    """On the first five problems of the optimality benchmark."""
     excess = np.concatenate([excesses(structure, seed) for seed in range(5)])
     assert len(excess) == 30
     assert excess.min() > -1e-9
-    assert np.mean(excess < 1e-6) >= reported["optimal_percent"] / 100 - 0.1
-    assert 100 * excess.max() <= reported["worst_excess_percent"] + 0.1
+    assert np.mean(excess < 1e-6) >= least_optimal
+    assert excess.max() <= worst_excess
 
 
 def test_heavy_smoothing_leaves_a_straight_line_on_the_unit_scale():
