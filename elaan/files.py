@@ -5,6 +5,7 @@ import re
 import secrets
 import shlex
 import socket
+import stat
 import sys
 import time
 import zlib
@@ -13,12 +14,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
+from filelock import FileLock, Timeout
 
 from elaan.errors import ElaanError
 
 # A file being written is named for the machine and the process that write it.
 _PARTIAL = re.compile(r"\.partial-[0-9a-f]{12}(?:-([0-9a-f]{8})-([0-9]{1,9}))?(?:\..*)?")
 _ABANDONED_AFTER_SECONDS = 3600
+_LOCK_SECONDS = 180
 
 
 def home() -> Path:
@@ -60,6 +63,11 @@ def check_writable(path: Path) -> None:
         )
     if not os.access(path.parent, os.W_OK):
         raise ElaanError(f"Cannot write {path}: its folder is read-only. Choose another.")
+    # The mode is read as well, since the system lets an administrator write to anything.
+    if (mode := _mode(path)) is not None and not (mode & 0o222 and os.access(path, os.W_OK)):
+        raise ElaanError(
+            f"Cannot write {path.name}: the file is read-only. Allow writing to it, or use a copy."
+        )
 
 
 def check_destination(path: Path, inputs: Iterable[Path | None]) -> None:
@@ -71,16 +79,21 @@ def check_destination(path: Path, inputs: Iterable[Path | None]) -> None:
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[Path]:
-    """Yield a hidden path beside `path`, which takes its place only if the block succeeds."""
+    """Yield a hidden path beside `path`, which takes its place only if the block succeeds.
+
+    A file that is replaced keeps its permissions, and a link to it stays a link.
+    """
     check_writable(path)
-    clear_abandoned(path.parent)
+    target = path.resolve()
+    clear_abandoned(target.parent)
     writer = f"{_this_machine()}-{os.getpid()}"
-    partial = path.with_name(f".partial-{secrets.token_hex(6)}-{writer}{path.suffix}")
+    partial = target.with_name(f".partial-{secrets.token_hex(6)}-{writer}{path.suffix}")
     try:
         yield partial
         with partial.open("rb+") as written:
             os.fsync(written.fileno())
-        partial.replace(path)
+        copy_permissions(target, partial)
+        partial.replace(target)
     except OSError as error:
         raise ElaanError(
             f"Cannot write {path}: {error.strerror or error}. "
@@ -89,6 +102,42 @@ def atomic_write(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def copy_permissions(old: Path, new: Path) -> None:
+    """Give `new` the mode of `old`, if that exists, and its group and owner where we may."""
+    with suppress(FileNotFoundError):
+        status = old.stat()
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with suppress(OSError, AttributeError):  # Windows has no owners to give.
+                os.chown(new, owner, group)
+        with suppress(PermissionError):  # Some network drives keep no modes.
+            new.chmod(stat.S_IMODE(status.st_mode))
+
+
+@contextmanager
+def changing(path: Path) -> Iterator[None]:
+    """Keep other threads and processes from changing a file between our reading and writing it."""
+    check_writable(path)
+    target = path.resolve()
+    lock = FileLock(target.with_name(f".{target.name}.lock"), _LOCK_SECONDS)
+    try:
+        lock.acquire()
+    except Timeout as error:
+        raise ElaanError(
+            f"Another program has been changing {path.name} for {_LOCK_SECONDS} seconds, so this "
+            "change was not saved. Try again when it has finished."
+        ) from error
+    except OSError as error:
+        raise ElaanError(
+            f"Cannot lock {path.name} in order to change it: {error.strerror or error}. "
+            f"Check that its folder, and the file .{target.name}.lock there, can be written."
+        ) from error
+    try:
+        copy_permissions(target, Path(lock.lock_file))
+        yield
+    finally:
+        lock.release()
 
 
 def clear_abandoned(folder: Path) -> None:
@@ -108,6 +157,13 @@ def _is_abandoned(partial: Path, machine: str | None, process: str | None) -> bo
         except ProcessLookupError:
             return True
     return time.time() - partial.stat().st_mtime > _ABANDONED_AFTER_SECONDS
+
+
+def _mode(path: Path) -> int | None:
+    try:
+        return path.stat().st_mode
+    except OSError:
+        return None
 
 
 def _this_machine() -> str:

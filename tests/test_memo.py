@@ -29,3 +29,12 @@ def test_a_failure_is_not_kept():
     with pytest.raises(ZeroDivisionError):
         memo("key", lambda: 1 / 0)
     assert memo("key", lambda: 5) == 5
+
+
+def test_names_outlast_any_number_of_other_keys():
+    memo, index = Memo(2, keeps_names=True), object()
+    memo("index", lambda: index)
+    for j in range(10):
+        memo(("groups", j), object)
+    assert memo("index", object) is index
+    assert memo(("groups", 0), lambda: "anew") == "anew"

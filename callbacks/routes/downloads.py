@@ -1,21 +1,21 @@
 """The routes that hand out files. Each reads the same keys as the page."""
 
 import json
-import queue
 import shutil
 import tempfile
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from flask import Response, request
 
 from callbacks.routes.exports import EXPORTS, Export, prepare
 from callbacks.server.dashboard import Dashboard, explain
+from elaan.background import Task
 from elaan.errors import ElaanError
-from elaan.progress import Step
 
 _CHUNK = 1 << 20
 _FOLDER_PREFIX = "elaan-download-"
@@ -25,7 +25,7 @@ _ABANDONED_AFTER_SECONDS = 24 * 3600
 def register(dashboard: Dashboard) -> None:
     server = dashboard.app.server
     # A large export holds a second copy of the study, and one of the server's threads.
-    turns = threading.BoundedSemaphore(2)
+    slots = threading.BoundedSemaphore(2)
 
     @server.get(f"/download/<any({','.join(EXPORTS)}):what>.<suffix>")
     def download(what: str, suffix: str) -> Response:
@@ -37,45 +37,31 @@ def register(dashboard: Dashboard) -> None:
             return Response(_line(error=str(error)), mimetype="application/octet-stream")
         headers = {"Cache-Control": "no-store", "X-Accel-Buffering": "no"}
         return Response(
-            _stream(name, export, turns), headers=headers, mimetype="application/octet-stream"
+            _stream(name, export, slots), headers=headers, mimetype="application/octet-stream"
         )
 
 
-def _stream(name: str, export: Export, turns: threading.BoundedSemaphore) -> Iterator[bytes]:
-    """Report the work's steps while a thread does it. A visitor who leaves stops the work."""
-    if not turns.acquire(blocking=False):
+def _stream(name: str, export: Export, slots: threading.BoundedSemaphore) -> Iterator[bytes]:
+    """Report the work's steps while a task does it. A visitor who leaves stops the work."""
+    if not slots.acquire(blocking=False):
         yield _line(error="The server is busy making other files. Try again in a moment.")
         return
-    events: queue.SimpleQueue[Step | Exception | None] = queue.SimpleQueue()
-    abandoned = threading.Event()
-
-    def report(step: Step) -> None:
-        if abandoned.is_set():
-            raise ElaanError("The download was cancelled.")
-        events.put(step)
-
-    def work(path: Path) -> None:
-        try:
-            export(path, report)
-            events.put(None)
-        except Exception as error:
-            events.put(error)
-
     _clear_abandoned()
     with tempfile.TemporaryDirectory(prefix=_FOLDER_PREFIX) as folder:
         path = Path(folder) / f"export{Path(name).suffix}"
-        worker = threading.Thread(target=work, args=(path,), daemon=True)
-        worker.start()
+        task = Task(partial(export, path))
+        task.start()
         try:
-            while isinstance(event := events.get(), Step):
-                yield _line(stage=event.stage, fraction=event.fraction)
-        finally:
-            abandoned.set()
-            worker.join()
-            turns.release()
-        if event is not None:
-            yield _line(error=explain(event).replace(str(path), name))
+            for step in task.steps():
+                yield _line(stage=step.stage, fraction=step.fraction)
+            task.result()
+        except Exception as error:
+            yield _line(error=explain(error).replace(str(path), name))
             return
+        finally:
+            task.cancel()
+            task.join()
+            slots.release()
         yield _line(name=name, size=path.stat().st_size)
         with path.open("rb") as file:
             while chunk := file.read(_CHUNK):

@@ -6,11 +6,9 @@ process, a map of the nation would stop every other visitor for half a minute.
 
 import json
 import os
-import queue
 import re
 import subprocess
 import sys
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -37,6 +35,7 @@ Export = Callable[[Path, Progress], None]
 MOST_ROWS_IN_PLACE = 5000
 MOST_VERTICES_IN_PLACE = 100_000
 MOST_PLOTS_IN_PLACE = 120
+_SECONDS_BETWEEN_LOOKS = 0.5
 _ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -77,7 +76,7 @@ def prepare(view: View, keys: dict[str, str], what: str, suffix: str) -> tuple[s
     if _is_large(view, what, suffix) and source.exists():
         fit = library.edition(view.study_key).fit
         order = {"study": str(source), "fit": fit, "keys": keys | {"study": ""}, "what": what}
-        export = partial(_export_apart, order)
+        export = partial(_export_in_process, order)
     stem = re.sub(r"[\W_]+", "-", f"{'fictional ' * study.fictional}{subject}".lower())
     return f"{stem[:80].strip('-')}{suffix}", export
 
@@ -94,38 +93,30 @@ def _is_large(view: View, what: str, suffix: str) -> bool:
     return shapely.get_num_coordinates(study.geography.shapes[rows]).sum() > MOST_VERTICES_IN_PLACE
 
 
-def _export_apart(order: dict[str, Any], path: Path, progress: Progress) -> None:
-    """Run `main` in a new process, and pass on what it reports."""
+def _export_in_process(order: dict[str, Any], path: Path, progress: Progress) -> None:
+    """Run `main` in a new process, and pass on what it reports.
+
+    They talk through files beside `path`, since waiting on a pipe could not be cancelled.
+    """
     search = os.pathsep.join(filter(None, [str(_ROOT), os.environ.get("PYTHONPATH")]))
-    lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    step = Step("Preparing the file")
-    with subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": search},
-    ) as child:
-
-        def converse() -> None:
-            assert child.stdin and child.stdout
-            with suppress(OSError, ValueError):
-                with child.stdin:
-                    child.stdin.write(json.dumps(order | {"path": str(path)}).encode())
-                for line in child.stdout:
-                    lines.put(line)
-            lines.put(b"")
-
-        threading.Thread(target=converse, daemon=True).start()
+    asked, answered = path.with_name("order.json"), path.with_name("steps.json")
+    asked.write_text(json.dumps(order | {"path": str(path)}), "utf-8")
+    with (
+        asked.open("rb") as stdin,
+        answered.open("wb") as stdout,
+        subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=stdin,
+            stdout=stdout,
+            env=os.environ | {"PYTHONPATH": search},
+        ) as child,
+    ):
         try:
-            while True:
+            while child.returncode is None:
+                with suppress(subprocess.TimeoutExpired):
+                    child.wait(_SECONDS_BETWEEN_LOOKS)
                 # Also while the child is silent, so that proxies wait and a cancel is noticed.
-                progress(step)
-                with suppress(queue.Empty):
-                    if not (line := lines.get(timeout=1)):
-                        break
-                    if "error" in (said := json.loads(line)):
-                        raise ElaanError(said["error"])
-                    step = Step(said["stage"], said["fraction"])
+                progress(_latest_step(answered))
         except BaseException:
             child.kill()
             raise
@@ -134,6 +125,15 @@ def _export_apart(order: dict[str, Any], path: Path, progress: Progress) -> None
             "The server could not finish the file, perhaps for lack of memory. "
             "Try again, or choose CSV."
         )
+
+
+def _latest_step(answered: Path) -> Step:
+    whole_lines = answered.read_bytes().split(b"\n")[:-1]
+    if not whole_lines:
+        return Step("Preparing the file")
+    if "error" in (said := json.loads(whole_lines[-1])):
+        raise ElaanError(said["error"])
+    return Step(said["stage"], said["fraction"])
 
 
 def main() -> None:
@@ -157,8 +157,8 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    # Ctrl-C reaches this process too, and a server that has gone reads no more.
+    # Ctrl-C stops this process too.
     try:
         main()
-    except (KeyboardInterrupt, BrokenPipeError):
+    except KeyboardInterrupt:
         os._exit(1)

@@ -15,7 +15,7 @@ from callbacks.server.dashboard import Dashboard, report_failure
 from callbacks.server.editions import keep_editions_apart
 from callbacks.server.hosting import clean_prefix, guard, name_file_types, without_prefix
 from callbacks.server.long_links import open_long_printouts, with_keys_in_body
-from callbacks.server.turns import taking_turns
+from callbacks.server.throttle import throttled
 from elaan.errors import ElaanError
 from elaan.workspace.library import Library
 from layouts import shell as shell_layout
@@ -36,7 +36,7 @@ def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
     server.register_error_handler(ElaanError, _refusal)
     name_file_types(server)
     open_long_printouts(server, prefix)
-    wrapped = without_prefix(with_keys_in_body(taking_turns(server.wsgi_app)), prefix)
+    wrapped = without_prefix(with_keys_in_body(throttled(server.wsgi_app)), prefix)
     server.wsgi_app = wrapped  # type: ignore[assignment]
     app = Dash(
         "elaan",

@@ -1,9 +1,8 @@
 """Making a large study's indexes before anyone waits for them."""
 
-import threading
-
 from callbacks.routes.tiles import prepare_map
 from elaan.analysis.cautions import cautions
+from elaan.background import Task
 from elaan.memory import give_back_memory
 from elaan.outreach.peers import similar_and_better
 from elaan.outreach.search import prepare_search
@@ -18,7 +17,7 @@ _MANY_ROWS = 10_000
 def warm_up(study: Study) -> None:
     """Start `prepare` in the background, once for each study."""
     if len(study.split) >= _MANY_ROWS:
-        study.remember("warming", threading.Thread(target=prepare, args=[study], daemon=True).start)
+        study.remember("warming", Task(lambda _: prepare(study)).start)
 
 
 def prepare(study: Study) -> None:

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from elaan.errors import ElaanError, OutOfMemoryError
-from elaan.files import atomic_write
+from elaan.files import atomic_write, copy_permissions
 
 FORMAT = 2
 MANIFEST = "study.json"
@@ -93,6 +93,7 @@ def read_edition(path: Path) -> Edition:
 
 def write_archive(path: Path, manifest: Mapping[str, Any], members: Mapping[str, bytes]) -> None:
     with atomic_write(path) as partial, zipfile.ZipFile(partial, "w") as contents:
+        copy_permissions(path, partial)  # Now, so that a private study is never readable.
         contents.writestr(MANIFEST, json.dumps({**manifest, "kind": _KIND}))
         for name, data in members.items():
             # Parquet is compressed already, and predictions hardly compress.

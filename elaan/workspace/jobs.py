@@ -9,9 +9,11 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
+from elaan.background import Cancelled, Task
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, make_folder
 from elaan.memory import give_back_memory
@@ -48,20 +50,16 @@ class Status:
         return self.state in ("waiting", "running")
 
 
-class _CancelledError(BaseException):
-    """Not an `Exception`, so that no reader takes it for a damaged file."""
-
-
 class _Job:
+    task: Task[None]
+
     def __init__(self, name: str, library: Library) -> None:
         self.status = Status(name)
         self._library = library
-        self.cancelled = threading.Event()
         self.started = self._tidied = time.monotonic()
 
-    def report(self, step: Step) -> None:
-        if self.cancelled.is_set():
-            raise _CancelledError
+    def report(self, progress: Progress, step: Step) -> None:
+        progress(step)
         # The fit shares its process with the pages' threads, and each keeps what it has freed.
         if time.monotonic() - self._tidied > _SECONDS_BETWEEN_TIDYING:
             give_back_memory()
@@ -102,20 +100,20 @@ class Jobs:
         with self._changed:
             if (status := self.status(owner)) and status.active:
                 return
-            if sum(not job.cancelled.is_set() for job in self._queue) >= _MOST_ACTIVE:
+            if sum(not job.task.is_cancelled for job in self._queue) >= _MOST_ACTIVE:
                 raise ElaanError("Too many fits are waiting. Try again in a few minutes.")
             if len(self._jobs) >= _MOST_REMEMBERED:
                 del self._jobs[next(o for o, job in self._jobs.items() if job not in self._queue)]
-            job = self._jobs[owner] = _Job(name, self._library)
+            job = _Job(name, self._library)
+            job.task = Task(partial(self._run, owner, job, work))
+            self._jobs[owner] = job
             self._queue.append(job)
             self._interrupted.discard(self._note(owner))
             with suppress(ElaanError):
                 make_folder(self._notes)
-                with atomic_write(self._note(owner)) as partial:
-                    partial.write_text(name, "utf-8", "replace")
-        # A daemon, so that Ctrl-C stops the server at once; a study is only ever saved whole.
-        arguments = (owner, job, work)
-        threading.Thread(target=self._run, args=arguments, name="elaan-fit", daemon=True).start()
+                with atomic_write(self._note(owner)) as note:
+                    note.write_text(name, "utf-8", "replace")
+        job.task.start()
 
     def status(self, owner: str) -> Status | None:
         job = self._jobs.get(owner)
@@ -125,13 +123,13 @@ class Jobs:
         if not status.active:
             return status
         # A cancelled job stops at its next report, and its owner need not wait for that.
-        state = "cancelled" if job.cancelled.is_set() else status.state
+        state = "cancelled" if job.task.is_cancelled else status.state
         return replace(status, state=state, seconds=time.monotonic() - job.started)
 
     def cancel(self, owner: str) -> None:
         with self._changed:
             if job := self._jobs.get(owner):
-                job.cancelled.set()
+                job.task.cancel()
                 self._remove_note(owner)
                 self._changed.notify_all()
 
@@ -146,19 +144,19 @@ class Jobs:
         with self._changed:
             self._is_quitting = True
             for job in self._queue:
-                job.cancelled.set()
+                job.task.cancel()
             self._changed.notify_all()
 
-    def _run(self, owner: str, job: _Job, work: Work) -> None:
+    def _run(self, owner: str, job: _Job, work: Work, progress: Progress) -> None:
         with self._changed:
-            self._changed.wait_for(lambda: self._queue[0] is job or job.cancelled.is_set())
+            self._changed.wait_for(lambda: self._queue[0] is job or job.task.is_cancelled)
         try:
-            job.report(Step("Starting"))
-            kept = work(job.report)
+            job.report(progress, Step("Starting"))
+            kept = work(partial(job.report, progress))
             ending = replace(job.status, state="done", name=kept.study.name, reused=kept.reused)
             ending = replace(ending, study_key=self._library.key_of(kept.path))
-        except (_CancelledError, Exception) as error:
-            if isinstance(error, Exception) and not job.cancelled.is_set():
+        except (Cancelled, Exception) as error:
+            if isinstance(error, Exception) and not job.task.is_cancelled:
                 ending = replace(job.status, state="failed", refusal=_explain(error))
             else:
                 ending = replace(job.status, state="cancelled")

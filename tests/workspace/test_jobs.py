@@ -81,7 +81,7 @@ def test_an_early_study_is_used_and_changed_then_finished_into_the_usual_one(
 
 def fit_threads_end():
     for thread in threading.enumerate():
-        if thread.name == "elaan-fit":
+        if thread.name == "elaan-task":
             thread.join(60)
             assert not thread.is_alive()
 

@@ -2,15 +2,15 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from callbacks.server import turns
+from callbacks.server import throttle
 
 
-def test_turns_never_overlap(monkeypatch):
-    monkeypatch.setattr(turns, "TURN_SECONDS", 60)
-    shared, inside = turns.Turns(), []
+def test_callbacks_never_overlap(monkeypatch):
+    monkeypatch.setattr(throttle, "SLOT_SECONDS", 60)
+    shared, inside = throttle.Throttle(), []
 
     def work(name):
-        with shared.turn():
+        with shared.slot():
             inside.append(name)
             time.sleep(0.002)
             return inside.pop() == name and not inside
@@ -20,12 +20,12 @@ def test_turns_never_overlap(monkeypatch):
 
 
 def test_one_that_overruns_keeps_nobody_waiting():
-    shared, answered = turns.Turns(), threading.Event()
+    shared, answered = throttle.Throttle(), threading.Event()
 
     def other():
-        with shared.turn():
+        with shared.slot():
             answered.set()
 
-    with shared.turn():
+    with shared.slot():
         threading.Thread(target=other).start()
         assert answered.wait(30)
