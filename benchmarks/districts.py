@@ -16,7 +16,7 @@ from scipy.spatial import KDTree
 
 from benchmarks.harness import national_study_path, record
 from elaan.analysis.areas.comparison import compare_areas
-from elaan.data.feature_files import read_features
+from elaan.data.districts_and_sites.reading import read_features
 from elaan.study.districts import district_shares, with_districts
 from elaan.workspace.library import Library
 

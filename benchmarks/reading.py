@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import peak_memory_gb, record
-from elaan.data.ids.places import county_names, state_name
+from elaan.data.ids.fips import county_names, state_name
 from elaan.data.reading import read_tables
 
 ROWS, COLUMNS = 74_000, 523

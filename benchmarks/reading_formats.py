@@ -18,8 +18,8 @@ import pyogrio
 import rdata
 
 from benchmarks.harness import record
-from elaan.data.formats.detection import read_raw
-from elaan.data.ids.places import county_names
+from elaan.data.ids.fips import county_names
+from elaan.data.raw_tables import read_raw
 from elaan.data.reading import ReadOptions, read_tables
 
 ROWS, COLUMNS = 74_000, 100

@@ -1,5 +1,8 @@
 import ast
 from pathlib import Path
+from pkgutil import iter_modules
+
+import pytest
 
 ROOT = Path(__file__).parent.parent
 # A module may import its own layer and any later row, but not its neighbours in the same row.
@@ -19,11 +22,31 @@ LAYERS = [
     ["elaan.study"],
     ["elaan.data", "elaan.model"],
 ]
-DEPTH = {layer: depth for depth, row in enumerate(LAYERS) for layer in row}
+# The same rule, within elaan.data.
+DATA_LAYERS = [
+    [f"elaan.data.{name}" for name in row.split()]
+    for row in """
+    gazetteer
+    demo census
+    reading districts_and_sites summary
+    new_rows boundaries
+    tables layers
+    columns raw_tables
+    reshaping
+    table_formats shape_formats
+    ids tract_table
+    cells files
+    column_names limits meaning options report
+    """.strip().splitlines()
+]
 
 
-def layer_of(module):
-    return next((layer for layer in DEPTH if f"{module}.".startswith(f"{layer}.")), None)
+def depths(layers):
+    return {layer: depth for depth, row in enumerate(layers) for layer in row}
+
+
+def layer_of(module, layers):
+    return next((layer for layer in layers if f"{module}.".startswith(f"{layer}.")), None)
 
 
 def imports():
@@ -38,13 +61,17 @@ def imports():
                 yield from ((module, f"{node.module}.{alias.name}") for alias in node.names)
 
 
-def test_imports_point_down():
+@pytest.mark.parametrize(("within", "layers"), [("", LAYERS), ("elaan.data.", DATA_LAYERS)])
+def test_imports_point_down(within, layers):
+    """Imports inside functions count too."""
+    depth = depths(layers)
     upward = [
         (module, imported)
         for module, imported in imports()
         if module != "elaan.__init__"
-        and layer_of(imported) not in (None, layer_of(module))
-        and DEPTH[layer_of(imported)] <= DEPTH.get(layer_of(module), len(LAYERS))
+        and module.startswith(within)
+        and layer_of(imported, depth) not in (None, layer_of(module, depth))
+        and depth[layer_of(imported, depth)] <= depth.get(layer_of(module, depth), len(layers))
     ]
     assert upward == []
 
@@ -56,7 +83,9 @@ def test_the_library_never_imports_the_web_stack():
 
 def test_every_package_has_a_layer():
     packages = [f"elaan.{path.parent.name}" for path in (ROOT / "elaan").glob("*/__init__.py")]
-    assert [package for package in packages if package not in DEPTH] == []
+    assert [package for package in packages if package not in depths(LAYERS)] == []
+    parts = {f"elaan.data.{part.name}" for part in iter_modules([str(ROOT / "elaan" / "data")])}
+    assert parts == set(depths(DATA_LAYERS))
 
 
 def test_layouts_compute_nothing():

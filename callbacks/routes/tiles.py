@@ -12,7 +12,7 @@ from flask import Blueprint, Response, abort, request
 from callbacks.map import shown_layers
 from callbacks.server.dashboard import Dashboard
 from callbacks.server.editions import expect
-from elaan.data.ids import places
+from elaan.data.ids import fips
 from elaan.errors import ElaanError
 from elaan.maps.insets import insets, moved_centres
 from elaan.maps.layers import build_layer
@@ -133,7 +133,7 @@ def _labels(study: Study, geography: Geography) -> bytes:
 def _describe(view: View, geography: Geography, feature: int) -> dict[str, Any]:
     geoid = str(geography.tracts.ids[feature])
     if feature >= geography.n_rows:
-        place = f"{places.county_name(geoid)}, {places.state_name(geoid)}"
+        place = f"{fips.county_name(geoid)}, {fips.state_name(geoid)}"
         return {
             "name": wording.tract_name(geoid),
             "place": place,

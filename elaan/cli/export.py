@@ -89,7 +89,7 @@ def _total(budget: str, by: str | None) -> Decimal:
 
 def _divided(study: "Study", path: Path) -> "Study":
     """The study with the file's districts, for this export alone."""
-    from elaan.data.feature_files import read_features
+    from elaan.data.districts_and_sites.reading import read_features
     from elaan.data.report import listing
     from elaan.study.districts import with_districts
 

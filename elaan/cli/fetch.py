@@ -24,7 +24,7 @@ def fetch(
     """Download the Planning Database and matching boundaries, then fit."""
     from elaan.data.census.download import fetch_districts
     from elaan.data.census.releases import DISTRICT_TITLES, find_release
-    from elaan.data.feature_files import read_features
+    from elaan.data.districts_and_sites.reading import read_features
     from elaan.study.districts import with_districts
     from elaan.workspace.library import Library
     from elaan.workspace.recipes import fetch_study

@@ -1,5 +1,8 @@
 """How much input is accepted. The Bureau's largest files have 240,000 rows, in 400 MB or more."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from elaan.errors import ElaanError
@@ -20,6 +23,22 @@ MAX_JSON_BYTES = 1_000 * MB
 MAX_PACKING_RATIO = 100
 ANY_RATIO_BELOW_BYTES = 50 * MB
 MAX_ZIP_MEMBERS = 2_000
+
+_rows_allowed: ContextVar[int | None] = ContextVar("rows_allowed", default=None)
+
+
+def max_rows() -> int:
+    return _rows_allowed.get() or MAX_ROWS
+
+
+@contextmanager
+def allowing_rows(rows: int | None) -> Iterator[None]:
+    """Hold every reader to another limit of rows, as for a row for each tract and day."""
+    token = _rows_allowed.set(rows)
+    try:
+        yield
+    finally:
+        _rows_allowed.reset(token)
 
 
 def check_file(path: Path) -> None:
@@ -54,7 +73,7 @@ def check_size(name: str, size: int) -> None:
 def check_shape(name: str, rows: int, columns: int, max_cells: int | None = None) -> None:
     """Refuse a table with too many rows, columns or cells."""
     for count, limit, what in (
-        (rows, MAX_ROWS, "rows"),
+        (rows, max_rows(), "rows"),
         (columns, MAX_COLUMNS, "columns"),
         (rows * columns, max_cells or MAX_CELLS, "cells"),
     ):

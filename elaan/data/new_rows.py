@@ -9,19 +9,24 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from elaan.data.column_names import suggestion
 from elaan.data.columns import uses
 from elaan.data.columns.categories import OTHER_LEVEL, positions, read_words, unknown_words
 from elaan.data.columns.labels import Labeller
-from elaan.data.columns.names import suggestion
-from elaan.data.columns.shares import as_share, source_of, warning_of_excess
-from elaan.data.formats.detection import read_raw
-from elaan.data.formats.raw_table import RawTable
 from elaan.data.ids.id_columns import find_ids
 from elaan.data.options import ReadOptions
+from elaan.data.raw_tables import read_raw
 from elaan.data.report import Note, listing
+from elaan.data.table_formats.raw_table import RawTable
 from elaan.data.tables.cleaning import read_numbers, usable_rows
-from elaan.data.tables.codes import blank_codes, find_fractions, find_fractions_beside, rescale
+from elaan.data.tables.codes_and_scales import (
+    blank_codes,
+    find_fractions,
+    find_fractions_beside,
+    rescale,
+)
 from elaan.data.tables.records import Records, merge_repeats
+from elaan.data.tables.shares import as_share, source_of, warning_of_excess
 from elaan.data.tract_table import Column, TractTable
 from elaan.errors import ElaanError
 from elaan.progress import silent

@@ -9,28 +9,28 @@ import numpy as np
 import pandas as pd
 
 from elaan.data import limits
-from elaan.data.columns import covariates, shares
+from elaan.data.column_names import clean_text, suggestion
 from elaan.data.columns.catalogue import with_meanings
-from elaan.data.columns.empty_homes import settle_rate_kind
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.labels_file import Stated, stated_in
-from elaan.data.columns.names import clean_text, suggestion
-from elaan.data.columns.target import (
+from elaan.data.ids.id_columns import find_ids
+from elaan.data.meaning import Meaning
+from elaan.data.new_rows import read_covariates
+from elaan.data.options import ReadOptions
+from elaan.data.raw_tables import read_raw
+from elaan.data.report import Note
+from elaan.data.tables import covariates, shares
+from elaan.data.tables.cleaning import clean_for_fitting
+from elaan.data.tables.joining import join, keep_to_states_of
+from elaan.data.tables.rate_kind import settle_rate_kind
+from elaan.data.tables.records import Records
+from elaan.data.tables.target import (
     TargetNeeded,
     choose_target,
     named_kind,
     read_target,
     target_among,
 )
-from elaan.data.formats.detection import read_raw
-from elaan.data.ids.id_columns import find_ids
-from elaan.data.meaning import Meaning
-from elaan.data.new_rows import read_covariates
-from elaan.data.options import ReadOptions
-from elaan.data.report import Note
-from elaan.data.tables.cleaning import clean_for_fitting
-from elaan.data.tables.joining import join, keep_to_states_of
-from elaan.data.tables.records import Records
 from elaan.data.tables.tracts import tracts_of
 from elaan.data.tract_table import Column, TractTable
 from elaan.errors import ElaanError

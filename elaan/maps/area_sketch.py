@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 
 from elaan.analysis.areas.division import Division
-from elaan.data.features import Features
-from elaan.data.ids.places import POSTAL_CODES
+from elaan.data.districts_and_sites.named_shapes import Features
+from elaan.data.ids.fips import POSTAL_CODES
 from elaan.study.geography import OUTLYING_STATES
 
 SIDE = 1000.0

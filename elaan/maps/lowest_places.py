@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from elaan.data.ids.places import POSTAL_CODES
+from elaan.data.ids.fips import POSTAL_CODES
 from elaan.study import wording
 from elaan.study.households import households
 from elaan.study.nearby import near

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from elaan.data.ids import places
+from elaan.data.ids import fips
 from elaan.maps.insets import COVERS, insets
 from elaan.maps.tiles import TILE_PIXELS
 from elaan.study.geography import Areas, Geography, polygons_of
@@ -24,14 +24,14 @@ def place_labels(study: Study, geography: Geography) -> dict[str, Any]:
     labels = []
     names = {code: place.name for code, place in study_places(study).items()}
     for code, at, zoom in _anchors(geography.states) if len(geography.states.ids) > 1 else ():
-        name = names.get(code) or places.state_name(code)
+        name = names.get(code) or fips.state_name(code)
         sizes = [_SMALLEST_STATE, _PER_LETTER * max(len(name), 4), _LARGEST_STATE]
         seen, fits, outgrown = zoom + np.log2(sizes)
-        if code in places.POSTAL_CODES:
-            labels.append(_label(places.POSTAL_CODES[code], "state", at, seen, fits))
+        if code in fips.POSTAL_CODES:
+            labels.append(_label(fips.POSTAL_CODES[code], "state", at, seen, fits))
         labels.append(_label(name, "state", at, fits, outgrown))
     for code, at, zoom in _anchors(geography.counties):
-        name = names.get(code) or places.county_name(code)
+        name = names.get(code) or fips.county_name(code)
         labels.append(_label(name, "county", at, max(zoom + np.log2(_SMALLEST_COUNTY), 7)))
     for inset in (every := insets(geography)):
         west, south, east, _ = inset.frame

@@ -1,6 +1,6 @@
 """From a place as a script names it to its code. A name that could mean two is refused."""
 
-from elaan.data.ids.places import POSTAL_CODES, find_state
+from elaan.data.ids.fips import POSTAL_CODES, find_state
 from elaan.errors import ElaanError
 from elaan.outreach.search import search
 from elaan.outreach.where import find_where

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from elaan.data.ids.places import POSTAL_CODES
+from elaan.data.ids.fips import POSTAL_CODES
 from elaan.study.places import LEVELS, Place, grouping, places
 from elaan.study.study import Study
 from elaan.study.towns import gazetteer, people, town

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from elaan.data.ids.places import POSTAL_CODES
+from elaan.data.ids.fips import POSTAL_CODES
 from elaan.study.districts import district_rows
 from elaan.study.nearby import rows_around, town
 from elaan.study.places import EVERYWHERE, places, rows_in, whole_study

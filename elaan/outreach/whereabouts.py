@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from elaan.data.ids.places import POSTAL_CODES
+from elaan.data.ids.fips import POSTAL_CODES
 from elaan.study.nearby import near
 from elaan.study.sites import nearest_sites
 from elaan.study.study import Study

@@ -7,8 +7,8 @@ import pandas as pd
 import shapely
 from scipy.sparse import csr_array, triu
 
-from elaan.data.feature_names import named_by
-from elaan.data.features import Features
+from elaan.data.districts_and_sites.named_shapes import Features
+from elaan.data.districts_and_sites.naming import named_by
 from elaan.data.report import Kind, Note
 from elaan.errors import ElaanError
 from elaan.study.geography import Geography

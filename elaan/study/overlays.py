@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 from scipy.sparse import csr_array
 
-from elaan.data.features import Features
+from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.data.report import Note
 
 KINDS = ("districts", "sites")

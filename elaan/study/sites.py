@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from elaan.data.features import Features
+from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.data.report import Note
 from elaan.errors import ElaanError
 from elaan.study.districts import geography_for, keep, outside_the_study

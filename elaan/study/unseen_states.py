@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elaan.data.ids.places import state_name
+from elaan.data.ids.fips import state_name
 from elaan.model.intervals import COVERAGE
 from elaan.text import count, listing
 

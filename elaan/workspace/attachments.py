@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from elaan.data.feature_files import read_features
-from elaan.data.feature_names import named_by
-from elaan.data.features import Features
+from elaan.data.districts_and_sites.named_shapes import Features
+from elaan.data.districts_and_sites.naming import named_by
+from elaan.data.districts_and_sites.reading import read_features
 from elaan.errors import ElaanError
 from elaan.study.districts import with_districts
 from elaan.study.sites import with_sites

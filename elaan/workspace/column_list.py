@@ -6,9 +6,9 @@ from typing import Any
 
 from elaan.data.columns import uses
 from elaan.data.columns.catalogue import with_meanings
-from elaan.data.columns.empty_homes import VERDICT_OPENING, settle_rate_kind
 from elaan.data.columns.labels_file import MEASURE, RESPONSE, Stated, with_role
 from elaan.data.report import listing
+from elaan.data.tables.rate_kind import VERDICT_OPENING, settle_rate_kind
 from elaan.errors import ElaanError
 from elaan.study.study import Study
 from elaan.text import count, shorten

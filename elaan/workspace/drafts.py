@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import IO, Any
 
 from elaan.data import limits
-from elaan.data.boundaries.geofiles import SHAPEFILE_COMPANIONS, SHAPEFILE_EXTRAS, is_geofile
 from elaan.data.columns.labels_file import read_labels
-from elaan.data.formats.detection import read_raw
+from elaan.data.files.formats import SHAPEFILE_COMPANIONS, SHAPEFILE_EXTRAS
+from elaan.data.files.opening import holds_shapes
 from elaan.data.ids.id_columns import names_ids
 from elaan.data.options import ReadOptions
+from elaan.data.raw_tables import read_raw
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, make_folder
 from elaan.workspace.library import Library
@@ -234,7 +235,7 @@ def _likely_role(path: Path) -> str:
         return COMPANION
     # A damaged file gets a role all the same, and the review then says what is wrong with it.
     with suppress(ElaanError):
-        if path.suffix.lower() in (".geojson", ".topojson", ".shp") or is_geofile(path):
+        if path.suffix.lower() in (".geojson", ".topojson", ".shp") or holds_shapes(path):
             return "boundaries"
         if read_labels(path) and not _has_ids(path):
             return "labels"

@@ -9,7 +9,7 @@ from pathlib import Path
 from elaan.code_key import code_key
 from elaan.data.census.download import fetch_release
 from elaan.data.census.releases import find_release
-from elaan.data.ids.places import state_code, state_name
+from elaan.data.ids.fips import state_code, state_name
 from elaan.data.limits import check_file
 from elaan.data.reading import ReadOptions
 from elaan.progress import Progress, Step, silent

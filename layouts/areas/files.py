@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from elaan.data.features import Features
+from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.data.limits import MAX_BYTES
 from elaan.data.report import Note, listing
 from elaan.study.overlays import KINDS

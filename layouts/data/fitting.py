@@ -6,7 +6,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from elaan.data.census.releases import NEWEST_YEAR, RELEASES, UNCOVERED_STATES
-from elaan.data.ids.places import STATE_NAMES
+from elaan.data.ids.fips import STATE_NAMES
 from elaan.workspace.jobs import Status
 from layouts.components import aria, icon, link
 from layouts.data.report import refusal

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 
 from callbacks.scenes import class_colours
 from elaan.analysis.fifths import cell_rows
-from elaan.data.features import Features
+from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.maps.insets import moved_centres
 from elaan.maps.layers import build_layer
 from elaan.plots.palette import LIGHT

@@ -7,7 +7,7 @@ import pytest
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.tidying import OTHER_THEME
 from elaan.data.columns.uses import reason_never_covariate
-from elaan.data.ids.places import county_names
+from elaan.data.ids.fips import county_names
 from elaan.data.reading import ReadOptions, TargetNeeded, read_tables, require_fittable
 from tests.data.tables.helpers import note, save, tracts, warnings_of
 

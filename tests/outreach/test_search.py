@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from elaan.data.ids.places import county_name, state_name
+from elaan.data.ids.fips import county_name, state_name
 from elaan.maps.views import place_bounds
 from elaan.outreach.search import search, why_nothing
 from elaan.workspace.demo import with_demo_overlays

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import numpy as np
 import shapely
 
-from elaan.data.features import Features
+from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.plots.paper_maps import plan_map, tract_map
 from elaan.study.districts import with_districts
 from elaan.study.places import rows_in

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import shapely
 
-from elaan.data.ids.places import county_name, state_name
+from elaan.data.ids.fips import county_name, state_name
 from elaan.study.geography import Geography
 from tests.outreach.helpers import with_tracts
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from elaan.data.gazetteer import united_states
-from elaan.data.ids.places import POSTAL_CODES
+from elaan.data.ids.fips import POSTAL_CODES
 from elaan.study.nearby import near, rows_around, town
 from elaan.study.places import rows_in
 from elaan.study.towns import gazetteer

@@ -8,8 +8,8 @@ import pytest
 import shapely
 from pyproj import Geod
 
-from elaan.data.feature_files import read_features
-from elaan.data.features import Features
+from elaan.data.districts_and_sites.named_shapes import Features
+from elaan.data.districts_and_sites.reading import read_features
 from elaan.errors import ElaanError
 from elaan.study.districts import district_rows, district_shares, with_districts
 from elaan.study.overlays import Overlays

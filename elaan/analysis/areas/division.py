@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csc_array
 
-from elaan.data.ids.places import POSTAL_CODES
+from elaan.data.ids.fips import POSTAL_CODES
 from elaan.study.districts import district_shares
 from elaan.study.places import Level, grouping
 from elaan.study.study import Study

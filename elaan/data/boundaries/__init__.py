@@ -1,1 +1,1 @@
-"""Geographic files as shapes, matched to a table."""
+"""The outlines of tracts, repaired and matched to a table."""

@@ -8,17 +8,13 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from elaan.data.boundaries.geofiles import (
-    SHAPEFILE_COMPANIONS,
-    SHAPEFILE_EXTRAS,
-    FileLayer,
-    read_layers,
-)
-from elaan.data.boundaries.outlines import clean_shapes
+from elaan.data.boundaries.repair import clean_shapes
+from elaan.data.files.formats import SHAPEFILE_COMPANIONS, SHAPEFILE_EXTRAS
+from elaan.data.ids.fips import state_name
 from elaan.data.ids.geoids import is_water, recode
 from elaan.data.ids.id_columns import find_ids
-from elaan.data.ids.places import state_name
 from elaan.data.ids.vintages import check_vintage
+from elaan.data.layers import FileLayer, read_layers
 from elaan.data.report import Note, listing
 from elaan.data.tract_table import TractTable
 from elaan.errors import ElaanError

@@ -12,8 +12,8 @@ from urllib.error import HTTPError
 
 from elaan.data import limits
 from elaan.data.census.releases import UNCOVERED_STATES, base_url, districts_address, find_release
-from elaan.data.formats.archives import is_zip, open_zip
-from elaan.data.ids.places import state_code, state_name
+from elaan.data.files.archives import is_zip, open_zip
+from elaan.data.ids.fips import state_code, state_name
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, home, make_folder, shell_quoted
 from elaan.progress import Progress, Step, silent

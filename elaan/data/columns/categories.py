@@ -9,10 +9,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from elaan.data.cells.numbers import MISSING_WORDS, spell
+from elaan.data.column_names import clean_text, key, words
 from elaan.data.columns import uses
-from elaan.data.columns.names import clean_text, key, words
-from elaan.data.ids.places import county_names, find_state
-from elaan.data.tables.cells import MISSING_WORDS, spell
+from elaan.data.ids.fips import county_names, find_state
 
 # Always the last level, for rare values and for those that only new rows have.
 OTHER_LEVEL = "Other"

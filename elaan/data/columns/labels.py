@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 
+from elaan.data.column_names import find_name, key
 from elaan.data.columns import sizes
 from elaan.data.columns.labels_file import Stated
-from elaan.data.columns.names import find_name, key
-from elaan.data.columns.planning import planning_column
+from elaan.data.columns.planning_database import planning_column
 from elaan.data.columns.table_codes import acs_line
 from elaan.data.columns.tidying import guess_theme, spelled_out, tidy_header, tidy_name
 from elaan.data.columns.units import Unit, unit_of

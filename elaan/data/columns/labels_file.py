@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from elaan.data import limits
+from elaan.data.column_names import clean_text, key
 from elaan.data.columns.catalogue import parse_meaning
-from elaan.data.columns.names import clean_text, key
-from elaan.data.formats.delimited import read_rows
-from elaan.data.formats.workbooks import is_workbook, read_first_sheet
+from elaan.data.files.formats import EXCEL, format_of
 from elaan.data.meaning import Meaning
 from elaan.data.options import ReadOptions
 from elaan.data.report import listing
+from elaan.data.table_formats.delimited import read_rows
+from elaan.data.table_formats.workbooks import read_first_sheet
 from elaan.errors import ElaanError
 from elaan.text import shorten
 
@@ -70,7 +71,7 @@ def read_labels(path: Path) -> dict[str, Stated]:
     limits.check_file(path)
     if path.stat().st_size > _MAX_BYTES:
         raise ElaanError(f"{path.name} is too large for labels. Give a file of name,label,group.")
-    rows = read_first_sheet(path) if is_workbook(path) else read_rows(path)
+    rows = read_first_sheet(path) if format_of(path) == EXCEL else read_rows(path)
     start, places = _find_headings(path, rows)
     labels: dict[str, Stated] = {}
     themes: dict[str, str] = {}

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Literal
 
-from elaan.data.columns.names import key
-from elaan.data.columns.planning import stem_of
+from elaan.data.column_names import key
+from elaan.data.columns.planning_database import stem_of
 
 Size = Literal["households", "addresses", "people"]
 

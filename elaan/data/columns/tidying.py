@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from elaan.data.columns.names import words
+from elaan.data.column_names import words
 from elaan.data.columns.table_codes import line_of
 
 OTHER_THEME = "Other"

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from elaan.data.column_names import words
 from elaan.data.columns.labels import Labeller
-from elaan.data.columns.names import words
-from elaan.data.columns.planning import planning_column, stem_of
+from elaan.data.columns.planning_database import planning_column, stem_of
 from elaan.data.columns.sizes import Size, find_size
 from elaan.data.columns.table_codes import acs_line, line_of
 from elaan.data.columns.tidying import spelled_out

@@ -6,8 +6,8 @@ from typing import Literal
 
 import numpy as np
 
+from elaan.data.column_names import key, words
 from elaan.data.columns import uses
-from elaan.data.columns.names import key, words
 from elaan.data.columns.table_codes import line_of
 
 Unit = Literal["%", "$", ""]

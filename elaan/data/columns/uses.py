@@ -3,8 +3,8 @@
 import re
 from typing import Literal
 
-from elaan.data.columns.names import key, words
-from elaan.data.columns.planning import may_be_response, stem_of
+from elaan.data.column_names import is_margin, key, words
+from elaan.data.columns.planning_database import may_be_response, stem_of
 from elaan.data.ids.id_columns import is_id_name
 
 # Why a column is no covariate. Each completes "3 columns ...".
@@ -69,10 +69,6 @@ _RESPONSE = re.compile(
     r"resp(?:onse)?(?:rate|pct|percent)|selfresp|censusmailreturns|^crrall\d*$|^srr\d*$"
     r"|(?:pct|percent|share|rateof)respon(?:se|ded|ding)|^(?:survey|census)?response\d*$"
 )
-_MARGIN = re.compile(
-    r"acsmoe|marginoferror|standarderror|^(?:b|c|s|dp)\d{2,5}[a-z]{0,3}\d{3,5}p?ma?$"
-    r"|^[bc]\d{5}[a-i]?m\d{1,3}$"
-)
 
 
 def reason_never_covariate(name: str, label: str = "") -> str | None:
@@ -86,16 +82,6 @@ def reason_never_covariate(name: str, label: str = "") -> str | None:
     if restates_response(name) or _PROXY_LABEL.search(label):
         return PROXIES
     return None
-
-
-def is_margin(name: str, label: str) -> bool:
-    """Whether the name or label says so outright. margins.py finds the rest by their partners."""
-    return bool(
-        "MOE" in name
-        or "moe" in words(name)
-        or _MARGIN.search(key(name))
-        or re.search("marginoferror|standarderror|stderror", key(label))
-    )
 
 
 def restates_response(name: str) -> bool:

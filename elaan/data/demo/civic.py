@@ -5,7 +5,7 @@ import pandas as pd
 import shapely
 
 from elaan.data.demo import atlas, city_points
-from elaan.data.features import Features
+from elaan.data.districts_and_sites.named_shapes import Features
 
 _DISTRICTS = 14
 _CITIES_WITH_BRANCHES = 5

@@ -74,18 +74,18 @@ def traits_of(region: Region, rng: np.random.Generator) -> Traits:
     offsets = (xy[:, None] - [c.at for c in cities]) @ [1, 1j] / [c.radius for c in cities]
     city = np.abs(offsets).argmin(axis=1)
     offset = offsets[np.arange(len(xy)), city]
-    reach = np.abs(offset)
+    from_centre = np.abs(offset)
     # A city has its quarters: each of these traits gathers along one bearing from the centre.
     for name, lobes in (("wealth", 2), ("hispanic", 1), ("black", 2), ("asian", 1)):
         bearing = lobes * np.angle(offset) + rng.uniform(0, 2 * np.pi, len(cities))[city]
-        quarter = np.cos(bearing) * reach * np.exp(1 - reach)
+        quarter = np.cos(bearing) * from_centre * np.exp(1 - from_centre)
         scores[name] = _standard(scores[name] + 1.1 * quarter)
-    scores["core"] = np.exp(-((reach / 0.55) ** 2))
-    suburb = np.exp(-((np.log(reach / 1.9) / 0.62) ** 2))
+    scores["core"] = np.exp(-((from_centre / 0.55) ** 2))
+    suburb = np.exp(-((np.log(from_centre / 1.9) / 0.62) ** 2))
     scores["wealth"] = _standard(0.8 * scores["wealth"] + 0.85 * suburb)
     scores["campus"] = np.exp(-((KDTree(atlas.CAMPUSES).query(xy)[0] / 1.7) ** 2))
     holiday = np.exp(-((KDTree(atlas.RESORTS).query(xy)[0] / 27) ** 4))
-    seaside = 0.4 * np.exp(-region.km_to_sea / 4) * expit(2 * (reach - 3.5))
+    seaside = 0.4 * np.exp(-region.km_to_sea / 4) * expit(2 * (from_centre - 3.5))
     scores["resort"] = np.maximum(holiday, seaside)
     return Traits(scores, 1 / region.square_km)
 

@@ -1,4 +1,4 @@
-"""Towns and ZIP codes as points. `cut.py` makes the two tables, and CREDITS.md names their sources.
+"""Towns and ZIP codes as points. CREDITS.md says how the two tables are made, and from what.
 
 | Column of towns | Is |
 |---|---|

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 
-from elaan.data.columns.names import clean_text
-from elaan.data.ids.places import county_names, find_state, state_name
+from elaan.data.column_names import clean_text
+from elaan.data.ids.fips import county_names, find_state, state_name
 from elaan.errors import ElaanError
 from elaan.text import fold, shorten
 

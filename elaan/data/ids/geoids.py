@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from elaan.data.ids.places import county_names
+from elaan.data.ids.fips import county_names
 
 Area = Literal["tract", "block group"]
 

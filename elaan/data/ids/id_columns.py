@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from elaan.data.columns.names import key
+from elaan.data.column_names import key
 from elaan.data.ids.by_name import ids_of_names, names_a_tract
+from elaan.data.ids.fips import county_names
 from elaan.data.ids.geoids import Area, area_of, id_digits, pad_id, was_rounded
 from elaan.data.ids.other_areas import is_subdivision, other_area
 from elaan.data.ids.parts import (
@@ -24,7 +25,6 @@ from elaan.data.ids.parts import (
     tracts_by_code,
     tracts_by_name,
 )
-from elaan.data.ids.places import county_names
 from elaan.data.report import Note, listing
 from elaan.errors import ElaanError
 from elaan.text import count, shorten

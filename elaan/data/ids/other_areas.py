@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from elaan.data.columns.names import key
+from elaan.data.column_names import key
+from elaan.data.ids.fips import STATE_NAMES, county_names, find_state
 from elaan.data.ids.parts import PARTS
-from elaan.data.ids.places import STATE_NAMES, county_names, find_state
 
 # The Bureau's summary levels, with which its long IDs start.
 _LEVELS = {

@@ -6,10 +6,10 @@ from typing import Any
 
 import pyarrow as pa
 
-from elaan.data.columns.names import key
+from elaan.data.cells.numbers import spell
+from elaan.data.column_names import key
 from elaan.data.ids.by_name import counties_of_names
-from elaan.data.ids.places import county_names, find_state
-from elaan.data.tables.cells import spell
+from elaan.data.ids.fips import county_names, find_state
 
 YEAR = r"(?:[012]0|20[0-9]{2})?"
 SAMPLE = 50

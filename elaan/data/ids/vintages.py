@@ -8,8 +8,8 @@ from collections import Counter
 
 import numpy as np
 
+from elaan.data.ids.fips import state_name
 from elaan.data.ids.geoids import is_water
-from elaan.data.ids.places import state_name
 from elaan.data.report import Note, listing
 from elaan.errors import ElaanError
 

@@ -1,1 +1,1 @@
-"""Cells as numbers by ID, cleaned and joined."""
+"""Raw tables as numbers by ID: cleaned, joined, and sorted into a target and covariates."""

@@ -6,27 +6,27 @@ from collections import defaultdict
 import numpy as np
 import pyarrow as pa
 
-from elaan.data.columns import uses
-from elaan.data.columns.categories import has_few_values, read_words
-from elaan.data.columns.labels import Labeller
-from elaan.data.columns.margins import find_margins
-from elaan.data.columns.names import clean_text, key
-from elaan.data.columns.place_codes import counts_rows, find_pieces_of_ids
-from elaan.data.columns.planning import is_numbered, stem_of
-from elaan.data.columns.units import names_no_share, unit_shown
-from elaan.data.formats.raw_table import RawTable, check_not_reordered, quote_row
-from elaan.data.ids.id_columns import FoundIds, holds_ids
-from elaan.data.ids.places import find_state, state_name
-from elaan.data.options import ReadOptions
-from elaan.data.report import Kind, Note, listing
-from elaan.data.tables.cells import (
+from elaan.data.cells.numbers import (
     HABITS,
     AmbiguousNumber,
     find_decimal_mark,
     looks_numeric,
     parse_column,
 )
-from elaan.data.tables.codes import (
+from elaan.data.column_names import clean_text, key
+from elaan.data.columns import uses
+from elaan.data.columns.categories import has_few_values, read_words
+from elaan.data.columns.id_lookalikes import counts_rows, find_pieces_of_ids
+from elaan.data.columns.labels import Labeller
+from elaan.data.columns.margins import find_margins
+from elaan.data.columns.planning_database import is_numbered, stem_of
+from elaan.data.columns.units import names_no_share, unit_shown
+from elaan.data.ids.fips import find_state, state_name
+from elaan.data.ids.id_columns import FoundIds, holds_ids
+from elaan.data.options import ReadOptions
+from elaan.data.report import Kind, Note, listing
+from elaan.data.table_formats.raw_table import RawTable, check_not_reordered, quote_row
+from elaan.data.tables.codes_and_scales import (
     blank_codes,
     find_fractions,
     is_fraction,

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from elaan.data.columns.names import find_name, unique_name
+from elaan.data.column_names import find_name, unique_name
+from elaan.data.ids.fips import state_name
 from elaan.data.ids.geoids import recode
-from elaan.data.ids.places import state_name
 from elaan.data.ids.vintages import redrawn_states
 from elaan.data.report import Note, listing
 from elaan.data.tables.records import Records, differ

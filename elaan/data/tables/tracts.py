@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from elaan.data.column_names import suggestion
 from elaan.data.columns import uses
 from elaan.data.columns.labels import Labeller
-from elaan.data.columns.names import suggestion
 from elaan.data.columns.sizes import find_size
-from elaan.data.ids.places import place_names
+from elaan.data.ids.fips import place_names
 from elaan.data.report import Note, listing
 from elaan.data.tables.records import Records
 from elaan.errors import ElaanError

@@ -245,7 +245,6 @@ def test_a_file_cut_short_is_refused_by_name(tmp_path, form, kept):
     [
         ("GEOID,rate\n1,2\n", "not a boundary file"),
         ('{"type": "Topology", "objects": {}}', "TopoJSON. is damaged"),
-        ('{"geometryType": "esriGeometryPolygon", "features": []}', "Esri JSON"),
         ('{"type": "FeatureCollection", "features": []}', "no shapes"),
         ("<html><title>Request Rejected</title>", "a web page"),
         ("<OGRVRTDataSource><SrcDataSource>tracts.gpkg</SrcDataSource>", "points to other files"),

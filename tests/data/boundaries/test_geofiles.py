@@ -9,14 +9,15 @@ import pytest
 import shapely
 
 from elaan.data import limits
-from elaan.data.boundaries.geofiles import is_geofile, read_layers
 from elaan.data.boundaries.matching import read_boundaries
-from elaan.data.boundaries.outlines import in_degrees
-from elaan.data.formats.detection import read_raw
+from elaan.data.boundaries.repair import in_degrees
+from elaan.data.files.opening import holds_shapes
+from elaan.data.layers import read_layers
+from elaan.data.raw_tables import read_raw
 from elaan.errors import ElaanError
 from tests.data.boundaries.shapes import squares, zipped_shapefile
 from tests.data.boundaries.test_boundaries import IDS, TABLE, assert_the_squares, items
-from tests.data.formats.test_formats import workbook, zipped
+from tests.data.table_formats.test_formats import workbook, zipped
 from tests.data.tables.helpers import save
 
 SHAPES = squares(IDS).geometry
@@ -58,7 +59,7 @@ def test_points_come_with_their_names(tmp_path, form):
 )
 def test_shapes_in_cells_or_compressed(tmp_path, content):
     path = save(tmp_path, content)
-    assert is_geofile(path)
+    assert holds_shapes(path)
     assert_the_squares(read_boundaries([path], TABLE))
 
 
@@ -75,8 +76,8 @@ def test_a_first_shape_is_no_row_of_labels(tmp_path):
 def test_a_table_with_only_points_is_no_geographic_file(tmp_path):
     points = WKT.assign(the_geom=SHAPES.representative_point().to_wkt())
     records = points.assign(the_geom=[{"type": "Point", "coordinates": [1, 2]}] * 20)
-    assert not is_geofile(save(tmp_path, points))
-    assert not is_geofile(save(tmp_path, records.to_json(orient="records")))
+    assert not holds_shapes(save(tmp_path, points))
+    assert not holds_shapes(save(tmp_path, records.to_json(orient="records")))
 
 
 def test_broken_cells_are_reported_or_refused(tmp_path):
@@ -137,7 +138,7 @@ def test_a_geodatabase_as_a_folder_or_zipped_and_as_a_table(tmp_path):
     for root in (folder, folder.parent):
         shutil.make_archive(tmp_path / root.name, "zip", root)
     for path in (folder, tmp_path / "all.gdb.zip", tmp_path / "inside.zip"):
-        assert is_geofile(path)
+        assert holds_shapes(path)
         assert_the_squares(read_boundaries([path], TABLE))
         assert read_raw(path).columns["GEOID"].to_pylist() == IDS
     (folder / "a00000001.gdbtable").write_bytes(b"cut")

@@ -9,7 +9,7 @@ import pytest
 from elaan.data.reading import ReadOptions, read_covariates, read_tables
 from tests.data.tables.helpers import note, save
 
-FOLDERS = (Path(__file__).parent / "cases", Path(__file__).parents[1] / "formats" / "cases")
+FOLDERS = (Path(__file__).parent / "cases", Path(__file__).parents[1] / "table_formats" / "cases")
 
 
 def case(name):

@@ -7,7 +7,7 @@ import shapely
 from elaan.data.demo import TARGET, city_points, demo_frame, write_demo
 from elaan.data.demo.people import ADDRESSES, HOUSEHOLDS
 from elaan.data.demo.truth import true_effects, true_rate
-from elaan.data.ids.places import STATE_NAMES
+from elaan.data.ids.fips import STATE_NAMES
 from elaan.data.reading import read_tables
 
 

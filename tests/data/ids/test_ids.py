@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from elaan.data.ids.fips import county_name, county_names, place_names, state_code, state_name
 from elaan.data.ids.geoids import normalise_id, recode
 from elaan.data.ids.id_columns import find_ids
-from elaan.data.ids.places import county_name, county_names, place_names, state_code, state_name
 from elaan.errors import ElaanError
 from tests.data.tables.helpers import (
     INCOME,

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import get_args
 
+from elaan.data.column_names import words
 from elaan.data.columns.catalogue.rules import KINDS, Kind
-from elaan.data.columns.names import words
 from elaan.data.meaning import Meaning, Role
 from elaan.data.tract_table import Column
 from elaan.text import listing, mid_sentence, shorten

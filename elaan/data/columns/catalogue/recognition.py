@@ -8,8 +8,8 @@ from types import MappingProxyType
 import numpy as np
 import pandas as pd
 
+from elaan.data.column_names import words
 from elaan.data.columns.catalogue.rules import FILLER, IDENTITY, SPELLINGS, SUBJECTS, Subject
-from elaan.data.columns.names import words
 from elaan.data.meaning import Meaning
 from elaan.data.tract_table import Column
 

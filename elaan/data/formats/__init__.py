@@ -1,1 +1,0 @@
-"""A file's bytes as a table of cells, whatever its format."""

@@ -1,0 +1,1 @@
+"""Tables in other layouts, given a row for each tract."""

@@ -1,0 +1,1 @@
+"""One reader for each geographic format. Each gives shapes with their attributes."""
