@@ -18,7 +18,7 @@ from callbacks.plans import plan_of
 from callbacks.server.warming import prepare
 from callbacks.tract_panel import show_tract
 from elaan.export import export_tracts
-from elaan.plots.reach import reach_chart
+from elaan.plots.plan_gain import gain_chart
 from elaan.workspace.library import Library
 from layouts.state.view import View
 
@@ -69,7 +69,7 @@ def main() -> None:
 
     def plan(keys: dict) -> None:
         view = View(library, keys)
-        to_json_plotly([show_plan(view), show_map(view), reach_chart(plan_of(view)).figure])
+        to_json_plotly([show_plan(view), show_map(view), gain_chart(plan_of(view)).figure])
 
     def plans(capacity: int) -> list[dict]:
         return [

@@ -17,7 +17,7 @@ from elaan.analysis.importance import (
     ranked_effects,
     smallest_size_with,
 )
-from elaan.plots.chart import Chart, blank
+from elaan.plots.chart import Chart, empty_chart
 from elaan.plots.overview import glance
 from elaan.study.parts import Effect
 from elaan.study.wording import rate
@@ -94,14 +94,14 @@ def _shape(view: View) -> Chart:
     if effect is None:
         level = rate(view.study, snapshot.model.intercept)
         note = "Move the slider, and the curve or surface of each effect appears here."
-        return blank(snapshot, view.palette, f"Every prediction starts from {level}", note)
+        return empty_chart(snapshot, view.palette, f"Every prediction starts from {level}", note)
     if effect not in snapshot.model.effects:
         size = smallest_size_with(view.study, snapshot.structure, effect)
         note = "No model of this structure has it. Try another structure, or another effect."
         if size is not None:
             note = f"It first appears in the model with {count(size, 'effect')}."
         title = f"{view.study.effect_label(effect)} is not in this model"
-        return blank(snapshot, view.palette, title, note)
+        return empty_chart(snapshot, view.palette, title, note)
     if len(effect) == 1:
         return plots.curve(snapshot, effect[0], theme=view.palette)
     x, y = _oriented(view, effect)
@@ -124,9 +124,9 @@ def _slices(view: View) -> Chart:
             return plots.slices(snapshot, effect[0], partner, with_curves=True, theme=palette)
     if not snapshot.path_point.interactions:
         note = "So each curve is the same whatever the other covariates are, and has no slices."
-        return blank(snapshot, palette, "This model has no interactions", note)
+        return empty_chart(snapshot, palette, "This model has no interactions", note)
     note = "Slices show how one covariate’s slope changes with another. These have them:"
-    return blank(snapshot, palette, "No interaction to slice here", note)
+    return empty_chart(snapshot, palette, "No interaction to slice here", note)
 
 
 def _sparsity(view: View) -> Chart:

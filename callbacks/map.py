@@ -10,9 +10,9 @@ from callbacks.scenes import scene
 from callbacks.server.dashboard import Dashboard
 from elaan.analysis.fifths import FIFTHS, cell_rows
 from elaan.analysis.importance import ranked_effects
+from elaan.maps.extents import rows_in_view
 from elaan.maps.findings import cell_finding, finding
 from elaan.maps.layers import available_layers, build_layer
-from elaan.maps.views import rows_in_view
 from elaan.plots.marks import effect_key
 from elaan.study.parts import Effect
 from layouts.map import subject_menu

@@ -13,7 +13,7 @@ from elaan.maps.layers import build_layer, category_layer
 from elaan.outreach.id_lists import pack, read_pasted
 from elaan.outreach.listing import list_plan
 from elaan.outreach.plan import Plan
-from elaan.plots.reach import reach_chart
+from elaan.plots.plan_gain import gain_chart
 from elaan.study.geography import Bounds
 from elaan.study.places import rows_in
 from elaan.text import count, listing
@@ -47,7 +47,7 @@ def register(dashboard: Dashboard) -> None:
         keys=KEYS,
     )(show_plan)
     dashboard.draws("outreach", Output(scene_id("plan-map"), "data"), keys=KEYS)(show_map)
-    charts = {"reach": lambda view: reach_chart(plan_of(view), view.palette)}
+    charts = {"reach": lambda view: gain_chart(plan_of(view), view.palette)}
     register_charts(dashboard, "outreach", charts, keys=PLAN_KEYS)
     dashboard.handles(Input(drawn_id("plan-map"), "data"))(use_drawing)
     dashboard.handles(

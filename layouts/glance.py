@@ -22,7 +22,7 @@ def glance_sections(study: Study, glance: Glance, palette: Palette, linked: bool
     sections = [section(heading, curve_key(study), [panels(curves, linked)])]
     if glance.n_surfaces:
         heading = _heading("strongest", "surfaces", len(surfaces.sketches), glance.n_surfaces)
-        key = surface_key(study, surfaces.reach, palette)
+        key = surface_key(study, surfaces.colour_limit, palette)
         sections.append(section(heading, key, [panels(surfaces, linked)]))
     return sections
 
@@ -47,14 +47,14 @@ def curve_key(study: Study, scale: str = "one scale") -> html.P:
     )
 
 
-def surface_key(study: Study, reach: float, palette: Palette) -> html.P:
+def surface_key(study: Study, colour_limit: float, palette: Palette) -> html.P:
     colours = {"background": f"linear-gradient(90deg,{','.join(palette.diverging)})"}
     return html.P(
         [
             f"{with_unit(study, 'Added to both curves')}: ",
-            signed(-reach, trim=True),
+            signed(-colour_limit, trim=True),
             html.Span(className="sketch-ramp", style=colours),
-            signed(reach, trim=True),
+            signed(colour_limit, trim=True),
         ],
         className="sketch-key",
     )
@@ -62,7 +62,9 @@ def surface_key(study: Study, reach: float, palette: Palette) -> html.P:
 
 def panels(group: Panels, linked: bool = False) -> html.Div:
     shown = [sketch(*each, linked) for each in zip(group.sketches, group.remarks, strict=True)]
-    return html.Div(shown, className="sketches surfaces" if group.reach else "sketches curves")
+    return html.Div(
+        shown, className="sketches surfaces" if group.colour_limit else "sketches curves"
+    )
 
 
 def sketch(drawn: Sketch, remark: str = "", linked: bool = False) -> Any:

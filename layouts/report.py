@@ -110,9 +110,12 @@ def _surfaces(study: Study, rows: list[Panels]) -> html.Section | None:
     """A row has a key if its colours differ from those of the row above."""
     keyed = [
         html.Div(
-            [surface_key(study, row.reach, LIGHT) if row.reach != above else None, panels(row)]
+            [
+                surface_key(study, row.colour_limit, LIGHT) if row.colour_limit != above else None,
+                panels(row),
+            ]
         )
-        for row, above in zip(rows, [0.0, *(row.reach for row in rows)], strict=False)
+        for row, above in zip(rows, [0.0, *(row.colour_limit for row in rows)], strict=False)
     ]
     return section("Every surface", None, keyed, "whole") if rows else None
 

@@ -10,7 +10,7 @@ from callbacks.data.uploads import FIELDS, choices_from
 from callbacks.data.visitors import redraw, refusal, visitor
 from callbacks.server.dashboard import Dashboard
 from elaan.errors import ElaanError
-from elaan.plots.growth import growing_curves
+from elaan.plots.running_fit import growing_curves
 from elaan.workspace.drafts import Draft
 from elaan.workspace.jobs import Jobs, Work
 from elaan.workspace.library import tidy_name

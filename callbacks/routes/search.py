@@ -7,7 +7,7 @@ from flask import request
 
 from callbacks.server.dashboard import Dashboard, explain
 from elaan.errors import ElaanError
-from elaan.maps.views import place_bounds
+from elaan.maps.extents import place_bounds
 from elaan.outreach.search import search, why_nothing
 
 

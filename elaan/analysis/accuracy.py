@@ -54,7 +54,7 @@ def model_table(snapshot: Snapshot) -> pd.DataFrame:
     study, tested = snapshot.study, scored_rows(snapshot.study)
     actual, own = study.actual[tested], snapshot.predicted[tested]
     shown = (snapshot.structure, snapshot.point)
-    others = study.remember("test entries", lambda: _standing_entries(study))
+    others = study.remember("test entries", lambda: _fixed_entries(study))
     entries = {shown: _path_entry(study, *shown)} | others
     rows = []
     for key, (row, predicted) in entries.items():
@@ -72,7 +72,7 @@ def coverage(snapshot: Snapshot) -> float:
     return 100 * float(np.mean((snapshot.lower[rows] <= actual) & (actual <= snapshot.upper[rows])))
 
 
-def _standing_entries(study: Study) -> dict[Hashable, _Entry]:
+def _fixed_entries(study: Study) -> dict[Hashable, _Entry]:
     """The rows of the model table that the slider does not change."""
     best = [(s, study.paths[s].best) for s in STRUCTURES if s in study.paths]
     entries: dict[Hashable, _Entry] = {key: _path_entry(study, *key) for key in best}

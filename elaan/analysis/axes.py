@@ -68,16 +68,16 @@ class Axis:
             return np.where(np.isnan(x), np.nan, np.interp(x, self.levels, self._middles(0)))
         if self.bend is None:
             return (x - self.low) / (self.high - self.low)
-        reach = np.arcsinh((self.high - self.low) / self.bend)
-        return np.arcsinh((x - self.low) / self.bend) / reach
+        stretch = np.arcsinh((self.high - self.low) / self.bend)
+        return np.arcsinh((x - self.low) / self.bend) / stretch
 
     def value(self, position: np.ndarray) -> np.ndarray:
         if self.levels is not None:
             return np.interp(position, self._middles(0), self.levels)
         if self.bend is None:
             return self.low + position * (self.high - self.low)
-        reach = np.arcsinh((self.high - self.low) / self.bend)
-        return self.low + self.bend * np.sinh(position * reach)
+        stretch = np.arcsinh((self.high - self.low) / self.bend)
+        return self.low + self.bend * np.sinh(position * stretch)
 
     def grid(self, size: int) -> np.ndarray:
         """Values from end to end, or every level."""

@@ -28,7 +28,7 @@ def curve_table(snapshot: Snapshot, j: int) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class Course:
+class CurveSummary:
     """How a curve runs from `first` to `last`, between which most tracts lie.
 
     `shape` is flat, rises, falls, peaks or dips. `size` is the change, or the swing around `turn`.
@@ -41,7 +41,7 @@ class Course:
     turn: float = np.nan
 
     @classmethod
-    def of(cls, x: np.ndarray, y: np.ndarray, negligible: float) -> "Course":
+    def of(cls, x: np.ndarray, y: np.ndarray, negligible: float) -> "CurveSummary":
         change, swing = y[-1] - y[0], np.ptp(y)
         if swing <= negligible:
             return cls("flat", 0.0, x[0], x[-1])
@@ -52,7 +52,7 @@ class Course:
         return cls("peaks" if peak else "dips", swing, x[0], x[-1], turn)
 
 
-def curve_course(snapshot: Snapshot, j: int) -> Course:
+def curve_summary(snapshot: Snapshot, j: int) -> CurveSummary:
     """The curve between the 5th and 95th percentiles, rounded to values that can be printed."""
     axis = covariate_axis(snapshot.study, j)
     ends, grid = np.array(axis.usual), axis.grid(CURVE_POINTS)
@@ -60,7 +60,7 @@ def curve_course(snapshot: Snapshot, j: int) -> Course:
     if axis.levels is None and np.abs(rounded - ends).max() < 0.05 * (ends[1] - ends[0]):
         ends = rounded
     x = np.r_[ends[0], grid[(grid > ends[0]) & (grid < ends[1])], ends[1]]
-    return Course.of(x, snapshot.model.curve(j, x), 1e-9 * snapshot.model.importance.max())
+    return CurveSummary.of(x, snapshot.model.curve(j, x), 1e-9 * snapshot.model.importance.max())
 
 
 def density(axis: Axis, size: int) -> np.ndarray:

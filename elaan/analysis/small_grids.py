@@ -15,7 +15,7 @@ _TAILS = (0.02, 0.005, TAIL)
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class SmallAxis:
     """An axis without its values, the `centres` of its cells, and each training tract's cell."""
 
     axis: Axis
@@ -24,33 +24,33 @@ class Frame:
     counts: np.ndarray
 
 
-def covariate_frame(study: Study, j: int, tail: float = _TAILS[0]) -> Frame:
-    def compute() -> Frame:
+def small_axis(study: Study, j: int, tail: float = _TAILS[0]) -> SmallAxis:
+    def compute() -> SmallAxis:
         values = covariate_axis(study, j).values
         axis = Axis.of(values, len(study.table.columns[j].levels), tail)
         size = int(np.clip(np.sqrt(len(values)) / 3, 8, 28))
         bare = replace(axis, values=np.empty(0))
-        return Frame(
+        return SmallAxis(
             bare, axis.centres(size), axis.cells(size).astype(np.int16), density(axis, size)
         )
 
-    return study.remember("frames", lambda: Memo(256))((j, tail), compute)
+    return study.remember("small axes", lambda: Memo(256))((j, tail), compute)
 
 
-def curve_frame(snapshot: Snapshot, j: int) -> Frame:
-    """A wider frame for a curve that does nearly all its work in a tail, like a small group's."""
+def curve_axis(snapshot: Snapshot, j: int) -> SmallAxis:
+    """A wider axis for a curve that does nearly all its work in a tail, like a small group's."""
     study, model = snapshot.study, snapshot.model
     whole = model.importance[model.effects.index((j,))] ** 2 * study.rows("train").sum()
     for tail in _TAILS:
-        frame = covariate_frame(study, j, tail)
-        if frame.counts @ model.curve(j, frame.centres) ** 2 >= 0.25 * whole:
+        small = small_axis(study, j, tail)
+        if small.counts @ model.curve(j, small.centres) ** 2 >= 0.25 * whole:
             break
-    return frame
+    return small
 
 
 def small_surface(snapshot: Snapshot, j: int, k: int) -> tuple[np.ndarray, float, float]:
     """Heights, NaN where no training tract lies, and the range that holds 98% of those shown."""
-    across, up = covariate_frame(snapshot.study, j), covariate_frame(snapshot.study, k)
+    across, up = small_axis(snapshot.study, j), small_axis(snapshot.study, k)
     # A border of cells takes the tracts that are off an axis or have no value.
     shape = len(across.centres) + 2, len(up.centres) + 2
     cells = (across.cells.astype(np.intp) + 1) * shape[1] + up.cells + 1

@@ -18,7 +18,7 @@ _WORLD = 4 * CELLS * 2**LAST_FAR_ZOOM
 _SHAPES_AT_ONCE = 4000
 
 
-class Cells:
+class CellGrid:
     """A layer of shapes, any of which may be None. A cell holds its shape's mark, or 0."""
 
     def __init__(self, shapes: NDArray[np.object_], marks: NDArray[np.uint32]) -> None:

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elaan.analysis.fifths import FIFTH_NAMES
+from elaan.maps.extents import opening_rows
 from elaan.maps.layers import build_layer, main_themes
 from elaan.maps.lowest_places import lowest_places
-from elaan.maps.views import opening_rows
 from elaan.study import wording
 from elaan.study.households import allows_for_empty_homes
 from elaan.study.parts import Effect

@@ -23,14 +23,14 @@ def place_labels(study: Study, geography: Geography) -> dict[str, Any]:
     """GeoJSON: the borders, the insets' covers, and points with a name, a kind and their zooms."""
     labels = []
     names = {code: place.name for code, place in study_places(study).items()}
-    for code, at, zoom in _anchors(geography.states) if len(geography.states.ids) > 1 else ():
+    for code, at, zoom in _label_spots(geography.states) if len(geography.states.ids) > 1 else ():
         name = names.get(code) or fips.state_name(code)
         sizes = [_SMALLEST_STATE, _PER_LETTER * max(len(name), 4), _LARGEST_STATE]
         seen, fits, outgrown = zoom + np.log2(sizes)
         if code in fips.POSTAL_CODES:
             labels.append(_label(fips.POSTAL_CODES[code], "state", at, seen, fits))
         labels.append(_label(name, "state", at, fits, outgrown))
-    for code, at, zoom in _anchors(geography.counties):
+    for code, at, zoom in _label_spots(geography.counties):
         name = names.get(code) or fips.county_name(code)
         labels.append(_label(name, "county", at, max(zoom + np.log2(_SMALLEST_COUNTY), 7)))
     for inset in (every := insets(geography)):
@@ -70,7 +70,7 @@ def one_pixel_zooms(shapes: NDArray[np.object_]) -> NDArray[np.float64]:
     return -np.log2(side * TILE_PIXELS)
 
 
-def anchors(shapes: NDArray[np.object_]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def label_points(shapes: NDArray[np.object_]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each shape's position, a point well inside its largest part, and its one-pixel zoom."""
     parts, owner = polygons_of(shapes)
     by_size = np.argsort(-shapely.area(parts))
@@ -82,8 +82,8 @@ def anchors(shapes: NDArray[np.object_]) -> tuple[np.ndarray, np.ndarray, np.nda
     return owners, shapely.get_coordinates(points), one_pixel_zooms(shapes[owners])
 
 
-def _anchors(areas: Areas) -> list[tuple[str, tuple[float, float], float]]:
-    owners, points, zooms = anchors(areas.shapes)
+def _label_spots(areas: Areas) -> list[tuple[str, tuple[float, float], float]]:
+    owners, points, zooms = label_points(areas.shapes)
     return list(zip(areas.ids[owners].tolist(), points.tolist(), zooms.tolist(), strict=True))
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from elaan.maps.far_tiles import LAST_FAR_ZOOM, Cells
+from elaan.maps.far_tiles import LAST_FAR_ZOOM, CellGrid
 from elaan.maps.insets import LAST_INSET_ZOOM, insets, moved_shapes
-from elaan.maps.place_labels import anchors
-from elaan.maps.tiles import MAX_ZOOM, Layer, Points, Polygons, Tiles
+from elaan.maps.place_labels import label_points
+from elaan.maps.tiles import MAX_ZOOM, Points, Polygons, TileLayer, Tiles
 from elaan.study.study import Study
 from elaan.study.towns import gazetteer, neighbourhoods
 from elaan.text import shorten
@@ -33,7 +33,7 @@ def land_tiles(study: Study) -> Tiles:
         geography = study.geography
         assert geography is not None
         states = geography.states
-        layers: list[Layer] = [
+        layers: list[TileLayer] = [
             Polygons("tracts", geography.tracts.shapes, (LAST_FAR_ZOOM + 1, MAX_ZOOM)),
             Polygons("counties", geography.counties.shapes, (_FIRST_COUNTY_ZOOM, MAX_ZOOM)),
             Polygons("states", states.shapes, backdrop=True),
@@ -54,16 +54,16 @@ def far_tiles(study: Study) -> Tiles:
         tracts = study.geography.tracts
         moved = moved_shapes(insets(study.geography), tracts.ids, tracts.shapes)
         marks = np.arange(1, len(tracts.ids) + 1, dtype=np.uint32)
-        return Tiles([Cells(np.r_[moved, tracts.shapes], np.r_[marks | _INSET, marks])])
+        return Tiles([CellGrid(np.r_[moved, tracts.shapes], np.r_[marks | _INSET, marks])])
 
     return study.remember("far tiles", build)
 
 
 def overlay_tiles(study: Study) -> Tiles:
     def build() -> Tiles:
-        layers: list[Layer] = []
+        layers: list[TileLayer] = []
         if districts := study.overlays.districts:
-            positions, spots, zooms = anchors(districts.shapes)
+            positions, spots, zooms = label_points(districts.shapes)
             first = np.ceil(zooms + np.log2(_SMALLEST_NAMED_DISTRICT) - 0.5)
             names = _named([districts.names[at] for at in positions], spots, first)
             layers.append(Polygons("districts", districts.shapes))

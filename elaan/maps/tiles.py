@@ -23,7 +23,7 @@ _TILES_KEPT = 768
 _FIRST_NEAR_ZOOM, _BACKDROP_CELLS = 5, 0.8
 
 
-class Layer(Protocol):
+class TileLayer(Protocol):
     def cut(self, z: int, x: int, y: int) -> bytes: ...
 
 
@@ -88,7 +88,7 @@ class Points:
 
 
 class Tiles:
-    def __init__(self, layers: Sequence[Layer]) -> None:
+    def __init__(self, layers: Sequence[TileLayer]) -> None:
         self._layers = layers
         self._tiles = Memo(_TILES_KEPT)
 
@@ -108,7 +108,7 @@ class Tiles:
 
 
 def grid_size(z: int) -> int:
-    """Cells across a tile: two to a pixel where there are most vertices, and finer closer in."""
+    """CellGrid across a tile: two to a pixel where there are most vertices, and finer closer in."""
     return 1024 if z < 6 else 2048 if z < 9 else 8192
 
 

@@ -5,15 +5,15 @@
 
 from elaan.plots.chart import Chart
 from elaan.plots.curves import curve
-from elaan.plots.entries import entry_order, step
 from elaan.plots.fifths import confusion, confusion_difference
 from elaan.plots.groups import error_by_group, error_by_size, error_by_state
 from elaan.plots.palette import DARK, LIGHT
 from elaan.plots.path import path_error
 from elaan.plots.path_details import path_counts, path_smoothness
-from elaan.plots.pattern import sparsity
-from elaan.plots.ranks import ranking, theme_ranking
+from elaan.plots.path_steps import entry_order, step
+from elaan.plots.rankings import ranking, theme_ranking
 from elaan.plots.scores import clustering, models, predicted_against_actual
+from elaan.plots.sparsity_pattern import sparsity
 from elaan.plots.surfaces import slices, surface
 
 __all__ = [

@@ -69,7 +69,7 @@ def _against(study: Study, j: int, against: Reversal) -> str:
         plain = f"along {name}, the average {subject} tends to be high where the curve is low"
     why = ", with no one curve in the lead"
     if against.credited:
-        why = f": above all, {_company(study, against)}"
+        why = f": above all, {_what_goes_with_it(study, against)}"
     return (
         f"This curve runs against the plain data: {plain}. The model puts that {what} down to "
         f"other things{why}. The curve is what is left among {areas} that are alike in the "
@@ -77,7 +77,7 @@ def _against(study: Study, j: int, against: Reversal) -> str:
     )
 
 
-def _company(study: Study, against: Reversal) -> str:
+def _what_goes_with_it(study: Study, against: Reversal) -> str:
     """What else changes along the covariate, with its direction where that is clear."""
     names = {quoted(study, (k,)): likeness for k, likeness in against.credited}
     if not against.direction or min(map(abs, names.values())) < _GOES_WITH:

@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from elaan.analysis.samples import has_tracts
-from elaan.plots.palette import Palette, inert, template
+from elaan.plots.palette import Palette, plotly_safe, template
 from elaan.study.parts import STRUCTURE_LABELS
 from elaan.study.snapshot import Snapshot
 
@@ -68,10 +68,10 @@ class Chart:
     def _captioned(self) -> Json:
         layout = self.figure["layout"]
         themed = layout["template"]["layout"]
-        title = [inert(line) for line in textwrap.wrap(self.title, 90)]
-        note = [inert(line) for line in textwrap.wrap(f"{self.note} {self.source}", 135)]
+        title = [plotly_safe(line) for line in textwrap.wrap(self.title, 90)]
+        note = [plotly_safe(line) for line in textwrap.wrap(f"{self.note} {self.source}", 135)]
         room = 40 + 22 * len(title) + 16 * len(note)
-        room += _headroom(self.figure)
+        room += _room_above(self.figure)
         height = layout["height"] + room
         margin = themed["margin"] | layout.get("margin", {})
         heading = {
@@ -88,7 +88,7 @@ class Chart:
         return self.to_plotly()._repr_mimebundle_(**options)
 
 
-def _headroom(figure: Json) -> int:
+def _room_above(figure: Json) -> int:
     """Plotly finds room above a plot for a legend, a key or an axis, but not under a title."""
     layout = figure["layout"]
     keyed = any("colorbar" in trace | trace.get("marker", {}) for trace in figure["data"])
@@ -96,7 +96,7 @@ def _headroom(figure: Json) -> int:
     return 52 if keyed or topped or layout["showlegend"] else 8
 
 
-def sheet(palette: Palette, traces: list[Json], height: int, **layout: Any) -> Json:
+def themed_figure(palette: Palette, traces: list[Json], height: int, **layout: Any) -> Json:
     """A figure in the palette. Its axes are fixed, so that a finger on it scrolls the page."""
     for name in ("xaxis", "yaxis", "xaxis2", "yaxis2"):
         if name in layout:
@@ -105,10 +105,10 @@ def sheet(palette: Palette, traces: list[Json], height: int, **layout: Any) -> J
     return {"data": traces, "layout": defaults | {"height": height, "dragmode": False} | layout}
 
 
-def blank(snapshot: Snapshot, palette: Palette, title: str, note: str) -> Chart:
+def empty_chart(snapshot: Snapshot, palette: Palette, title: str, note: str) -> Chart:
     """A chart with nothing to draw, whose title and note say why."""
     hidden = {"visible": False}
-    figure = sheet(palette, [], 40, xaxis=hidden, yaxis=hidden)
+    figure = themed_figure(palette, [], 40, xaxis=hidden, yaxis=hidden)
     return Chart(figure, title, note, pd.DataFrame({"note": [f"{title}."]}), source(snapshot))
 
 

@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from elaan.analysis.axes import Axis, covariate_axis
-from elaan.analysis.effect_grids import curve_course, curve_table, density
+from elaan.analysis.effect_grids import curve_summary, curve_table, density
 from elaan.analysis.importance import is_selected
 from elaan.analysis.samples import has_tracts
 from elaan.plots.caveats import JOINT, PLAIN, Caveat, caveats
-from elaan.plots.chart import Chart, Json, sheet, source
+from elaan.plots.chart import Chart, Json, source, themed_figure
 from elaan.plots.estimators import Fitted, as_snapshot, knows_density
 from elaan.plots.levels import MOST_BARS, level_bars, level_finding
 from elaan.plots.lookup import model_effect
 from elaan.plots.marks import MISSING_AT, caveat_style, covariate_scale
-from elaan.plots.palette import LIGHT, Palette, inert, translucent
+from elaan.plots.palette import LIGHT, Palette, plotly_safe, translucent
 from elaan.plots.wording import amount, axis_value, quoted, with_unit
 from elaan.study.snapshot import Snapshot
 from elaan.text import number
@@ -76,7 +76,7 @@ def _figure(
     axis, column = covariate_axis(study, j), study.table.columns[j]
 
     def reading(x: float, y: float) -> str:
-        return f"{inert(axis_value(x, column))}: <b>{amount(study, y, signed=True)}</b>"
+        return f"{plotly_safe(axis_value(x, column))}: <b>{amount(study, y, signed=True)}</b>"
 
     value, effect, lower, upper = table.to_numpy().T
     missing = np.isnan(value)
@@ -107,7 +107,7 @@ def _figure(
     pad = 0.07 * (np.ptp(seen) or 1.0)
     ends = [seen.min() - pad, seen.max() + pad]
     floor, foot = (0.19, "y2") if knows_density(study) else (0, "y")
-    return sheet(
+    return themed_figure(
         palette,
         traces,
         360,
@@ -129,16 +129,17 @@ def _finding(snapshot: Snapshot, j: int) -> str:
     name = quoted(study, (j,))
     if axis.low == axis.high:
         return f"{name} matters only in whether it is missing"
-    course = curve_course(snapshot, j)
-    span = f"{name} goes from {axis_value(course.first, column)} to "
-    span += axis_value(course.last, column)
-    if course.shape == "flat":
+    summary = curve_summary(snapshot, j)
+    span = f"{name} goes from {axis_value(summary.first, column)} to "
+    span += axis_value(summary.last, column)
+    if summary.shape == "flat":
         return f"The prediction is flat as {span}"
-    if np.isnan(course.turn):
-        return f"The prediction {course.shape} by {amount(study, course.size)} as {span}"
+    if np.isnan(summary.turn):
+        return f"The prediction {summary.shape} by {amount(study, summary.size)} as {span}"
+    turn = axis_value(summary.turn, column, 2)
     return (
-        f"The prediction {course.shape} where {name} is near {axis_value(course.turn, column, 2)}, "
-        f"in a swing of {amount(study, course.size)}"
+        f"The prediction {summary.shape} where {name} is near {turn}, "
+        f"in a swing of {amount(study, summary.size)}"
     )
 
 
@@ -202,7 +203,7 @@ def _density(snapshot: Snapshot, palette: Palette, axis: Axis, j: int) -> Json:
     size = int(np.clip(np.sqrt(len(axis.values)), 12, 50))
     centres, counts = axis.centres(size), density(axis, size)
     near = "near " if axis.levels is None else "at "
-    where = [near + inert(axis_value(x, table.columns[j])) for x in centres]
+    where = [near + plotly_safe(axis_value(x, table.columns[j])) for x in centres]
     at, width = axis.position(centres), min(0.9 / len(centres), 0.1)
     if axis.missing:
         at, counts = np.r_[at, MISSING_AT], np.r_[counts, axis.missing]

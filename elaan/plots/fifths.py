@@ -11,7 +11,7 @@ from elaan.analysis.fifths import (
     scored_rows,
 )
 from elaan.errors import ElaanError
-from elaan.plots.chart import Chart, Json, sheet, source
+from elaan.plots.chart import Chart, Json, source, themed_figure
 from elaan.plots.marks import colour_scale
 from elaan.plots.palette import LIGHT, Palette, ramp
 from elaan.study.snapshot import Snapshot
@@ -102,8 +102,8 @@ def confusion_difference(snapshot: Snapshot, baseline: str, *, theme: Palette = 
     ]
     # More is better on the diagonal and worse off it, so the colour shows better or worse.
     merit = np.where(np.eye(5, dtype=bool), gap, -gap)
-    reach = max(5.0, np.abs(np.nan_to_num(gap)).max())
-    figure = _matrix(theme, merit, labels, theme.diverging[1:-1], -1.7 * reach, 1.7 * reach)
+    widest = max(5.0, np.abs(np.nan_to_num(gap)).max())
+    figure = _matrix(theme, merit, labels, theme.diverging[1:-1], -1.7 * widest, 1.7 * widest)
     more, area = int(np.trace(ours - theirs)), study.table.area
     amount = f"{abs(more):,} {'more' if more > 0 else 'fewer'}" if more else "as many"
     title = f"This model gets {amount} right {'than' if more else 'as'} {other.name}"
@@ -162,7 +162,7 @@ def _matrix(
         **{"tickvals": FIFTHS, "ticktext": FIFTH_NAMES, "tickfont": {"size": 11}},
         **{"showgrid": False, "zeroline": False},
     }
-    return sheet(
+    return themed_figure(
         palette,
         [cells],
         310,

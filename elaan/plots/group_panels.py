@@ -7,9 +7,9 @@ from scipy.special import stdtrit
 from elaan.analysis.bias import Figures, held_out_rmse
 from elaan.analysis.groups import Groups
 from elaan.model.intervals import COVERAGE
-from elaan.plots.chart import Chart, Json, sheet, source
+from elaan.plots.chart import Chart, Json, source, themed_figure
 from elaan.plots.marks import rule
-from elaan.plots.palette import Palette, inert, translucent
+from elaan.plots.palette import Palette, plotly_safe, translucent
 from elaan.plots.wording import amount, with_unit, wrapped
 from elaan.study.snapshot import Snapshot
 from elaan.text import count, listing, shorten
@@ -59,7 +59,7 @@ def _panels(snapshot: Snapshot, names: np.ndarray, figures: Figures, palette: Pa
     study = snapshot.study
     tracts, bias, bias_se, error, error_se, covered, least, most = (figures[n] for n in _DRAWN)
     hover = [
-        f"<b>{inert(name)}</b>, {count(tracts[i], study.table.area)}<br>"
+        f"<b>{plotly_safe(name)}</b>, {count(tracts[i], study.table.area)}<br>"
         f"Actual minus predicted: {amount(study, bias[i], signed=True)}<br>"
         f"RMSE {amount(study, error[i], 3)}; coverage {covered[i]:.1f}%"
         for i, name in enumerate(names)
@@ -87,13 +87,14 @@ def _panels(snapshot: Snapshot, names: np.ndarray, figures: Figures, palette: Pa
     overall = held_out_rmse(snapshot)
     # The scale neither magnifies a trifling bias, nor yields to a small group's long whisker.
     widest = np.max(np.abs(bias) + np.where(tracts >= 2 * _FEWEST_DRAWN, bias_margin, 0))
-    reach = max(1.1 * widest, overall / 3) or 1.0
-    tick = float(f"{0.7 * reach:.0e}")
+    bias_limit = max(1.1 * widest, overall / 3) or 1.0
+    tick = float(f"{0.7 * bias_limit:.0e}")
     is_long = len(names) > 12
     labels = [
-        inert(shorten(label, 22)) if is_long else wrapped(shorten(label, 48), 24) for label in names
+        plotly_safe(shorten(label, 22)) if is_long else wrapped(shorten(label, 48), 24)
+        for label in names
     ]
-    return sheet(
+    return themed_figure(
         palette,
         [
             dots("x", error, np.minimum(margin, error), margin, False),
@@ -101,7 +102,9 @@ def _panels(snapshot: Snapshot, names: np.ndarray, figures: Figures, palette: Pa
             dots("x3", bias, bias_margin, bias_margin, True),
         ],
         80 + len(names) * (18 if is_long else 34),
-        xaxis3=panel(with_unit(study, "Bias"), 0, range=[-reach, reach], tickvals=[-tick, 0, tick]),
+        xaxis3=panel(
+            with_unit(study, "Bias"), 0, range=[-bias_limit, bias_limit], tickvals=[-tick, 0, tick]
+        ),
         xaxis=panel("RMSE", 0.355, rangemode="tozero"),
         xaxis2=panel("Coverage (%)", 0.71),
         yaxis={

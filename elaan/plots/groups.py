@@ -14,7 +14,7 @@ from elaan.analysis.groups import (
     first_covariate,
 )
 from elaan.model.intervals import COVERAGE
-from elaan.plots.chart import Chart, blank
+from elaan.plots.chart import Chart, empty_chart
 from elaan.plots.group_panels import FEW_TRACTS, group_chart
 from elaan.plots.lookup import covariate_position
 from elaan.plots.palette import LIGHT, Palette
@@ -116,7 +116,7 @@ def error_by_size(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     study, groups = snapshot.study, by_size(snapshot.study)
     area = study.table.area
     if groups is None:
-        return blank(
+        return empty_chart(
             snapshot,
             theme,
             f"Intervals cover {coverage(snapshot):.1f}% of test {area}s",

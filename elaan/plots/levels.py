@@ -6,9 +6,9 @@ import pandas as pd
 from elaan.analysis.axes import FEW_VALUES, covariate_axis
 from elaan.analysis.effect_grids import density
 from elaan.plots.caveats import Caveat
-from elaan.plots.chart import Json, sheet
+from elaan.plots.chart import Json, themed_figure
 from elaan.plots.marks import caveat_style
-from elaan.plots.palette import Palette, inert
+from elaan.plots.palette import Palette, plotly_safe
 from elaan.plots.wording import amount, axis_value, quoted, with_unit
 from elaan.study.snapshot import Snapshot
 from elaan.text import number, shorten
@@ -25,7 +25,7 @@ def level_bars(
     table = table.nlargest(MOST_BARS, "share").sort_index().reset_index(drop=True)
     if len(column.levels) > FEW_VALUES:
         table = table.sort_values("effect", ascending=False, ignore_index=True)
-    names = [inert(shorten(axis_value(value, column), 32)) for value in table.value]
+    names = [plotly_safe(shorten(axis_value(value, column), 32)) for value in table.value]
     bars = {
         **{"type": "bar", "orientation": "h", "name": "Levels", "width": 0.66},
         **{"x": table.effect.to_numpy(), "y": table.index.to_numpy(), "showlegend": False},
@@ -51,7 +51,7 @@ def level_bars(
         | {"y": [row_of.get(value) for value in each.line.value]}
         for each in beside
     ]
-    return sheet(
+    return themed_figure(
         palette,
         [bars, *dots],
         max(240, 90 + 18 * len(table)),

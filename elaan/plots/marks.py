@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from elaan.analysis.axes import Axis
 from elaan.data.tract_table import Column
 from elaan.plots.caveats import PLAIN
-from elaan.plots.chart import Json, sheet
-from elaan.plots.palette import Palette, inert
+from elaan.plots.chart import Json, themed_figure
+from elaan.plots.palette import Palette, plotly_safe
 from elaan.plots.wording import axis_value, wrapped
 from elaan.text import shorten
 
@@ -22,7 +22,7 @@ def covariate_scale(axis: Axis, column: Column, with_missing: bool = True) -> Js
     ticks = axis.ticks()
     missing = with_missing and axis.missing > 0
     title = wrapped(column.label + (", stretched scale" if axis.bend else ""), 48)
-    names = [inert(shorten(axis_value(tick, column, 6), 24)) for tick in ticks]
+    names = [plotly_safe(shorten(axis_value(tick, column, 6), 24)) for tick in ticks]
     return {
         "title": {"text": title},
         "tickvals": [*axis.position(ticks), *[MISSING_AT] * missing],
@@ -59,7 +59,7 @@ def row_labels(palette: Palette, labels: Sequence[str], x: float) -> Json:
         "mode": "text",
         "x": [x] * len(labels),
         "y": np.arange(len(labels)) - 0.42,
-        "text": [inert(label) for label in labels],
+        "text": [plotly_safe(label) for label in labels],
         "textposition": "middle right",
         "textfont": {"size": 12, "color": palette.ink},
         "hoverinfo": "skip",
@@ -95,7 +95,7 @@ def labelled_bars(
         "cliponaxis": False,
         "hoverinfo": "none",
     }
-    return sheet(
+    return themed_figure(
         palette,
         [trace | bars, row_labels(palette, labels, start)],
         70 + 40 * len(labels),

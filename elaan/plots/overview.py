@@ -24,11 +24,11 @@ _IN_A_ROW = 4
 
 @dataclass(frozen=True)
 class Panels:
-    """Sketches on one scale, each with a remark or none. Surfaces' colours stop at `reach`."""
+    """Sketches on one scale, each with a remark or none. Only surfaces have a `colour_limit`."""
 
     sketches: list[Sketch]
     remarks: list[str]
-    reach: float = 0.0
+    colour_limit: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -56,10 +56,10 @@ def glance(snapshot: Snapshot, palette: Palette = LIGHT) -> Glance:
         curves = [family for family in families if len(family.lead) == 1]
         curves = curves[: _CURVES if pairs else _CURVES + _SURFACES]
         remarks = [_warning(snapshot, family) for family in curves]
-        surfaces, reach = surface_sketches(snapshot, pairs, palette)
+        surfaces, colour_limit = surface_sketches(snapshot, pairs, palette)
         return Glance(
             Panels(curve_sketches(snapshot, curves, palette), remarks),
-            Panels(surfaces, [""] * len(pairs), reach),
+            Panels(surfaces, [""] * len(pairs), colour_limit),
             len(point.covariates),
             len(point.interactions),
         )
@@ -74,10 +74,12 @@ def whole_model(snapshot: Snapshot, progress: Progress) -> WholeModel:
     for row in _rows(alone):
         progress(Step("Drawing the model", done / len(alone)))
         done += len(row)
-        remarks = [_standing(snapshot, family) for family in row]
+        remarks = [_remark(snapshot, family) for family in row]
         if len(row[0].lead) == 2:
-            sketches, reach = surface_sketches(snapshot, [family.lead for family in row], LIGHT)
-            surfaces.append(Panels(sketches, remarks, reach))
+            sketches, colour_limit = surface_sketches(
+                snapshot, [family.lead for family in row], LIGHT
+            )
+            surfaces.append(Panels(sketches, remarks, colour_limit))
             continue
         curves.append(Panels(curve_sketches(snapshot, row, LIGHT), remarks))
         for family in row:
@@ -101,7 +103,7 @@ def _warning(snapshot: Snapshot, family: Family) -> str:
     return f"Summed with {listing(twins)}"
 
 
-def _standing(snapshot: Snapshot, family: Family) -> str:
+def _remark(snapshot: Snapshot, family: Family) -> str:
     parts = [f"Importance {number(family.importance, 2)}", refit_share(snapshot, family)]
     if len(family.lead) == 1 and covariate_axis(snapshot.study, *family.lead).missing:
         parts.append(

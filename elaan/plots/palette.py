@@ -150,6 +150,6 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def inert(text: object) -> str:
+def plotly_safe(text: object) -> str:
     """A user's text, which Plotly will show as it is: no tags, `%{}` templates or `$` TeX."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;").replace("$", "&#36;")

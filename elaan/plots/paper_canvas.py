@@ -127,8 +127,8 @@ class Canvas:
         """A numbered disc on a shape, or at the nearest free spot with a line back to it."""
         x, y = self.project(shapely.get_coordinates(shapely.point_on_surface(shape)))[0]
         for turn in range(400):
-            reach, angle = 5 * math.sqrt(turn), 2.4 * turn
-            a, b = x + reach * math.cos(angle), y + reach * math.sin(angle)
+            radius, angle = 5 * math.sqrt(turn), 2.4 * turn
+            a, b = x + radius * math.cos(angle), y + radius * math.sin(angle)
             inside = 8 < a < self.width - 8 and 8 < b < self.height - 8
             if inside and self._claim(a - 7, b - 7, a + 7, b + 7):
                 break

@@ -5,10 +5,10 @@ import pandas as pd
 
 from elaan.analysis.samples import has_tracts
 from elaan.analysis.steps import baseline_validation_errors, path_table
-from elaan.plots.chart import Chart, Json, sheet, source
+from elaan.plots.chart import Chart, Json, source, themed_figure
 from elaan.plots.estimators import Fitted, as_snapshot
 from elaan.plots.marks import rule, size_position, size_scale
-from elaan.plots.palette import LIGHT, Palette, inert, translucent
+from elaan.plots.palette import LIGHT, Palette, plotly_safe, translucent
 from elaan.plots.wording import amount, with_unit
 from elaan.study.parts import STRUCTURE_LABELS, STRUCTURES
 from elaan.study.snapshot import Snapshot
@@ -58,7 +58,7 @@ def path_error(snapshot: Fitted, *, theme: Palette = LIGHT) -> Chart:
         path_line(snapshot, theme, part, "validation_rmse")
         for _, part in table.groupby("structure", sort=False)
     ]
-    figure = sheet(
+    figure = themed_figure(
         theme,
         [band, *lines, this_model(snapshot, theme, [point.validation_rmse])],
         _ERROR_HEIGHT,
@@ -80,7 +80,7 @@ def path_error(snapshot: Fitted, *, theme: Palette = LIGHT) -> Chart:
         name = min(beaten, key=levels.__getitem__)
         size = own.effects[error < levels[name]].iloc[0]
         title += f"; it takes {size:,} to beat {name}" * bool(size)
-    note = _scoring(snapshot)
+    note = _scoring_note(snapshot)
     if path.readable != path.best:
         readable = path.points[path.readable]
         note += (
@@ -102,7 +102,7 @@ def structure_colour(palette: Palette, structure: str) -> str:
     return palette.categories[dict(zip(STRUCTURES, (1, 0, 2), strict=True))[structure]]
 
 
-def _scoring(snapshot: Snapshot) -> str:
+def _scoring_note(snapshot: Snapshot) -> str:
     study, area = snapshot.study, snapshot.study.table.area
     if not has_tracts(study):
         rows = "Errors are on the held-out rows that tuned the model, so they flatter it a little."
@@ -183,7 +183,7 @@ def _baseline_labels(
         x, side = (1, "right") if height > low + 0.4 * (high - low) else (0, "left")
         labels.append(
             {
-                "text": ", ".join(f"{inert(name)} {number(value)}" for name, value in group),
+                "text": ", ".join(f"{plotly_safe(name)} {number(value)}" for name, value in group),
                 **{"xref": "paper", "x": x, "xanchor": side, "y": height, "yanchor": "bottom"},
                 **{
                     "showarrow": False,

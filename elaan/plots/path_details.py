@@ -3,7 +3,7 @@
 import numpy as np
 
 from elaan.analysis.steps import path_table, smoothness_trials
-from elaan.plots.chart import Chart, Json, blank, sheet, source
+from elaan.plots.chart import Chart, Json, empty_chart, source, themed_figure
 from elaan.plots.marks import size_position, size_scale
 from elaan.plots.palette import LIGHT, Palette, translucent
 from elaan.plots.path import LEGEND, path_line, this_model
@@ -55,7 +55,7 @@ def path_counts(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
         axes["yaxis2"] = scale("Interactions", "interactions", [0, 0.46])
     across = size_scale(table.effects.max()) | {"anchor": "y2" if has_pairs else "y"}
     return Chart(
-        sheet(theme, traces, 340, xaxis=across, showlegend=True, legend=LEGEND, **axes),
+        themed_figure(theme, traces, 340, xaxis=across, showlegend=True, legend=LEGEND, **axes),
         f"This model selects {count(len(point.main_effects), 'main effect')} "
         f"and {count(len(point.interactions), 'interaction')}",
         "Counts are of selected effects, before purifying. An interaction can carry its "
@@ -91,7 +91,7 @@ def path_smoothness(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     table = smoothness_trials(study.paths[snapshot.structure])
     if table.smoothness.nunique() < 2:
         note = "This path is too short for its smoothness to have been tuned."
-        return blank(snapshot, theme, "No other smoothness was tried", note)
+        return empty_chart(snapshot, theme, "No other smoothness was tried", note)
     lines = [
         path_line(snapshot, theme, part, "smoothness") | {"mode": "lines", "hoverinfo": "skip"}
         for _, part in points[points.effects > 0].groupby("structure", sort=False)
@@ -110,7 +110,7 @@ def path_smoothness(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
             for row in table.itertuples()
         ],
     }
-    figure = sheet(
+    figure = themed_figure(
         theme,
         [
             *lines,

@@ -7,9 +7,9 @@ from elaan.analysis.accuracy import STRONGER_BOOSTING, model_table
 from elaan.analysis.clustering import MIN_TRACTS, NEIGHBOURS, clustering_table
 from elaan.analysis.fifths import scored_rows
 from elaan.model.scores import rmse
-from elaan.plots.chart import Chart, Json, blank, sheet, source
+from elaan.plots.chart import Chart, Json, empty_chart, source, themed_figure
 from elaan.plots.marks import colour_bar, colour_scale, labelled_bars
-from elaan.plots.palette import LIGHT, Palette, inert, translucent
+from elaan.plots.palette import LIGHT, Palette, plotly_safe, translucent
 from elaan.plots.wording import amount, wrapped
 from elaan.study.snapshot import Snapshot
 from elaan.text import count, number
@@ -59,7 +59,7 @@ def predicted_against_actual(snapshot: Snapshot, *, theme: Palette = LIGHT) -> C
         marks = _squares(theme, predicted, actual, np.linspace(ends[0], ends[1], _BINS + 1), area)
     diagonal = {"type": "line", "x0": ends[0], "y0": ends[0], "x1": ends[1], "y1": ends[1]}
     scale = {"range": ends, "zeroline": False, "ticksuffix": "%" * (target.unit == "%")}
-    figure = sheet(
+    figure = themed_figure(
         theme,
         [marks],
         400,
@@ -127,7 +127,9 @@ def models(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
         | {"values": [wrapped(h, 12) for h in headings], "fill": {"color": theme.grid}},
         "cells": look
         | {
-            "values": [[inert(cell) for cell in column] for column in zip(*rows, strict=True)],
+            "values": [
+                [plotly_safe(cell) for cell in column] for column in zip(*rows, strict=True)
+            ],
             "fill": {"color": [fills]},
         },
     }
@@ -148,7 +150,9 @@ def models(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
         note += f" Every model here is adjusted for {snapshot.adjusted_for}."
     for row in table[table.test_tracts < own.test_tracts].itertuples():
         note += f" {row.model} scores only {row.test_tracts:,} of them."
-    return Chart(sheet(theme, [trace], 100 + 32 * len(rows)), title, note, table, source(snapshot))
+    return Chart(
+        themed_figure(theme, [trace], 100 + 32 * len(rows)), title, note, table, source(snapshot)
+    )
 
 
 def model_cells(table: pd.DataFrame) -> tuple[list[str], list[list[str]]]:
@@ -211,10 +215,10 @@ def clustering(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
             if study.geography is None
             else f"It takes at least {MIN_TRACTS} test {area}s with boundaries."
         )
-        return blank(snapshot, theme, "Spatial clustering cannot be measured here", remedy)
+        return empty_chart(snapshot, theme, "Spatial clustering cannot be measured here", remedy)
     own = table.iloc[1]
     if np.isnan(own.morans_i):
-        return blank(snapshot, theme, "The errors do not vary", "So they cannot cluster.")
+        return empty_chart(snapshot, theme, "The errors do not vary", "So they cannot cluster.")
     least, most = own.chance_mean + np.array([-1.96, 1.96]) * own.chance_sd
     figure = labelled_bars(
         theme,

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from elaan.analysis.axes import FEW_VALUES, round_step
-from elaan.analysis.effect_grids import Z_95, Course
+from elaan.analysis.effect_grids import Z_95, CurveSummary
 from elaan.analysis.families import Family, joint_curve
-from elaan.analysis.small_grids import Frame, covariate_frame, curve_frame, small_surface
+from elaan.analysis.small_grids import SmallAxis, curve_axis, small_axis, small_surface
 from elaan.data.tract_table import Column
 from elaan.plots import thumbnails
 from elaan.plots.caveats import Caveat
@@ -39,7 +39,7 @@ class Sketch:
 
 @dataclass(frozen=True, eq=False)
 class _Shape:
-    frame: Frame
+    small: SmallAxis
     at: np.ndarray
     effect: np.ndarray
     margin: np.ndarray
@@ -63,16 +63,16 @@ def curve_sketches(
     grid = [thumbnails.level_line(place, palette.grid) for place, _ in up]
     sketches = []
     for family, shape in zip(families, shapes, strict=True):
-        column, frame = study.table.columns[family.lead[0]], shape.frame
+        column, small = study.table.columns[family.lead[0]], shape.small
         y, margin = (shape.effect - low) / span, shape.margin / span
-        if frame.axis.levels is None:
+        if small.axis.levels is None:
             marks = [*_curve(shape.at, y, margin, zero, palette)]
-            marks.append(thumbnails.histogram(frame.counts, palette.neutral))
+            marks.append(thumbnails.histogram(small.counts, palette.neutral))
         else:
             marks = _bars(shape.at, y, zero, palette)
-        for each in beside if frame.axis.levels is None else ():
+        for each in beside if small.axis.levels is None else ():
             style, (value, effect, _) = caveat_style(palette, each.name)["line"], each.line.T.values
-            at, is_dotted = frame.axis.position(value), style["dash"] == "dot"
+            at, is_dotted = small.axis.position(value), style["dash"] == "dot"
             marks.append(thumbnails.line(at, (effect - low) / span, style["color"], 2, is_dotted))
         image = thumbnails.drawing([*grid, thumbnails.level_line(zero, palette.neutral), *marks])
         sketches.append(
@@ -86,45 +86,45 @@ def surface_sketches(
 ) -> tuple[list[Sketch], float]:
     """The sketches, and the height at which their shared colours stop."""
     study, grids = snapshot.study, [small_surface(snapshot, *pair) for pair in pairs]
-    reach = max((max(-low, high) for _, low, high in grids), default=0.0)
-    reach = float(f"{1.6 * reach:.1g}") or 1.0
+    colour_limit = max((max(-low, high) for _, low, high in grids), default=0.0)
+    colour_limit = float(f"{1.6 * colour_limit:.1g}") or 1.0
     sketches = []
     for pair, (heights, low, high) in zip(pairs, grids, strict=True):
         columns = [study.table.columns[j] for j in pair]
-        across, up = (_ticks(covariate_frame(study, j), study.table.columns[j]) for j in pair)
+        across, up = (_ticks(small_axis(study, j), study.table.columns[j]) for j in pair)
         reading = f"{signed(low)} to {amount(study, high, signed=True)}"
         if np.isnan(heights).all():
             reading = "Matters only where one is missing"
-        image = thumbnails.cell_image(heights / reach, palette)
+        image = thumbnails.cell_image(heights / colour_limit, palette)
         sketches.append(Sketch(pair, tuple(map(short_label, columns)), reading, image, across, up))
-    return sketches, reach
+    return sketches, colour_limit
 
 
 def _shape(snapshot: Snapshot, family: Family) -> _Shape:
     (j,), study, model = family.lead, snapshot.study, snapshot.model
     column = study.table.columns[j]
     if family.has_twins:
-        frame = covariate_frame(study, j)
+        small = small_axis(study, j)
         x, effect, _ = joint_curve(snapshot, family, j).to_numpy().T
         margin = np.zeros(len(x))
     else:
-        frame = curve_frame(snapshot, j)
-        x = frame.axis.grid(_POINTS)
+        small = curve_axis(snapshot, j)
+        x = small.axis.grid(_POINTS)
         effect, margin = model.curve(j, x), Z_95 * model.curve_se(j, x)
-    at, ticks = frame.axis.position(x), _ticks(frame, column)
-    course = Course.of(x, effect, 1e-9 * family.importance)
-    reading = f"{course.shape.capitalize()} {amount(study, course.size)}"
+    at, ticks = small.axis.position(x), _ticks(small, column)
+    summary = CurveSummary.of(x, effect, 1e-9 * family.importance)
+    reading = f"{summary.shape.capitalize()} {amount(study, summary.size)}"
     if column.levels:
         reading = f"Spans {amount(study, np.ptp(effect))}"
-    elif course.shape == "flat":
+    elif summary.shape == "flat":
         reading = "Matters only where it is missing"
-    elif not np.isnan(course.turn):
-        reading += f" near {_tick(course.turn, column)}"
+    elif not np.isnan(summary.turn):
+        reading += f" near {_tick(summary.turn, column)}"
     if len(column.levels) > FEW_VALUES:
         order = np.argsort(effect)
         effect, margin = effect[order], margin[order]
         ticks = ((at[0], _tick(x[order[0]], column)), (at[-1], _tick(x[order[-1]], column)))
-    return _Shape(frame, at, effect, margin, reading, ticks)
+    return _Shape(small, at, effect, margin, reading, ticks)
 
 
 def _curve(
@@ -145,13 +145,13 @@ def _bars(at: np.ndarray, y: np.ndarray, zero: float, palette: Palette) -> list[
     return [thumbnails.bars(at[side], zero, y[side], width, colour) for side, colour in sides]
 
 
-def _ticks(frame: Frame, column: Column) -> Ticks:
+def _ticks(small: SmallAxis, column: Column) -> Ticks:
     """Three at most, since they must fit under a small picture."""
-    values = frame.axis.ticks()
+    values = small.axis.ticks()
     if len(values) > 3:
         has_middle = len(values) % 2 and not column.levels
         values = values[[0, len(values) // 2, -1] if has_middle else [0, -1]]
-    places = frame.axis.position(values).tolist()
+    places = small.axis.position(values).tolist()
     return tuple((place, _tick(x, column, 4)) for place, x in zip(places, values, strict=True))
 
 

@@ -5,29 +5,29 @@ import numpy as np
 from elaan.analysis.axes import Axis, covariate_axis
 from elaan.analysis.effect_grids import Surface
 from elaan.analysis.samples import has_tracts
-from elaan.plots.chart import Json, sheet
+from elaan.plots.chart import Json, themed_figure
 from elaan.plots.marks import MISSING_AT, colour_bar, colour_scale, covariate_scale
-from elaan.plots.palette import Palette, inert
+from elaan.plots.palette import Palette, plotly_safe
 from elaan.plots.wording import axis_value, with_unit
 from elaan.study.snapshot import Snapshot
 from elaan.text import shorten
 
 
 def heat_map(
-    snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, palette: Palette
+    snapshot: Snapshot, j: int, k: int, grid: Surface, colour_limit: float, palette: Palette
 ) -> Json:
     study = snapshot.study
     across, up = covariate_axis(study, j), covariate_axis(study, k)
     first, second = study.table.columns[j], study.table.columns[k]
     hover = np.empty((*grid.heights.shape, 3), dtype=object)
-    hover[..., 0] = np.array([inert(axis_value(x, first)) for x in grid.x])[:, None]
-    hover[..., 1] = [inert(axis_value(y, second)) for y in grid.y]
+    hover[..., 0] = np.array([plotly_safe(axis_value(x, first)) for x in grid.x])[:, None]
+    hover[..., 1] = [plotly_safe(axis_value(y, second)) for y in grid.y]
     hover[..., 2] = grid.tracts
     counted = f", with %{{customdata[2]:,}} of the training {study.table.area}s"
     template = (
         f"<b>%{{z:+.2~r}}</b>{counted * has_tracts(study)}<br>"
-        f"{inert(shorten(first.label, 40))}: %{{customdata[0]}}<br>"
-        f"{inert(shorten(second.label, 40))}: %{{customdata[1]}}<extra></extra>"
+        f"{plotly_safe(shorten(first.label, 40))}: %{{customdata[0]}}<br>"
+        f"{plotly_safe(shorten(second.label, 40))}: %{{customdata[1]}}<extra></extra>"
     )
 
     def spaced(cells: np.ndarray, gap: float | str) -> np.ndarray:
@@ -39,13 +39,13 @@ def heat_map(
 
     cells = {
         **{"type": "heatmap", "x": _edges(across, len(grid.x)), "y": _edges(up, len(grid.y))},
-        **{"z": spaced(grid.heights, np.nan), "zmin": -reach, "zmax": reach},
+        **{"z": spaced(grid.heights, np.nan), "zmin": -colour_limit, "zmax": colour_limit},
         **{"customdata": spaced(hover, "").tolist(), "hovertemplate": template},
         "hoverongaps": False,
         "colorscale": colour_scale(palette.diverging),
         "colorbar": colour_bar(palette, with_unit(study, "Change")),
     }
-    return sheet(
+    return themed_figure(
         palette,
         [cells],
         int(np.clip(140 + 15 * len(second.levels), 420, 1000)),
@@ -61,7 +61,7 @@ def _edges(axis: Axis, n_cells: int) -> np.ndarray:
 
 
 def relief(
-    snapshot: Snapshot, j: int, k: int, grid: Surface, reach: float, palette: Palette
+    snapshot: Snapshot, j: int, k: int, grid: Surface, colour_limit: float, palette: Palette
 ) -> Json:
     study = snapshot.study
     x, y = grid.x[~np.isnan(grid.x)], grid.y[~np.isnan(grid.y)]
@@ -72,13 +72,13 @@ def relief(
 
     def scale(i: int) -> Json:
         column = study.table.columns[i]
-        title = {"text": inert(shorten(column.label, 30)), "font": {"size": 11}}
+        title = {"text": plotly_safe(shorten(column.label, 30)), "font": {"size": 11}}
         return covariate_scale(covariate_axis(study, i), column, False) | wall | {"title": title}
 
     skin = {
         "type": "surface",
         **{"x": covariate_axis(study, j).position(x), "y": covariate_axis(study, k).position(y)},
-        **{"z": grid.heights[: len(x), : len(y)].T, "cmin": -reach, "cmax": reach},
+        **{"z": grid.heights[: len(x), : len(y)].T, "cmin": -colour_limit, "cmax": colour_limit},
         # The flat map's colour for zero would vanish against the card.
         "colorscale": colour_scale([palette.negative, palette.no_data, palette.positive]),
         "showscale": False,
@@ -93,4 +93,4 @@ def relief(
         "dragmode": "turntable",
     }
     # The same revision keeps the reader's camera while the slider moves.
-    return sheet(palette, [skin], 420, scene=scene, uirevision=f"{j}-{k}")
+    return themed_figure(palette, [skin], 420, scene=scene, uirevision=f"{j}-{k}")

@@ -6,11 +6,11 @@ import pandas as pd
 from elaan.analysis.axes import covariate_axis
 from elaan.analysis.effect_grids import slope_step, surface_grid, surface_slices
 from elaan.analysis.samples import has_tracts
-from elaan.plots.chart import Chart, blank, sheet, source
+from elaan.plots.chart import Chart, empty_chart, source, themed_figure
 from elaan.plots.estimators import Fitted, as_snapshot
 from elaan.plots.lookup import model_effect
 from elaan.plots.marks import covariate_scale
-from elaan.plots.palette import LIGHT, Palette, inert
+from elaan.plots.palette import LIGHT, Palette, plotly_safe
 from elaan.plots.surface_figures import heat_map, relief
 from elaan.plots.wording import amount, axis_value, quoted, with_unit, wrapped
 from elaan.study.snapshot import Snapshot
@@ -66,7 +66,9 @@ def surface(
         grid.heights[occupied], [0.01, 0.99], weights=grid.tracts[occupied], method="inverted_cdf"
     )
     # A wild corner with one tract in it must not wash out the colours of the rest.
-    reach = max(abs(low), abs(high), np.quantile(np.abs(grid.heights[occupied]), 0.97), 1e-12)
+    colour_limit = max(
+        abs(low), abs(high), np.quantile(np.abs(grid.heights[occupied]), 0.97), 1e-12
+    )
     draw = relief if three_d and not (columns[j].levels or columns[k].levels) else heat_map
     rows, across = np.nonzero(occupied)
     table = pd.DataFrame(
@@ -94,9 +96,9 @@ def surface(
     )
     span = f"{'+' * bool(low > 0)}{number(low, 2)} to {amount(study, high, signed=True)}"
     return Chart(
-        draw(snapshot, j, k, grid, float(reach), theme),
+        draw(snapshot, j, k, grid, float(colour_limit), theme),
         f"{quoted(study, (j, k))} {verb} predictions by {span}",
-        f"{what} That range holds {holds}. Colours stop at ±{number(reach, 2)}.",
+        f"{what} That range holds {holds}. Colours stop at ±{number(colour_limit, 2)}.",
         table,
         source(snapshot),
     )
@@ -144,7 +146,7 @@ def slices(
     cuts, step = surface_slices(snapshot, j, k, with_curves), slope_step(axis)
     if not cuts:
         note = f"No training {study.table.area} has a value for both covariates."
-        return blank(snapshot, theme, "This interaction has no slices", note)
+        return empty_chart(snapshot, theme, "This interaction has no slices", note)
     slopes = ["+" * (cut.slope > 0) + number(cut.slope * step, 2) for cut in cuts]
     looks = [(1, "dot"), (2, "dash"), (0, "solid")]
     looks = [*looks[: len(cuts) - 1], looks[-1]]
@@ -156,10 +158,11 @@ def slices(
         traces.append(
             {
                 **{"type": "scatter", "mode": "markers" if column.levels else mode},
-                "name": inert(name if column.levels else f"{name}: slope {slope}"),
+                "name": plotly_safe(name if column.levels else f"{name}: slope {slope}"),
                 **{"x": axis.position(cut.x), "y": cut.heights, "hoverinfo": "text"},
                 "text": [
-                    f"{inert(axis_value(at, column))}: <b>{amount(study, height, signed=True)}</b>"
+                    f"{plotly_safe(axis_value(at, column))}: "
+                    f"<b>{amount(study, height, signed=True)}</b>"
                     for at, height in zip(cut.x, cut.heights, strict=True)
                 ],
                 "line": {"color": theme.categories[colour], "width": 3, "dash": dash},
@@ -167,7 +170,7 @@ def slices(
             }
         )
     heading = {"text": wrapped(other.label, 56), "side": "top", "font": {"size": 12}}
-    figure = sheet(
+    figure = themed_figure(
         theme,
         traces,
         400,

@@ -5,7 +5,7 @@ import textwrap
 
 from elaan.analysis.families import Family
 from elaan.data.tract_table import Column
-from elaan.plots.palette import inert
+from elaan.plots.palette import plotly_safe
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.study.wording import short_label
@@ -69,4 +69,4 @@ def row_label(study: Study, effect: tuple[int, ...], width: int) -> str:
 
 def wrapped(text: str, width: int) -> str:
     """A user's text on several lines, safe for Plotly."""
-    return "<br>".join(inert(line) for line in textwrap.wrap(text, width))
+    return "<br>".join(plotly_safe(line) for line in textwrap.wrap(text, width))

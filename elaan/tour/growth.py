@@ -1,6 +1,6 @@
 """The slides on which the model grows from nothing."""
 
-from elaan.analysis.effect_grids import Course, curve_course
+from elaan.analysis.effect_grids import CurveSummary, curve_summary
 from elaan.analysis.families import Family, joint_curve, ranked_families
 from elaan.model.path import PathPoint
 from elaan.study import wording
@@ -50,7 +50,8 @@ def growth_slide(snapshot: Snapshot, point_before: int) -> Slide:
         known += f" and {count(len(point.interactions), 'pair')} of them"
     return Slide(
         f"With {known}, the typical error is {error}",
-        f"It was {wording.gap(study, before.validation_rmse)}. {_news(study, before, point)}",
+        f"It was {wording.gap(study, before.validation_rmse)}. "
+        f"{_what_changed(study, before, point)}",
         snapshot,
         ("predicted",),
         bars_heading=heading,
@@ -63,16 +64,16 @@ def growth_slide(snapshot: Snapshot, point_before: int) -> Slide:
 def _bar(snapshot: Snapshot, family: Family, before: PathPoint) -> SlideBar:
     study, (j,) = snapshot.study, family.lead
     column = study.table.columns[j]
-    label, course = wording.short_label(column), curve_course(snapshot, j)
+    label, summary = wording.short_label(column), curve_summary(snapshot, j)
     if family.has_twins:
         x, total, _ = joint_curve(snapshot, family, j).to_numpy().T
-        label, course = f"{label}, and the like", Course.of(x, total, 0.0)
-    arrow = "" if column.levels else _ARROWS.get(course.shape, "")
+        label, summary = f"{label}, and the like", CurveSummary.of(x, total, 0.0)
+    arrow = "" if column.levels else _ARROWS.get(summary.shape, "")
     is_new = not any(k in before.covariates for (k,) in family.members)
     return SlideBar(label, family.importance, arrow + wording.gap(study, family.importance), is_new)
 
 
-def _news(study: Study, before: PathPoint, point: PathPoint) -> str:
+def _what_changed(study: Study, before: PathPoint, point: PathPoint) -> str:
     def names(covariates: tuple[int, ...]) -> str:
         columns = study.table.columns
         return listing([f"“{mid_sentence(wording.short_label(columns[j]))}”" for j in covariates])

@@ -23,9 +23,9 @@ def city(study: Study, chosen_row: int | None) -> tuple[int, np.ndarray]:
     count = min(_CITY_TRACTS, max(len(placed) // 10, NEIGHBOURS), len(placed))
 
     def thickest() -> int:
-        points, stride = _flat(geography)[placed], len(placed) // 1500 + 1
-        reach, _ = KDTree(points).query(points[::stride], k=[count])
-        return int(placed[::stride][reach.argmin()])
+        points, stride = _planar_centres(geography)[placed], len(placed) // 1500 + 1
+        radius, _ = KDTree(points).query(points[::stride], k=[count])
+        return int(placed[::stride][radius.argmin()])
 
     if chosen_row is None or geography.shapes[chosen_row] is None:
         chosen_row = study.remember("thickest place", thickest)
@@ -47,14 +47,14 @@ def example_tract(snapshot: Snapshot, rows: np.ndarray) -> int:
     return int(rows[np.argsort(snapshot.predicted[rows], kind="stable")[len(rows) // 10]])
 
 
-def _flat(geography: Geography) -> np.ndarray:
+def _planar_centres(geography: Geography) -> np.ndarray:
     """Centres on a plane where a step east is about as long as a step north."""
     lon, lat = geography.centres.T
     return np.column_stack([lon * np.cos(np.radians(np.nanmedian(lat))), lat])
 
 
 def nearest(geography: Geography, row: int, count: int) -> np.ndarray:
-    points = _flat(geography)
+    points = _planar_centres(geography)
     distance = np.hypot(*(points - points[row]).T)
     return np.argsort(distance, kind="stable")[: min(count, np.isfinite(distance).sum())]
 

@@ -7,7 +7,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from elaan.maps.far_tiles import CELLS, LAST_FAR_ZOOM, Cells
+from elaan.maps.far_tiles import CELLS, LAST_FAR_ZOOM, CellGrid
 from elaan.maps.tile_sets import far_tiles
 from elaan.maps.tiles import degrees, mercator
 
@@ -31,7 +31,7 @@ def test_a_cell_is_marked_with_the_shape_that_holds_its_centre(seed, z):
     marks = random.permutation(len(shapes)).astype(np.uint32) + 1
     on_earth = shapely.transform(shapes, lambda at: degrees((at / CELLS + corner) / 2**z))
 
-    cells = unpacked(Cells(on_earth, marks).cut(z, *corner))
+    cells = unpacked(CellGrid(on_earth, marks).cut(z, *corner))
 
     columns, rows = random.integers(CELLS, size=(2, 3000))
     centres = shapely.points(columns + 0.5, rows + 0.5)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from elaan.data.ids.fips import county_name, state_name
-from elaan.maps.views import place_bounds
+from elaan.maps.extents import place_bounds
 from elaan.outreach.search import search, why_nothing
 from elaan.workspace.demo import with_demo_overlays
 from tests.outreach.helpers import spread_of_rows, with_tracts

@@ -9,7 +9,7 @@ import shapely
 from elaan.outreach.plan import PlanRequest, make_plan
 from elaan.plots.palette import LIGHT
 from elaan.plots.paper_maps import plan_map, tract_map
-from elaan.plots.reach import reach_chart
+from elaan.plots.plan_gain import gain_chart
 from elaan.study.geography import Areas
 from elaan.study.wording import tract_number
 
@@ -63,7 +63,7 @@ def test_a_plans_map_numbers_every_tract_without_overlap(demo_study):
 def test_the_reach_curve_passes_through_the_plan(demo_study):
     plan = make_plan(demo_study.at(), PlanRequest(("all",), ranking="households"))
     left = np.sort(np.nan_to_num(demo_study.at().nonresponding_households()))[::-1]
-    chart = reach_chart(plan)
+    chart = gain_chart(plan)
     curve = chart.to_plotly().data[1]
     assert curve.y[curve.x.index(40)] == pytest.approx(100 * left[:40].sum() / left.sum(), abs=0.01)
     assert (curve.y[0], curve.y[-1]) == (0, 100)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from elaan.plots.palette import DARK, PALETTES, figure, inert, ramp
+from elaan.plots.palette import DARK, PALETTES, figure, plotly_safe, ramp
 
 
 def luminance(colour):
@@ -37,8 +37,8 @@ def test_scales_can_be_read_by_lightness_alone(theme):
 
 @given(st.text("<>b/&#;%{}$ xé"))
 def test_inert_text_has_no_markup_and_reads_the_same(text):
-    assert not any(markup in inert(text) for markup in ("<", ">", "%{", "$"))
-    assert html.unescape(inert(text)) == text
+    assert not any(markup in plotly_safe(text) for markup in ("<", ">", "%{", "$"))
+    assert html.unescape(plotly_safe(text)) == text
 
 
 def test_a_figure_is_themed_without_touching_the_global_template():

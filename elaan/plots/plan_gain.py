@@ -5,7 +5,7 @@ import pandas as pd
 
 from elaan.outreach.plan import Plan
 from elaan.outreach.plan_words import percent
-from elaan.plots.chart import Chart, blank, sheet, source
+from elaan.plots.chart import Chart, empty_chart, source, themed_figure
 from elaan.plots.palette import LIGHT, Palette, translucent
 from elaan.study.households import counts_households, formula
 from elaan.text import quantity
@@ -13,12 +13,12 @@ from elaan.text import quantity
 _POINTS = 150
 
 
-def reach_chart(plan: Plan, palette: Palette = LIGHT) -> Chart:
+def gain_chart(plan: Plan, palette: Palette = LIGHT) -> Chart:
     snapshot, study, reach = plan.snapshot, plan.snapshot.study, plan.reach
     if plan.reach_curve is None or reach is None:
         nobody = "No household here is expected to be missed, so there is no curve to draw."
         note = nobody if counts_households(study) else formula(study)
-        return blank(snapshot, palette, "No households to count", note)
+        return empty_chart(snapshot, palette, "No households to count", note)
     effort, share = plan.reach_curve
     # Squared, so that the steep start of the curve gets most of the points.
     spaced = np.linspace(0, 1, _POINTS) ** 2 * (len(effort) - 1)
@@ -55,7 +55,7 @@ def reach_chart(plan: Plan, palette: Palette = LIGHT) -> Chart:
             "hoverinfo": "skip",
         },
     ]
-    figure = sheet(
+    figure = themed_figure(
         palette,
         traces,
         260,

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 import shapely
 
+from elaan.maps.extents import opening_rows, rows_in_view
 from elaan.maps.findings import finding
 from elaan.maps.insets import insets, moved_centres, moved_shapes
 from elaan.maps.layers import available_layers
 from elaan.maps.lowest_places import lowest_places
-from elaan.maps.views import opening_rows, rows_in_view
 from elaan.study.nearby import near
 from elaan.study.places import rows_in
 from tests.study.real_places import coast_to_coast, four_places

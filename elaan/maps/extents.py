@@ -58,6 +58,6 @@ def place_bounds(study: Study, code: str) -> Bounds | None:
     lon, lat = points.at[code, "lon"], points.at[code, "lat"]
     rows = rows_around(study, code)
     # A village's tract may be fifty miles wide, and the village is what was asked for.
-    reach = _AROUND_A_VILLAGE * np.sqrt(len(rows))
-    close, far = (shapely.box(lon - r, lat - r, lon + r, lat + r) for r in (_CLOSEST, reach))
+    half_side = _AROUND_A_VILLAGE * np.sqrt(len(rows))
+    close, far = (shapely.box(lon - r, lat - r, lon + r, lat + r) for r in (_CLOSEST, half_side))
     return bounds_of_shapes(np.append(shapely.intersection(geography.shapes[rows], far), close))

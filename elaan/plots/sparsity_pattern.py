@@ -7,10 +7,10 @@ from elaan.analysis.importance import (
     is_selected,
     ranked_effects,
 )
-from elaan.plots.chart import Chart, Json, sheet, source
+from elaan.plots.chart import Chart, Json, source, themed_figure
 from elaan.plots.marks import colour_bar, colour_scale, effect_key
-from elaan.plots.palette import LIGHT, Palette, inert
-from elaan.plots.ranks import empty_model
+from elaan.plots.palette import LIGHT, Palette, plotly_safe
+from elaan.plots.rankings import empty_model
 from elaan.plots.wording import amount, with_unit
 from elaan.study.snapshot import Snapshot
 from elaan.text import number, shorten
@@ -82,7 +82,7 @@ def sparsity(
         spot = {"type": "scatter", "mode": "markers", "x": ends, "y": ends[::-1]}
         traces.append(spot | {"marker": ring | {"line": {"width": 2}}, "hoverinfo": "skip"})
     scale, blocks = _covariate_blocks(snapshot, used, theme)
-    figure = sheet(
+    figure = themed_figure(
         theme,
         traces,
         int(np.clip(200 + 22 * len(used), 300, 500)),
@@ -115,7 +115,7 @@ def sparsity(
 
 def _hover(snapshot: Snapshot, effect: tuple[int, ...], importance: float) -> str:
     study = snapshot.study
-    names = "<br>× ".join(inert(shorten(study.table.columns[j].label, 50)) for j in effect)
+    names = "<br>× ".join(plotly_safe(shorten(study.table.columns[j].label, 50)) for j in effect)
     return f"{names}<br>{amount(study, importance)}"
 
 
@@ -133,7 +133,7 @@ def _covariate_blocks(
         ticks = [(start + (n - 1) / 2, name) for name, (start, n) in wide.items()]
     scale = {
         "tickvals": [at for at, _ in ticks],
-        "ticktext": [inert(shorten(name, 22)) for _, name in ticks],
+        "ticktext": [plotly_safe(shorten(name, 22)) for _, name in ticks],
         "tickfont": {"size": 11},
         **{"showgrid": False, "zeroline": False, "showline": True, "mirror": True},
     }

@@ -5,9 +5,9 @@ from itertools import islice
 import numpy as np
 
 from elaan.analysis.steps import entry_table, memberships, step_history
-from elaan.plots.chart import Chart, blank, sheet, source
+from elaan.plots.chart import Chart, empty_chart, source, themed_figure
 from elaan.plots.marks import effect_key, labelled_bars, rule, size_position, size_scale
-from elaan.plots.palette import LIGHT, Palette, inert, translucent
+from elaan.plots.palette import LIGHT, Palette, plotly_safe, translucent
 from elaan.plots.wording import amount, quoted, row_label, with_unit
 from elaan.study.snapshot import Snapshot
 from elaan.text import count, number
@@ -43,7 +43,7 @@ def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Palette = LIGHT) 
     held = dict(islice(memberships(study, structure).items(), first))
     if not held:
         note = "No covariate improves on the average."
-        return blank(snapshot, theme, "No effect ever enters this path", note)
+        return empty_chart(snapshot, theme, "No effect ever enters this path", note)
     sizes = np.array([point.n_effects for point in study.paths[structure].points])
     at = size_position(sizes)
     middles = (at[1:] + at[:-1]) / 2
@@ -67,7 +67,7 @@ def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Palette = LIGHT) 
     }
     scale = size_scale(sizes[-1])
     labels = [
-        f"<b>{order}.</b> " + "<br>× ".join(inert(row_label(study, (j,), 50)) for j in effect)
+        f"<b>{order}.</b> " + "<br>× ".join(plotly_safe(row_label(study, (j,), 50)) for j in effect)
         for order, effect in enumerate(held, 1)
     ]
     names = {
@@ -76,7 +76,7 @@ def entry_order(snapshot: Snapshot, first: int = 20, *, theme: Palette = LIGHT) 
         "text": labels,
         "textfont": {"size": 12},
     }
-    figure = sheet(
+    figure = themed_figure(
         theme,
         [bars, names],
         70 + (46 if any(len(effect) == 2 for effect in held) else 32) * len(held),
@@ -127,7 +127,7 @@ def step(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
     study, size = snapshot.study, snapshot.path_point.n_effects
     if snapshot.point == 0:
         note = "The empty model has no effects. Each step from here adds some, and may drop others."
-        return blank(snapshot, theme, "The path starts here", note)
+        return empty_chart(snapshot, theme, "The path starts here", note)
     effects, history = step_history(study, snapshot.structure)
     later = int((history.step_to_effects > size).sum())
     table = history[later:].reset_index(drop=True)

@@ -9,7 +9,7 @@ from elaan.analysis.importance import (
     ranked_effects,
     theme_table,
 )
-from elaan.plots.chart import Chart, blank, source
+from elaan.plots.chart import Chart, empty_chart, source
 from elaan.plots.estimators import Fitted, as_snapshot
 from elaan.plots.marks import labelled_bars
 from elaan.plots.palette import LIGHT, Palette
@@ -24,7 +24,7 @@ _BARS = 20
 def empty_model(snapshot: Snapshot, palette: Palette) -> Chart:
     area = snapshot.study.table.area
     note = f"With no effects, nothing about a {area}’s make-up enters its prediction."
-    return blank(snapshot, palette, "The empty model has no effects", note)
+    return empty_chart(snapshot, palette, "The empty model has no effects", note)
 
 
 def ranking(
@@ -64,7 +64,7 @@ def ranking(
     table = effect_table(snapshot, among)
     if table.empty:
         note = "Try other words, or a larger model on the slider."
-        return blank(snapshot, theme, "No effect in this model matches", note)
+        return empty_chart(snapshot, theme, "No effect in this model matches", note)
     top = [family for _, family in numbered_families(snapshot, among)[:_BARS]]
     values = [family.importance for family in top]
     labels = [
