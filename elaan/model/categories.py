@@ -22,7 +22,7 @@ def common_values(x: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The values that get a level of their own, in ascending order."""
     seen = ~np.isnan(x)
     values, group, counts = np.unique(x[seen], return_inverse=True, return_counts=True)
-    heaviest = np.argsort(-np.bincount(group, weights[seen]), kind="stable")
+    heaviest = np.argsort(-np.bincount(group, weights[seen]).astype(np.float32), kind="stable")
     return np.sort(values[heaviest[counts[heaviest] >= FEWEST_ROWS][:MAX_OWN_LEVELS]])
 
 

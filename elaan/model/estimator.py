@@ -17,7 +17,8 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from elaan.model.fitting import Solution, solve
+from elaan.model.copies import find_copies
+from elaan.model.fitting import FEW_VALIDATION_ROWS, Solution, solve
 from elaan.model.inputs import checked_settings, checked_weights, encoded, find_levels
 from elaan.model.intervals import fit_intervals
 from elaan.model.settings import Settings
@@ -89,8 +90,8 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
     --------
     >>> import numpy as np
     >>> from elaan import ElaanRegressor
-    >>> X = np.random.default_rng(0).uniform(-1, 1, size=(300, 5))
-    >>> y = X[:, 0] ** 2 + X[:, 1] * X[:, 2] + np.random.default_rng(1).normal(0, 0.1, 300)
+    >>> X = np.random.default_rng(0).uniform(-1, 1, size=(500, 5))
+    >>> y = X[:, 0] ** 2 + X[:, 1] * X[:, 2] + np.random.default_rng(1).normal(0, 0.1, 500)
     >>> model = ElaanRegressor().fit(X, y)
     >>> model.main_effects_, model.interactions_
     ([0], [(1, 2)])
@@ -151,7 +152,8 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
             A weight of 2 counts as the row given twice.
         X_val, y_val : array-like, optional
             Rows that judge the points. Without them, five folds of X do, or from 2,000 rows a
-            held-out 15%; the model itself is fitted to all of X either way.
+            held-out 15%; the model itself is fitted to all of X either way. Copies of
+            training rows are left out of them, with a warning.
 
         Returns
         -------
@@ -174,6 +176,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         X, y = self._checked(X, y, reset=True)
         X_val, y_val = (X[:0], y[:0]) if X_val is None else self._checked(X_val, y_val)
         weights = checked_weights(sample_weight, len(X))
+        X_val, y_val = self._unseen(X, y, weights, X_val, y_val)
         seed = self.random_state
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
@@ -423,6 +426,31 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         self.interactions_ = list(point.interactions)
         self.intercept_ = self._model.intercept
         self.converged_ = point.converged
+
+    def _unseen(
+        self,
+        X: np.ndarray,
+        y: np.ndarray,
+        weights: np.ndarray,
+        X_val: np.ndarray,
+        y_val: np.ndarray,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The validation rows that copy no training row, or none if that leaves too few."""
+        if not len(y_val):
+            return X_val, y_val
+        rows = np.flatnonzero(np.append(weights, np.ones(len(y_val))))
+        ranks, has_copies = find_copies([X, X_val], np.r_[y, y_val], rows, self._levels)
+        seen = np.isin(ranks[-len(y_val) :], ranks[: -len(y_val)]) & has_copies
+        if not seen.any():
+            return X_val, y_val
+        kept = ~seen & ((~seen).sum() >= min(FEW_VALIDATION_ROWS, len(y_val) / 2))
+        judges = "The others judge" if kept.any() else "Rows held out of X judge"
+        warnings.warn(
+            f"{seen.sum()} of the {len(y_val)} rows of X_val are copies of training rows, and "
+            f"would make the error look too low. {judges} the path instead.",
+            stacklevel=3,
+        )
+        return X_val[kept], y_val[kept]
 
     def _calibrate(
         self, solution: Solution, X: np.ndarray, y: np.ndarray, held: np.ndarray, workers: Workers

@@ -87,7 +87,7 @@ def solve(
         raise ValueError("The target holds NaN or infinity. Leave those rows out.")
     solutions = {}
     with Workers(len(y), progress) as workers:
-        rows = distinct_rows(X, y, sample_weight, y_val)
+        rows = distinct_rows(X, y, sample_weight, y_val, categorical)
         design = build_design(
             X, rows.positions, rows.weights, X_val, settings, workers.each, categorical
         )

@@ -6,6 +6,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from elaan.model.copies import distinct_values
+
 COVERAGE = 0.9
 # The next four are judgements. They shape the widths; calibration sets the coverage.
 _KNOT_QUANTILES = np.array([0.002, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.998])
@@ -117,9 +119,11 @@ def _fit_log_spread(X: np.ndarray, size: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 def _knots_and_bins(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    x = np.ascontiguousarray(x)
+    x = np.array(x)
     missing = np.isnan(x)
-    known = np.zeros(1) if missing.all() else np.sort(x[~missing])
+    values, group = distinct_values(x[~missing])
+    x[~missing] = values[group]
+    known = np.zeros(1) if missing.all() else values.repeat(np.bincount(group))
     knots = np.interp(_KNOT_QUANTILES * (len(known) - 1), np.arange(len(known)), known)
     bins = (knots[:, None] < x).sum(axis=0, dtype=np.uint8)
     bins[missing] = len(knots) + 1

@@ -10,6 +10,8 @@ SCALE_POINTS = 255
 # Drawing them in lowered validation error on two national splits; the two values are judgements.
 TAIL = 0.01
 TAIL_ROOM = 0.6
+# Evenly spaced values fall exactly on thresholds. This keeps rounding from choosing their side.
+NUDGE = 1e-9
 
 
 def spline_basis(u: np.ndarray, size: int) -> np.ndarray:
@@ -56,7 +58,7 @@ def fit_scale(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     points = np.maximum.accumulate(np.interp(steps, blend, values)).clip(max=values[-1])
     grid = np.interp(steps, blend, linear)
     # Ranks are smoothed through a few anchors, since their noise would show in every curve.
-    anchors = np.searchsorted(blend, np.linspace(0, 1, 9)).clip(max=len(values) - 1)
+    anchors = np.searchsorted(blend, np.linspace(0, 1, 9) - NUDGE).clip(max=len(values) - 1)
     anchors = anchors[np.diff(linear[anchors], prepend=-1) > 1e-50]
     unit = (grid + PchipInterpolator(linear[anchors], rank[anchors])(grid)) / 2
     return np.stack([np.ldexp(points, exponent), unit.clip(0, 1)])
@@ -64,7 +66,7 @@ def fit_scale(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def _draw_in_tails(values: np.ndarray, rank: np.ndarray) -> np.ndarray:
     """Bend the outer values inwards, so that no outlier can squeeze the rest into a corner."""
-    low, high = values[np.searchsorted(rank, TAIL)], values[np.searchsorted(rank, 1 - TAIL) - 1]
+    low, high = values[np.searchsorted(rank, [TAIL - NUDGE, 1 - TAIL - NUDGE]) - [0, 1]]
     if high <= low:
         return values
     inner, room = values.clip(low, high), TAIL_ROOM * (high - low)

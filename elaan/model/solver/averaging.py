@@ -1,7 +1,7 @@
 """Steady large models by averaging each with the smaller ones nested in it.
 
     β̄ = mean of β(m), over the points m whose effects are among this one's, and at least
-         REACH times as many, each weighted by the square of its size.
+         SMALLEST_SHARE times as many, each weighted by the square of its size.
 
 A late effect is the luckiest of thousands, so its fitted size overstates it. The average shrinks
 each effect by how late it came, and needs no effect that the model did not already have. The paper
@@ -17,7 +17,7 @@ from elaan.model.solver.raw_point import RawPoint
 
 # The smallest model in an average has this share of the largest one's effects. On four national
 # splits the share hardly mattered, and the square had 0.006 less validation error than no weights.
-REACH = 1 / 3
+SMALLEST_SHARE = 1 / 3
 
 
 def averaged(points: list[RawPoint], shares: np.ndarray) -> list[RawPoint]:
@@ -33,7 +33,7 @@ def _average(point: RawPoint, points: list[RawPoint], shares: np.ndarray) -> Raw
     nested = [
         other
         for other in points
-        if len(other.effects) >= REACH * len(slot) and slot.keys() >= set(other.effects)
+        if len(other.effects) >= SMALLEST_SHARE * len(slot) and slot.keys() >= set(other.effects)
     ]
     weights = np.array([len(other.effects) for other in nested]) ** 2.0
     weights /= weights.sum()

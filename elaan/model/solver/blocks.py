@@ -105,7 +105,7 @@ class Problem:
         return float(np.multiply(self.weights, values).sum())
 
     def sample(self, count: int) -> tuple[np.ndarray, np.ndarray]:
-        """Some fitted rows and their weights. Rows are in hashed order, so the first are fair."""
+        """Some fitted rows and their weights. Rows are in shuffled order, so the first are fair."""
         rows = np.flatnonzero(self.weights)[:count]
         return rows, self.weights[rows] / self.weights[rows].sum()
 

@@ -47,9 +47,9 @@ class Candidates:
             self._next_scan = 0
 
     def copy(self) -> "Candidates":
-        twin = copy.copy(self)
-        twin._blocks, twin._rough = dict(self._blocks), dict(self._rough)
-        return twin
+        other = copy.copy(self)
+        other._blocks, other._rough = dict(self._blocks), dict(self._rough)
+        return other
 
     def reprice(self, problem: Problem, smoothness: float) -> None:
         self.problem, self.smoothness, self._blocks, self._rough = problem, smoothness, {}, {}

@@ -54,10 +54,10 @@ class Fit:
         return {j for block in self.blocks for j in block.effect}
 
     def copy(self) -> "Fit":
-        twin = copy.copy(self)
-        twin.blocks, twin.coef = list(self.blocks), self.coef.copy()
-        twin.residual = self.residual.copy()
-        return twin
+        other = copy.copy(self)
+        other.blocks, other.coef = list(self.blocks), self.coef.copy()
+        other.residual = self.residual.copy()
+        return other
 
     def clipped(self) -> np.ndarray:
         """The residual as the loss sees it: half the loss's slope."""
@@ -120,9 +120,9 @@ class Fit:
             if fall < ROUNDING * loss:
                 continue
             latest = (self.coef - coef, residual - self.residual)
-            further, reach = self._extrapolate([latest, *earlier], penalties)
+            further, stride = self._extrapolate([latest, *earlier], penalties)
             earlier = [(self.coef - coef, residual - self.residual), *earlier[:1]]
-            magnified *= 1 + reach
+            magnified *= 1 + stride
             self._drift += magnified
             if self._drift > MAX_DRIFT:
                 self._refresh()

@@ -13,9 +13,10 @@ from functools import cached_property
 import numpy as np
 
 from elaan.model.categories import common_values, to_levels
+from elaan.model.copies import distinct_values
 from elaan.model.settings import Effect, Settings
 from elaan.model.solver.kernels import LANES, LEVELS, WIDTH
-from elaan.model.splines import fit_scale, smooth_modes, spline_basis, to_unit
+from elaan.model.splines import NUDGE, fit_scale, smooth_modes, spline_basis, to_unit
 
 MISSING = LEVELS - 1
 # The most coefficients of a category's surface: every level, by a surface's side. Two categories
@@ -129,21 +130,21 @@ def _cut_category(
 
 
 def _indicators(shares: np.ndarray) -> np.ndarray:
-    commonest = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares)]
+    commonest = np.argsort(-shares.astype(np.float32), kind="stable")[: np.count_nonzero(shares)]
     return np.column_stack([np.ones(len(shares)), np.eye(len(shares))[:, commonest]])
 
 
 def _cut(x: np.ndarray, weights: np.ndarray, x_val: np.ndarray) -> tuple[np.ndarray, ...]:
     """One covariate's levels by row and its scale, then each level's place and share of weight."""
     finite = np.flatnonzero(np.isfinite(x))
-    values, group = np.unique(x[finite], return_inverse=True)
+    values, group = distinct_values(x[finite])
     mass = np.bincount(group, weights[finite])
     scale = fit_scale(values, mass)
     unit = to_unit(values, scale)
 
     # Few distinct values keep a level each; more share the levels of the scale's own points.
     places = unit if 0 < len(values) <= MISSING else scale[1]
-    edges = (places[1:] + places[:-1]) / 2
+    edges = (places[1:] + places[:-1]) / 2 + NUDGE
     level_of_value = np.searchsorted(edges, unit)
     column = np.concatenate([x, x_val])
     levels = np.full(len(column), MISSING, np.uint8)

@@ -3,18 +3,18 @@
 w_i = (the weights of row i's copies) / (all weights),     y ← (y − Σ w_i y_i) / its deviation
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-# All five are judgements.
+from elaan.model.copies import distinct_values, find_copies
+
+# All three are judgements.
 FOLDS = 5
 # With fewer rows than this, one held-out share is too small to tune on.
 FEW_ROWS = 2000
 HELD_OUT_SHARE = 0.15
-# Repeats are copies if distinct rows mostly have distinct covariates, and repeat only a few times.
-MOSTLY = 0.95
-MAX_COPIES = 5
 
 
 @dataclass(frozen=True)
@@ -29,28 +29,35 @@ class Rows:
 
 
 def distinct_rows(
-    X: np.ndarray, y: np.ndarray, sample_weight: np.ndarray | None, y_val: np.ndarray
+    X: np.ndarray,
+    y: np.ndarray,
+    sample_weight: np.ndarray | None,
+    y_val: np.ndarray,
+    categorical: Collection[int] = (),
 ) -> Rows:
-    """Merge repeated rows into weights, so that no row can vouch for its own copy in a fold.
+    """Merge copies of a row into its weight, so that none can vouch for another in a fold.
 
-    Where covariates take so few values that rows repeat by chance, each is evidence and all stay.
+    Rows are sorted and then shuffled, so neither their order nor their last digits matter.
     """
     weights = np.ones(len(y)) if sample_weight is None else np.asarray(sample_weight, float)
     kept = np.flatnonzero(weights > 0)
     weights = np.ldexp(weights[kept], -np.frexp(weights.max())[1])
-    covariates, digests = (part[kept] for part in _digests(X, y))
-    _, first, group = np.unique(digests, return_index=True, return_inverse=True)
-    if len(np.unique(covariates)) < MOSTLY * len(first) or len(kept) > MAX_COPIES * len(first):
-        order = np.lexsort([weights, digests])[np.random.default_rng(0).permutation(len(kept))]
-        positions, weights = kept[order], weights[order]
+    ranks, has_copies = find_copies([X], y, kept, categorical)
+    if has_copies:
+        _, order, group = np.unique(ranks, return_index=True, return_inverse=True)
+        weights = np.bincount(group, weights)[group]
     else:
-        positions, weights = kept[first], np.bincount(group, weights)
+        order = np.lexsort([weights, ranks])
+    order = order[np.random.default_rng(0).permutation(len(order))]
+    positions, weights = kept[order], weights[order]
     # The floor keeps every row's weight above zero in float32.
     weights = (weights / weights.sum()).clip(min=1e-20)
 
     magnitude = np.abs(y[positions]).max() or 1.0
     target = np.concatenate([y[positions], y_val]) / magnitude
     training = target[: len(positions)]
+    if len(distinct_values(training)[0]) == 1:
+        training[:] = training[0]
     centre = weights @ training if np.ptp(training) else training[0]
     spread = np.sqrt(weights @ (training - centre) ** 2) or 1.0
     return Rows(
@@ -64,24 +71,7 @@ def distinct_rows(
 
 def held_out_masks(n: int, seed: int) -> list[np.ndarray]:
     """The rows that judge each fold, drawn by lot."""
-    order = np.random.default_rng(seed).permutation(n)
+    order = np.random.default_rng([seed, 1]).permutation(n)
     if n >= FEW_ROWS:
         return [order < HELD_OUT_SHARE * n]
     return [order % FOLDS == fold for fold in range(min(FOLDS, n))]
-
-
-def _digests(X: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Two 64-bit hashes of each row: of its covariates, and of those with its target."""
-    digests = np.zeros((2, len(y)), np.uint64)
-    for start in range(0, len(y), 4096):
-        part = slice(start, start + 4096)
-        cells = np.column_stack([X[part], y[part]]) + 0.0  # adding zero folds -0.0 into 0.0
-        cells[np.isnan(cells)] = np.nan
-        bits = cells.view(np.uint64)
-        bits += np.arange(bits.shape[1], dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-        for multiplier in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
-            bits ^= bits >> np.uint64(31)
-            bits *= np.uint64(multiplier)
-        bits ^= bits >> np.uint64(31)
-        digests[:, part] = bits[:, :-1].sum(axis=1), bits.sum(axis=1)
-    return digests

@@ -28,8 +28,8 @@ from elaan.model.solver.twins import Twins
 # How many outsiders a round of swaps weighs. A judgement.
 MAX_OUTSIDERS = 40
 # With many rows a gain is dear, and most outsiders are far behind. So each step prices the
-# leaders, and every outsider once in TURNS steps. Validation error on the nation did not move.
-LEADERS, TURNS = 64, 8
+# leaders, and every outsider once in REPRICE_EVERY steps. Validation error on the nation did not move.
+LEADERS, REPRICE_EVERY = 64, 8
 
 
 class Search:
@@ -44,7 +44,7 @@ class Search:
         self.candidates = Candidates(problem, structure, smoothness)
         self._gains: dict[Effect, float] = {}
         self._rates: dict[Effect, float] = {}
-        self._turn = 0
+        self._step = 0
         self._price_outsiders()
 
     @property
@@ -57,13 +57,13 @@ class Search:
         return max(self._rates.values(), default=0.0)
 
     def copy(self) -> "Search":
-        twin = copy.copy(self)
-        twin.fit, twin.candidates = self.fit.copy(), self.candidates.copy()
-        twin._gains, twin._rates = dict(self._gains), dict(self._rates)
-        return twin
+        other = copy.copy(self)
+        other.fit, other.candidates = self.fit.copy(), self.candidates.copy()
+        other._gains, other._rates = dict(self._gains), dict(self._rates)
+        return other
 
     def grow(self, size: int, drop: bool = True, swap: bool = False) -> None:
-        """Reach `size` effects, or fewer if nothing is left to gain."""
+        """Grow to `size` effects, or fewer if nothing is left to gain."""
         if drop:
             self._drop_weak()
         complete = self._fill(size)
@@ -175,8 +175,8 @@ class Search:
         """With many rows, only the new outsiders, the leaders and a share of the rest in turn."""
         if not self.problem.takes_short_cuts:
             return outside
-        self._turn += 1
-        chosen = {*self._leaders(LEADERS), *outside[self._turn % TURNS :: TURNS]}
+        self._step += 1
+        chosen = {*self._leaders(LEADERS), *outside[self._step % REPRICE_EVERY :: REPRICE_EVERY]}
         return [effect for effect in outside if effect in chosen or effect not in self._gains]
 
     def _leaders(self, count: int) -> list[Effect]:

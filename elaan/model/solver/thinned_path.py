@@ -39,10 +39,10 @@ class ThinnedPath:
         self._passed = [(point(), self._effects())]
         self._points: dict[int, RawPoint] = {}
         for size in reversed([size for size in sizes if THIN_TO < size <= largest]):
-            reached = self._thin_to(size)
-            self._passed.append((reached, self._effects()))
-            if len(reached.effects) == size:
-                self._points[size] = reached
+            thinned = self._thin_to(size)
+            self._passed.append((thinned, self._effects()))
+            if len(thinned.effects) == size:
+                self._points[size] = thinned
 
     def merged_into(self, grown: list[RawPoint]) -> list[RawPoint]:
         """The path with its small points thinned, unless held-out rows object."""
@@ -68,7 +68,7 @@ class ThinnedPath:
 
     def _thin_to(self, size: int) -> RawPoint:
         for thinning in self._thinnings:
-            thinning.reach(size)
+            thinning.thin_to(size)
         return self._point()
 
     def _effects(self) -> list[frozenset[Effect]]:

@@ -38,7 +38,7 @@ class Thinning:
         self._start, self._curve_price = len(search.fit.blocks), 1.0
         search.candidates.keep_to([effect for effect in self._pool.effects if len(effect) == 2])
 
-    def reach(self, size: int) -> None:
+    def thin_to(self, size: int) -> None:
         """Leave the search refitted at `size` effects, with no new pair of curves that cancel."""
         self._curve_price = float(np.interp(size / self._start, SHARES, CURVE_PRICES))
         while True:

@@ -34,7 +34,7 @@ SWAP_SIZES = frozenset({*range(1, 11), 15, 20, 25, 30, 40, 50})
 # With `shrink`, larger models only gain effects, and are averaged with those before them.
 LARGE = 60
 # Up to this size a model might be read, and so pays for its twins.
-READ = 120
+LARGEST_READ = 120
 # The best such model is thinned if it is this large.
 THIN_FROM = 50
 REWEIGHT_SIZES = (8, 40)
@@ -91,10 +91,10 @@ class Walk:
         for point in self._advance():
             if not points or point.error < min(earlier.error for earlier in points):
                 at_best = self._branch()
-                to_thin = at_best if len(point.effects) <= READ else to_thin
+                to_thin = at_best if len(point.effects) <= LARGEST_READ else to_thin
             points.append(point)
             on_point(points)
-            if not thinned and len(point.effects) >= READ:
+            if not thinned and len(point.effects) >= LARGEST_READ:
                 thinned = self._start_thinning(to_thin, points)
         self.sweeps = self.final.fit.sweeps
         thinned = thinned or self._start_thinning(to_thin, points)
@@ -139,14 +139,14 @@ class Walk:
             if self.settings.robust and promising and len(latest.effects) in REWEIGHT_SIZES:
                 self._reweight(latest.error)
             for search in self.searches:
-                if len(latest.effects) >= READ:
+                if len(latest.effects) >= LARGEST_READ:
                     search.stop_charging_for_twins()
                 # Folds only have to find the right size, so they swap less often.
                 due = size in SWAP_SIZES and (search is self.final or size % 5 == 0)
                 search.grow(size, drop=not self._is_large(size), swap=promising and due)
             if len(self.final.fit.blocks) <= len(latest.effects):
                 return
-            settled = self.whole.takes_short_cuts and size > READ
+            settled = self.whole.takes_short_cuts and size > LARGEST_READ
             if promising and size >= next_tuning and not settled:
                 next_tuning = RETUNE_GROWTH * size
                 self._tune()
@@ -192,10 +192,10 @@ class Walk:
             )
         if self.settings.smoothness is None:
             # Without `shrink` nothing else sets the smoothness, so any gain counts.
-            evidence, reach = (EVIDENCE, 1) if self.settings.shrink else (0.0, 4)
+            evidence, steps = (EVIDENCE, 1) if self.settings.shrink else (0.0, 4)
             for factor in (SMOOTHNESS_STEP, 1 / SMOOTHNESS_STEP):
                 start = final.smoothness
-                for _ in range(reach):
+                for _ in range(steps):
                     if not self._attempt(final.smoothness * factor, final.robust, evidence):
                         break
                 if final.smoothness != start:

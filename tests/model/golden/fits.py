@@ -1,7 +1,7 @@
 """Reference fits of the shipped defaults, kept as data in fits.json.
 
 A change to the solver renews them on purpose, in a commit that says why:
-python -m tests.model.golden.fits
+python tests/model/golden/fits.py
 """
 
 import json

@@ -18,7 +18,7 @@ DEVICES = [
     (blocks.Problem, "rough_block"),
     (prices.Prices, "with_twin"),
     (averaging, "_average"),
-    (thinning.Thinning, "reach"),
+    (thinning.Thinning, "thin_to"),
 ]
 
 
@@ -39,7 +39,7 @@ def test_a_large_fit_is_what_it_was_and_uses_every_device(structure):
         now = check(f"{structure} {LARGE_ROWS}")
     assert len(now["main_effects"]) + len(now["interactions"]) > 120
     unused = [name for name, spy in spies.items() if not spy.called]
-    assert unused == ([] if structure == "hierarchy" else ["reach"])
+    assert unused == ([] if structure == "hierarchy" else ["thin_to"])
 
 
 def check(case):

@@ -14,7 +14,7 @@ from tests.model.helpers import draw
 @pytest.fixture
 def fit(monkeypatch):
     monkeypatch.setattr(workers, "ROWS_WORTH_A_THREAD", 0)
-    monkeypatch.setattr(tuning, "READ", 24)
+    monkeypatch.setattr(tuning, "LARGEST_READ", 24)
     monkeypatch.setattr(tuning, "THIN_FROM", 15)
     X, y = draw(3000, p=30)
     y = y + np.sin(2 * X[:, 3:]) @ np.linspace(0.5, 0.1, 27)
@@ -29,13 +29,13 @@ def fit(monkeypatch):
 
 def test_the_path_is_the_same_on_one_thread_and_progress_keeps_to_its_own(fit, monkeypatch):
     monkeypatch.setattr(workers, "SECONDS_BETWEEN_REPORTS", 0.001)
-    reporting, thinning_in, reach = set(), set(), thinning.Thinning.reach
+    reporting, thinning_in, thin_to = set(), set(), thinning.Thinning.thin_to
 
     def noted(self, size):
         thinning_in.add(threading.current_thread())
-        reach(self, size)
+        thin_to(self, size)
 
-    monkeypatch.setattr(thinning.Thinning, "reach", noted)
+    monkeypatch.setattr(thinning.Thinning, "thin_to", noted)
     together = fit(2, lambda step: reporting.add(threading.current_thread()))
     assert thinning_in - reporting and reporting == {threading.current_thread()}
     assert together.points == fit(1).points
@@ -53,7 +53,7 @@ def test_a_cancel_stops_the_thinning_too(fit, monkeypatch):
         if started.is_set():
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(thinning.Thinning, "reach", endless)
+    monkeypatch.setattr(thinning.Thinning, "thin_to", endless)
     with pytest.raises(KeyboardInterrupt):
         fit(2, cancel)
     assert set(threading.enumerate()) <= before
