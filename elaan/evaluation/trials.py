@@ -12,7 +12,7 @@ from elaan.model.scores import rmse
 from elaan.study.baselines import boosting, learners, linear
 from elaan.study.fitting import complete_fit, fit_structures, split_table
 from elaan.study.parts import STRUCTURES, Baseline, Effect
-from elaan.study.split import split_places
+from elaan.study.split import split_keys, split_places
 from elaan.study.split_table import SplitTable
 from elaan.study.study import Study
 
@@ -57,7 +57,7 @@ def models_to_compare(structures: Sequence[str]) -> list[str]:
 def split_for_trial(table: TractTable, seed: int, hold_out: str = "tracts") -> SplitTable:
     if hold_out == "tracts":
         return split_table(table, seed)
-    geoids, actual = table.tracts["GEOID"].to_numpy(str), table.tracts["actual"].to_numpy(float)
+    geoids, actual = split_keys(table), table.tracts["actual"].to_numpy(float)
     return SplitTable(table, split_places(geoids, actual, seed, hold_out), seed)
 
 

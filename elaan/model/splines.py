@@ -66,7 +66,8 @@ def fit_scale(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 def _draw_in_tails(values: np.ndarray, rank: np.ndarray) -> np.ndarray:
     """Bend the outer values inwards, so that no outlier can squeeze the rest into a corner."""
-    low, high = values[np.searchsorted(rank, [TAIL - NUDGE, 1 - TAIL - NUDGE]) - [0, 1]]
+    first, end = np.searchsorted(rank + NUDGE, [TAIL, 1 - TAIL])
+    low, high = values[first], values[end - 1]
     if high <= low:
         return values
     inner, room = values.clip(low, high), TAIL_ROOM * (high - low)

@@ -24,7 +24,7 @@ from elaan.study.baselines.fitting import fitting_baselines
 from elaan.study.geography import Geography
 from elaan.study.parts import STRUCTURES, StructureFit
 from elaan.study.place.adjuster import Adjuster
-from elaan.study.split import split_tracts
+from elaan.study.split import split_keys, split_tracts
 from elaan.study.split_table import SplitTable
 from elaan.study.study import Study
 
@@ -137,7 +137,7 @@ def _fits(
 
 
 def split_table(table: TractTable, seed: int, progress: Progress = silent) -> SplitTable:
-    split = split_tracts(table.tracts["GEOID"], table.tracts["actual"].to_numpy(float), seed)
+    split = split_tracts(split_keys(table), table.tracts["actual"].to_numpy(float), seed)
     return SplitTable(table, split, seed, progress)
 
 

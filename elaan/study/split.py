@@ -1,4 +1,4 @@
-"""Which tracts train, validate and test a model. It follows from tract ID and seed alone."""
+"""Which tracts train, validate and test a model. It follows from tract ID and seed."""
 
 import hashlib
 import zlib
@@ -6,11 +6,27 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from elaan.data.tract_table import TractTable
 from elaan.errors import ElaanError
+from elaan.model.copies import find_copies
 
 _PART_OF_BUCKET = np.array(["test", "validation", *["train"] * 8])
 _FEWEST_HELD_OUT = 3
 _FOLDS = 10
+
+
+def split_keys(table: TractTable) -> np.ndarray:
+    """Each tract's ID, or the lowest among its copies', which so stay on one side of any split."""
+    geoids, actual = np.array(table.tracts["GEOID"], str), table.tracts["actual"].to_numpy(float)
+    rows = np.flatnonzero(~np.isnan(actual))
+    rows = rows[np.argsort(geoids[rows], kind="stable")]
+    ranks, has_copies = find_copies(
+        [table.covariates.to_numpy(float)], actual, rows, table.categorical
+    )
+    if has_copies:
+        _, first, group = np.unique(ranks, return_index=True, return_inverse=True)
+        geoids[rows] = geoids[rows[first[group]]]
+    return geoids
 
 
 def split_tracts(geoids: Iterable[str], actual: np.ndarray, seed: int) -> np.ndarray:

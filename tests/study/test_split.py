@@ -1,4 +1,5 @@
 import zlib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from elaan import ElaanError
+from elaan.evaluation.trials import split_for_trial
 from elaan.study.split import split_tracts
 
 GEOIDS = np.array([f"01{i:09d}" for i in range(0, 300000, 100)])
@@ -35,3 +37,19 @@ def test_missing_rates_are_unobserved_and_an_empty_part_is_refused():
     assert list(np.flatnonzero(split_tracts(GEOIDS, actual, 0) == "unobserved")) == [*range(7)]
     with pytest.raises(ElaanError, match="another seed"):
         split_tracts(GEOIDS[:4], ACTUAL[:4], 0)
+
+
+@pytest.mark.parametrize("hold_out", ["tracts", "counties"])
+def test_copies_of_a_tract_stay_on_one_side(small_table, hold_out):
+    original = np.arange(len(small_table.tracts)) % 50
+    table = replace(
+        small_table,
+        tracts=small_table.tracts.assign(
+            GEOID=[f"01{i % 7:03d}{i:06d}" for i in range(len(original))],
+            actual=50.0 + original,
+        ),
+        covariates=small_table.covariates.iloc[original],
+    )
+    split = split_for_trial(table, 0, hold_out).split
+    assert len(set(split)) == 3
+    np.testing.assert_array_equal(split, split[original])

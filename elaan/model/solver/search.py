@@ -28,7 +28,7 @@ from elaan.model.solver.twins import Twins
 # How many outsiders a round of swaps weighs. A judgement.
 MAX_OUTSIDERS = 40
 # With many rows a gain is dear, and most outsiders are far behind. So each step prices the
-# leaders, and every outsider once in REPRICE_EVERY steps. Validation error on the nation did not move.
+# leaders, and every outsider once in REPRICE_EVERY steps.
 LEADERS, REPRICE_EVERY = 64, 8
 
 

@@ -34,14 +34,14 @@ def table(rows, seed):
 
 
 def large_table(rows, seed):
-    """Forty curves and a hundred surfaces of falling strength, and two columns that cancel."""
+    """Forty curves and 120 surfaces of falling strength, and two columns that cancel."""
     rng, plan = np.random.default_rng(seed), np.random.default_rng(0)
     X = 0.4 * rng.normal(size=(rows, 1)) + rng.normal(size=(rows, 44))
     X[:, 40] = X[:, 0] + 0.3 * X[:, 40]
     y = 2 * X[:, 0] - X[:, 40] + np.sin(X[:, :40] + np.arange(40)) @ np.geomspace(1.5, 0.2, 40)
-    pairs = plan.permutation(np.transpose(np.triu_indices(40, 1)))[:100]
+    pairs = plan.permutation(np.transpose(np.triu_indices(40, 1)))[:120]
     y += np.tanh(X)[:, pairs].prod(axis=2) @ (
-        np.geomspace(1, 0.15, 100) * plan.choice([-1, 1], 100)
+        np.geomspace(1, 0.15, 120) * plan.choice([-1, 1], 120)
     )
     y += rng.standard_t(4, rows) * (0.4 + 0.4 * (X[:, 7] > 0))
     X[:, 4] = np.exp(X[:, 4])
