@@ -26,7 +26,7 @@ def register(dashboard: Dashboard) -> None:
         *(Output(f"tract-{part}", "children") for part in parts),
         Output("tract-sheet", "href"),
     ]
-    dashboard.draws(PAGES, *outputs, keys=["tract", "why"], needs="tract")(show_tract)
+    dashboard.draws(PAGES, *outputs, keys=["tract", "why", "places"], needs="tract")(show_tract)
 
     @dashboard.draws(
         PAGES, Output("tract-plan", "children"), keys=["tract", *PLAN_KEYS], needs="tract"
@@ -64,6 +64,7 @@ def show_tract(view: View) -> tuple[Any, ...]:
         # An answer, unlike a prevented update, carries the notice about an unknown ID.
         return (no_update,) * 8
     report = tract_report(view.snapshot, row, cautions(view.snapshot, row))
+    report = report.within(plan_of(view))
     by_effect = view.choice("why", ["theme", "effect"], "theme") == "effect"
     return (
         panel.heading(report),
@@ -73,7 +74,7 @@ def show_tract(view: View) -> tuple[Any, ...]:
         [waterfall(study, report.explanation, by_effect), waterfall_note(report.explanation)],
         panel.context(report, similar_and_better(view.snapshot, row)),
         panel.dial_controls(report, dials(view.snapshot, row)),
-        route(view, "print/tract", ["tract"]),
+        route(view, "print/tract", ["tract", *["places"] * (report.inside < 1)]),
     )
 
 

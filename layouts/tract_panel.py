@@ -87,9 +87,9 @@ def plan_button(plan: Plan, row: int) -> html.Button:
 
 
 def dial_controls(report: TractReport, dials: Sequence[Dial]) -> list[Any]:
-    if not dials:
-        return [html.P("No figure moves this prediction enough to try.", className="note")]
-    return [_dial(report, dial) for dial in dials]
+    note = what_if.unused_note(report.snapshot, report.row)
+    note = note or "No figure moves this prediction enough to try." * (not dials)
+    return [*(_dial(report, d) for d in dials), html.P(note, className="note") if note else None]
 
 
 def outcome(study: Study, result: Outcome, is_changed: bool) -> list[Any]:

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 from flask import Response, request
 
-from callbacks.plans import filled_plan
+from callbacks.plans import filled_plan, plan_of
 from callbacks.server.dashboard import Dashboard
 from elaan.analysis.cautions import cautions
 from elaan.errors import ElaanError
@@ -46,7 +46,8 @@ def _tract(view: View) -> tuple[str, list[Any], list[html.A]]:
         raise ElaanError(f"This study has no {view.study.table.area} with the ID in that link.")
     name = wording.tract_name(view.get("tract"))
     title = f"{name}, {wording.county_and_state(view.study, view.tract)}"
-    return title, [printouts.fact_sheet(_report(view.snapshot, view.tract))], []
+    report = _report(view.snapshot, view.tract).within(plan_of(view))
+    return title, [printouts.fact_sheet(report)], []
 
 
 def _sheets(view: View) -> tuple[str, list[Any], list[html.A]]:
@@ -55,7 +56,7 @@ def _sheets(view: View) -> tuple[str, list[Any], list[html.A]]:
     last = min(first + SHEETS_AT_ONCE - 1, plan.size)
     sheets = [
         printouts.fact_sheet(
-            _report(plan.snapshot, plan.rows[rank - 1]),
+            _report(plan.snapshot, plan.rows[rank - 1]).within(plan),
             f"Number {rank:,} of {plan.size:,} in the plan",
         )
         for rank in range(first, last + 1)

@@ -43,10 +43,12 @@ def export(
     from elaan.export.areas import export_areas
     from elaan.study.storage import load_study
     from elaan.study.unseen_states import unseen_warning
+    from elaan.study.wording import model_note
 
     check_export(out)
     opened = _divided(load_study(study), districts) if districts else load_study(study)
     snapshot = opened.sized(structure and structure.value, chosen_size(size))
+    say(model_note(snapshot))
     if warning := unseen_warning(opened, opened.geoids):
         say(f"Warning: {warning}")
     if by is None:

@@ -51,6 +51,7 @@ def plan(
     from elaan.outreach.plan_words import blind_spots, headline, lead
     from elaan.study.households import counts_households, formula
     from elaan.study.storage import load_study
+    from elaan.study.wording import model_note
 
     check_export(out)
     opened = load_study(study)
@@ -73,6 +74,6 @@ def plan(
         raise ElaanError(f"The plan for {made.where} is empty: {cause}.")
     export_plan(made, out)
     print(f"{headline(made)}. {lead(made)}")
-    for notice in filter(None, [*made.notices, blind_spots(made)]):
+    for notice in filter(None, [*made.notices, blind_spots(made), model_note(snapshot)]):
         say(notice)
     say(f"Wrote {out}.")

@@ -25,11 +25,12 @@ def predict(
         raise ElaanError(f"Cannot write {out}: predictions are saved as CSV. End the name in .csv.")
     from elaan.study.scoring import score_table
     from elaan.study.storage import load_study
+    from elaan.study.wording import model_note
 
-    scores, notes = score_table(
-        load_study(study).sized(structure and structure.value, chosen_size(size)), table, sheet
-    )
+    snapshot = load_study(study).sized(structure and structure.value, chosen_size(size))
+    scores, notes = score_table(snapshot, table, sheet)
     with atomic_write(out) as partial:
         scores.to_csv(partial, index=False)
     print_notes(notes, ("merged", "dropped", "unmatched", "warning"))
+    say(model_note(snapshot))
     say(f"Wrote {len(scores):,} predictions to {out}.")

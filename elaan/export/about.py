@@ -6,11 +6,11 @@ from elaan.outreach.plan import Plan
 from elaan.outreach.plan_words import blind_spots, headline, lead, method, site_advice
 from elaan.outreach.ranking import RANKINGS
 from elaan.study.households import formula
-from elaan.study.parts import STRUCTURE_LABELS
 from elaan.study.sites import CLOSE_BY
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.study.unseen_states import unseen_warning
+from elaan.study.wording import model_name, other_opening
 from elaan.text import count, listing
 
 FICTIONAL_NOTICE = "Fictional demo data: these places and figures are invented."
@@ -41,7 +41,7 @@ def definitions(study: Study) -> dict[str, str]:
             "The predicted rate among homes that are lived in: predicted × addresses ÷ "
             "households, and at most 100."
         ),
-        "households_to_reach": f"Households predicted not to respond. {formula(study)}",
+        "households_to_reach": f"Households expected not to respond. {formula(study)}",
         "place_points": "The part of the prediction that comes from place, not from figures.",
         "caution": "A warning where the study has no actual rates from the state.",
         "note": FICTIONAL_NOTICE,
@@ -56,16 +56,23 @@ def definitions(study: Study) -> dict[str, str]:
         "why": f"Up to three barriers, the weightiest first. {METHOD.format(area=area)}",
         "expected": (
             "The rate to plan for: predicted + w × (actual − predicted), where w is half of "
-            "households ÷ (households + 50). With no actual rate it is the prediction."
+            "households ÷ (households + 50). Where over half of the homes are empty, w rises "
+            "towards 1. With no actual rate it is the prediction."
         ),
         "expected_lived_in": "The expected rate among homes that are lived in, and at most 100.",
         "near": f"A town or neighbourhood close by. The {area} may lie outside it.",
         "nearest_site": "The nearest of your sites.",
         "miles_to_site": f"Miles to it in a straight line, from the middle of the {area}.",
         "share_inside": (
-            f"The share of the {area}'s area that is inside the plan's districts. The other "
-            f"columns are for the whole {area}."
+            f"The share of the {area}'s area that is inside the plan's districts. Columns that "
+            f"do not end in “inside” are for the whole {area}."
         ),
+        "households_inside": "Households × share_inside: those that the plan counts.",
+        "households_to_reach_inside": (
+            "Households to reach × share_inside. These add up to the plan's figure."
+        ),
+        "better_than_most": f"Whether its expected response is above the study's middle {area}'s.",
+        "model": "The model that made the predictions.",
         "suggestion": f"Kinds of outreach that may fit. {CAUTION}",
     }
     for n, strength in enumerate(("most", "second most", "third most"), start=1):
@@ -78,7 +85,7 @@ def definitions(study: Study) -> dict[str, str]:
 def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
     study, made = snapshot.study, snapshot.study.provenance
     unseen = unseen_warning(study, study.geoids) or ""
-    size = count(snapshot.path_point.n_effects, "effect")
+    other = other_opening(snapshot)
     return [
         *[("Note", FICTIONAL_NOTICE)] * study.fictional,
         ("Study", study.name),
@@ -86,7 +93,8 @@ def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
         ("Covers", count(len(study.geoids), study.table.area)),
         ("Source files", ", ".join(made.get("files", ())) or "Not recorded"),
         ("Fitted", f"{str(made.get('created', ''))[:10]} with ELAAN {made.get('version', '')}"),
-        ("Model", f"{STRUCTURE_LABELS[snapshot.structure]}, {size}"),
+        ("Model", model_name(snapshot)),
+        *[("Dashboard", other)] * bool(other),
         ("Seed", str(made.get("seed", ""))),
         ("Adjusted for place", f"For {snapshot.adjusted_for}" if snapshot.adjusted_for else "No"),
         ("Households to reach", formula(study)),

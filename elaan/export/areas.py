@@ -11,8 +11,8 @@ from elaan.export.about import definitions
 from elaan.export.contents import Contents
 from elaan.export.tables import FICTIONAL
 from elaan.export.writing import check_export, write_contents
-from elaan.outreach.barriers import NO_BARRIER
 from elaan.progress import Progress, silent
+from elaan.study.wording import model_name
 
 
 def export_areas(comparison: Comparison, path: Path, progress: Progress = silent) -> None:
@@ -57,12 +57,12 @@ def _frame(comparison: Comparison) -> pd.DataFrame:
         frame["budget"] = np.array(split.amounts, dtype=float if split.has_cents else np.int64)
         frame["formula"] = wording.own_formulas(comparison)
     frame["barriers"] = [
-        "; ".join(f"{name} ({share:.0%})" for name, share in own) or NO_BARRIER
-        for own in comparison.barriers
+        "; ".join(f"{name} ({share:.0%})" for name, share in own) or silence
+        for own, silence in zip(comparison.barriers, comparison.silences, strict=True)
     ]
     if study.fictional:
         frame["note"] = FICTIONAL
-    return frame
+    return frame.assign(model=model_name(comparison.snapshot))
 
 
 def _meanings(comparison: Comparison) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """The rows and columns of an export."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from elaan.outreach.barriers import why
 from elaan.outreach.drivers import Driver, main_drivers
-from elaan.outreach.expected import expected_lived_in, expected_rate
+from elaan.outreach.expected import expected_lived_in, responds_well
 from elaan.outreach.plan import Plan
 from elaan.outreach.ranking import shortfall
 from elaan.outreach.whereabouts import nearest_site_names
@@ -16,6 +17,7 @@ from elaan.study import wording
 from elaan.study.households import (
     allows_for_empty_homes,
     counts_households,
+    expected_rate,
     households,
     left_to_reach,
     lived_in_rate,
@@ -31,24 +33,38 @@ _BLOCK = 4096
 
 def tract_frame(snapshot: Snapshot, rows: np.ndarray, progress: Progress = silent) -> pd.DataFrame:
     """One line for each of `rows`, in their order."""
-    return _first_columns(snapshot, rows, progress).assign(**_later_columns(snapshot, rows))
+    frame = _first_columns(snapshot, rows, progress)
+    return frame.assign(**_later_columns(snapshot, rows), model=wording.model_name(snapshot))
 
 
 def plan_frame(plan: Plan, progress: Progress = silent) -> pd.DataFrame:
     """The plan's tracts by rank, each with its reasons."""
     snapshot, reasons = plan.snapshot, plan.reasons
     frame = _first_columns(snapshot, plan.rows, progress)
-    inside = plan.inside[: plan.size]
     return frame.assign(
         rank=np.arange(1, plan.size + 1),
         shortfall=shortfall(snapshot)[plan.rows].round(6),
         chosen_by=np.where(frame["GEOID"].isin(plan.request.added), "you", "rank"),
         segment=[reasons.segments[position].name for position in reasons.segment_of],
-        why=list(map(why, reasons.barriers)),
+        why=list(map(partial(why, snapshot.study), plan.rows, reasons.barriers)),
         suggestion=["; ".join(each.kind.title for each in own) for own in reasons.barriers],
         **_later_columns(snapshot, plan.rows),
-        **({"share_inside": inside} if (inside < 1).any() else {}),
+        **_parts_inside(plan),
+        better_than_most=np.where(responds_well(snapshot)[plan.rows], "yes", "no"),
+        model=wording.model_name(snapshot),
     )
+
+
+def _parts_inside(plan: Plan) -> dict[str, np.ndarray]:
+    """What the plan counts of the tracts that a border cuts."""
+    inside = plan.inside[: plan.size]
+    if (inside == 1).all():
+        return {}
+    columns = {"share_inside": inside}
+    if counts_households(plan.snapshot.study):
+        columns["households_inside"] = plan.doors[: plan.size].round(1)
+        columns["households_to_reach_inside"] = plan.missed[: plan.size].round(1)
+    return columns
 
 
 def _later_columns(snapshot: Snapshot, rows: np.ndarray) -> dict[str, Any]:

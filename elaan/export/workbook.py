@@ -12,11 +12,12 @@ from elaan.errors import ElaanError
 from elaan.export.about import FICTIONAL_NOTICE, provenance
 from elaan.export.contents import Contents
 from elaan.export.sheet_rows import fill_sheets
+from elaan.outreach.institutions import INSTITUTION
 from elaan.progress import Progress
 from elaan.study.snapshot import Snapshot
 
 _MOST_ROWS = 1_048_575
-_WHOLE_NUMBERS = ("rank", "households", "addresses", "households_to_reach")
+_WHOLE_NUMBERS = ("rank", "households", "addresses")
 _WIDEST = 48
 # The sheet that a plan opens on: few columns, in plain words.
 _PLAN_HEADINGS = {
@@ -29,9 +30,12 @@ _PLAN_HEADINGS = {
     "expected_lived_in": "Expected rate, lived-in homes",
     "expected": "Expected rate",
     "households": "Households",
-    "households_to_reach": "Households to reach, by the prediction",
+    "households_inside": "Households inside",
+    "households_to_reach": "Households to reach",
+    "households_to_reach_inside": "Households to reach inside",
     "predicted": "Predicted rate",
     "actual": "Actual rate",
+    "better_than_most": "Responds better than most",
     "why": "What stands in the way",
     "segment": "Segment",
     "suggestion": "Suggested outreach",
@@ -39,6 +43,11 @@ _PLAN_HEADINGS = {
     "miles_to_site": "Miles to it",
     "share_inside": "Share inside",
     "note": "Note",
+}
+_GIVES_WAY_TO = {
+    "expected": "expected_lived_in",
+    "households": "households_inside",
+    "households_to_reach": "households_to_reach_inside",
 }
 
 
@@ -75,8 +84,9 @@ class _Sheets:
             {"title": study.name, "comments": FICTIONAL_NOTICE * study.fictional}
         )
         headings = {name: label for name, label in _PLAN_HEADINGS.items() if plan and name in frame}
-        if "expected_lived_in" in headings:
-            del headings["expected"]
+        for name, other in _GIVES_WAY_TO.items():
+            if other in headings:
+                del headings[name]
         if headings:
             self._table("Plan", frame[list(headings)], list(headings.values()), wrap=True)
         self._table(contents.name, frame, list(frame.columns), wrap=False)
@@ -89,7 +99,7 @@ class _Sheets:
             for name in frame.columns
         ]
         if plan:
-            terms += [(f"Suggestion: {k.title}", k.advice) for k in KINDS.values()]
+            terms += [(f"Suggestion: {k.title}", k.advice) for k in (*KINDS.values(), INSTITUTION)]
         self._notes("Definitions", ("Column", "Meaning"), terms)
         facts = [*provenance(self.snapshot), *contents.facts]
         self._notes("About", ("About this file", ""), facts)
@@ -116,7 +126,8 @@ class _Sheets:
         for position, (column, heading) in enumerate(zip(frame.columns, headings, strict=True)):
             width = max(len(word) for word in heading.split()) + 4
             if pd.api.types.is_numeric_dtype(frame[column]):
-                pattern = "#,##0" if column in _WHOLE_NUMBERS else "0.0" if is_rate else "General"
+                is_whole = column.startswith(_WHOLE_NUMBERS)
+                pattern = "#,##0" if is_whole else "0.0" if is_rate else "General"
                 if column == "budget":
                     pattern, width = "$#,##0.00", 18
                 styles.append(self._style(num_format="0%" if column == "share_inside" else pattern))

@@ -1,50 +1,65 @@
-"""The response to plan for: between a tract's prediction and its actual rate."""
+"""The response to plan for, among lived-in homes and in words."""
 
 import numpy as np
 
-from elaan.study.households import allows_for_empty_homes, households, lived_in_rate
+from elaan.study.households import (
+    allows_for_empty_homes,
+    expected_rate,
+    households,
+    lived_in_rate,
+    weight_of_actual,
+)
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.study.wording import measure
-
-# With this many households, chance alone moves a rate by about as much as the model misses by,
-# so the actual rate gets half of its usual say.
-_NOISY_HOUSEHOLDS = 50
-
-
-def expected_rate(snapshot: Snapshot) -> np.ndarray:
-    """Halfway predicts another census better than either end; docs/planners.md has the formula."""
-
-    def compute() -> np.ndarray:
-        homes = households(snapshot.study)
-        trust = np.nan_to_num(homes / (homes + _NOISY_HOUSEHOLDS), nan=1.0)
-        return snapshot.predicted + trust / 2 * np.nan_to_num(snapshot.difference)
-
-    return snapshot.remember("expected rate", compute)
 
 
 def expected_lived_in(snapshot: Snapshot) -> np.ndarray:
     return lived_in_rate(snapshot.study, expected_rate(snapshot))
 
 
+def study_quantile(snapshot: Snapshot, share: float) -> float:
+    """The expected response that this share of the study's inhabited tracts fall below."""
+
+    def compute() -> float:
+        rates = expected_lived_in(snapshot)[households(snapshot.study) != 0]
+        return float(np.nanquantile(rates, share)) if np.isfinite(rates).any() else np.nan
+
+    return snapshot.remember(("expected quantile", share), compute)
+
+
+def responds_well(snapshot: Snapshot) -> np.ndarray:
+    """The tracts that are expected to respond better than most in the study."""
+    return expected_lived_in(snapshot) > study_quantile(snapshot, 0.5)
+
+
+def has_actual_rates(study: Study) -> bool:
+    return bool(np.isfinite(study.actual).any())
+
+
 def expected_note(study: Study) -> str:
-    homes = ", counting only homes that are lived in" * allows_for_empty_homes(study)
-    few = ", and nearer the prediction where households are few" * bool(
-        np.isfinite(households(study)).any()
-    )
-    return f"Expected response is halfway between the predicted and the actual rate{few}{homes}."
+    adjusted = allows_for_empty_homes(study)
+    homes = ", counting only homes that are lived in" * adjusted
+    if not has_actual_rates(study):
+        return f"Expected response is the predicted rate{homes}."
+    note = f"Expected response is halfway between the predicted and the actual rate{homes}."
+    if np.isfinite(households(study)).any():
+        empty = ", and nearer the actual rate where most homes are empty" * adjusted
+        note += f" It is nearer the prediction where households are few{empty}."
+    return note
 
 
 def expectation(snapshot: Snapshot, row: int) -> str:
     """The rate that plans go by in one tract, where that is not simply its prediction."""
     study = snapshot.study
-    homes = households(study)[row]
-    if study.table.rate_kind == "other" or homes == 0:
+    if study.table.rate_kind == "other" or households(study)[row] == 0:
         return ""
     expected, lived_in = expected_rate(snapshot)[row], expected_lived_in(snapshot)[row]
     sentences = []
     if np.isfinite(study.actual[row]):
-        way = "part of the way" if homes < 4 * _NOISY_HOUSEHOLDS else "halfway"
+        weight = weight_of_actual(study)[row]
+        way = "part of the way" if weight < 0.4 else "halfway"
+        way = "most of the way" if weight > 0.6 else way
         sentences.append(
             f"Plan for {measure(study.table.target, expected)}, {way} to the actual rate."
         )

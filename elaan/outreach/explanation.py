@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from elaan.outreach.barriers import NO_BARRIER, Barrier, barriers
+from elaan.outreach.barriers import NO_BARRIER, Barrier, barriers, has_figures
 from elaan.outreach.columns import column_facts
 from elaan.outreach.drivers import column_contributions, negligible
 from elaan.study import wording
@@ -67,7 +67,7 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
         direction=_direction(snapshot, row),
         barriers=found,
         uses_identity="identity" in roles,
-        sentences=(_outlook(snapshot, row), _in_the_way(study, found)),
+        sentences=(_outlook(snapshot, row), _in_the_way(study, row, found)),
     )
 
 
@@ -122,9 +122,12 @@ def _outlook(snapshot: Snapshot, row: int) -> str:
     return f"{opening}, {wording.gap(study, gap)} {'below' if gap < 0 else 'above'} {benchmark}."
 
 
-def _in_the_way(study: Study, found: tuple[Barrier, ...]) -> str:
+def _in_the_way(study: Study, row: int, found: tuple[Barrier, ...]) -> str:
+    area = study.table.area
+    if not has_figures(study, np.array([row]))[0]:
+        return f"The study has no figures on barriers for this {area}, so ask locally."
     if not found:
-        return f"{NO_BARRIER} in this {study.table.area}'s own figures."
+        return f"{NO_BARRIER} in this {area}'s own figures."
     names = [mid_sentence(barrier.kind.name) for barrier in found]
     joined = "; ".join(names) if any(" and " in name for name in names) else listing(names)
     return f"What stands out in its own figures: {joined}."

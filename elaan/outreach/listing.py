@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elaan.outreach.barriers import Barrier
-from elaan.outreach.expected import expected_lived_in, expected_note
+from elaan.outreach.barriers import Barrier, silence
+from elaan.outreach.expected import expected_lived_in, expected_note, responds_well
 from elaan.outreach.plan import Plan
 from elaan.outreach.plan_words import percent
 from elaan.outreach.ranking import is_resort, shortfall
@@ -30,7 +30,10 @@ class Figure:
 
 @dataclass(frozen=True)
 class Line:
-    """`remark` says that it was added by hand, lies partly outside, or is mostly empty homes."""
+    """`remark` says that it was added by hand, lies partly outside, or is mostly empty homes.
+
+    `silence` stands in for the barriers where there are none.
+    """
 
     rank: int
     geoid: str
@@ -41,6 +44,8 @@ class Line:
     remark: str
     segment: int
     barriers: tuple[Barrier, ...]
+    silence: str
+    responds_well: bool
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,7 @@ def list_plan(plan: Plan, segment: int | None = None) -> Listing:
     positions = np.flatnonzero(wanted)[:MOST_LISTED]
     rows, added = plan.rows[positions], set(plan.request.added)
     places, resorts = short_places(study, plan.rows), is_resort(study)[plan.rows]
+    easy = responds_well(plan.snapshot)[plan.rows]
     lines = [
         Line(
             rank=at + 1,
@@ -69,6 +75,8 @@ def list_plan(plan: Plan, segment: int | None = None) -> Listing:
             remark="added" if geoid in added else _remark(plan.inside[at], resorts[at]),
             segment=int(reasons.segment_of[at]),
             barriers=reasons.barriers[at],
+            silence="" if reasons.barriers[at] else silence(study, plan.rows[at]),
+            responds_well=bool(easy[at]),
         )
         for at, geoid, county, site in zip(
             positions.tolist(),
@@ -99,7 +107,7 @@ def _figures(plan: Plan, positions: np.ndarray) -> list[Figure]:
         shown = [figure("lived", "Expected response", expected_note(study), expected, target.unit)]
     elif ranking == "households":
         missed = plan.missed[positions].round()
-        shown = [figure("reach", "To reach", "Households predicted not to respond", missed)]
+        shown = [figure("reach", "To reach", "Households expected not to respond", missed)]
     else:
         gaps = shortfall(snapshot)[rows].round(1)
         shown = [figure("shortfall", "Points short", "How far below the prediction", gaps)]

@@ -6,11 +6,10 @@ from typing import Literal
 
 import numpy as np
 
-from elaan.outreach.expected import expected_rate
 from elaan.outreach.ranking import Ranking, in_order
 from elaan.outreach.segments import Reasons, find_reasons
 from elaan.outreach.where import Where, find_where, in_words, shares_in
-from elaan.study.households import counts_households, households
+from elaan.study.households import counts_households, households, left_to_reach
 from elaan.study.places import EVERYWHERE
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
@@ -71,11 +70,8 @@ class Plan:
 
     @cached_property
     def missed(self) -> np.ndarray:
-        """Households that will not respond, along `order`, by the rate that the ranking uses."""
-        by_prediction = self.request.ranking == "households"
-        rate = None if by_prediction else expected_rate(self.snapshot)
-        left = self.snapshot.nonresponding_households(rate)
-        return self.inside * (0 if left is None else np.nan_to_num(left[self.order]))
+        """Households to reach, along `order`."""
+        return np.nan_to_num(left_to_reach(self.snapshot)[self.order]) * self.inside
 
     @property
     def effort_unit(self) -> Unit:

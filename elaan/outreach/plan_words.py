@@ -3,12 +3,14 @@
 from dataclasses import dataclass
 
 from elaan.data.columns.catalogue.choices import unseen_kinds
-from elaan.outreach.barriers import METHOD
+from elaan.outreach.barriers import METHOD, unseen_note
+from elaan.outreach.expected import responds_well
 from elaan.outreach.plan import Plan
 from elaan.outreach.ranking import ranking_note
-from elaan.study.households import allows_for_empty_homes, counts_households, formula, left_to_reach
+from elaan.study.households import allows_for_empty_homes, counts_households, formula
+from elaan.study.places import whole_study
 from elaan.study.sites import busiest_sites
-from elaan.text import count, listing, mid_sentence, quantity, roughly
+from elaan.text import count, listing, quantity, roughly
 
 
 @dataclass(frozen=True)
@@ -37,32 +39,48 @@ def headline(plan: Plan) -> str:
 
 def lead(plan: Plan) -> str:
     """The line under the headline."""
+    return f"{_extent(plan)} {end_of_hard(plan)}".strip()
+
+
+def _extent(plan: Plan) -> str:
     weighed, reach = count(len(plan.order), plan.snapshot.study.table.area), plan.reach
     if reach is None:
         return f"Chosen from {weighed}."
-    is_predicted = plan.request.ranking == "households"
     doors = plan.doors[: plan.size].sum()
     held = f"{roughly(reach.households)} of the plan's {roughly(doors)} households"
     if plan.request.ranking == "rate":
         held = f"That is about {held}."
     else:
-        held = f"About {held} are {'predicted' if is_predicted else 'expected'} not to respond."
+        held = f"About {held} are expected not to respond."
     if plan.size == len(plan.order):
         return f"{held} Every {plan.snapshot.study.table.area} there is listed."
-    if is_predicted:
+    if plan.request.ranking == "households":
         return f"{held} Chosen from {weighed}; at random, {percent(reach.at_random)}."
     return f"{held} Across all {weighed} it is {percent(plan.missed.sum() / plan.doors.sum())}."
 
 
 def blind_spots(plan: Plan) -> str:
     """The common barriers that the study has no column for, so that silence is not read as no."""
-    columns = plan.snapshot.study.table.columns
-    unseen = unseen_kinds(columns)
-    shares = listing([kind.column for kind in unseen])
-    if not any(column.meaning.role == "barrier" for column in columns):
+    study = plan.snapshot.study
+    if not any(column.meaning.role == "barrier" for column in study.table.columns):
+        shares = listing([kind.column for kind in unseen_kinds(study.table.columns)])
         return f"This study has no figures on barriers. To get reasons, add the shares of {shares}."
-    names = " or ".join(mid_sentence(kind.name) for kind in unseen)
-    return f"This study has no figures on {names}, so ask locally about that." * bool(unseen)
+    return unseen_note(study, plan.rows)
+
+
+def end_of_hard(plan: Plan) -> str:
+    """That the list runs on into tracts that need little help, if it does."""
+    study, easy = plan.snapshot.study, responds_well(plan.snapshot)[plan.rows]
+    if not easy.any():
+        return ""
+    area, hard = study.table.area, int(easy.argmax())
+    better = f"expected to respond better than most {area}s in {whole_study(study)}"
+    if easy.all():
+        return f"{'It is' if plan.size == 1 else 'All are'} {better}."
+    if hard and easy[hard:].all():
+        rest = "The last is" if easy.sum() == 1 else f"The other {easy.sum():,} are"
+        return f"The hard ones end at number {hard:,}. {rest} {better}."
+    return f"{easy.sum():,} of them {'is' if easy.sum() == 1 else 'are'} {better}."
 
 
 def method(plan: Plan) -> list[str]:
@@ -88,7 +106,7 @@ def site_advice(plan: Plan) -> SiteAdvice | None:
     if sites is None or not plan.size:
         return None
     area, counted = study.table.area, plan.reach is not None
-    weights = plan.inside[: plan.size] * (left_to_reach(plan.snapshot)[plan.rows] if counted else 1)
+    weights = (plan.missed if counted else plan.inside)[: plan.size]
     found = busiest_sites(study, plan.rows, weights)
     if not found:
         return SiteAdvice(f"No {sites.singular} is close to the plan's {area}s", [])

@@ -34,11 +34,7 @@ def in_order(
     """The rows of `pool`, most in need first. NaN sorts last, and ties go by ID."""
     study = snapshot.study
     if ranking == "households":
-        # Among many empty homes, a prediction a few points too low is hundreds of households.
-        left, measured = left_to_reach(snapshot), snapshot.nonresponding_households(study.actual)
-        if measured is not None:
-            left = np.where(is_mostly_empty(study), np.fmin(left, measured), left)
-        return pool[np.argsort(-(left * shares)[pool], kind="stable")]
+        return pool[np.argsort(-(left_to_reach(snapshot) * shares)[pool], kind="stable")]
     key = expected_lived_in(snapshot) if ranking == "rate" else -shortfall(snapshot)
     goes_last = is_resort(study) | (households(study) * shares < _FEW_DOORS)
     return pool[np.lexsort((key[pool], goes_last[pool], np.isnan(key[pool])))]
@@ -67,9 +63,8 @@ def ranking_note(study: Study, ranking: Ranking) -> str:
     """What a ranking puts first, in a sentence or two."""
     area, adjusted = study.table.area, allows_for_empty_homes(study)
     if ranking == "households":
-        check = " Where most homes are empty, the actual rate is used if it leaves fewer."
-        first = f"First come the {area}s where the most households are predicted not to respond."
-        return first + check * adjusted
+        first = f"First come the {area}s where the most households are expected not to respond."
+        return f"{first} {expected_note(study)}"
     if ranking == "rate":
         note = f"First come the {area}s with the lowest expected response. {expected_note(study)}"
     else:

@@ -10,7 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from elaan.data.columns.catalogue.rules import Kind
-from elaan.outreach.barriers import NO_BARRIER, Barrier, barriers, middle_barrier
+from elaan.outreach.barriers import (
+    NO_BARRIER,
+    NO_FIGURES,
+    Barrier,
+    barriers,
+    has_figures,
+    middle_barrier,
+)
+from elaan.outreach.institutions import INSTITUTION
 from elaan.study.study import Study
 from elaan.text import mid_sentence
 
@@ -40,16 +48,17 @@ class Reasons:
 
 def find_reasons(study: Study, rows: np.ndarray) -> Reasons:
     found = barriers(study, rows)
-    groups = _group([tuple(barrier.kind for barrier in own[:2]) for own in found])
-    # Among the leftovers, tracts with no barrier are kept apart from those with a rare one.
-    keys = [(kinds, bool(own)) for kinds, own in zip(groups, found, strict=True)]
+    firsts = [tuple(barrier.kind for barrier in own[:2]) for own in found]
+    groups = _group([own[:1] if INSTITUTION in own else own for own in firsts])
+    # Among the leftovers, tracts with a rare barrier, with none and with no figures are kept apart.
+    keys = list(zip(groups, map(bool, found), has_figures(study, rows).tolist(), strict=True))
     sizes = Counter(keys)
-    ordered = sorted(sizes, key=lambda key: (not key[0], not key[1], -sizes[key], key))
+    ordered = sorted(sizes, key=lambda k: (not k[0], not k[1], not k[2], -sizes[k], k))
     segment_of = np.array([ordered.index(key) for key in keys], dtype=int)
     members = [np.flatnonzero(segment_of == position) for position in range(len(ordered))]
     segments = tuple(
         _segment(study, kinds, rows[own], [found[position] for position in own])
-        for (kinds, _), own in zip(ordered, members, strict=True)
+        for (kinds, *_), own in zip(ordered, members, strict=True)
     )
     return Reasons(found, segment_of, segments)
 
@@ -60,7 +69,7 @@ def _group(kinds: list[Kinds]) -> list[Kinds]:
 
     def named(keys: list[Kinds]) -> list[Kinds]:
         sizes = Counter(filter(None, keys))
-        return [key for key in _commonest(sizes) if sizes[key] >= smallest]
+        return [key for key in _commonest(sizes) if sizes[key] >= smallest or INSTITUTION in key]
 
     keys = [own[:1] for own in kinds]
     ordered: Counter[Kinds] = Counter(own for own in kinds if len(own) == 2)
@@ -87,6 +96,9 @@ def _commonest(counts: Counter[Kinds]) -> list[Kinds]:
 def _segment(
     study: Study, kinds: Kinds, rows: np.ndarray, members: list[tuple[Barrier, ...]]
 ) -> Segment:
+    if not has_figures(study, rows).any():
+        text = "The study has nothing to judge them by. Ask locally what is in the way."
+        return Segment(NO_FIGURES, (), rows, text)
     if not any(members):
         text = "Their figures show none of the usual barriers. Ask locally what is in the way."
         return Segment(NO_BARRIER, (), rows, text)

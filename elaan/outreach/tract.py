@@ -1,13 +1,14 @@
 """Everything that the panel and the fact sheet say about one tract."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from elaan.outreach.expected import expectation
 from elaan.outreach.explanation import Explanation, explain
 from elaan.outreach.peers import Rank, ranks
+from elaan.outreach.plan import Plan
 from elaan.outreach.profile import Profile, profile
 from elaan.outreach.whereabouts import full_place, site_distances
 from elaan.study.households import households, left_to_reach, occupied_share
@@ -18,7 +19,7 @@ from elaan.study.wording import tract_name
 
 @dataclass(frozen=True, eq=False)
 class TractReport:
-    """A figure that the study lacks is NaN."""
+    """A figure that the study lacks is NaN. `inside` is the part that lies in a plan's places."""
 
     snapshot: Snapshot
     row: int
@@ -36,10 +37,17 @@ class TractReport:
     ranks: list[Rank]
     profile: Profile
     cautions: Sequence[str]
+    inside: float = 1.0
+    inside_of: str = ""
 
     @property
     def study(self) -> Study:
         return self.snapshot.study
+
+    def within(self, plan: Plan) -> "TractReport":
+        """As that plan counts it: only in part, if a border cuts it."""
+        parts = plan.inside[plan.order == self.row]
+        return replace(self, inside=float(parts[0]), inside_of=plan.where) if len(parts) else self
 
 
 def tract_report(snapshot: Snapshot, row: int, cautions: Sequence[str] = ()) -> TractReport:

@@ -5,17 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from elaan.outreach.barriers import barriers
 from elaan.outreach.columns import column_facts
 from elaan.outreach.drivers import column_contributions
+from elaan.outreach.institutions import INSTITUTION
 from elaan.study import wording
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
+from elaan.text import mid_sentence
 
 CAUTION = (
     "This compares places; it does not show what causes response, what a change would achieve, "
     "or how any person will act."
 )
-_CHANGEABLE = ("barrier", "context")
 
 
 @dataclass(frozen=True)
@@ -37,15 +39,24 @@ class Outcome:
 
 
 def dials(snapshot: Snapshot, row: int, limit: int = 3) -> list[Dial]:
-    """A dial for the figures that move this prediction most: barriers, or else context."""
+    """A dial for each of the tract's own barriers that the model uses.
+
+    Failing those, for the figures that move this prediction most: barriers on which it is worse
+    than the typical tract, or else context.
+    """
     study = snapshot.study
     facts, columns = column_facts(study), study.table.columns
-    steps = np.abs(column_contributions(snapshot, np.array([row]))[0])
-    order = np.argsort(-steps, kind="stable")[: np.count_nonzero(steps)].tolist()
-    usable = [j for j in order if np.isfinite(study.X[row, j]) and not columns[j].levels]
-    by_role = ([j for j in usable if columns[j].meaning.role == role] for role in _CHANGEABLE)
+    usable = _usable(snapshot, row)
+    own = [j for j in _stand_ins(snapshot, row).values() if j is not None]
+    worse = [
+        j
+        for j in usable
+        if columns[j].meaning.role == "barrier"
+        and (study.X[row, j] > facts.typical[j]) == (columns[j].meaning.side == "high")
+    ]
+    context = [j for j in usable if columns[j].meaning.role == "context"]
     found = []
-    for j in next(filter(None, by_role), [])[:limit]:
+    for j in (own or worse or context)[:limit]:
         value = float(study.X[row, j])
         low, high = min(facts.lowest[j], value), max(facts.usual_high[j], value)
         high += 0.25 * (high - low or facts.spread[j])
@@ -55,6 +66,35 @@ def dials(snapshot: Snapshot, row: int, limit: int = 3) -> list[Dial]:
         low, high = np.round([np.floor(low / step) * step, np.ceil(high / step) * step], 12)
         found.append(Dial(j, value, float(low), float(high), float(step)))
     return found
+
+
+def unused_note(snapshot: Snapshot, row: int) -> str:
+    """Which of the tract's barriers have no dial, and why."""
+    unused = [mid_sentence(name) for name, j in _stand_ins(snapshot, row).items() if j is None]
+    return (
+        f"This model uses no figure on {' or on '.join(unused)}, so it cannot try a change there. "
+        "The barrier is no less real."
+    ) * bool(unused)
+
+
+def _usable(snapshot: Snapshot, row: int) -> list[int]:
+    """The model's numeric columns that this tract has, the weightiest here first."""
+    study, steps = snapshot.study, np.abs(column_contributions(snapshot, np.array([row]))[0])
+    used = sorted(snapshot.path_point.covariates, key=lambda j: (-steps[j], j))
+    return [j for j in used if np.isfinite(study.X[row, j]) and not study.table.columns[j].levels]
+
+
+def _stand_ins(snapshot: Snapshot, row: int) -> dict[str, int | None]:
+    """For each of the tract's barriers, its own column if the model uses it, or one of its kind."""
+    columns, usable = snapshot.study.table.columns, _usable(snapshot, row)
+
+    def stand_in(j: int) -> int | None:
+        kind = columns[j].meaning.kind
+        alike = (other for other in usable if kind and columns[other].meaning.kind == kind)
+        return j if j in usable else next(alike, None)
+
+    found = barriers(snapshot.study, np.array([row]))[0]
+    return {b.kind.name: stand_in(b.column) for b in found if b.kind != INSTITUTION}
 
 
 def what_if(snapshot: Snapshot, row: int, changes: Mapping[int, float]) -> Outcome:

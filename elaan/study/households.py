@@ -1,9 +1,14 @@
 """Who is left to reach, once empty homes are set aside."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 
-from elaan.study.snapshot import Snapshot
-from elaan.study.study import Study
+if TYPE_CHECKING:
+    from elaan.study.snapshot import Snapshot
+    from elaan.study.study import Study
 
 # Below this, one or two households swing a rate by whole points.
 FEW_HOUSEHOLDS = 50
@@ -58,6 +63,29 @@ def lived_in_rate(study: Study, rate: np.ndarray) -> np.ndarray:
     return np.clip(rate / np.where(share > 0, share, np.nan), 0, 100)
 
 
+def weight_of_actual(study: Study) -> np.ndarray:
+    """How far the expected rate goes from the prediction towards the actual rate.
+
+    Halfway foretells another census better than either end. It is less where households are few.
+    Where most homes are empty it is more, since there the model's error is many times as large
+    a share of the households.
+    """
+    homes, scale = households(study), np.minimum(2 * occupied_share(study), 1) ** 4
+    with np.errstate(invalid="ignore"):
+        weight = homes / (homes + scale * (homes + 2 * FEW_HOUSEHOLDS))
+    return np.where(homes == 0, 0, np.nan_to_num(weight, nan=0.5))
+
+
+def expected_rate(snapshot: Snapshot) -> np.ndarray:
+    """The rate that ranks, counts and budgets go by. With no actual rate it is the prediction."""
+
+    def compute() -> np.ndarray:
+        step = weight_of_actual(snapshot.study) * np.nan_to_num(snapshot.difference)
+        return snapshot.predicted + step
+
+    return snapshot.remember("expected rate", compute)
+
+
 def left_to_reach(snapshot: Snapshot) -> np.ndarray:
     """Households expected not to respond; NaN wherever they cannot be counted."""
     left = snapshot.nonresponding_households()
@@ -78,12 +106,12 @@ def formula(study: Study) -> str:
         )
     if allows_for_empty_homes(study):
         return (
-            "Households to reach = households − predicted rate × addresses, and never below zero. "
+            "Households to reach = households − expected rate × addresses, and never below zero. "
             "The rate counts empty homes among its addresses, but nobody there needs reaching, "
             "so holiday homes do not push a place up the list. Where a table shows fewer "
             "addresses than households, the households are used."
         )
-    plain = "Households to reach = households × (100% − predicted rate)."
+    plain = "Households to reach = households × (100% − expected rate)."
     if study.table.rate_kind == "response":
         return (
             f"{plain} This rate counts empty homes and the study has no count of addresses to "

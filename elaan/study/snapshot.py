@@ -7,6 +7,7 @@ import numpy as np
 
 from elaan.memo import Memo
 from elaan.model.additive import AdditiveModel
+from elaan.study.households import expected_rate
 from elaan.study.parts import Effect
 from elaan.study.unseen_states import in_unseen_state, widening
 
@@ -134,7 +135,7 @@ class Snapshot:
         return self.model.contributions(self.study.X, [effect])[:, 0]
 
     def nonresponding_households(self, rate: np.ndarray | None = None) -> np.ndarray | None:
-        """Households expected not to respond, at the predicted rate or another.
+        """Households expected not to respond, at the expected rate or another.
 
         A response rate counts vacant addresses, so it yields rate × addresses responses and the
         households left over are the ones to reach. A return rate is taken over households.
@@ -144,7 +145,7 @@ class Snapshot:
         if not table.counts_households:
             return None
         households = table.tracts["households"].to_numpy(dtype=float)
-        share = np.clip(self.predicted if rate is None else rate, 0, 100) / 100
+        share = np.clip(expected_rate(self) if rate is None else rate, 0, 100) / 100
         base = households
         if table.rate_kind == "response":
             base = np.fmax(households, table.tracts["addresses"].to_numpy(dtype=float))

@@ -5,8 +5,10 @@ import re
 from functools import lru_cache
 
 from elaan.data.tract_table import Column
+from elaan.study.parts import STRUCTURE_LABELS
+from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
-from elaan.text import quantity, shorten
+from elaan.text import count, quantity, shorten
 
 _LONGEST_LABEL = 90
 
@@ -48,6 +50,27 @@ def short_label(column: Column) -> str:
         return shorten(column.label, _LONGEST_LABEL)
     bare = re.sub(r"\s*\(([%$]|([%$], )?ACS)\)$", "", column.label)
     return shorten(re.sub(r"\([%$], ", "(", bare) or column.label, _LONGEST_LABEL)
+
+
+def model_name(snapshot: Snapshot) -> str:
+    """Hierarchical, 24 effects"""
+    size = count(snapshot.path_point.n_effects, "effect")
+    return f"{STRUCTURE_LABELS[snapshot.structure]}, {size}"
+
+
+def other_opening(snapshot: Snapshot) -> str:
+    """That the dashboard opens on another model than this one, if it does."""
+    study, opening = snapshot.study, snapshot.study.opening()
+    if (opening.structure, opening.point) == (snapshot.structure, snapshot.point):
+        return ""
+    return (
+        f"The dashboard opens on another model ({model_name(opening)}), so its figures differ. "
+        f"On the command line, that one is --structure {opening.structure} --size {study.opens_on}."
+    )
+
+
+def model_note(snapshot: Snapshot) -> str:
+    return f"Model: {model_name(snapshot)}. {other_opening(snapshot)}".strip()
 
 
 def tract_number(geoid: str) -> str:

@@ -6,7 +6,6 @@ from typing import Any
 import dash_ag_grid as dag
 
 from elaan.analysis.areas.comparison import Comparison
-from elaan.outreach.barriers import NO_BARRIER
 from elaan.study import wording
 from elaan.text import quantity
 from layouts.grid import sortable_grid
@@ -73,7 +72,7 @@ def lines(comparison: Comparison, colours: list[str]) -> list[dict[str, Any]]:
                 "state": comparison.states[i] if has_states else "",
                 "colour": colours[i],
                 "said": said,
-                "barriers": barriers or [[NO_BARRIER, ""]],
+                "barriers": barriers or [[comparison.silences[i], ""]],
                 "budget": float(split.amounts[i]) if split else None,
                 **{
                     name: float(x) if name in said else None for name, x in (counts | rates).items()

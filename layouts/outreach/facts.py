@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from dash import html
 
 from elaan.data.columns.catalogue.rules import Kind
-from elaan.outreach.barriers import CAUTION
+from elaan.outreach.barriers import CAUTION, has_figures, unseen_note
 from elaan.outreach.peers import Rank
+from elaan.outreach.plan_words import percent
 from elaan.outreach.profile import Profile
 from elaan.outreach.tract import TractReport
 from elaan.study import wording
@@ -43,8 +45,9 @@ def key_figures(report: TractReport) -> html.Div:
         ),
     ]
     if math.isfinite(report.to_reach):
-        total = f"predicted, of {count(report.households, 'home')}"
-        shown.append(figure(f"{report.to_reach:,.0f}", "To reach", total))
+        total = f"of {count(report.households * report.inside, 'home')}"
+        total += " inside" * (report.inside < 1)
+        shown.append(figure(f"{report.to_reach * report.inside:,.0f}", "To reach", total))
     return html.Div(shown, className="key-figures")
 
 
@@ -59,6 +62,15 @@ def caveats(report: TractReport) -> list[html.P]:
         notes.append(
             f"About {report.empty_share:.0%} of the addresses here are empty or holiday homes. "
             "They lower the rate, but are not counted among the households to reach."
+        )
+    if report.households > 0 and report.empty_share >= 0.5:
+        point = count(report.households / (1 - report.empty_share) / 100, "household")
+        notes[-1] += f" One point of the rate is {point} here, so that count is rough."
+    if report.inside < 1 and math.isfinite(report.to_reach):
+        notes.append(
+            f"The plan counts only the {percent(report.inside)} of this {area} that lies in "
+            f"{report.inside_of}. The whole {area} has {count(report.households, 'home')}, "
+            f"with {report.to_reach:,.0f} to reach."
         )
     return [html.P(note, className="tract-caveat") for note in (*notes, *report.cautions)]
 
@@ -108,9 +120,10 @@ def suggestion_list(kinds: Sequence[Kind]) -> html.Ul:
 
 def barrier_list(report: TractReport) -> list[Any]:
     """Each barrier with its figure, and the outreach that may fit it."""
-    found = report.explanation.barriers
+    found, rows = report.explanation.barriers, np.array([report.row])
+    lacking = unseen_note(report.study, rows) if has_figures(report.study, rows)[0] else ""
     if not found:
-        return [html.P(report.explanation.sentences[1], className="note")]
+        return [html.P(f"{report.explanation.sentences[1]} {lacking}".strip(), className="note")]
     items = [
         html.Li(
             [
@@ -125,7 +138,8 @@ def barrier_list(report: TractReport) -> list[Any]:
         )
         for barrier in found
     ]
-    return [html.Ul(items, className="barriers"), html.P(CAUTION, className="fine-print")]
+    notes = f"{lacking} {CAUTION}".strip()
+    return [html.Ul(items, className="barriers"), html.P(notes, className="fine-print")]
 
 
 def whereabouts(report: TractReport) -> list[str]:

@@ -4,7 +4,6 @@ from typing import Any
 
 import dash_ag_grid as dag
 
-from elaan.outreach.barriers import NO_BARRIER
 from elaan.outreach.listing import Figure, Listing
 from elaan.outreach.plan import Plan
 from elaan.plots.palette import Palette
@@ -59,7 +58,8 @@ def rows(plan: Plan, listing: Listing, palette: Palette) -> list[dict[str, Any]]
         | {
             "segment": segments[line.segment].name,
             "colour": colours[line.segment],
-            "why": [[b.phrase, b.value, b.typical] for b in line.barriers] or [[NO_BARRIER]],
+            "why": [[b.phrase, b.value, b.typical] for b in line.barriers]
+            or [[part.capitalize()] for part in line.silence.split("; ")],
             "texts": {figure.key: figure.texts[at] for figure in listing.figures},
         }
         | {figure.key: figure.values[at] for figure in listing.figures}

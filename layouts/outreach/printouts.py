@@ -14,7 +14,7 @@ from elaan.export.about import (
     plan_settings,
 )
 from elaan.outreach import plan_words
-from elaan.outreach.barriers import CAUTION, NO_BARRIER
+from elaan.outreach.barriers import CAUTION
 from elaan.outreach.listing import Listing
 from elaan.outreach.plan import Plan
 from elaan.outreach.tract import TractReport
@@ -106,11 +106,12 @@ def _plan_table(plan: Plan, listed: Listing, colours: Sequence[str]) -> list[Any
     for at, line in enumerate(listed.lines):
         swatch = html.Span(className="swatch", style={"background": colours[line.segment]})
         details = [" · ".join(filter(None, [line.geoid, line.remark])), line.site]
+        details += ["Responds better than most"] * line.responds_well
         name: list[Any] = [html.Strong(line.name), f" {line.place}", *map(html.Small, details)]
         cells = [html.Td([swatch, line.rank]), html.Td(name, className="sheet-name")]
         cells += [html.Td(figure.texts[at], className="number") for figure in figures]
         found = [html.Div(str(barrier)) for barrier in line.barriers]
-        lines.append(html.Tr([*cells, html.Td(found or NO_BARRIER)]))
+        lines.append(html.Tr([*cells, html.Td(found or line.silence)]))
     head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
     rest = f"The first {len(lines):,} of {plan.size:,}. The spreadsheet has them all."
     table = html.Table([head, html.Tbody(lines)], className="table sheet-list")

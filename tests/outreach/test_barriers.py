@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from elaan.outreach.barriers import barriers, leading_barriers, why
 from elaan.outreach.plan import PlanRequest, make_plan
 from elaan.outreach.plan_words import blind_spots
 from elaan.outreach.tract import tract_report
+from elaan.study.fitting import fit_study
 
 N = 1000
 RISING = np.linspace(0, 1, N)
@@ -30,7 +32,7 @@ def reasons(demo_study):
         decided = with_meanings(columns, frame, given or {})
         table = replace(demo_study.table, tracts=tracts, covariates=frame, columns=decided)
         study = replace(demo_study, table=table, split=np.full(N, "train"))
-        return [why(own) for own in barriers(study, np.arange(N))]
+        return [why(study, row, own) for row, own in enumerate(barriers(study, np.arange(N)))]
 
     return find
 
@@ -43,7 +45,7 @@ def test_the_worst_fifth_is_named_on_either_side(reasons):
     found = reasons(pct_no_internet=30 * RISING)
     assert named(found) == list(range(800, N))
     assert (found[0], found[-1]) == (
-        "No barrier stands out",
+        "No barrier stands out; no figures on language, hardship or renting",
         "Homes with no internet: 30% (typically 15%)",
     )
     assert named(reasons(pct_broadband=95 - 35 * RISING)) == list(range(800, N))
@@ -58,9 +60,54 @@ def test_a_severe_figure_is_named_outside_the_worst_fifth(reasons):
     assert named(reasons(pct_no_internet=offline)) == np.flatnonzero(offline >= 35).tolist()
 
 
-def test_a_kind_must_go_with_low_response_in_this_study(reasons):
-    unrelated = np.tile([10.0, 20, 30, 40, 90], N // 5)
-    assert named(reasons(pct_renter=90 * RISING[::-1], pct_poverty=unrelated / 2)) == []
+def test_only_a_severe_figure_is_named_without_going_with_low_response(reasons):
+    unrelated = np.tile([5.0, 10, 15, 20, 30], N // 5)
+    assert named(reasons(pct_renter=80 * RISING[::-1], pct_poverty=unrelated)) == []
+    assert named(reasons(pct_limited_english=unrelated)) == list(range(4, N, 5))
+
+
+def test_a_tract_with_no_figures_is_not_said_to_have_no_barrier(reasons):
+    found = reasons(pct_no_internet=np.where(RISING == 0, np.nan, 30 * RISING))
+    assert found[0] == "No figures on barriers" and found[1].startswith("No barrier stands out")
+
+
+@pytest.mark.parametrize(
+    ("figures", "told"),
+    [
+        ({"pct_Tot_GQ_CEN_2010": 80}, "Mostly not households: 80% of people"),
+        ({"pct_group_quarters": 60, "pct_enrolled_college": 70}, "probably students"),
+        ({"pct_group_quarters": 60, "pct_female": 12, "median_age": 37}, "probably a prison"),
+        ({"population": 8100, "median_age": 80}, "nursing homes: 9 people a household"),
+        ({"population": 5800, "median_age": 14}, "People in poverty"),
+        ({"population": 8100, "pct_group_quarters": 1}, "People in poverty"),
+        ({"population": 2000, "median_age": 21}, "Median age: 21"),
+    ],
+)
+def test_an_institution_is_recognised_from_whatever_the_table_has(reasons, figures, told):
+    usual = {"population": 2300, "median_age": 38, "pct_female": 51}
+    columns = {n: np.where(RISING == 1, own, usual.get(n, 1.0)) for n, own in figures.items()}
+    *others, last = reasons(pct_poverty=50 * RISING, **columns)
+    assert told in last.split("; ")[0]
+    assert ("poverty" in last) == ("poverty" in told or "prison" in told)
+    assert not named(others, "Mostly")
+
+
+def fitted_case(name):
+    return fit_study([Path(__file__).parent / "cases" / name], structures=["main"])
+
+
+def test_a_campus_is_no_hardship_and_a_resort_keeps_the_households_that_its_rate_leaves():
+    study = fitted_case("campus_and_resort.csv")
+    campus, resort = (tract_report(study.at(), study.row_of(f"1000501{n}000")) for n in (2, 0))
+    (only,) = campus.explanation.barriers
+    assert only.phrase == "Mostly not households, probably students"
+    assert resort.to_reach == pytest.approx(2064 - 0.033 * 34_400, rel=0.02)
+
+
+def test_english_is_no_barrier_in_puerto_rico():
+    plan = make_plan(fitted_case("puerto_rico.csv").at(), PlanRequest(("all",), capacity=120))
+    assert {b.kind.name for own in plan.reasons.barriers for b in own} == {"Economic hardship"}
+    assert "language" not in blind_spots(plan)
 
 
 def test_hardship_needs_low_income_that_is_not_the_students(reasons):
@@ -88,9 +135,10 @@ def test_only_a_barrier_is_a_reason_and_the_user_can_make_one(reasons):
 
 @given(st.floats(0.01, 100), st.floats(0.2, 8), st.floats(0, 1))
 @settings(max_examples=25)
-def test_a_named_figure_never_reads_like_the_typical(reasons, top, skew, start):
+def test_a_milder_figure_never_reads_like_the_typical(reasons, top, skew, start):
     values = top * (start + (1 - start) * RISING**skew)
-    for text in reasons({"pct_x": parse_meaning("renting")}, pct_x=values, pct_crowded=values):
+    given = {"pct_x": parse_meaning("renting")}
+    for text in reasons(given, pct_x=values, pct_crowded=values.clip(max=19)):
         for part in filter(lambda part: ":" in part, text.split("; ")):
             own, typical = part.split(": ")[1].rstrip("%)").split("% (typically ")
             assert float(own) - float(typical) >= 2
@@ -119,4 +167,4 @@ def test_a_study_with_no_barrier_columns_says_which_to_add(small_study):
     study = replace(small_study, table=replace(small_study.table, columns=columns))
     plan = make_plan(study.at(), PlanRequest(("all",)))
     assert "add the shares of households with no internet" in blind_spots(plan)
-    assert [segment.name for segment in plan.reasons.segments] == ["No barrier stands out"]
+    assert [segment.name for segment in plan.reasons.segments] == ["No figures on barriers"]

@@ -8,7 +8,7 @@ from elaan.outreach.columns import EMPTY_HOMES, column_facts
 from elaan.outreach.explanation import explain
 from elaan.outreach.peers import similar_and_better
 from elaan.outreach.tract import tract_report
-from elaan.outreach.what_if import dials, what_if
+from elaan.outreach.what_if import dials, unused_note, what_if
 from elaan.study import wording
 from elaan.study.fitting import build_study
 from tests.analysis.themes import theme_contributions
@@ -116,6 +116,20 @@ def test_what_if_with_another_tracts_figures_gives_that_tracts_prediction(demo_s
     snapshot = demo_study.at()
     outcome = what_if(snapshot, 10, dict(enumerate(demo_study.X[900])))
     assert outcome.predicted == pytest.approx(snapshot.predicted[900], abs=1e-3)
+
+
+def test_the_what_if_offers_each_own_barrier_or_says_that_the_model_lacks_it(demo_study):
+    snapshot, columns = demo_study.at("main", 4), demo_study.table.columns
+    used = {columns[j].meaning.kind for j in snapshot.path_point.covariates}
+    seen = set()
+    for row in spread_of_rows(demo_study, 100):
+        offered = {columns[dial.column].meaning.kind for dial in dials(snapshot, row)}
+        for barrier in explain(snapshot, row).barriers:
+            if kind := columns[barrier.column].meaning.kind:
+                is_excused = barrier.kind.name.lower() in unused_note(snapshot, row)
+                assert (kind in offered, is_excused) == (kind in used, kind not in used)
+                seen.add(is_excused)
+    assert seen == {True, False}
 
 
 def test_what_if_warns_only_when_it_leaves_the_data(demo_study):

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from elaan.export.tables import plan_frame
 from elaan.outreach import plan_words
-from elaan.outreach.barriers import NO_BARRIER, why
+from elaan.outreach.barriers import NO_BARRIER
 from elaan.outreach.id_lists import pack, read_pasted, unpack
 from elaan.outreach.listing import list_plan
 from elaan.outreach.plan import PlanRequest, make_plan
@@ -16,6 +17,7 @@ from elaan.outreach.tract import tract_report
 from elaan.outreach.whereabouts import short_places
 from elaan.study.districts import district_shares
 from elaan.study.households import formula
+from elaan.text import roughly
 from tests.outreach.helpers import largest_counties, with_columns, with_tracts
 
 
@@ -24,10 +26,10 @@ def by_hand(study, counties, snapshot=None):
     frame = study.tracts.assign(predicted=(snapshot or study.at()).predicted)
     frame = frame[frame["GEOID"].str[:5].isin(counties)].query("households > 0")
     homes, doors = frame["households"], frame[["households", "addresses"]].max(axis=1)
-    say = 0.5 * homes / (homes + 50)
+    say = homes / (homes + (2 * homes / doors).clip(upper=1) ** 4 * (homes + 100))
     expected = (say * frame["actual"] + (1 - say) * frame["predicted"]).fillna(frame["predicted"])
     return frame.assign(
-        left=(homes - frame["predicted"] / 100 * doors).clip(lower=0),
+        left=(homes - expected / 100 * doors).clip(lower=0),
         expected=(expected * doors / homes).clip(upper=100),
     )
 
@@ -111,16 +113,24 @@ def test_a_tract_of_holiday_homes_drops_off_the_top(demo_study, ranking):
     assert top not in make_plan(resort.at(), request).rows
 
 
-def test_a_resort_that_the_model_underrates_is_ranked_by_its_actual_rate(demo_study):
-    row, tracts = 0, demo_study.tracts.copy()
-    tracts.loc[row, ["households", "addresses", "actual"]] = 30_000, 100_000, 30.0
-    study = replace(demo_study, table=replace(demo_study.table, tracts=tracts))
-    fit = study.fits["interactions"]
-    predictions = fit.predictions.copy()
-    predictions[:, row] = 20.0
-    snapshot = replace(study, fits={"interactions": replace(fit, predictions=predictions)}).at()
-    assert snapshot.nonresponding_households().argmax() == row
-    assert row not in make_plan(snapshot, PlanRequest(("all",), ranking="households")).rows
+@pytest.mark.parametrize("ranking", RANKINGS)
+@pytest.mark.parametrize("place", ["all", "d1"])
+def test_the_headline_the_file_and_the_fact_sheets_give_one_figure(demo_study, ranking, place):
+    plan = make_plan(demo_study.at(), PlanRequest((place,), capacity=25, ranking=ranking))
+    frame = plan_frame(plan)
+    column = frame.get("households_to_reach_inside", frame["households_to_reach"])
+    sheets = [tract_report(plan.snapshot, row).within(plan) for row in plan.rows]
+    assert f"bout {roughly(column.sum())} of" in plan_words.lead(plan)
+    assert [s.to_reach * s.inside for s in sheets] == pytest.approx(column.tolist(), abs=0.06)
+
+
+def test_a_long_plan_says_where_the_hard_tracts_end(demo_study):
+    counties = demo_study.tracts["GEOID"].str[:5].unique()
+    frame = by_hand(demo_study, counties)
+    plan = make_plan(demo_study.at(), PlanRequest(("all",), capacity=1000))
+    hard = (frame["expected"][plan.rows] <= frame["expected"].median()).sum()
+    assert f"The hard ones end at number {hard}. The other {1000 - hard}" in plan_words.lead(plan)
+    assert [line.responds_well for line in list_plan(plan).lines].index(True) == hard
 
 
 @given(
@@ -199,7 +209,7 @@ def test_no_colorado_resort_leads_a_plan(shared_data):
     for ranking in RANKINGS:
         plan = make_plan(study.at(), PlanRequest(("08",), capacity=10, ranking=ranking))
         assert vacant[plan.rows].max() < 55
-        assert not any("vacant" in why(own) for own in plan.reasons.barriers)
+        assert "vacant" not in str(plan.reasons.barriers)
 
 
 @given(st.sets(st.from_regex(r"[0-9]{11,12}", fullmatch=True), max_size=40))

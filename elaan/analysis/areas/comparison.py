@@ -10,7 +10,13 @@ import numpy as np
 from elaan.analysis.areas.budget import Split, split_budget
 from elaan.analysis.areas.division import By, Division, divide, state_names
 from elaan.errors import ElaanError
-from elaan.outreach.barriers import MOST_NAMED, leading_barriers
+from elaan.outreach.barriers import (
+    MOST_NAMED,
+    NO_BARRIER,
+    NO_FIGURES,
+    has_figures,
+    leading_barriers,
+)
 from elaan.study.households import (
     allows_for_empty_homes,
     counts_households,
@@ -50,6 +56,13 @@ class Comparison:
     def order(self) -> np.ndarray:
         """The most households to reach first, or else the lowest prediction."""
         return np.argsort(-self.to_reach if self.can_count else self.predicted, kind="stable")
+
+    @cached_property
+    def silences(self) -> list[str]:
+        """What to say of each area if it has no leading barrier."""
+        study = self.snapshot.study
+        judged = has_figures(study, np.arange(len(study.geoids))) @ self.division.shares
+        return [NO_BARRIER if weight else NO_FIGURES for weight in judged]
 
     @cached_property
     def states(self) -> list[str]:
