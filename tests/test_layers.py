@@ -17,6 +17,7 @@ LAYERS = [
     ["elaan.export"],
     ["elaan.analysis"],
     ["elaan.outreach"],
+    ["elaan.count"],
     ["elaan.workspace"],
     ["elaan.evaluation"],
     ["elaan.study"],

@@ -1,0 +1,1 @@
+"""Following a count while it runs: pace, finish and goals. Start at `course.py`."""
