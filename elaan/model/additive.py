@@ -1,6 +1,6 @@
 """One fitted model: an intercept, curves and surfaces, evaluated from the splines themselves."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -37,6 +37,11 @@ class AdditiveModel:
     curve_errors: np.ndarray  # (curve, point): evenly along the unit scale, then the missing level
     surface_coef: np.ndarray  # (surface, spline, spline)
     by_level: LevelEffects | None = None  # the effects of categories, whose splines are all zero
+    directions: Mapping[int, int] | None = None
+
+    def direction(self, j: int) -> int:
+        """1 if covariate j was allowed only to raise the prediction, -1 only to lower it, or 0."""
+        return (self.directions or {}).get(j, 0)
 
     def predict(self, X: np.ndarray) -> np.ndarray:
         X = np.asarray(X, np.float64)

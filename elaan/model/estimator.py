@@ -19,7 +19,13 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from elaan.model.copies import find_copies
 from elaan.model.fitting import FEW_VALIDATION_ROWS, Solution, solve
-from elaan.model.inputs import checked_settings, checked_weights, encoded, find_levels
+from elaan.model.inputs import (
+    checked_directions,
+    checked_settings,
+    checked_weights,
+    encoded,
+    find_levels,
+)
 from elaan.model.intervals import fit_intervals
 from elaan.model.settings import Settings
 from elaan.model.solver.workers import Workers
@@ -60,6 +66,10 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         Descent at a point stops once a sweep gains less than this share of the loss.
     max_iter : int, default=200
         The most sweeps at a point.
+    monotonic_cst : dict, array-like of shape (columns,) or None, default=None
+        1 for a column that may never lower the prediction as it rises, -1 for one that may never
+        raise it, and 0 for no rule. A dict's keys are names or positions. The rule holds at every
+        point of the path, whatever the other columns are. Such a column is in no surface.
     random_state : int, RandomState or None, default=0
         Draws the held-out rows when `fit` is given no `X_val`.
 
@@ -109,6 +119,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         max_effects: int | None = Settings.max_effects,
         tol: float = Settings.tol,
         max_iter: int = Settings.max_iter,
+        monotonic_cst: Any = None,
         random_state: Any = 0,
     ) -> None:
         self.structure = structure
@@ -120,10 +131,11 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         self.max_effects = max_effects
         self.tol = tol
         self.max_iter = max_iter
+        self.monotonic_cst = monotonic_cst
         self.random_state = random_state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = dict(state)
+        state = {"monotonic_cst": None, **state}
         if "_unit" in state:  # The first release kept the intervals' unit beside them.
             kept = state["_intervals"]
             state["_intervals"] = replace(kept, factor=kept.factor * state.pop("_unit"))
@@ -177,6 +189,8 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         X_val, y_val = (X[:0], y[:0]) if X_val is None else self._checked(X_val, y_val)
         weights = checked_weights(sample_weight, len(X))
         X_val, y_val = self._unseen(X, y, weights, X_val, y_val)
+        names = getattr(self, "feature_names_in_", None)
+        directions = checked_directions(self.monotonic_cst, names, X.shape[1], self._levels)
         seed = self.random_state
         if not isinstance(seed, Integral):
             seed = check_random_state(seed).randint(2**31 - 1)
@@ -187,7 +201,7 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
             X_val,
             y_val,
             [self.structure],
-            settings,
+            replace(settings, directions=directions),
             weights,
             int(seed),
             categorical=self._levels,

@@ -1,6 +1,6 @@
 """From arrays to tuned paths."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -53,16 +53,19 @@ def fit_paths(
     seed: int = 0,
     progress: Progress = silent,
     categorical: Collection[int] = (),
+    directions: Mapping[int, int] | None = None,
 ) -> dict[str, ModelPath]:
     """Fit a path for each structure with default settings.
 
     Given few validation rows, it cross-validates over the training rows instead. The columns at
-    the positions `categorical` hold codes with no order.
+    the positions `categorical` hold codes with no order. `directions` is 1 or -1 for each column
+    that may only raise or only lower the prediction.
     """
     if len(y_val) < FEW_VALIDATION_ROWS:
         X_val, y_val = X_val[:0], y_val[:0]
+    settings = Settings(directions=directions or {})
     solutions = solve(
-        X, y, X_val, y_val, structures, Settings(), sample_weight, seed, progress, categorical
+        X, y, X_val, y_val, structures, settings, sample_weight, seed, progress, categorical
     )
     return {structure: solution.path for structure, solution in solutions.items()}
 
@@ -152,6 +155,7 @@ def _path(
             "categories": np.array(list(categories), np.int32),
             "n_own_levels": np.array([len(own) for own in categories.values()], np.int32),
             "own_levels": np.concatenate([[], *categories.values()]),
+            "directions": np.array(list(walk.settings.directions.items()), np.int32).reshape(-1, 2),
             "trials": np.array(walk.trials).reshape(-1, 3) * [1, 1, rows.spread],
             "cross_validated": np.array([cross_validated]),
             "held_out_rows": np.array([len(points[0].residuals)]),

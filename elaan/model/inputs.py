@@ -53,7 +53,54 @@ def checked_settings(arguments: Mapping[str, Any]) -> Settings:
         if not allowed(arguments[name]):
             raise ArgumentError(f"{name} must be {wanted}. Got {arguments[name]!r}.")
     chosen = {**arguments, "n_splines": tuple(map(int, arguments["n_splines"]))}
-    return Settings(**{name: chosen[name] for name in Settings.__dataclass_fields__})
+    return Settings(
+        **{name: chosen[name] for name in Settings.__dataclass_fields__.keys() & chosen}
+    )
+
+
+def checked_directions(
+    monotonic_cst: Any, names: np.ndarray | None, n_columns: int, levels: Levels
+) -> dict[int, int]:
+    """The columns that have a direction, by position."""
+    if monotonic_cst is None:
+        return {}
+    known = [] if names is None else list(names)
+    if isinstance(monotonic_cst, Mapping) or (
+        isinstance(monotonic_cst, pd.Series) and monotonic_cst.index.inferred_type == "string"
+    ):
+        given = list(monotonic_cst.items())
+    elif np.shape(np.asarray(monotonic_cst, object)) == (n_columns,):
+        given = list(enumerate(monotonic_cst))
+    else:
+        raise ArgumentError(
+            f"monotonic_cst must be a dict, or have one entry for each of the {n_columns} columns. "
+            f"Got {monotonic_cst!r}."
+        )
+    directions: dict[int, int] = {}
+    for column, direction in given:
+        if column not in known and not (_number(column, Integral, 0) and column < n_columns):
+            raise ArgumentError(
+                f"monotonic_cst names {column!r}, which is no column of X. Use "
+                f"{'a name in X, or ' if known else ''}a position from 0 to {n_columns - 1}."
+            )
+        j = known.index(column) if column in known else int(column)
+        name = known[j] if known else j
+        if (
+            isinstance(direction, bool)
+            or not isinstance(direction, Real)
+            or direction not in (-1, 0, 1)
+        ):
+            raise ArgumentError(
+                f"monotonic_cst must be 1, -1 or 0. Got {direction!r} for column {name!r}."
+            )
+        if direction and j in levels:
+            raise ArgumentError(
+                f"monotonic_cst gives a direction to column {name!r}, whose values have no order. "
+                "Give the column as numbers, or leave it out of monotonic_cst."
+            )
+        if directions.setdefault(j, int(float(direction))) != direction:
+            raise ArgumentError(f"monotonic_cst gives column {name!r} two directions. Keep one.")
+    return {j: directions[j] for j in sorted(directions) if directions[j]}
 
 
 def checked_weights(sample_weight: Any, rows: int) -> np.ndarray:

@@ -109,6 +109,8 @@ class ModelPath:
         self._arrays = {name: np.asarray(arrays[name]) for name in ARRAYS}
         if len(arrays.get("categories", ())):
             self._arrays |= {name: np.asarray(arrays[name]) for name in LEVEL_ARRAYS}
+        if len(arrays.get("directions", ())):  # (covariate, 2): its position, and 1 or -1
+            self._arrays["directions"] = np.asarray(arrays["directions"])
         self.structure = self._arrays["structure"].tobytes().decode("ascii")
         self.trials = self._arrays["trials"]
         self.cross_validated = bool(self._arrays["cross_validated"].item())
@@ -177,6 +179,7 @@ class ModelPath:
             curve_errors=arrays["curve_errors"][curves],
             surface_coef=arrays["surface_coef"][surfaces],
             by_level=by_level,
+            directions=dict(arrays["directions"].tolist()) if "directions" in arrays else None,
         )
 
     def predict_all(self, X: np.ndarray, each: Callable = map) -> np.ndarray:

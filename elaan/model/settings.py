@@ -1,6 +1,7 @@
 """What can be asked of the solver."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 # Column positions: (j,) for a curve, (j, k) with j < k for a surface.
 Effect = tuple[int, ...]
@@ -20,6 +21,7 @@ class Settings:
     max_effects: int | None = None
     tol: float = 4e-4
     max_iter: int = 200
+    directions: Mapping[int, int] = field(default_factory=dict)  # `monotonic_cst`, by position
 
     def largest_model(self, structure: str) -> int:
         """Hierarchy gets longer by default, since many of its effects are only there as parents."""

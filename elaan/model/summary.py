@@ -42,6 +42,8 @@ def _shape(model: AdditiveModel, effect: Effect) -> str:
     j = effect[0]
     if model.is_category(j):
         return "by level"
+    if model.direction(j):
+        return "set to rise" if model.direction(j) > 0 else "set to fall"
     steps = np.diff(model.curve(j, model.scales[j, 0, 12:-12]))
     if abs(steps.sum()) <= ONE_WAY * np.abs(steps).sum():
         return "bends" if steps.any() else "flat"

@@ -10,9 +10,11 @@ lets an effect in when its gain is over λ2 for a curve, or α λ2 for a surface
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from scipy.linalg import lapack
+from scipy.optimize import nnls
 
 from elaan.model.settings import Effect, Settings
 from elaan.model.solver import kernels
@@ -39,6 +41,9 @@ _GRAM_CELLS = (PRODUCTS * _PRODUCT[:, None, :, None] + _PRODUCT[:, None]).reshap
 @dataclass(frozen=True)
 class Block:
     """One effect at one smoothness."""
+
+    # Whether a swap may price it by plain least squares.
+    swappable: ClassVar[bool] = True
 
     effect: Effect
     operands: tuple[np.ndarray, ...]
@@ -70,6 +75,43 @@ class Block:
         """Move `coef` to its optimum, and `residual` with it. Returns the objective's fall."""
         system = self.inverse, self.penalty
         return kernels.step_block(*self.operands, *system, weights, residual, coef, True)
+
+
+@dataclass(frozen=True)
+class MonotoneBlock(Block):
+    """A curve that goes one way, as it must if its spline coefficients do: Cβ ≥ 0.
+
+    From the free optimum β*, it moves to β* + A⁻¹C'μ, where μ ≥ 0 minimises μ'CA⁻¹C'μ + 2 μ'Cβ*.
+    """
+
+    swappable: ClassVar[bool] = False
+
+    rises: np.ndarray  # C: from each spline's coefficient to the next, times the direction
+
+    def gain(self, weights: np.ndarray, residual: np.ndarray) -> float:
+        return self._move(weights, residual, np.zeros(WIDTH))
+
+    def update(self, weights: np.ndarray, residual: np.ndarray, coef: np.ndarray) -> float:
+        before = coef.copy()
+        fall = self._move(weights, residual, coef)
+        self.subtract(coef - before, residual)
+        return fall
+
+    def _move(self, weights: np.ndarray, residual: np.ndarray, coef: np.ndarray) -> float:
+        system = self.inverse, self.penalty
+        fall = kernels.step_block(*self.operands, *system, weights, residual, coef, False)
+        rises = self.rises @ coef[: len(self.gram)]
+        if rises.min() >= 0:
+            return fall
+        root = self._root
+        multipliers, _ = nnls(root.T, -np.linalg.solve(root, rises), maxiter=100 * len(rises))
+        coef[: len(self.gram)] += self.inverse @ (multipliers @ self.rises)
+        return max(fall - float(((multipliers @ root) ** 2).sum()), 0.0)
+
+    @cached_property
+    def _root(self) -> np.ndarray:
+        values, vectors = np.linalg.eigh(self.rises @ self.inverse @ self.rises.T)
+        return vectors * np.sqrt(values.clip(min=1e-14 * values.max()))
 
 
 AnyBlock = Block | LevelBlock
@@ -134,7 +176,11 @@ class Problem:
         inverse = invert(system)
         # The first function is the constant, which belongs to the intercept.
         inverse[0, 0] -= 1 / system[0, 0]
-        return Block(effect, self.design.operands(effect), smoothness, gram, penalty, inverse)
+        fields = effect, self.design.operands(effect), smoothness, gram, penalty, inverse
+        if direction := self.settings.directions.get(effect[0]):
+            splines = self.design.curves.to_splines[effect[0], :-1]
+            return MonotoneBlock(*fields, direction * np.diff(splines, axis=0))
+        return Block(*fields)
 
     def gram(self, effect: Effect) -> np.ndarray:
         """B'WB. It depends on neither the residual nor the smoothness, so it is kept."""

@@ -8,7 +8,7 @@ roughly, each time that the model has grown by RESCAN_GROWTH.
 
 import copy
 from collections.abc import Callable, Sequence
-from itertools import combinations, islice
+from itertools import combinations, compress, islice
 
 import numpy as np
 
@@ -36,13 +36,16 @@ class Candidates:
         self.problem, self.smoothness = problem, smoothness
         usable = problem.design.usable
         self._curves: list[Effect] = [(j,) for j in usable]
+        # A covariate with a direction is in no pair, so its curve is all that it does.
+        self._pairable = ~np.isin(usable, list(problem.settings.directions))
+        pairable = list(compress(usable, self._pairable))
         self._pairs: list[Effect] = []
         self._blocks: dict[Effect, AnyBlock] = {}
         self._rough: dict[Effect, AnyBlock] = {}
         self._screen: Screen | None = None
         self._next_scan = np.inf
-        if with_pairs and len(usable) * (len(usable) - 1) // 2 <= SHORTLIST:
-            self._pairs = list(combinations(usable, 2))
+        if with_pairs and len(pairable) * (len(pairable) - 1) // 2 <= SHORTLIST:
+            self._pairs = list(combinations(pairable, 2))
         elif with_pairs:
             self._next_scan = 0
 
@@ -89,6 +92,7 @@ class Candidates:
         residual, inside = fit.clipped(), fit.effects
         problem, usable, size = self.problem, np.array(self.problem.design.usable), len(inside)
         curve_gains = np.array(problem.gains(self.blocks(self._curves), residual))
+        usable, curve_gains = usable[self._pairable], curve_gains[self._pairable]
         smooth = ~np.isin(usable, list(problem.design.categories))
         # Few rows support few effects, and so need fewer to choose from.
         count = int(np.clip(problem.n_rows / 25, SHORTLIST / 4, SHORTLIST)) + 2 * size

@@ -18,7 +18,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from elaan.model.settings import Effect
-from elaan.model.solver.blocks import AnyBlock, Problem
+from elaan.model.solver.blocks import AnyBlock, MonotoneBlock, Problem
 
 # With the target's variance at 1, a mean squared residual below this is an exact fit.
 EXACT = 1e-9
@@ -101,16 +101,20 @@ class Fit:
         """Sweep until a sweep lowers the objective by less than `tol` times the loss."""
         settings, penalties = self.problem.settings, self._penalties()
         earlier: list[tuple[np.ndarray, np.ndarray]] = []
-        magnified, self.converged, moving = 1.0, False, np.arange(len(self.blocks))
+        magnified, self.converged = 1.0, False
+        # Extrapolating could turn a monotone curve back, so those move first and then stand still.
+        is_monotone = np.array([isinstance(block, MonotoneBlock) for block in self.blocks], bool)
+        monotone, moving = np.flatnonzero(is_monotone), np.flatnonzero(~is_monotone)
         for _ in range(settings.max_iter):
             self.problem.workers.pulse()
             self.sweeps += 1
             self._centre()
+            fall = float(self._sweep(monotone).sum()) if len(monotone) else 0.0
             coef, residual = self.coef.copy(), self.residual.copy()
             loss = self.loss()
             enough = max(settings.tol * loss, 1e-3 * EXACT)
             falls = self._sweep(moving)
-            fall = float(falls.sum())
+            fall += float(falls.sum())
             if self.problem.takes_short_cuts:
                 # Those that rest from now on had less than `enough` to gain between them.
                 moving = moving[falls * len(self.blocks) > enough]

@@ -107,7 +107,7 @@ def build_design(
     originals: dict[tuple, int] = {}
     for j in np.flatnonzero(np.count_nonzero(shares, axis=1) > 1):
         digest = hash(levels[j, : len(positions)].tobytes())
-        originals.setdefault((digest, j in categories), int(j))
+        originals.setdefault((digest, j in categories, settings.directions.get(int(j))), int(j))
     curve_size, surface_size = settings.n_splines
     return Design(
         levels,

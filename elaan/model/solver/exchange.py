@@ -45,10 +45,12 @@ def best_swaps(
 ) -> list[Effect]:
     """The effects left after swapping for as long as a swap gains more than `enough`.
 
-    The effects of categories take no part, and are held as they are.
+    Categories and monotone curves take no part, and are held as they are.
     """
-    held = [block.effect for block in fit.blocks if not isinstance(block, Block)]
-    blocks = [block for block in (*fit.blocks, *outsiders) if isinstance(block, Block)]
+    held = [block.effect for block in fit.blocks if not block.swappable]
+    blocks = [
+        block for block in (*fit.blocks, *outsiders) if isinstance(block, Block) and block.swappable
+    ]
     effects = [block.effect for block in blocks]
     if len(held) == len(fit.blocks):
         return held
@@ -86,7 +88,7 @@ class _Pool:
     """
 
     def __init__(self, fit: Fit, blocks: list[Block]) -> None:
-        inside = [i for i, block in enumerate(fit.blocks) if isinstance(block, Block)]
+        inside = [i for i, block in enumerate(fit.blocks) if block.swappable]
         count, active = len(blocks), len(inside)
         slopes = fit.problem.correlations(blocks, fit.clipped())
         coefs = np.zeros_like(slopes)

@@ -10,6 +10,7 @@ categories.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -26,6 +27,8 @@ LEVEL_BEND = 10.0
 @dataclass(frozen=True)
 class LevelBlock:
     """A category's curve or surface at one smoothness. It answers as a `Block` does."""
+
+    swappable: ClassVar[bool] = False
 
     effect: Effect
     operands: tuple[np.ndarray, ...]  # the category's levels, the other's, and the other's table

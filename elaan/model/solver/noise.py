@@ -25,7 +25,7 @@ def reweighted(problem: Problem, residual: np.ndarray) -> Problem:
     """
     sizes = np.abs(residual)
     sizes = (sizes / max(problem.mean(sizes), 1e-6)).clip(max=6)
-    settings = replace(problem.settings, robust=False, shrink=True)
+    settings = replace(problem.settings, robust=False, shrink=True, directions={})
     shrinkage = problem.penalties.shrinkage
     errors = Problem(problem.design, sizes, problem.weights, settings, problem.workers, shrinkage)
     search = Search(errors, "main", 1 / problem.n_rows)

@@ -99,6 +99,10 @@ class Purifier:
         left, right = surfaces.to_splines[ends[:, 0]], surfaces.to_splines[ends[:, 1]]
         own = curves.to_splines[columns] @ curve[:, :fine, None]
         taken = surfaces.to_splines[columns] @ curve[:, fine:, None]
+        for j in slot.keys() & self.problem.settings.directions:
+            # The solver keeps a direction but for rounding. This keeps it exactly.
+            direction, splines = self.problem.settings.directions[j], own[slot[j], :-1]
+            splines[:] = direction * np.maximum.accumulate(direction * splines)
         smooth = [j for j in columns if j not in self.problem.design.categories]
         errors = np.zeros((len(columns), POINTS + 1))
         errors[[slot[j] for j in smooth]] = self._bands.errors(smooth) * point.error

@@ -15,7 +15,7 @@ from functools import reduce
 import numpy as np
 
 from elaan.model.settings import Effect
-from elaan.model.solver.blocks import AnyBlock, Block
+from elaan.model.solver.blocks import AnyBlock
 from elaan.model.solver.descent import Fit
 from elaan.model.solver.exchange import quadratic, sweep, sweep_in_first
 from elaan.model.solver.kernels import JITTER, LANES
@@ -28,7 +28,7 @@ CHUNK_ROWS = 4096
 
 class Subsets:
     def __init__(self, fit: Fit, unused: Sequence[AnyBlock]) -> None:
-        blocks = [*fit.blocks, *(block for block in unused if isinstance(block, Block))]
+        blocks = [*fit.blocks, *(block for block in unused if block.swappable)]
         kept = [_functions(block, i < len(fit.blocks)) for i, block in enumerate(blocks)]
         ends = np.cumsum([len(functions) for functions in kept]).tolist()
         self.effects = [block.effect for block in blocks]
@@ -59,8 +59,8 @@ class Subsets:
 
 
 def _functions(block: AnyBlock, inside: bool) -> np.ndarray:
-    """A surface's margins are left to its parents. A category's effect is one function: itself."""
-    if not isinstance(block, Block):
+    """A surface's margins are left to its parents. An unswappable effect is one function."""
+    if not block.swappable:
         return np.zeros(1, np.intp)
     functions = np.arange(1, len(block.gram))
     count = CURVE_FUNCTIONS if inside else UNUSED_FUNCTIONS
@@ -80,7 +80,7 @@ def _moments(fit: Fit, blocks: list[AnyBlock], kept: list[np.ndarray]) -> np.nda
     target = problem.y - fit.residual + fit.clipped()
     whole = {}
     for i, block in enumerate(fit.blocks):
-        if not isinstance(block, Block):
+        if not block.swappable:
             whole[i] = np.zeros_like(target)
             block.subtract(-fit.coef[i], whole[i])
             whole[i] /= whole[i].std() or 1
