@@ -125,11 +125,12 @@ def _method(snapshot: Snapshot) -> html.Section:
     points = [
         f"Importance is the standard deviation of an effect’s contribution over training {area}s. "
         "Effects come in that order, and the scale closes in as they get smaller.",
-        f"An axis leaves off up to 2% of {area}s at each end and those with no value, and is "
-        f"stretched where most {area}s crowd at its low end. A curve’s caption reads it as it is "
-        "drawn, and the grey around its line is a pointwise 95% band.",
-        "A surface is what a pair adds to its two curves. Its caption’s range holds 98% of the "
-        f"{area}s drawn, and a blank cell holds none.",
+        f"An axis leaves off {area}s with no value, and the last 0.1% at each end unless a curve "
+        f"moves most there. It is stretched where most {area}s crowd at its low end.",
+        f"A curve’s caption reads it over the middle 90% of {area}s, and beyond them where it "
+        "moves more. The grey around its line is a pointwise 95% band.",
+        "A surface is what a pair adds to its two curves. Its caption’s range holds 98% of "
+        f"training {area}s, and a blank cell holds none.",
         f"The typical error is the root mean squared error on {area}s kept out of every fit.",
     ]
     if snapshot.structure in snapshot.study.refits:

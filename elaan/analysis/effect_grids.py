@@ -1,13 +1,16 @@
 """The shapes of effects on grids of real values: curves, surfaces and slices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from elaan.analysis.axes import Axis, covariate_axis, round_step
-from elaan.analysis.samples import has_tracts
+from elaan.analysis.samples import has_tracts, slight_effect
+from elaan.memo import Memo
 from elaan.study.snapshot import Snapshot
+from elaan.study.study import Study
 
 CURVE_POINTS = 121
 Z_95 = 1.959964
@@ -17,50 +20,25 @@ _SLICE_NAMES = {1: ("all",), 2: ("low", "high"), 3: ("low", "middle", "high")}
 _SLICE_SHARE = 0.2
 
 
+def curve_axis(snapshot: Snapshot, j: int) -> Axis:
+    """The covariate's axis, or one with every tract if the curve moves most beyond its ends."""
+    axis, curve = covariate_axis(snapshot.study, j), partial(snapshot.model.curve, j)
+    beyond = axis.values[(axis.values < axis.low) | (axis.values > axis.high)]
+    if not len(beyond):
+        return axis
+    unseen = np.abs(curve(beyond) - curve(beyond.clip(axis.low, axis.high))).max()
+    seen = max(np.ptp(curve(axis.grid(CURVE_POINTS))), slight_effect(snapshot.study))
+    return Axis.of(axis.values, tail=0) if unseen > seen else axis
+
+
 def curve_table(snapshot: Snapshot, j: int) -> pd.DataFrame:
     """A curve and its pointwise 95% band. A last row with no value is the missing level."""
-    axis = covariate_axis(snapshot.study, j)
+    axis = curve_axis(snapshot, j)
     x = _with_missing(axis, axis.grid(CURVE_POINTS))
     effect, margin = snapshot.model.curve(j, x), Z_95 * snapshot.model.curve_se(j, x)
     return pd.DataFrame(
         {"value": x, "effect": effect, "lower": effect - margin, "upper": effect + margin}
     )
-
-
-@dataclass(frozen=True)
-class CurveSummary:
-    """How a curve runs from `first` to `last`, between which most tracts lie.
-
-    `shape` is flat, rises, falls, peaks or dips. `size` is the change, or the swing around `turn`.
-    """
-
-    shape: str
-    size: float
-    first: float
-    last: float
-    turn: float = np.nan
-
-    @classmethod
-    def of(cls, x: np.ndarray, y: np.ndarray, negligible: float) -> "CurveSummary":
-        change, swing = y[-1] - y[0], np.ptp(y)
-        if swing <= negligible:
-            return cls("flat", 0.0, x[0], x[-1])
-        if abs(change) >= 0.6 * swing:
-            return cls("rises" if change > 0 else "falls", abs(change), x[0], x[-1])
-        peak = y.max() - max(y[0], y[-1]) > min(y[0], y[-1]) - y.min()
-        turn = x[y.argmax() if peak else y.argmin()]
-        return cls("peaks" if peak else "dips", swing, x[0], x[-1], turn)
-
-
-def curve_summary(snapshot: Snapshot, j: int) -> CurveSummary:
-    """The curve between the 5th and 95th percentiles, rounded to values that can be printed."""
-    axis = covariate_axis(snapshot.study, j)
-    ends, grid = np.array(axis.usual), axis.grid(CURVE_POINTS)
-    rounded = np.array([float(f"{end:.2g}") for end in ends])
-    if axis.levels is None and np.abs(rounded - ends).max() < 0.05 * (ends[1] - ends[0]):
-        ends = rounded
-    x = np.r_[ends[0], grid[(grid > ends[0]) & (grid < ends[1])], ends[1]]
-    return CurveSummary.of(x, snapshot.model.curve(j, x), 1e-9 * snapshot.model.importance.max())
 
 
 def density(axis: Axis, size: int) -> np.ndarray:
@@ -81,13 +59,40 @@ class Surface:
     heights: np.ndarray
     tracts: np.ndarray
 
+    @property
+    def usual(self) -> tuple[float, float]:
+        """The range of heights that holds 98% of the tracts."""
+        held = self.tracts > 0
+        low, high = np.quantile(
+            self.heights[held], [0.01, 0.99], weights=self.tracts[held], method="inverted_cdf"
+        )
+        return float(low), float(high)
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceSide:
+    """An axis without its values, the `centres` of its cells, and each training tract's cell."""
+
+    axis: Axis
+    centres: np.ndarray
+    cells: np.ndarray
+
+
+def surface_side(study: Study, j: int) -> SurfaceSide:
+    def compute() -> SurfaceSide:
+        axis = covariate_axis(study, j)
+        # Fewer tracts get larger cells, or the picture would be mostly holes.
+        size = int(np.clip(np.sqrt(len(axis.values)) / 2, 8, 36))
+        centres, cells = _with_missing(axis, axis.centres(size)), axis.cells(size)
+        return SurfaceSide(replace(axis, values=np.empty(0)), centres, cells.astype(np.int16))
+
+    # Small enough to keep for every covariate, as a report of a thousand surfaces needs.
+    return study.remember("surface sides", lambda: Memo(256))(j, compute)
+
 
 def surface_grid(snapshot: Snapshot, j: int, k: int, with_curves: bool = False) -> Surface:
-    across, up = covariate_axis(snapshot.study, j), covariate_axis(snapshot.study, k)
-    # Fewer tracts get larger cells, or the picture would be mostly holes.
-    size = int(np.clip(np.sqrt(len(across.values)) / 2, 8, 36))
-    x, y = _with_missing(across, across.centres(size)), _with_missing(up, up.centres(size))
-    rows, columns = across.cells(size), up.cells(size)
+    across, up = surface_side(snapshot.study, j), surface_side(snapshot.study, k)
+    x, y, rows, columns = across.centres, up.centres, across.cells.astype(np.intp), up.cells
     shown = (rows >= 0) & (columns >= 0)
     tracts = np.bincount(rows[shown] * len(y) + columns[shown], minlength=len(x) * len(y))
     tracts = tracts.reshape(len(x), len(y))

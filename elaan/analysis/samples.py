@@ -30,6 +30,11 @@ def target_spread(study: Study) -> float:
     return study.remember("target spread", lambda: float(study.actual[study.rows("train")].std()))
 
 
+def slight_effect(study: Study) -> float:
+    """The size under which an effect is not worth a remark."""
+    return _SLIGHT * target_spread(study) if has_tracts(study) else 0.0
+
+
 def sampled_curves(snapshot: Snapshot) -> pd.DataFrame:
     """What each curve that matters adds to each sampled tract. Columns are covariates."""
 
@@ -37,7 +42,7 @@ def sampled_curves(snapshot: Snapshot) -> pd.DataFrame:
         study, model = snapshot.study, snapshot.model
         if not has_tracts(study):
             return pd.DataFrame()
-        least = _SLIGHT * target_spread(study)
+        least = slight_effect(study)
         sized = zip(model.effects, model.importance, strict=True)
         curves = [effect for effect, size in sized if len(effect) == 1 and size > least]
         parts = model.contributions(training_sample(study, CURVE_SAMPLE), curves)

@@ -6,11 +6,13 @@ import pandas as pd
 
 from elaan.analysis.families import CANCELLING, Family, closest_twin, family_of, joint_curve
 from elaan.analysis.trends import Reversal, reversal
+from elaan.analysis.curve_summary import family_parts
+from elaan.plots.readings import curve_caption
 from elaan.plots.wording import amount, quoted
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.study.wording import measure
-from elaan.text import listing, number
+from elaan.text import listing, mid_sentence, number
 
 PLAIN, JOINT = "Plain trend", "With its twins"
 # A covariate that is this alike in rank may be said to be higher, or lower, where another is.
@@ -45,10 +47,14 @@ def _twins(snapshot: Snapshot, family: Family, j: int) -> str:
     else:
         tie = "They measure much the same thing, so the split of credit between them is loose."
     alone = model.importance[model.effects.index((j,))]
+    together = ""
+    if (j,) == family.lead and not study.table.columns[j].levels:
+        caption = curve_caption(study, j, family_parts(snapshot, family))
+        together = f" Their sum {mid_sentence(caption)}."
     return (
         f"Read this with its twin{'s' * (len(twins) > 1)}, {listing(twins, len(twins))}. {tie} "
         f"Its importance is {amount(study, alone)} alone, and theirs together is "
-        f"{number(family.importance, 2)}."
+        f"{number(family.importance, 2)}.{together}"
     )
 
 

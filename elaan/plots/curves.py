@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from elaan.analysis.axes import Axis, covariate_axis
-from elaan.analysis.effect_grids import curve_summary, curve_table, density
+from elaan.analysis.axes import Axis
+from elaan.analysis.curve_summary import curve_parts
+from elaan.analysis.effect_grids import curve_axis, curve_table, density
 from elaan.analysis.importance import is_selected
 from elaan.analysis.samples import has_tracts
 from elaan.plots.caveats import JOINT, PLAIN, Caveat, caveats
@@ -14,7 +15,8 @@ from elaan.plots.levels import MOST_BARS, level_bars, level_finding
 from elaan.plots.lookup import model_effect
 from elaan.plots.marks import MISSING_AT, caveat_style, covariate_scale
 from elaan.plots.palette import LIGHT, Palette, plotly_safe, translucent
-from elaan.plots.wording import amount, axis_value, quoted, with_unit
+from elaan.plots.readings import curve_title
+from elaan.plots.wording import amount, axis_value, with_unit
 from elaan.study.snapshot import Snapshot
 from elaan.text import number
 
@@ -73,7 +75,7 @@ def _figure(
     snapshot: Snapshot, j: int, table: pd.DataFrame, beside: list[Caveat], palette: Palette
 ) -> Json:
     study = snapshot.study
-    axis, column = covariate_axis(study, j), study.table.columns[j]
+    axis, column = curve_axis(snapshot, j), study.table.columns[j]
 
     def reading(x: float, y: float) -> str:
         return f"{plotly_safe(axis_value(x, column))}: <b>{amount(study, y, signed=True)}</b>"
@@ -124,23 +126,7 @@ def _figure(
 
 
 def _finding(snapshot: Snapshot, j: int) -> str:
-    study = snapshot.study
-    axis, column = covariate_axis(study, j), study.table.columns[j]
-    name = quoted(study, (j,))
-    if axis.low == axis.high:
-        return f"{name} matters only in whether it is missing"
-    summary = curve_summary(snapshot, j)
-    span = f"{name} goes from {axis_value(summary.first, column)} to "
-    span += axis_value(summary.last, column)
-    if summary.shape == "flat":
-        return f"The prediction is flat as {span}"
-    if np.isnan(summary.turn):
-        return f"The prediction {summary.shape} by {amount(study, summary.size)} as {span}"
-    turn = axis_value(summary.turn, column, 2)
-    return (
-        f"The prediction {summary.shape} where {name} is near {turn}, "
-        f"in a swing of {amount(study, summary.size)}"
-    )
+    return curve_title(snapshot.study, j, curve_parts(snapshot, j))
 
 
 def _note(snapshot: Snapshot, j: int) -> str:

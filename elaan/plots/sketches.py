@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elaan.analysis.axes import FEW_VALUES, round_step
-from elaan.analysis.effect_grids import Z_95, CurveSummary
+from elaan.analysis.axes import FEW_VALUES, Axis, round_step
+from elaan.analysis.curve_summary import family_parts
+from elaan.analysis.effect_grids import Z_95, curve_axis, density, surface_grid, surface_side
 from elaan.analysis.families import Family, joint_curve
-from elaan.analysis.small_grids import SmallAxis, curve_axis, small_axis, small_surface
 from elaan.data.tract_table import Column
 from elaan.plots import thumbnails
 from elaan.plots.caveats import Caveat
+from elaan.plots.levels import level_extremes
 from elaan.plots.marks import caveat_style
 from elaan.plots.palette import Palette
+from elaan.plots.readings import curve_caption, surface_span
 from elaan.plots.wording import amount, axis_value, signed
 from elaan.study.parts import Effect
 from elaan.study.snapshot import Snapshot
@@ -39,7 +41,7 @@ class Sketch:
 
 @dataclass(frozen=True, eq=False)
 class _Shape:
-    small: SmallAxis
+    axis: Axis
     at: np.ndarray
     effect: np.ndarray
     margin: np.ndarray
@@ -63,16 +65,17 @@ def curve_sketches(
     grid = [thumbnails.level_line(place, palette.grid) for place, _ in up]
     sketches = []
     for family, shape in zip(families, shapes, strict=True):
-        column, small = study.table.columns[family.lead[0]], shape.small
+        column, axis = study.table.columns[family.lead[0]], shape.axis
         y, margin = (shape.effect - low) / span, shape.margin / span
-        if small.axis.levels is None:
+        if axis.levels is None:
             marks = [*_curve(shape.at, y, margin, zero, palette)]
-            marks.append(thumbnails.histogram(small.counts, palette.neutral))
+            size = int(np.clip(np.sqrt(len(axis.values)) / 3, 8, 28))
+            marks.append(thumbnails.histogram(density(axis, size), palette.neutral))
         else:
             marks = _bars(shape.at, y, zero, palette)
-        for each in beside if small.axis.levels is None else ():
+        for each in beside if axis.levels is None else ():
             style, (value, effect, _) = caveat_style(palette, each.name)["line"], each.line.T.values
-            at, is_dotted = small.axis.position(value), style["dash"] == "dot"
+            at, is_dotted = axis.position(value), style["dash"] == "dot"
             marks.append(thumbnails.line(at, (effect - low) / span, style["color"], 2, is_dotted))
         image = thumbnails.drawing([*grid, thumbnails.level_line(zero, palette.neutral), *marks])
         sketches.append(
@@ -85,14 +88,15 @@ def surface_sketches(
     snapshot: Snapshot, pairs: Sequence[Effect], palette: Palette
 ) -> tuple[list[Sketch], float]:
     """The sketches, and the height at which their shared colours stop."""
-    study, grids = snapshot.study, [small_surface(snapshot, *pair) for pair in pairs]
-    colour_limit = max((max(-low, high) for _, low, high in grids), default=0.0)
-    colour_limit = float(f"{1.6 * colour_limit:.1g}") or 1.0
+    study, grids = snapshot.study, [surface_grid(snapshot, j, k) for j, k in pairs]
+    widest = max((np.abs(grid.usual).max() for grid in grids), default=0.0)
+    colour_limit = float(f"{1.6 * widest:.1g}") or 1.0
     sketches = []
-    for pair, (heights, low, high) in zip(pairs, grids, strict=True):
+    for pair, grid in zip(pairs, grids, strict=True):
         columns = [study.table.columns[j] for j in pair]
-        across, up = (_ticks(small_axis(study, j), study.table.columns[j]) for j in pair)
-        reading = f"{signed(low)} to {amount(study, high, signed=True)}"
+        across, up = (_ticks(surface_side(study, j).axis, study.table.columns[j]) for j in pair)
+        heights = grid.heights[np.ix_(~np.isnan(grid.x), ~np.isnan(grid.y))]
+        reading = surface_span(study, grid)
         if np.isnan(heights).all():
             reading = "Matters only where one is missing"
         image = thumbnails.cell_image(heights / colour_limit, palette)
@@ -102,29 +106,24 @@ def surface_sketches(
 
 def _shape(snapshot: Snapshot, family: Family) -> _Shape:
     (j,), study, model = family.lead, snapshot.study, snapshot.model
-    column = study.table.columns[j]
+    column, axis = study.table.columns[j], curve_axis(snapshot, j)
     if family.has_twins:
-        small = small_axis(study, j)
         x, effect, _ = joint_curve(snapshot, family, j).to_numpy().T
         margin = np.zeros(len(x))
     else:
-        small = curve_axis(snapshot, j)
-        x = small.axis.grid(_POINTS)
+        x = axis.grid(_POINTS)
         effect, margin = model.curve(j, x), Z_95 * model.curve_se(j, x)
-    at, ticks = small.axis.position(x), _ticks(small, column)
-    summary = CurveSummary.of(x, effect, 1e-9 * family.importance)
-    reading = f"{summary.shape.capitalize()} {amount(study, summary.size)}"
+    at, ticks = axis.position(x), _ticks(axis, column)
     if column.levels:
-        reading = f"Spans {amount(study, np.ptp(effect))}"
-    elif summary.shape == "flat":
-        reading = "Matters only where it is missing"
-    elif not np.isnan(summary.turn):
-        reading += f" near {_tick(summary.turn, column)}"
+        span = np.ptp(effect) if family.has_twins else level_extremes(snapshot, j)[2]
+        reading = f"Spans {amount(study, span)}"
+    else:
+        reading = curve_caption(study, j, family_parts(snapshot, family))
     if len(column.levels) > FEW_VALUES:
         order = np.argsort(effect)
         effect, margin = effect[order], margin[order]
         ticks = ((at[0], _tick(x[order[0]], column)), (at[-1], _tick(x[order[-1]], column)))
-    return _Shape(small, at, effect, margin, reading, ticks)
+    return _Shape(axis, at, effect, margin, reading, ticks)
 
 
 def _curve(
@@ -145,13 +144,13 @@ def _bars(at: np.ndarray, y: np.ndarray, zero: float, palette: Palette) -> list[
     return [thumbnails.bars(at[side], zero, y[side], width, colour) for side, colour in sides]
 
 
-def _ticks(small: SmallAxis, column: Column) -> Ticks:
+def _ticks(axis: Axis, column: Column) -> Ticks:
     """Three at most, since they must fit under a small picture."""
-    values = small.axis.ticks()
+    values = axis.ticks()
     if len(values) > 3:
         has_middle = len(values) % 2 and not column.levels
         values = values[[0, len(values) // 2, -1] if has_middle else [0, -1]]
-    places = small.axis.position(values).tolist()
+    places = axis.position(values).tolist()
     return tuple((place, _tick(x, column, 4)) for place, x in zip(places, values, strict=True))
 
 

@@ -11,6 +11,7 @@ from elaan.plots.estimators import Fitted, as_snapshot
 from elaan.plots.lookup import model_effect
 from elaan.plots.marks import covariate_scale
 from elaan.plots.palette import LIGHT, Palette, plotly_safe
+from elaan.plots.readings import surface_span
 from elaan.plots.surface_figures import heat_map, relief
 from elaan.plots.wording import amount, axis_value, quoted, with_unit, wrapped
 from elaan.study.snapshot import Snapshot
@@ -62,9 +63,7 @@ def surface(
     j, k = model_effect(snapshot, x, y)
     grid, columns = surface_grid(snapshot, j, k, with_curves), study.table.columns
     occupied = grid.tracts > 0
-    low, high = np.quantile(
-        grid.heights[occupied], [0.01, 0.99], weights=grid.tracts[occupied], method="inverted_cdf"
-    )
+    low, high = grid.usual
     # A wild corner with one tract in it must not wash out the colours of the rest.
     colour_limit = max(
         abs(low), abs(high), np.quantile(np.abs(grid.heights[occupied]), 0.97), 1e-12
@@ -94,10 +93,9 @@ def surface(
         if with_curves
         else ("moves", "What the pair adds to its two curves.")
     )
-    span = f"{'+' * bool(low > 0)}{number(low, 2)} to {amount(study, high, signed=True)}"
     return Chart(
         draw(snapshot, j, k, grid, float(colour_limit), theme),
-        f"{quoted(study, (j, k))} {verb} predictions by {span}",
+        f"{quoted(study, (j, k))} {verb} predictions by {surface_span(study, grid)}",
         f"{what} That range holds {holds}. Colours stop at ±{number(colour_limit, 2)}.",
         table,
         source(snapshot),

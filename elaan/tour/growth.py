@@ -1,7 +1,7 @@
 """The slides on which the model grows from nothing."""
 
-from elaan.analysis.effect_grids import CurveSummary, curve_summary
-from elaan.analysis.families import Family, joint_curve, ranked_families
+from elaan.analysis.curve_summary import family_parts
+from elaan.analysis.families import Family, ranked_families
 from elaan.model.path import PathPoint
 from elaan.study import wording
 from elaan.study.snapshot import Snapshot
@@ -64,11 +64,9 @@ def growth_slide(snapshot: Snapshot, point_before: int) -> Slide:
 def _bar(snapshot: Snapshot, family: Family, before: PathPoint) -> SlideBar:
     study, (j,) = snapshot.study, family.lead
     column = study.table.columns[j]
-    label, summary = wording.short_label(column), curve_summary(snapshot, j)
-    if family.has_twins:
-        x, total, _ = joint_curve(snapshot, family, j).to_numpy().T
-        label, summary = f"{label}, and the like", CurveSummary.of(x, total, 0.0)
-    arrow = "" if column.levels else _ARROWS.get(summary.shape, "")
+    label = wording.short_label(column) + ", and the like" * family.has_twins
+    shape, *others = {part.shape for part in family_parts(snapshot, family)}
+    arrow = "" if column.levels or others else _ARROWS.get(shape, "")
     is_new = not any(k in before.covariates for (k,) in family.members)
     return SlideBar(label, family.importance, arrow + wording.gap(study, family.importance), is_new)
 
