@@ -42,7 +42,8 @@ def register(dashboard: Dashboard) -> None:
     no_graph = {"effect-ranking": lambda chart: None}
     register_charts(dashboard, "effects", ranking, keys=_FILTER_KEYS, bodies=no_graph)
     shapes = {"effect-shape": _shape, "effect-slices": _slices, "sparsity": _sparsity}
-    register_charts(dashboard, "effects", shapes, keys=_SHAPE_KEYS)
+    subjects = dict.fromkeys(["effect-shape", "effect-slices"], _column_names)
+    register_charts(dashboard, "effects", shapes, keys=_SHAPE_KEYS, subjects=subjects)
 
     @dashboard.draws(
         "effects",
@@ -69,6 +70,11 @@ def _chosen(view: View) -> Effect | None:
 
 def _oriented(view: View, effect: Effect) -> Effect:
     return effect[::-1] if view.get("swap") == "1" else effect
+
+
+def _column_names(view: View) -> str:
+    effect = _oriented(view, _chosen(view) or ())
+    return " by ".join(view.study.table.columns[j].name for j in effect)
 
 
 def _pairs_with(view: View, j: int) -> list[Effect]:

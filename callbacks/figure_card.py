@@ -20,8 +20,12 @@ def register_charts(
     *,
     keys: Iterable[str] = (),
     bodies: Mapping[str, Callable[[Chart], Any]] | None = None,
+    subjects: Mapping[str, Callable[[View], str]] | None = None,
 ) -> None:
-    """Fill the named cards in one request. A card with no graph is filled by its `bodies` entry."""
+    """Fill the named cards in one request. A card with no graph is filled by its `bodies` entry.
+
+    A card that shows one of many things has a `subjects` entry, which goes in its files' names.
+    """
     drawn_by = bodies or {}
     outputs = {
         name: [
@@ -44,8 +48,8 @@ def register_charts(
     def download(view: View, *_clicks: int | None) -> None:
         name, _, kind = str(ctx.triggered_id).rpartition("-")
         chart = charts[name](view)
-        study = re.sub(r"\W+", "-", view.study.name.lower())[:40].strip("-")
-        stem = "-".join(filter(None, [study, name]))
+        subject = subjects[name](view) if subjects and name in subjects else ""
+        stem = "-".join(filter(None, [_slug(view.study.name, 80), name, _slug(subject, 130)]))
         if kind == "png":
             image = {"figure": chart.to_plotly(), "filename": stem, "graph": name}
             set_props("image-download", {"data": image})
@@ -53,6 +57,12 @@ def register_charts(
             text = csv_text(chart.table.assign(source=chart.source))
             file = {"content": text, "filename": f"{stem}.csv", "type": "text/csv"}
             set_props("file-download", {"data": file})
+
+
+def _slug(text: str, most_bytes: int) -> str:
+    """A file's name may have 255 bytes in all."""
+    slug = re.sub(r"\W+", "-", text.lower()).encode()[:most_bytes]
+    return slug.decode(errors="ignore").strip("-")
 
 
 def _parts(chart: Chart, draw_body: Callable[[Chart], Any] | None) -> list[Any]:

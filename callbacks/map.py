@@ -2,20 +2,20 @@
 
 from typing import Any
 
-import numpy as np
-from dash import Input, Output, State, no_update
+from dash import Input, Output, State
 from dash.development.base_component import Component
 
-from callbacks.scenes import scene
+from callbacks.scenes import cell_scene, scene
 from callbacks.server.dashboard import Dashboard
-from elaan.analysis.fifths import FIFTHS, cell_rows
+from elaan.analysis.confusion_cells import Cell, cell_finding, cell_rows
 from elaan.analysis.importance import ranked_effects
 from elaan.maps.extents import rows_in_view
-from elaan.maps.findings import cell_finding, finding
+from elaan.maps.findings import finding
 from elaan.maps.layers import available_layers, build_layer
 from elaan.plots.marks import effect_key
 from elaan.study.parts import Effect
 from layouts.map import subject_menu
+from layouts.state.cell_keys import CELL_KEYS, CELLS, chosen_cell
 from layouts.state.view import View
 from layouts.tiled_map import in_view_id, scene_id
 
@@ -33,17 +33,24 @@ def register(dashboard: Dashboard) -> None:
         Output("map-layer-slot", "hidden"),
         Output("map-subject", "children"),
         State(in_view_id("map"), "data"),
-        keys=[*LAYER_KEYS, "cell", "baseline"],
+        keys=[*LAYER_KEYS, *CELL_KEYS],
     )
     def draw(view: View, in_view: Any) -> tuple[Any, ...]:
-        snapshot, shown = view.snapshot, shown_layers(view)
+        snapshot, cell = view.snapshot, _cell(view)
+        if cell and cell.baseline:
+            # A baseline has no other layers.
+            return cell_scene(view, cell), *_headline(view, in_view), False, True, None
+        shown = shown_layers(view)
         name, subject = shown[-1]
-        rows, words = _cell(view) or (None, _headline(view, in_view))
-        layers = [build_layer(snapshot, *each) for each in shown]
-        hover_keys = {key: view.get(key) for key in LAYER_KEYS}
-        drawn = scene(view, layers, highlight=rows, hover_keys=hover_keys)
+        drawn = scene(
+            view,
+            [build_layer(snapshot, *each) for each in shown],
+            highlight=cell_rows(snapshot, cell) if cell else None,
+            hover_keys={key: view.get(key) for key in LAYER_KEYS},
+            holds_view=cell is not None,
+        )
         menu = _subject_menu(view, name, subject) if subject else None
-        return drawn, *words, rows is None, len(shown) > 1, menu
+        return drawn, *_headline(view, in_view), cell is None, len(shown) > 1, menu
 
     @dashboard.handles(
         Output("map-title", "children", allow_duplicate=True),
@@ -51,7 +58,7 @@ def register(dashboard: Dashboard) -> None:
         Input(in_view_id("map"), "data"),
     )
     def follow_the_view(view: View, in_view: Any) -> Any:
-        return no_update if _cell(view) else _headline(view, in_view)
+        return _headline(view, in_view)
 
 
 def shown_layers(view: View) -> list[tuple[str, Effect]]:
@@ -67,6 +74,8 @@ def shown_layers(view: View) -> list[tuple[str, Effect]]:
 
 def _headline(view: View, in_view: Any) -> tuple[str, str]:
     """`in_view` is what the map last said that it shows; with no usable box, that is all."""
+    if cell := _cell(view):
+        return cell_finding(view.snapshot, cell), f"The other {view.study.table.area}s are faded."
     try:
         west, south, east, north = map(float, in_view["box"])
     except (TypeError, ValueError, LookupError):
@@ -94,12 +103,5 @@ def _subject_menu(view: View, name: str, subject: Effect) -> Component:
     return subject_menu(name, options, effect_key(subject), effect_key(_strongest_curve(view)))
 
 
-def _cell(view: View) -> tuple[np.ndarray, tuple[str, str]] | None:
-    """The test tracts of a clicked cell of the confusion of fifths, and their headline."""
-    cells = {f"{a}-{p}": (a, p) for a in FIFTHS for p in FIFTHS}
-    cell = view.parsed("cell", cells.__getitem__, None)
-    if cell is None:
-        return None
-    baseline = view.choice("baseline", view.study.baselines, "") or None
-    rows = cell_rows(view.snapshot, *cell, baseline)
-    return rows, cell_finding(view.study, len(rows), *cell, baseline)
+def _cell(view: View) -> Cell | None:
+    return chosen_cell(view) if view.parsed("cell", CELLS.__getitem__, None) else None

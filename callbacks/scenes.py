@@ -8,11 +8,12 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from elaan.analysis.confusion_cells import Cell, cell_rows
 from elaan.code_key import code_key
 from elaan.data.gazetteer import CREDIT
 from elaan.maps.far_tiles import LAST_FAR_ZOOM
 from elaan.maps.insets import LAST_INSET_ZOOM, insets
-from elaan.maps.layers import MapLayer
+from elaan.maps.layers import MapLayer, cell_layer
 from elaan.maps.scales import NO_DATA, Scale
 from elaan.maps.tile_sets import overlay_edition
 from elaan.maps.tiles import MAX_ZOOM
@@ -32,11 +33,13 @@ def scene(
     highlight: ArrayLike | None = None,
     fit: Bounds | None = None,
     hover_keys: Mapping[str, str] | None = None,
+    holds_view: bool = False,
 ) -> dict[str, Any]:
     """Linked maps, one for each layer, with a byte a tract and no geometry.
 
     Rows outside `highlight` are faded. The maps move to `fit` whenever it changes. A hover gives
     the predicted and actual rates, and the layer that the Map page's `hover_keys` would show.
+    A map opens on the selected tract, unless it `holds_view`.
     """
     study, geography = view.study, view.study.geography
     assert geography is not None
@@ -60,10 +63,18 @@ def scene(
         "credit": None if study.fictional else CREDIT,
         "area": study.table.area,
         "fit": None if fit and _needs_insets(geography, fit) else fit,
+        "holdsView": holds_view,
         "highlight": None if lit is None else _packed(np.packbits(lit, bitorder="little")),
         "hover": {key: view.get(key) for key in ("structure", "size")} | dict(hover_keys or {}),
         "panes": [_pane(layer, geography, view.palette, lit) for layer in layers],
     }
+
+
+def cell_scene(view: View, cell: Cell) -> dict[str, Any]:
+    """The test tracts of one cell of a confusion of fifths, with the rest faded."""
+    layer, rows = cell_layer(view.snapshot, cell), cell_rows(view.snapshot, cell)
+    hover_keys = {"baseline": cell.baseline or ""}
+    return scene(view, [layer], highlight=rows, hover_keys=hover_keys, holds_view=True)
 
 
 def class_colours(scale: Scale, palette: Palette) -> list[str]:

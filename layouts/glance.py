@@ -34,10 +34,10 @@ def section(
     return html.Section([header, *body], className=f"sketch-section {className}")
 
 
-def curve_key(study: Study, scale: str = "one scale") -> html.P:
+def curve_key(study: Study) -> html.P:
     return html.P(
         [
-            f"{with_unit(study, 'Change in prediction')} on {scale}: ",
+            f"{with_unit(study, 'Change in prediction')}, one scale to a row: ",
             html.B("higher", className="raises"),
             " or ",
             html.B("lower", className="lowers"),

@@ -58,7 +58,7 @@ def _controls(study: Study) -> html.Div:
         id="map-show-all",
         hidden=True,
         className="button",
-        **goes_to(cell=None, baseline=None),
+        **goes_to(cell=None, matrix=None, baseline=None),
     )
     return html.Div(
         [

@@ -102,8 +102,8 @@ def _cautions(cautioned: list[tuple[Sketch, list[Caveat]]]) -> html.Section | No
 
 
 def _curves(study: Study, rows: list[Panels]) -> html.Section | None:
-    key = curve_key(study, "one scale in each row")
-    return section("Every curve", key, list(map(panels, rows)), "whole") if rows else None
+    body = list(map(panels, rows))
+    return section("Every curve", curve_key(study), body, "whole") if rows else None
 
 
 def _surfaces(study: Study, rows: list[Panels]) -> html.Section | None:

@@ -105,13 +105,6 @@
     list: (text) => (text ? text.split(",") : []),
   };
 
-  async function image({ figure, filename, graph }) {
-    const camera = byId(graph)?.querySelector(".js-plotly-plot")?.layout?.scene?.camera;
-    if (camera && figure.layout.scene) figure.layout.scene.camera = camera;
-    const { width, height } = figure.layout;
-    await (await elaan.plotly()).downloadImage(figure, { filename, width, height, scale: 2 });
-  }
-
   let loadingPlotly;
   elaan.plotly = async () => {
     if (!window.Plotly) {
@@ -135,7 +128,7 @@
   dash_clientside.elaan = {
     start,
     paths: (paths) => void (paths && elaan.slider.show(paths)),
-    image: (request) => void (request && image(request)),
+    image: (request) => void (request && elaan.saveImage(request)),
     scene(scene, id) {
       if (scene) elaan.maps.show(id.scene, scene);
       return unchanged();

@@ -15,7 +15,7 @@ from callbacks.server.editions import expect
 from elaan.data.ids import fips
 from elaan.errors import ElaanError
 from elaan.maps.insets import insets, moved_centres
-from elaan.maps.layers import build_layer
+from elaan.maps.layers import baseline_layer, build_layer
 from elaan.maps.place_labels import one_pixel_zooms, place_labels
 from elaan.maps.tile_sets import far_tiles, land_tiles, overlay_edition, overlay_tiles
 from elaan.maps.tiles import TILE_PIXELS, Tiles
@@ -141,6 +141,8 @@ def _describe(view: View, geography: Geography, feature: int) -> dict[str, Any]:
         }
     shown = dict.fromkeys([*shown_layers(view), ("predicted", ()), ("actual", ())])
     layers = [build_layer(view.snapshot, *each) for each in shown]
+    if (baseline := view.get("baseline")) in view.study.baselines:
+        layers.insert(0, baseline_layer(view.study, baseline))
     return {
         "id": geoid,
         "name": wording.tract_name(geoid),

@@ -1,5 +1,7 @@
 """Bias, error and interval coverage in groups of tracts."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
@@ -11,9 +13,12 @@ from elaan.study.study import Study
 
 Figures = dict[str, np.ndarray]
 
+BIAS = "mean_actual_minus_predicted"
 _Z_95 = 1.959964
 # The chance that any group of one figure is called biased when none is.
 _FALSE_ALARM = 0.05
+# The level at which one group's bias is called likely.
+_LIKELY = 0.1
 # Errors are lopsided, so a t-test on fewer tracts than this is not to be trusted.
 _FEWEST_TRACTS = 10
 # A bias under this share of the model's RMSE would change nobody's plan.
@@ -25,29 +30,58 @@ def held_out(study: Study) -> np.ndarray:
     return study.remember("held out", lambda: study.rows("test") | study.rows("validation"))
 
 
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """Each group's figures on held-out and on training tracts, and the verdict on its bias.
+
+    A group is `open` if it is neither clear nor likely, yet has too few tracts to be cleared.
+    """
+
+    held: Figures
+    training: Figures
+    is_clear: np.ndarray
+    is_likely: np.ndarray
+    is_open: np.ndarray
+
+
 def group_table(snapshot: Snapshot, groups: Groups) -> pd.DataFrame:
     """A row for each group: its test tracts' figures, then the same for `held_out` tracts."""
     tested = _figures(snapshot, groups, snapshot.study.rows("test"))
-    held, is_clear = held_out_figures(snapshot, groups)
+    found = bias_evidence(snapshot, groups)
     return pd.DataFrame(
         {groups.kind: [group.name for group in groups.groups], "test_tracts": tested.pop("tracts")}
         | tested
-        | {f"held_out_{name}": values for name, values in held.items()}
-        | {"clear_bias": is_clear}
+        | {f"held_out_{name}": values for name, values in found.held.items()}
+        | {"clear_bias": found.is_clear, "likely_bias": found.is_likely}
+        | {"too_few_to_clear": found.is_open}
+        | {f"training_{name}": found.training[name] for name in ("tracts", BIAS)}
     )
 
 
-def held_out_figures(snapshot: Snapshot, groups: Groups) -> tuple[Figures, np.ndarray]:
-    """Each group's figures on `held_out` tracts, and whether its bias is clear.
+def bias_evidence(snapshot: Snapshot, groups: Groups) -> Evidence:
+    """A bias must be large enough to matter on held-out tracts, and more than chance.
 
-    That is a mean error that chance does not explain, allowing for the number of groups by
-    Bonferroni's rule, and that is large enough to matter.
+    Training tracts add to the evidence: a fit pulls their errors towards zero, so a bias that is
+    left among them is no artefact. A clear bias allows for the number of groups, by Bonferroni's
+    rule, and a likely one does not.
     """
-    held = _figures(snapshot, groups, held_out(snapshot.study))
-    bias, is_judged = np.abs(held["mean_actual_minus_predicted"]), held["tracts"] >= _FEWEST_TRACTS
-    surprising = -stdtrit(held["tracts"] - 1, _FALSE_ALARM / 2 / max(is_judged.sum(), 1))
-    matters = bias > _SMALLEST_BIAS * held_out_rmse(snapshot)
-    return held, is_judged & matters & (bias > surprising * held["mean_se"])
+    study = snapshot.study
+    held = _figures(snapshot, groups, held_out(study))
+    training = _figures(snapshot, groups, study.rows("train"))
+    every = _figures(snapshot, groups, held_out(study) | study.rows("train"))
+    bias, least = held[BIAS], _SMALLEST_BIAS * held_out_rmse(snapshot)
+    is_judged = held["tracts"] >= _FEWEST_TRACTS
+
+    def beyond(figures: Figures, chance: float) -> np.ndarray:
+        margin = -stdtrit(figures["tracts"] - 1, chance / 2) * figures["mean_se"]
+        return is_judged & (np.abs(bias) > least) & (figures[BIAS] * np.sign(bias) > margin)
+
+    strict = _FALSE_ALARM / max(is_judged.sum(), 1)
+    is_clear = beyond(held, strict / 2) | beyond(every, strict / 2)
+    is_likely = ~is_clear & (beyond(held, _LIKELY / 2) | beyond(every, _LIKELY))
+    furthest = np.abs(bias) + stdtrit(held["tracts"] - 1, 0.975) * held["mean_se"]
+    is_cleared = is_judged & (furthest <= 2 * least)
+    return Evidence(held, training, is_clear, is_likely, ~(is_clear | is_likely | is_cleared))
 
 
 def held_out_rmse(snapshot: Snapshot) -> float:
@@ -72,14 +106,17 @@ def _figures(snapshot: Snapshot, groups: Groups, scored: np.ndarray) -> Figures:
     def sums(values: np.ndarray) -> np.ndarray:
         return np.bincount(group, values, len(n))
 
+    tracts, n = n, np.where(n > 0, n, np.nan)
     bias, hits = sums(errors) / n, sums((lower <= actual) & (actual <= upper))
-    roots, root_errors = np.transpose([rmse(own) for own in np.split(errors, n.cumsum()[:-1])])
+    roots, root_errors = np.transpose(
+        [rmse(own) if len(own) else (np.nan,) * 2 for own in np.split(errors, tracts.cumsum()[:-1])]
+    )
     least, most = wilson_interval(hits, n)
     return {
-        "tracts": n,
+        "tracts": tracts,
         "rmse": roots,
         "rmse_se": root_errors,
-        "mean_actual_minus_predicted": bias,
+        BIAS: bias,
         "coverage_percent": 100 * hits / n,
         "coverage_lower": 100 * least,
         "coverage_upper": 100 * most,

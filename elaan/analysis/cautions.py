@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from elaan.analysis.bias import held_out_figures
+from elaan.analysis.bias import BIAS, bias_evidence
 from elaan.analysis.groups import by_people, by_place
 from elaan.study import wording
 from elaan.study.snapshot import Snapshot
@@ -21,14 +21,15 @@ def _biased_groups(snapshot: Snapshot) -> list[tuple[np.ndarray, str]]:
     """The rows of each group that the Accuracy page marks, and what to say of them."""
     study, found = snapshot.study, []
     for groups in filter(None, (by_people(study), by_place(study))):
-        held, is_clear = held_out_figures(snapshot, groups)
-        for at in np.flatnonzero(is_clear):
-            group, bias = groups.groups[at], held["mean_actual_minus_predicted"][at]
+        evidence = bias_evidence(snapshot, groups)
+        for at in np.flatnonzero(evidence.is_clear | evidence.is_likely):
+            group, bias = groups.groups[at], evidence.held[BIAS][at]
             ours, theirs = ("high", "lower") if bias < 0 else ("low", "higher")
+            verb = "tends to" if evidence.is_clear[at] else "may"
             sentence = (
-                f"The model tends to predict too {ours} in {group.where}. In the "
-                f"{count(held['tracts'][at], study.table.area)} that we checked, the actual "
-                f"figure was {wording.gap(study, bias)} {theirs} on average."
+                f"The model {verb} predict too {ours} in {group.where}. In the "
+                f"{count(evidence.held['tracts'][at], study.table.area)} that we checked, the "
+                f"actual figure was {wording.gap(study, bias)} {theirs} on average."
             )
             found.append((group.rows, sentence))
     return found

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from elaan.study.snapshot import Snapshot
     from elaan.study.study import Study
 
 FIFTHS = (1, 2, 3, 4, 5)
@@ -49,16 +48,3 @@ def scored_rows(study: Study, baseline: str | None = None) -> np.ndarray:
     if baseline is not None:
         scored = scored & np.isfinite(study.baselines[baseline].predicted)
     return np.flatnonzero(scored)
-
-
-def cell_rows(
-    snapshot: Snapshot, actual_fifth: int, predicted_fifth: int, baseline: str | None = None
-) -> np.ndarray:
-    """Positions of the test tracts in one cell of the model's confusion, or of a baseline's."""
-    study = snapshot.study
-    rows = scored_rows(study, baseline)
-    predicted = snapshot.predicted if baseline is None else study.baselines[baseline].predicted
-    inside = (fifths_of(study.actual[rows]) == actual_fifth) & (
-        fifths_of(predicted[rows]) == predicted_fifth
-    )
-    return rows[inside]

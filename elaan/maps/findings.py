@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from elaan.analysis.fifths import FIFTH_NAMES
 from elaan.maps.extents import opening_rows
 from elaan.maps.layers import build_layer, main_themes
 from elaan.maps.lowest_places import lowest_places
@@ -117,21 +116,6 @@ def _difference_finding(
         title if len(known) > 1 else f"The prediction is out by {gap}",
         f"Actual minus predicted {target}. {verb} {area}s that the model learned from, "
         "where it errs less.",
-    )
-
-
-def cell_finding(
-    study: Study, n_rows: int, actual_fifth: int, predicted_fifth: int, baseline: str | None
-) -> tuple[str, str]:
-    """The headline of the test tracts in one cell of the confusion of fifths."""
-    actual, predicted = (FIFTH_NAMES[q - 1].lower() for q in (actual_fifth, predicted_fifth))
-    tracts = count(n_rows, f"test {study.table.area}")
-    where = "there" if actual_fifth == predicted_fifth else f"in the {predicted}"
-    verb = "was" if n_rows == 1 else "were"
-    by = study.baselines[baseline].name if baseline else "the model on the slider"
-    return (
-        f"{tracts} in the {actual} fifth {verb} predicted {where}",
-        f"Predicted by {by}. The other {study.table.area}s are faded.",
     )
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from elaan.analysis.axes import covariate_axis
+from elaan.analysis.confusion_cells import Cell, placed_by
 from elaan.analysis.fifths import FIFTH_NAMES, fifths_of
 from elaan.data.tract_table import Column
 from elaan.maps.scales import Say, Scale, axis_scale, even_scale
@@ -73,6 +74,25 @@ def build_layer(snapshot: Snapshot, name: str, subject: Effect = ()) -> MapLayer
         )
 
     return snapshot.remember(("layer", name, subject), where_people_live)
+
+
+def baseline_layer(study: Study, baseline: str) -> MapLayer:
+    other = study.baselines[baseline]
+    return _rate(f"Predicted by {other.name}", study, other.predicted.astype(float))
+
+
+def cell_layer(snapshot: Snapshot, cell: Cell) -> MapLayer:
+    """The predictions of the model whose cell it is or, for two models, which of them it is in."""
+    if cell.baseline is None:
+        return build_layer(snapshot, "predicted")
+    if not cell.is_gap:
+        return baseline_layer(snapshot.study, cell.baseline)
+    ours, theirs = placed_by(snapshot, cell).values()
+    codes = np.full(len(snapshot.study.geoids), -1)
+    codes[ours] += 1
+    codes[theirs] += 2
+    other = snapshot.study.baselines[cell.baseline].name
+    return category_layer("Put here by", ("This model only", f"{other} only", "Both"), codes)
 
 
 def category_layer(title: str, names: Sequence[str], codes: ArrayLike) -> MapLayer:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from elaan.analysis.curve_summary import family_parts
 from elaan.analysis.families import CANCELLING, Family, closest_twin, family_of, joint_curve
 from elaan.analysis.trends import Reversal, reversal
-from elaan.analysis.curve_summary import family_parts
 from elaan.plots.readings import curve_caption
 from elaan.plots.wording import amount, quoted
 from elaan.study.snapshot import Snapshot

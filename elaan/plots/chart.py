@@ -13,6 +13,8 @@ from elaan.study.parts import STRUCTURE_LABELS
 from elaan.study.snapshot import Snapshot
 
 EXPORT_WIDTH = 900
+# The name of a shape that marks a choice, and is left out of a saved figure.
+SCREEN_ONLY = "screen only"
 Json = dict[str, Any]
 
 
@@ -82,7 +84,9 @@ class Chart:
         }
         size = {"width": EXPORT_WIDTH, "height": height}
         size["margin"] = margin | {"t": margin["t"] + room, "r": 24}
-        return {"data": self.figure["data"], "layout": layout | size | {"title": heading}}
+        shapes = [shape for shape in layout.get("shapes", []) if shape.get("name") != SCREEN_ONLY]
+        changes = size | {"title": heading, "shapes": shapes}
+        return {"data": self.figure["data"], "layout": layout | changes}
 
     def _repr_mimebundle_(self, **options: Any) -> Json:
         return self.to_plotly()._repr_mimebundle_(**options)

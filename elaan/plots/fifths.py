@@ -1,8 +1,11 @@
 """Actual against predicted fifths, for a model, a baseline, and the gap between them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from elaan.analysis.confusion_cells import Cell, cell_table
 from elaan.analysis.fifths import (
     FIFTH_NAMES,
     FIFTHS,
@@ -11,10 +14,11 @@ from elaan.analysis.fifths import (
     scored_rows,
 )
 from elaan.errors import ElaanError
-from elaan.plots.chart import Chart, Json, source, themed_figure
+from elaan.plots.chart import SCREEN_ONLY, Chart, Json, source, themed_figure
 from elaan.plots.marks import colour_scale
 from elaan.plots.palette import LIGHT, Palette, ramp
 from elaan.study.snapshot import Snapshot
+from elaan.text import count
 
 
 def confusion(snapshot: Snapshot, *, baseline: str | None = None, theme: Palette = LIGHT) -> Chart:
@@ -55,7 +59,10 @@ def confusion(snapshot: Snapshot, *, baseline: str | None = None, theme: Palette
     )
     name = "This model" if baseline is None else study.baselines[baseline].name
     title = f"{name} puts {_right(counts):.1f}% in the right fifth"
-    note = f"Row percentages and counts of {len(rows):,} test {area}s."
+    note = (
+        f"Row percentages and counts of {len(rows):,} test {area}s, in fifths by actual and by "
+        "predicted rate. A perfect ranking would fill the diagonal."
+    )
     if len(rows) and np.ptp(predicted[rows]) == 0:
         note += " All get the same prediction, so all fall in the middle fifth."
     elif max(np.ptp(counts.sum(axis=0)), np.ptp(counts.sum(axis=1))) > 1 + 0.01 * len(rows):
@@ -118,6 +125,26 @@ def confusion_difference(snapshot: Snapshot, baseline: str, *, theme: Palette = 
         difference=gap,
     )
     return Chart(figure, title, note, table, source(snapshot))
+
+
+def mark_cell(chart: Chart, cell: Cell, palette: Palette) -> Chart:
+    """The matrix with one cell outlined, on screen only."""
+    x, y = cell.predicted, cell.actual
+    outline = {
+        **{"type": "rect", "name": SCREEN_ONLY, "line": {"color": palette.ink, "width": 2}},
+        **{"x0": x - 0.48, "x1": x + 0.48, "y0": y - 0.48, "y1": y + 0.48},
+    }
+    layout = chart.figure["layout"] | {"shapes": [outline]}
+    return replace(chart, figure=chart.figure | {"layout": layout})
+
+
+def cell_list(snapshot: Snapshot, cell: Cell) -> Chart:
+    """A cell's tracts as a table with no figure."""
+    table, area = cell_table(snapshot, cell), snapshot.study.table.area
+    title = f"The cell’s {count(len(table), area)}, largest miss first"
+    if table.empty:
+        title = f"No test {area} falls in this cell"
+    return Chart({}, title, "", table.reset_index(drop=True), source(snapshot))
 
 
 def _rows(snapshot: Snapshot, baseline: str | None) -> np.ndarray:

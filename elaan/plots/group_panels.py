@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from elaan.analysis.bias import Figures, held_out_rmse
+from elaan.analysis.bias import BIAS, Figures, held_out_rmse
 from elaan.analysis.groups import Groups
 from elaan.model.intervals import COVERAGE
 from elaan.plots.chart import Chart, Json, source, themed_figure
@@ -34,7 +34,7 @@ def group_chart(
 ) -> Chart:
     """The table's groups, drawn in the `order` of its index."""
     columns = {name: table[f"held_out_{name}"].to_numpy() for name in _DRAWN}
-    columns["clear_bias"] = table["clear_bias"].to_numpy()
+    columns |= {name: table[name].to_numpy() for name in ("clear_bias", "likely_bias")}
     names, tracts = table[groups.kind].to_numpy(), columns["tracts"]
     by_weight = np.lexsort((-tracts, ~columns["clear_bias"]))
     kept = by_weight[tracts[by_weight] >= min(_FEWEST_DRAWN, tracts.max())][:_MAX_GROUPS]
@@ -47,12 +47,30 @@ def group_chart(
         f"On test and validation {snapshot.study.table.area}s. Bias is actual minus predicted, so "
         "left of zero the model predicts too high. Whiskers are 95% ranges.",
         "Orange marks a clear bias." * bool(shown["clear_bias"].any()),
+        "Yellow marks a likely bias." * bool(shown["likely_bias"].any()),
         f"Hollow dots rest on fewer than {FEW_TRACTS}." * bool(shown["tracts"].min() < FEW_TRACTS),
         f"Too small to draw, but in the CSV: {listing(left_out, 2)}." * bool(left_out),
     ]
     figure = _panels(snapshot, names[positions], shown, palette)
-    note = " ".join(filter(None, notes))
+    note = "\n".join([*_doubt(snapshot, groups, table), " ".join(filter(None, notes))])
     return Chart(figure, title, note, table.reset_index(drop=True), source(snapshot))
+
+
+def _doubt(snapshot: Snapshot, groups: Groups, table: pd.DataFrame) -> list[str]:
+    """The evidence for the largest bias that is likely but not clear, if there is one."""
+    likely, study = table[table.likely_bias], snapshot.study
+    if likely.empty:
+        return []
+    at = likely[f"held_out_{BIAS}"].abs().idxmax()
+    held, training = (
+        f"{amount(study, likely.at[at, f'{part}_{BIAS}'], signed=True)} in "
+        f"{likely.at[at, f'{part}_tracts']:,}"
+        for part in ("held_out", "training")
+    )
+    both = f"{held} held-out {study.table.area}s"
+    if likely.at[at, "training_tracts"]:
+        both += f", and {training} that the model learned from"
+    return [f"In {groups.groups[at].where} the bias is {both}. That is too few to be sure."]
 
 
 def _panels(snapshot: Snapshot, names: np.ndarray, figures: Figures, palette: Palette) -> Json:
@@ -66,7 +84,8 @@ def _panels(snapshot: Snapshot, names: np.ndarray, figures: Figures, palette: Pa
     ]
 
     def dots(axis: str, x: np.ndarray, below: np.ndarray, above: np.ndarray, marked: bool) -> Json:
-        colours = np.where(figures["clear_bias"] & marked, palette.negative, palette.accent)
+        verdicts = [figures["clear_bias"] & marked, figures["likely_bias"] & marked]
+        colours = np.select(verdicts, [palette.negative, palette.categories[1]], palette.accent)
         fills = np.where(tracts >= FEW_TRACTS, colours, palette.surface)
         whiskers = {"color": translucent(palette.neutral, 0.7), "width": 0, "thickness": 2}
         outline = {"color": colours.tolist(), "width": 1.5}

@@ -140,21 +140,27 @@ def error_by_size(snapshot: Snapshot, *, theme: Palette = LIGHT) -> Chart:
 
 
 def _finding(snapshot: Snapshot, groups: Groups, table: pd.DataFrame, plural: str) -> str:
-    """The worst clear bias in each direction, or else the range of errors."""
+    """The worst bias in each direction, or else the groups in doubt, or the range of errors."""
     study, where = snapshot.study, [group.where for group in groups.groups]
     if len(table) == 1:
         return f"Every test {study.table.area} is in one group: {table.iloc[0, 0]}"
-    bias = table.held_out_mean_actual_minus_predicted[table.clear_bias]
-    worst = [
-        f"{amount(study, abs(side).max())} too {word} in {where[side.abs().idxmax()]}"
-        for side, word in ((bias[bias < 0], "high"), (bias[bias > 0], "low"))
-        if len(side)
-    ]
-    if worst:
-        return f"Predictions run {', and '.join(worst)}"
+    for verdict, verb in ((table.clear_bias, "run"), (table.likely_bias, "may run")):
+        bias = table.held_out_mean_actual_minus_predicted[verdict]
+        worst = [
+            f"{amount(study, abs(side).max())} too {word} in {where[side.abs().idxmax()]}"
+            for side, word in ((bias[bias < 0], "high"), (bias[bias > 0], "low"))
+            if len(side)
+        ]
+        if worst:
+            return f"Predictions {verb} {', and '.join(worst)}"
     errors = table.held_out_rmse[table.held_out_tracts >= FEW_TRACTS]
     if len(errors) < 2:
         return f"Too few {study.table.area}s to compare {plural}"
+    if table.too_few_to_clear.any():
+        largest = table.held_out_tracts[table.too_few_to_clear].idxmax()
+        more = table.too_few_to_clear.sum() - 1
+        others = f" and {more:,} more" * bool(more)
+        return f"No bias is clear, but one cannot be ruled out in {where[largest]}{others}"
     return (
         f"No bias stands out; error runs from {amount(study, errors.min())} in "
         f"{where[errors.idxmin()]} to {number(errors.max(), 2)} in {where[errors.idxmax()]}"

@@ -24,7 +24,7 @@ _IN_A_ROW = 4
 
 @dataclass(frozen=True)
 class Panels:
-    """Sketches on one scale, each with a remark or none. Only surfaces have a `colour_limit`."""
+    """Sketches, each with a remark or none. Only surfaces have a `colour_limit`."""
 
     sketches: list[Sketch]
     remarks: list[str]
@@ -57,8 +57,12 @@ def glance(snapshot: Snapshot, palette: Palette = LIGHT) -> Glance:
         curves = curves[: _CURVES if pairs else _CURVES + _SURFACES]
         remarks = [_warning(snapshot, family) for family in curves]
         surfaces, colour_limit = surface_sketches(snapshot, pairs, palette)
+        # On one scale, the first curve's tail would flatten the second row.
+        across = _IN_A_ROW if pairs else (_CURVES + _SURFACES) // 2
+        rows = (curves[:across], curves[across:])
+        sketches = [each for row in rows for each in curve_sketches(snapshot, row, palette)]
         return Glance(
-            Panels(curve_sketches(snapshot, curves, palette), remarks),
+            Panels(sketches, remarks),
             Panels(surfaces, [""] * len(pairs), colour_limit),
             len(point.covariates),
             len(point.interactions),

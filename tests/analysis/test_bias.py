@@ -125,6 +125,28 @@ def test_a_clear_bias_is_named_on_the_chart_and_in_its_tracts_alone(demo_study):
     assert not any(states[0] in sentence for sentence in cautions(high, rows[-1]))
 
 
+def test_a_small_group_is_not_cleared_and_its_training_tracts_are_evidence(demo_study):
+    known = np.flatnonzero(np.isfinite(demo_study.actual))
+    is_training = demo_study.rows("train")[known]
+    held, learnt = known[~is_training][::20][:12], known[is_training][::20][:48]
+    share = np.full(len(demo_study.X), 10.0)
+    share[np.r_[held, learnt]] = 80
+    study = with_columns(demo_study, {about("black"): share, about("rural"): np.arange(len(share)) % 2 * 100})
+
+    def with_bias(among_held, among_learnt):
+        errors = np.resize([1.0, 1.0, -1.0, -1.0], len(share))
+        errors[held] = np.resize([1, -1], 12) + among_held
+        errors[learnt] = np.resize([1, -1], 48) + among_learnt
+        return with_actual(study, study.at().predicted + errors + 0 * study.actual).at()
+
+    assert "cannot be ruled out in majority Black" in error_by_group(with_bias(-0.5, 0)).title
+    likely = with_bias(-0.5, -0.2)
+    assert "may run 0.50 points too high in majority Black" in error_by_group(likely).title
+    assert "−0.20 points in 48 that the model learned from" in error_by_group(likely).note
+    assert "may predict too high" in cautions(likely, held[0])[0]
+    assert error_by_group(with_bias(-0.5, -0.5)).title.startswith("Predictions run 0.50 points")
+
+
 def test_chance_alone_is_seldom_called_a_bias(demo_study):
     rng, predicted = np.random.default_rng(0), demo_study.at().predicted
     table = replace(demo_study.table, tracts=demo_study.tracts.assign(state="Only"))

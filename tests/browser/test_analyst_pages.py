@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from elaan import plots
 from elaan.analysis.families import ranked_families
-from elaan.analysis.fifths import cell_rows
+from elaan.analysis.confusion_cells import Cell, cell_rows
 from elaan.analysis.importance import ranked_effects
 from elaan.plots.marks import effect_key
 from elaan.plots.wording import family_label
@@ -28,6 +29,13 @@ WITHOUT_WEBGL = """() => {
     const { getContext } = HTMLCanvasElement.prototype;
     HTMLCanvasElement.prototype.getContext = function (kind, options) {
         return kind === "webgl" ? null : getContext.call(this, kind, options);
+    };
+}"""
+KEEP_IMAGE_SOURCE = """() => {
+    const { drawImage } = OffscreenCanvasRenderingContext2D.prototype;
+    OffscreenCanvasRenderingContext2D.prototype.drawImage = function (image, ...box) {
+        window.drawnFrom = image.src;
+        drawImage.call(this, image, ...box);
     };
 }"""
 
@@ -165,21 +173,51 @@ def test_stability_is_measured_from_a_button_kept_and_reported(
     expect(page.locator(".whole").first).to_contain_text("in 10 of 10 refits")
 
 
-def test_a_cell_of_either_confusion_leads_to_its_tracts(visit, demo_study):
-    snapshot, visitor = demo_study.opening(), visit("accuracy")
-    shows(visitor, "confusion-baseline", "Lasso")
-    visitor.page.get_by_role("combobox", name="Compare with").click()
-    visitor.page.get_by_role("option", name="Ridge").click()
+def test_a_cell_of_any_confusion_is_mapped_listed_and_downloaded(visit, demo_study):
+    snapshot = demo_study.opening()
+    visitor = visit(f"accuracy?tract={demo_study.geoids[0]}", size=(1366, 768))
+    page = visitor.page
+    for part in ("#confusion-model", ".cell-map .map-legend"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    page.get_by_role("combobox", name="Compare with").click()
+    page.get_by_role("option", name="Ridge").click()
     shows(visitor, "confusion-difference", plots.confusion_difference(snapshot, "Ridge").title)
     click_at(visitor, "confusion-model", 5, 1)
-    expect(visitor.page.locator(".notice")).to_contain_text("No test tract")
+    shows(visitor, "cell-tracts", "No test tract")
+
+    click_at(visitor, "confusion-difference", 2, 1)
+    expect(page.locator(".cell-map .map-legend")).to_contain_text("Put here by")
+    table = pd.read_csv(download(visitor, "cell-tracts-csv"), dtype={"geoid": str})
+    gap = plots.confusion_difference(snapshot, "Ridge").table.iloc[1]
+    assert table.in_cell.sum() == gap.model_tracts
+    assert table.baseline_in_cell.sum() == gap.baseline_tracts
+
     click_at(visitor, "confusion-baseline", 2, 1)
-    shows(visitor, "map", f"{len(cell_rows(snapshot, 1, 2, 'Ridge'))} test")
-    assert (visitor.keys["cell"], visitor.keys["baseline"]) == ("1-2", "Ridge")
-    visitor.page.go_back()
-    visitor.page.locator("#map-cell").press("Enter")
-    shows(visitor, "map", f"{len(cell_rows(snapshot, 1, 2))} test")
-    assert "baseline" not in visitor.keys
+    rows = cell_rows(snapshot, Cell(1, 2, "Ridge"))
+    shows(visitor, "cell-map", f"Ridge puts {len(rows)} test")
+    expect(page.locator(".cell-list a")).to_have_count(len(rows))
+    table = pd.read_csv(download(visitor, "cell-tracts-csv"), dtype={"geoid": str})
+    assert table.set_index("geoid").baseline_predicted[demo_study.geoids[rows]].tolist() == (
+        pytest.approx(demo_study.baselines["Ridge"].predicted[rows], abs=1e-3)
+    )
+    page.get_by_role("link", name="Open on the Map page").click()
+    shows(visitor, "map", f"Ridge puts {len(rows)} test")
+    expect(page.locator(".map-legend")).to_contain_text("Predicted by Ridge")
+    assert "at" not in visitor.settle().keys, "the map went to the selected tract"
+    visitor.go(matrix=None, baseline="Lasso")
+    shows(visitor, "map", "Lasso puts")
+
+
+def test_a_saved_curve_is_named_for_its_column_and_drawn_in_the_pages_typeface(visit, demo_study):
+    j, k = [effect[0] for effect in demo_study.opening().model.effects if len(effect) == 1][:2]
+    visitor = visit(f"effects?effect={j}")
+    visitor.page.evaluate(KEEP_IMAGE_SOURCE)
+    for column in (j, k):
+        with visitor.go(effect=column).page.expect_download() as saved:
+            visitor.page.locator("#effect-shape-png").click()
+        name = demo_study.table.columns[column].name.lower()
+        assert saved.value.suggested_filename.endswith(f"{name}.png")
+    assert "data%3Afont%2Fwoff2" in visitor.page.evaluate("window.drawnFrom")
 
 
 def test_figures_follow_the_slider_and_download_as_shown(visit, demo_study):

@@ -7,7 +7,7 @@ import shapely
 from playwright.sync_api import expect
 
 from callbacks.scenes import class_colours
-from elaan.analysis.fifths import cell_rows
+from elaan.analysis.confusion_cells import Cell, cell_rows
 from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.maps.insets import moved_centres
 from elaan.maps.layers import build_layer
@@ -121,7 +121,7 @@ def test_every_layer_draws_and_a_confusion_cell_lights_its_tracts(visit, demo_st
 
     states = visitor.go(layer=None, cell="1-1").page.evaluate(STATES, len(demo_study.X))
     lit = [row for row, state in enumerate(states) if state["lit"]]
-    assert lit == list(cell_rows(demo_study.opening(), 1, 1))
+    assert lit == list(cell_rows(demo_study.opening(), Cell(1, 1)))
     page.get_by_role("button", name="Show all tracts").click()
     assert "cell" not in visitor.settle().keys
 

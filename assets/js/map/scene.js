@@ -136,7 +136,9 @@ elaan.maps = (() => {
     follow(state) {
       if (!this.scene || !this.panes.length || !this.isShown()) return;
       const hasMoved = this.camera.follow(state);
-      if (state.tract !== this.tract) this.during(this.select(state.tract, hasMoved));
+      const stay = hasMoved || (this.scene.holdsView && !this.hasFollowed);
+      this.hasFollowed = true;
+      if (state.tract !== this.tract) this.during(this.select(state.tract, stay));
     }
 
     async select(tract, stay) {
