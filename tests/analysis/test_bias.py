@@ -101,7 +101,7 @@ def test_without_such_columns_the_groups_are_fifths_or_categories(demo_study):
     kind = np.arange(len(demo_study.X)) % 3
     category = Column("kind", "Kind", "Other", levels=("Town", "<i>Farm", "Other"))
     study = with_columns(demo_study, {category: np.array([0, 1, np.nan])[kind]})
-    assert error_by_group(study.at()).note.startswith("Fifths of")
+    assert "Fifths of" in error_by_group(study.at()).note
     assert error_by_group(study.at(), "Kind").table.group.tolist() == ["Town", "<i>Farm", "Unknown"]
     fifths = by_covariate(study, 0).groups
     expected = pd.qcut(study.X[:, 0], 5).value_counts()
@@ -131,10 +131,12 @@ def test_a_small_group_is_not_cleared_and_its_training_tracts_are_evidence(demo_
     held, learnt = known[~is_training][::20][:12], known[is_training][::20][:48]
     share = np.full(len(demo_study.X), 10.0)
     share[np.r_[held, learnt]] = 80
-    study = with_columns(demo_study, {about("black"): share, about("rural"): np.arange(len(share)) % 2 * 100})
+    study = with_columns(demo_study, {about("black"): share, about("rural"): np.zeros(len(share))})
 
     def with_bias(among_held, among_learnt):
-        errors = np.resize([1.0, 1.0, -1.0, -1.0], len(share))
+        errors = np.zeros(len(share))
+        for rows in (known[is_training], known[~is_training]):
+            errors[rows] = np.resize([1, 1, -1, -1], len(rows))
         errors[held] = np.resize([1, -1], 12) + among_held
         errors[learnt] = np.resize([1, -1], 48) + among_learnt
         return with_actual(study, study.at().predicted + errors + 0 * study.actual).at()

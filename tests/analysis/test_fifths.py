@@ -42,7 +42,9 @@ def test_the_cells_hold_each_test_tract_once(demo_study):
     snapshot, test = demo_study.at(), demo_study.rows("test")
     name, rival = next(iter(demo_study.baselines.items()))
     for baseline, predicted in ((None, snapshot.predicted), (name, rival.predicted)):
-        cells = [cell_rows(snapshot, Cell(a, p, baseline)) for a in range(1, 6) for p in range(1, 6)]
+        cells = [
+            cell_rows(snapshot, Cell(a, p, baseline)) for a in range(1, 6) for p in range(1, 6)
+        ]
         counts = confusion_counts(demo_study.actual[test], predicted[test])
         assert [len(cell) for cell in cells] == counts.ravel().tolist()
         assert np.sort(np.concatenate(cells)).tolist() == np.flatnonzero(test).tolist()

@@ -11,8 +11,8 @@ import pytest
 from playwright.sync_api import expect
 
 from elaan import plots
-from elaan.analysis.families import ranked_families
 from elaan.analysis.confusion_cells import Cell, cell_rows
+from elaan.analysis.families import ranked_families
 from elaan.analysis.importance import ranked_effects
 from elaan.plots.marks import effect_key
 from elaan.plots.wording import family_label

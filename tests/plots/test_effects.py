@@ -69,7 +69,7 @@ def test_odd_covariates_are_drawn_and_described_for_what_they_are(awkward_study)
     flag, age, income = (plots.curve(snapshot, name) for name in ("flag", "age", "income"))
     assert flag.table.covariate_value.tolist() == [0, 1]
     assert len(trace(flag, "Curve")["x"]) == 0
-    assert "peaks where “Age” is near" in age.title
+    assert "peaks by" in age.title and "where “Age” is near" in age.title
     assert age.figure["layout"]["xaxis"]["ticktext"][-1] == "Missing"
     # The truth is 8 below the peak for a missing age.
     assert age.table.effect.iloc[-1] - age.table.effect.max() == pytest.approx(-8, abs=0.5)
