@@ -27,7 +27,10 @@ Target = Annotated[str | None, Option(metavar="COL", help="The column to predict
 Households = Annotated[str | None, Option(metavar="COL", help="The count of households.")]
 Labels = Annotated[
     Path | None,
-    Option(metavar="FILE", help="A table of name,label,group, and perhaps role,divided_by,use."),
+    Option(
+        metavar="FILE",
+        help="A table of name,label,group, and perhaps role,divided_by,direction,use.",
+    ),
 ]
 Sheet = Annotated[
     str | None, Option(metavar="NAME", help="The sheet, layer or R data frame to read.")

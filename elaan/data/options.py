@@ -21,3 +21,4 @@ class ReadOptions:
     # Pairs of a column and what a labels file would say of it. They outrank that file.
     roles: tuple[tuple[str, str], ...] = ()
     divided_by: tuple[tuple[str, str], ...] = ()
+    directions: tuple[tuple[str, str], ...] = ()

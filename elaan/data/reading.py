@@ -11,6 +11,7 @@ import pandas as pd
 from elaan.data import limits
 from elaan.data.column_names import clean_text, suggestion
 from elaan.data.columns.catalogue import with_meanings
+from elaan.data.columns.directions import notes_on_directions, with_directions
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.labels_file import Stated, stated_in
 from elaan.data.ids.id_columns import find_ids
@@ -100,7 +101,8 @@ def review_tables(
     _check_named_columns(records, options, labeller)
     names = covariates.wanted_columns(records, names, options.exclude, labeller)
     names = covariates.informative_columns(records, names, actual, labeller)
-    columns = labeller.columns(names)
+    directions = {name: labeller.stated(name).direction for name in names}
+    columns = with_directions(labeller.columns(names), directions)
     records.notes += _notes_on_columns(records, columns, actual, options, labeller)
     frame = _as_frame(records, names)
     given = {c.name: Meaning("size") for c in columns if labeller.size_of(c.name) and not c.unit}
@@ -193,6 +195,10 @@ def _notes_on_columns(
         *covariates.leak_warnings(records, numbers, actual),
         *covariates.warning_of_proxies(numbers, labeller),
     ]
+    known = [*records.values, *records.unread]
+    matched = {id(labeller.stated(name)) for name in known}
+    unknown = [n for n, row in labeller.given.items() if row.direction and id(row) not in matched]
+    notes += notes_on_directions(columns, unknown)
     if options.labels:
         named = [c.name for c in columns if shares.source_of(c) == c.name]
         notes += _notes_on_labels(Path(options.labels), named, labeller)

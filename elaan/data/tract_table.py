@@ -15,7 +15,8 @@ class Column:
     """A column's name in the file, and how to show it. The label includes the unit.
 
     A count was turned into a percentage of the column `divided_by`, if it names one. A category
-    has `levels`, and its values are positions among them.
+    has `levels`, and its values are positions among them. With a `direction` of 1, more of it may
+    never lower a prediction; with -1, never raise one.
     """
 
     name: str
@@ -25,6 +26,7 @@ class Column:
     meaning: Meaning = field(default_factory=Meaning)
     divided_by: str = ""
     levels: tuple[str, ...] = ()
+    direction: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,10 @@ class TractTable:
     @property
     def categorical(self) -> tuple[int, ...]:
         return tuple(j for j, column in enumerate(self.columns) if column.levels)
+
+    @property
+    def directions(self) -> dict[int, int]:
+        return {j: column.direction for j, column in enumerate(self.columns) if column.direction}
 
     @cached_property
     def counts_households(self) -> bool:

@@ -156,6 +156,7 @@ def fit_structures(parted: SplitTable, structures: Sequence[str]) -> dict[str, M
         seed=parted.seed,
         progress=parted.progress,
         categorical=parted.table.categorical,
+        directions=parted.table.directions,
     )
     return {structure: paths[structure] for structure in wanted}
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from elaan.data import limits
 from elaan.data.column_names import clean_text, key
 from elaan.data.columns.catalogue import parse_meaning
+from elaan.data.columns.directions import parse_direction
 from elaan.data.files.formats import EXCEL, format_of
 from elaan.data.meaning import Meaning
 from elaan.data.options import ReadOptions
@@ -27,6 +28,7 @@ _HEADINGS = {
     "theme": ("group", "theme"),
     "role": ("role",),
     "divided_by": ("dividedby", "divideby", "denominator"),
+    "direction": ("direction",),
     "use": ("use", "include"),
 }
 _YES, _NO = ("yes", "y", "true", "1", "covariate"), ("no", "n", "false", "0")
@@ -42,6 +44,7 @@ class Stated:
     is_response: bool | None = None
     divided_by: str = ""
     use: bool | None = None
+    direction: int = 0
 
 
 def stated_in(options: ReadOptions) -> dict[str, Stated]:
@@ -60,6 +63,9 @@ def stated_in(options: ReadOptions) -> dict[str, Stated]:
     for name, total in options.divided_by:
         name = own(name)
         rows[name] = replace(rows[name], divided_by=total)
+    for name, word in options.directions:
+        name = own(name)
+        rows[name] = replace(rows[name], direction=parse_direction(word, shorten(name)))
     for name, role in options.roles:
         name = own(name)
         rows[name] = with_role(rows[name], role, f"The role of {shorten(name)}")
@@ -67,7 +73,7 @@ def stated_in(options: ReadOptions) -> dict[str, Stated]:
 
 
 def read_labels(path: Path) -> dict[str, Stated]:
-    """Each column's row, from a file of name,label,group and perhaps role,divided_by,use."""
+    """Each column's row, from a file of name,label,group and perhaps the other headings."""
     limits.check_file(path)
     if path.stat().st_size > _MAX_BYTES:
         raise ElaanError(f"{path.name} is too large for labels. Give a file of name,label,group.")
@@ -104,6 +110,7 @@ def _parse(cells: dict[str, str], where: str) -> Stated:
     if total.casefold() in (UNDIVIDED, "nothing", "no", "false", "-"):
         total = UNDIVIDED
     stated = Stated(cells["label"], cells["theme"], divided_by=total)
+    stated = replace(stated, direction=parse_direction(cells["direction"], where))
     return with_role(replace(stated, use=use in _YES if use else None), cells["role"], where)
 
 
