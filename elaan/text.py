@@ -4,12 +4,17 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from datetime import date
 
 NO_FIGURE = "no figure"
 _SHORT_FORMS = ((1e9, "B"), (1e6, "M"), (1e3, "k"))
 _PROPER_NOUN = re.compile(
     r"(Africa|Alaska|America|Asia|Black|Census|Chinese|English|Gini|Hawaii|Hispanic|Indo|Latin"
     r"|Medica[ir]|Native|Pacific|Spanish|White)"
+)
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July", "August", "September"),
+    *("October", "November", "December"),
 )
 _SPELLINGS = {"saint": "st", "sainte": "ste", "ft": "fort", "mt": "mount"}
 
@@ -54,6 +59,11 @@ def roughly(n: float) -> str:
 def ordinal(n: int) -> str:
     ending = "th" if 10 <= n % 100 <= 20 else {1: "st", 2: "nd", 3: "rd"}.get(n % 10, "th")
     return f"{n:,}{ending}"
+
+
+def day(when: date, with_year: bool = False) -> str:
+    """1 May, in any locale."""
+    return f"{when.day} {MONTHS[when.month - 1]}{f' {when.year}' * with_year}"
 
 
 def listing(items: Sequence[str], limit: int = 4) -> str:

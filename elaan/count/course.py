@@ -1,4 +1,4 @@
-"""A count's course: where every tract stands on each date, from that date and earlier ones alone."""
+"""Where every tract stands on each date of a count, from that date and earlier ones alone."""
 
 from dataclasses import dataclass
 from functools import cached_property

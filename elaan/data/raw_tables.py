@@ -1,7 +1,7 @@
 """A path as tables of cells, whatever its format: each file goes to the one reader of its kind."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -39,12 +39,16 @@ _MOST_TABLES_TRIED = 20
 
 
 def read_raw_tables(
-    path: Path, progress: Progress = silent, max_rows: int | None = None
+    path: Path,
+    progress: Progress = silent,
+    max_rows: int | None = None,
+    is_unneeded: Callable[[str], bool] | None = None,
 ) -> Iterator[RawTable]:
     """Every table behind a path, one at a time and as it was saved, with or without tracts.
 
     Each sheet, and each file of a zip, is a table. Files of one name are called by their place in
     the zip, such as 2020-04-01/51.csv. `max_rows` replaces the usual limit on a table's rows.
+    To save memory, a text file's columns whose names are unneeded are left empty.
     """
     passed_over: list[tuple[File, ElaanError]] = []
     n_read = 0
@@ -52,7 +56,7 @@ def read_raw_tables(
         for file, name in _named(_tables_among(files) or _shapes_among(files)):
             with _passing_over(path, file, passed_over), ExitStack() as stack:
                 with limits.allowing_rows(max_rows):
-                    sheets = stack.enter_context(_sheets_of(file, (), progress))
+                    sheets = stack.enter_context(_sheets_of(file, (), progress, is_unneeded))
                 for sheet in sheets.names:
                     try:
                         with limits.allowing_rows(max_rows):
@@ -129,10 +133,15 @@ def _chosen(name: str, sheets: Sheets, sheet: str | None, wanted: Sequence[str])
 
 
 @contextmanager
-def _sheets_of(file: File, wanted: Sequence[str], progress: Progress) -> Iterator[Sheets]:
+def _sheets_of(
+    file: File,
+    wanted: Sequence[str],
+    progress: Progress,
+    is_unneeded: Callable[[str], bool] | None = None,
+) -> Iterator[Sheets]:
     path, form = file.path, file.format
     readers = {
-        formats.TEXT: lambda _: read_delimited(path, wanted, progress),
+        formats.TEXT: lambda _: read_delimited(path, wanted, progress, is_unneeded),
         formats.TEXT_WITH_SHAPES: lambda _: read_delimited(path, wanted, progress),
         formats.PARQUET: lambda _: read_parquet(path),
         formats.GEOPARQUET: lambda _: read_parquet(path),

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import islice, zip_longest
@@ -44,7 +44,12 @@ class _Layout:
     unneeded: frozenset[int]
 
 
-def read_delimited(path: Path, wanted: Sequence[str], progress: Progress) -> RawTable:
+def read_delimited(
+    path: Path,
+    wanted: Sequence[str],
+    progress: Progress,
+    is_unneeded: Callable[[str], bool] | None = None,
+) -> RawTable:
     """Read every cell as text, whatever the encoding, delimiter and lines around the table."""
     file = scan_text(path)
     lines = _first_lines(file)
@@ -63,6 +68,8 @@ def read_delimited(path: Path, wanted: Sequence[str], progress: Progress) -> Raw
         and is_margin(name or "", label or "")
         and wanted_keys.isdisjoint((key(name or ""), key(label or "")))
     )
+    if is_unneeded:
+        margins |= {at for at, name in enumerate(header.names) if is_unneeded(name)}
     layout = _Layout(delimiter, line_after[header.body - 1], len(header.names), margins)
     limits.check_shape(path.name, file.n_lines - layout.skipped_lines, layout.width)
 
