@@ -48,5 +48,6 @@ def _scene(view: View, slide: Slide) -> dict[str, Any]:
         layers,
         highlight=None if slide.row is None else [slide.row],
         fit=slide.bounds,
+        holds_view=True,
         hover_keys={"size": str(slide.snapshot.path_point.n_effects)},
     )

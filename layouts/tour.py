@@ -11,6 +11,9 @@ from layouts.outreach.waterfall import waterfall
 from layouts.state.view import View
 from layouts.tiled_map import tiled_map
 
+# Labels with more letters than this in all are set smaller, so that none need be cut short.
+_MOST_LETTERS = 240
+
 
 def layout(view: View) -> html.Div:
     study = view.study
@@ -63,7 +66,9 @@ def side(study: Study, slide: Slide) -> list[Any]:
         parts.append(html.Div([waterfall(study, slide.explanation), footnote]))
     if slide.bars:
         longest = max(abs(bar.value) for bar in slide.bars) or 1.0
-        bars = html.Ol([_bar(bar, longest) for bar in slide.bars], className="tour-bars")
+        is_long = sum(len(bar.label) for bar in slide.bars) > _MOST_LETTERS
+        look = "tour-bars" + " long-labels" * is_long
+        bars = html.Ol([_bar(bar, longest) for bar in slide.bars], className=look)
         parts.append(html.Div([html.H2(slide.bars_heading), bars, footnote]))
     if slide.figures:
         figures = [html.P([html.Strong(figure), " ", words]) for figure, words in slide.figures]
@@ -82,7 +87,7 @@ def arrangement(study: Study, slide: Slide) -> str:
 
 def _bar(bar: SlideBar, longest: float) -> html.Li:
     return html.Li(
-        [html.Span(bar.label, title=bar.label), html.Strong(bar.reading)],
+        [html.Strong(bar.reading), html.Span(bar.label)],
         className="stands-out" if bar.stands_out else "",
         style={"--share": round(abs(bar.value) / longest, 3)},
     )

@@ -22,7 +22,7 @@
     "keydown",
     (event) => {
       if (root.dataset.page !== "present" || event.altKey || event.ctrlKey || event.metaKey) return;
-      if (event.key === " " && event.target.matches("button")) return;
+      if (event.key === " " && event.target.matches("button")) event.target.blur();
       const slide = wantedSlide(event.key);
       if (slide) elaan.go({ slide }, { replace: true });
       else if (event.key === "Escape") document.querySelector(".tour .tools [data-go]")?.click();

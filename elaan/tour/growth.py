@@ -56,7 +56,8 @@ def growth_slide(snapshot: Snapshot, point_before: int) -> Slide:
         ("predicted",),
         bars_heading=heading,
         bars=bars,
-        footnote="An arrow shows which way the prediction goes where there is more of a thing."
+        footnote="± is a fact’s typical effect."
+        + " An arrow shows which way the prediction goes where there is more of a thing."
         * any(bar.reading.startswith(tuple(_ARROWS.values())) for bar in bars),
     )
 
@@ -68,7 +69,9 @@ def _bar(snapshot: Snapshot, family: Family, before: PathPoint) -> SlideBar:
     shape, *others = {part.shape for part in family_parts(snapshot, family)}
     arrow = "" if column.levels or others else _ARROWS.get(shape, "")
     is_new = not any(k in before.covariates for (k,) in family.members)
-    return SlideBar(label, family.importance, arrow + wording.gap(study, family.importance), is_new)
+    # A bare figure after the arrow would be taken for the curve's whole rise or fall.
+    reading = f"{arrow}±{wording.gap(study, family.importance)}"
+    return SlideBar(label, family.importance, reading, is_new)
 
 
 def _what_changed(study: Study, before: PathPoint, point: PathPoint) -> str:

@@ -12,6 +12,9 @@ from elaan.study.towns import surrounding_gazetteer
 
 NEIGHBOURS = 25
 _CITY_TRACTS = 450
+# What a resident would call "around" a town. In empty country the nearest few are taken anyway.
+_AROUND_KM, _FEWEST = 30, 5
+_EARTH_RADIUS_KM = 6371
 
 
 def city(study: Study, chosen_row: int | None) -> tuple[int, np.ndarray]:
@@ -23,13 +26,13 @@ def city(study: Study, chosen_row: int | None) -> tuple[int, np.ndarray]:
     count = min(_CITY_TRACTS, max(len(placed) // 10, NEIGHBOURS), len(placed))
 
     def thickest() -> int:
-        points, stride = _planar_centres(geography)[placed], len(placed) // 1500 + 1
+        points, stride = _centres_in_space(geography)[placed], len(placed) // 1500 + 1
         radius, _ = KDTree(points).query(points[::stride], k=[count])
         return int(placed[::stride][radius.argmin()])
 
     if chosen_row is None or geography.shapes[chosen_row] is None:
         chosen_row = study.remember("thickest place", thickest)
-    return chosen_row, nearest(geography, chosen_row, count)
+    return chosen_row, around(geography, chosen_row, count)
 
 
 def city_name(study: Study, centre: int, rows: np.ndarray) -> str:
@@ -47,19 +50,25 @@ def example_tract(snapshot: Snapshot, rows: np.ndarray) -> int:
     return int(rows[np.argsort(snapshot.predicted[rows], kind="stable")[len(rows) // 10]])
 
 
-def _planar_centres(geography: Geography) -> np.ndarray:
-    """Centres on a plane where a step east is about as long as a step north."""
-    lon, lat = geography.centres.T
-    return np.column_stack([lon * np.cos(np.radians(np.nanmedian(lat))), lat])
+def _centres_in_space(geography: Geography) -> np.ndarray:
+    """In kilometres from the Earth's centre, so that distances are true at any latitude."""
+    lon, lat = np.radians(geography.centres.T)
+    unit = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return _EARTH_RADIUS_KM * unit
 
 
-def nearest(geography: Geography, row: int, count: int) -> np.ndarray:
-    points = _planar_centres(geography)
-    distance = np.hypot(*(points - points[row]).T)
-    return np.argsort(distance, kind="stable")[: min(count, np.isfinite(distance).sum())]
+def around(geography: Geography, row: int, most: int) -> np.ndarray:
+    """The rows around this one, the nearest first."""
+    points = _centres_in_space(geography)
+    distance = np.linalg.norm(points - points[row], axis=1)
+    count = min(max((distance <= _AROUND_KM).sum(), _FEWEST), most, np.isfinite(distance).sum())
+    return np.argsort(distance, kind="stable")[:count]
 
 
-def centres_box(geography: Geography, rows: np.ndarray) -> Bounds:
-    """The box around the centres, which one vast tract at the edge cannot stretch."""
-    (west, south), (east, north) = np.quantile(geography.centres[rows], [0, 1], axis=0).tolist()
-    return west, south, east, north
+def city_box(geography: Geography, rows: np.ndarray) -> Bounds | None:
+    """The box around the centres, which one vast tract cannot stretch; or around a few, whole."""
+    if len(rows) <= _FEWEST:
+        return geography.bounds_of(rows)
+    lon, lat = geography.centres[rows].T
+    lon = np.where(lon > 0, lon - 360, lon) if np.ptp(lon) > 180 else lon
+    return float(lon.min()), float(lat.min()), float(lon.max()), float(lat.max())

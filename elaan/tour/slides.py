@@ -1,5 +1,7 @@
 """The slides of the presenter's tour, worked out from whichever study is open."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from elaan.analysis.accuracy import STRONGER_BOOSTING, coverage, scores
@@ -7,12 +9,12 @@ from elaan.analysis.fifths import FIFTH_NAMES, FIFTHS, fifths_of, scored_rows
 from elaan.maps.findings import finding
 from elaan.outreach.explanation import explain
 from elaan.study import wording
-from elaan.study.households import allows_for_empty_homes
+from elaan.study.households import allows_for_empty_homes, households
 from elaan.study.nearby import near
 from elaan.study.snapshot import Snapshot
 from elaan.text import count
 from elaan.tour.growth import growth_points, growth_slide
-from elaan.tour.itinerary import NEIGHBOURS, centres_box, city, city_name, example_tract, nearest
+from elaan.tour.itinerary import NEIGHBOURS, around, city, city_box, city_name, example_tract
 from elaan.tour.parts import Slide, SlideBar
 
 PROBLEM, MAP, GROWTH, CITY, TRACT, ACCURACY = (
@@ -50,7 +52,15 @@ def slide(snapshot: Snapshot, number: int, chosen_row: int | None = None) -> Sli
     centre, rows = city(study, chosen_row)
     if chapter == CITY:
         return _close_up(snapshot, centre, rows)
-    return _one_tract(snapshot, example_tract(snapshot, rows) if chosen_row is None else chosen_row)
+    if chosen_row is not None and households(study)[chosen_row] != 0:
+        return _one_tract(snapshot, chosen_row)
+    shown = _one_tract(snapshot, example_tract(snapshot, rows))
+    if chosen_row is None or chosen_row == shown.row:
+        return shown
+    empty = wording.tract_name(study.geoids[chosen_row])
+    return replace(
+        shown, footnote=f"{empty} has no households, so another is shown. {shown.footnote}"
+    )
 
 
 def _problem(snapshot: Snapshot) -> Slide:
@@ -97,13 +107,15 @@ def _close_up(snapshot: Snapshot, centre: int, rows: np.ndarray) -> Slide:
     text = "The first two maps share a scale, and the third is the gap."
     if len(unseen) >= 10:
         miss = wording.gap(study, float(np.median(np.abs(unseen))))
-        text += f" Of {len(unseen):,} {area}s that the model never saw, half lie within {miss}."
+        text += (
+            f" Of {len(unseen):,} {area}s here that the model never saw, half lie within {miss}."
+        )
     return Slide(
         f"Around {place}: what happened, and what was predicted",
         text,
         snapshot,
         ("actual", "predicted", "difference"),
-        centres_box(study.geography, rows),
+        city_box(study.geography, rows),
     )
 
 
@@ -113,7 +125,7 @@ def _one_tract(snapshot: Snapshot, row: int) -> Slide:
     place = f"near {town}" if town else f"in {wording.county_and_state(study, row)}"
     bounds = None
     if study.geography and study.geography.shapes[row] is not None:
-        bounds = study.geography.bounds_of(nearest(study.geography, row, NEIGHBOURS))
+        bounds = study.geography.bounds_of(around(study.geography, row, NEIGHBOURS))
     actual = study.actual[row]
     outcome = "" if np.isnan(actual) else f"It was in fact {wording.rate(study, actual)}. "
     return Slide(

@@ -10,6 +10,12 @@ FITS_AND_IS_LEGIBLE = """() => {
         && parts.every((part) => within(part.getBoundingClientRect(), stage))
         && words.every((each) => parseFloat(getComputedStyle(each).fontSize) >= 20);
 }"""
+# The height of the legends' labels, or 0 if any two touch.
+LEGEND_TYPE = """() => {
+    const labels = [...document.querySelectorAll(".map-legend .ticks span")];
+    const boxes = labels.map((label) => label.getBoundingClientRect());
+    return boxes.slice(1).every((box, at) => box.left > boxes[at].right + 1) ? boxes[0].height : 0;
+}"""
 
 
 def press(visitor, key):
@@ -44,3 +50,18 @@ def test_a_stale_slide_opens_the_first_and_escape_leaves(visit):
     visitor.page.wait_for_function("() => document.fullscreenElement")
     visitor.page.keyboard.press("Escape")
     assert visitor.settle().page.is_visible("#dock")
+
+
+def test_space_advances_after_a_click_and_legends_grow_without_colliding(visit):
+    visitor = visit("present", size=(1024, 768))
+    page = visitor.page
+    page.get_by_role("button", name="Close up").click()
+    close_up = int(visitor.settle().keys["slide"])
+    small = page.evaluate(LEGEND_TYPE)
+    page.set_viewport_size({"width": 1920, "height": 1080})
+    assert 0 < 1.5 * small < visitor.settle().page.evaluate(LEGEND_TYPE)
+    page.locator("#tour-theme").click()
+    theme = page.get_attribute("html", "data-theme")
+    press(visitor, "Space")
+    assert int(visitor.keys["slide"]) == close_up + 1
+    assert page.get_attribute("html", "data-theme") == theme

@@ -1,4 +1,6 @@
+from dataclasses import replace
 from itertools import pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ import pytest
 from elaan.study.nearby import near
 from elaan.study.wording import short_label
 from elaan.tour import slides as tour
+from elaan.tour.itinerary import around
 
 
 def slides(snapshot, row=None):
@@ -59,3 +62,21 @@ def test_without_boundaries_every_slide_still_shows_something(small_study, point
     for _, slide in shown:
         assert slide.bars or slide.figures or slide.explanation
         assert "nan" not in f"{slide.title} {slide.text}".split()
+
+
+def with_tracts(study, **columns):
+    return replace(study, table=replace(study.table, tracts=study.tracts.assign(**columns)))
+
+
+def test_a_tract_with_no_households_gives_way_to_one_that_has_some(demo_study):
+    households = demo_study.tracts.households.mask(np.arange(len(demo_study.X)) == 7, 0)
+    slide = dict(slides(with_tracts(demo_study, households=households).at(), 7))[tour.TRACT]
+    assert slide.row != 7 and "has no households" in slide.footnote
+
+
+@pytest.mark.parametrize(("lon", "lat"), [(-150, 61), (179.9, 52)])
+def test_a_close_up_stays_near_its_town_at_any_longitude(lon, lat):
+    east = np.arange(-40, 41) * 4 / (111.2 * np.cos(np.radians(lat)))
+    centres = np.column_stack([(lon + east + 180) % 360 - 180, np.full(81, lat)])
+    assert sorted(around(SimpleNamespace(centres=centres), 40, 450)) == list(range(33, 48))
+    assert len(around(SimpleNamespace(centres=centres[::10]), 4, 450)) == 5
