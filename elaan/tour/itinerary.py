@@ -14,6 +14,7 @@ NEIGHBOURS = 25
 _CITY_TRACTS = 450
 # What a resident would call "around" a town. In empty country the nearest few are taken anyway.
 _AROUND_KM, _FEWEST = 30, 5
+_OUTLYING = 3
 _EARTH_RADIUS_KM = 6371
 
 
@@ -61,7 +62,10 @@ def around(geography: Geography, row: int, most: int) -> np.ndarray:
     """The rows around this one, the nearest first."""
     points = _centres_in_space(geography)
     distance = np.linalg.norm(points - points[row], axis=1)
-    count = min(max((distance <= _AROUND_KM).sum(), _FEWEST), most, np.isfinite(distance).sum())
+    close = np.sort(distance[distance <= _AROUND_KM])[:most]
+    # The ranchland around a small town would shrink the town to a speck.
+    count = (close <= _OUTLYING * np.median(close)).sum()
+    count = min(max(count, _FEWEST), most, np.isfinite(distance).sum())
     return np.argsort(distance, kind="stable")[:count]
 
 
