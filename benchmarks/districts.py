@@ -15,9 +15,10 @@ import shapely
 from scipy.spatial import KDTree
 
 from benchmarks.harness import national_study_path, record
-from elaan.analysis.areas.comparison import compare_areas
+from elaan.areas.comparison import compare_areas
 from elaan.data.districts_and_sites.reading import read_features
-from elaan.study.districts import district_shares, with_districts
+from elaan.places.districts import district_shares
+from elaan.study.attaching import with_districts
 from elaan.workspace.library import Library
 
 DISTRICTS = 500
@@ -40,7 +41,7 @@ def attach(library: Library, path: Path) -> dict:
     districts = read_features(path)
     study = library.update(library.default_key(), lambda study: with_districts(study, districts))
     seconds, cpu_seconds = time.perf_counter() - started, time.process_time() - cpu
-    shares = district_shares(study)
+    shares = district_shares(study.atlas)
     homes = compare_areas(study.opening(), "districts").households
     return {
         "districts": shares.shape[1],

@@ -10,15 +10,15 @@ from elaan import load_study
 from elaan.outreach import plan_words
 from elaan.outreach.barriers import barriers, why
 from elaan.outreach.listing import list_plan
-from elaan.outreach.place_codes import place_code
 from elaan.outreach.plan import PlanRequest, make_plan
-from elaan.study.places import grouping
+from elaan.places.named import place_code
+from elaan.places.regions import grouping
 
 LARGE_COUNTY = 200  # tracts
 
 
 def read(snapshot, name: str, lines: int = 8) -> None:
-    plan = make_plan(snapshot, PlanRequest((place_code(snapshot.study, name),)))
+    plan = make_plan(snapshot, PlanRequest((place_code(snapshot.study.atlas, name),)))
     print(f"\n{plan_words.headline(plan)}\n{plan_words.lead(plan)} {plan_words.blind_spots(plan)}")
     for segment in plan.reasons.segments:
         print(f"  [{len(segment.rows)}] {segment.name}. {segment.description}")
@@ -38,7 +38,9 @@ def main() -> None:
     tracts = study.tracts
     lived_in = tracts.actual * np.fmax(tracts.addresses / tracts.households, 1)
     rank = lived_in.groupby(tracts.GEOID.str[:5]).rank(pct=True)
-    counties = [c.code for c in grouping(study, "county").places if c.n_rows >= LARGE_COUNTY]
+    counties = [
+        c.code for c in grouping(study.places, "county").regions if c.n_rows >= LARGE_COUNTY
+    ]
     plans = {code: make_plan(snapshot, PlanRequest((code,))).rows for code in counties}
     in_third = pd.Series({code: (rank[rows] <= 1 / 3).mean() for code, rows in plans.items()})
     found = barriers(study, np.arange(len(tracts)))

@@ -19,7 +19,7 @@ from elaan.analysis.importance import (
 )
 from elaan.plots.chart import Chart, empty_chart
 from elaan.plots.overview import glance
-from elaan.study.parts import Effect
+from elaan.study.fit import Effect
 from elaan.study.wording import rate
 from elaan.text import count
 from layouts import effects as parts

@@ -13,7 +13,7 @@ from elaan.maps.extents import rows_in_view
 from elaan.maps.findings import finding
 from elaan.maps.layers import available_layers, build_layer
 from elaan.plots.marks import effect_key
-from elaan.study.parts import Effect
+from elaan.study.fit import Effect
 from layouts.map import subject_menu
 from layouts.state.cell_keys import CELL_KEYS, CELLS, chosen_cell
 from layouts.state.view import View

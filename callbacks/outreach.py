@@ -10,12 +10,12 @@ from callbacks.plans import plan_of
 from callbacks.scenes import scene
 from callbacks.server.dashboard import Dashboard, go, notify
 from elaan.maps.layers import build_layer, category_layer
-from elaan.outreach.id_lists import pack, read_pasted
 from elaan.outreach.listing import list_plan
 from elaan.outreach.plan import Plan
+from elaan.places.geography import Bounds
+from elaan.places.id_lists import pack, read_pasted
+from elaan.places.regions import rows_in
 from elaan.plots.plan_gain import gain_chart
-from elaan.study.geography import Bounds
-from elaan.study.places import rows_in
 from elaan.text import count, listing
 from layouts.outreach import page, plan_list
 from layouts.state.plan_keys import PLAN_KEYS
@@ -129,14 +129,14 @@ def use_pasted(view: View, *values: Any) -> tuple[bool, str]:
     if ctx.triggered_id == "plan-paste":
         return True, ""
     study, area = view.study, view.study.table.area
-    geoids, codes, unknown = read_pasted(study, values[-1] or "")
+    geoids, codes, unknown = read_pasted(study.places, values[-1] or "")
     strangers = f"Not in this study: {listing([token[:24] for token in unknown], 6)}."
     if not (geoids or codes):
         advice = f"A {area} ID has {len(study.geoids[0])} digits, like {study.geoids[0]}."
         return True, f"{strangers if unknown else 'There are no IDs in that text.'} {advice}"
     patch: dict[str, object] = {"picked": pack(geoids), "places": ",".join(codes), "segment": None}
     if ctx.triggered_id == "plan-pasted-add":
-        size = len({*geoids, *study.geoids[rows_in(study, codes)].tolist()})
+        size = len({*geoids, *study.geoids[rows_in(study.places, codes)].tolist()})
         patch |= {"capacity": size, "unit": None, "added": None, "struck": None}
     go(**patch)
     if unknown:

@@ -10,7 +10,7 @@ from layouts.state.view import View
 def plan_of(view: View) -> Plan:
     """A page's callbacks share one computation of it."""
     snapshot, request = view.snapshot, plan_request(view)
-    plans = snapshot.remember("plans", lambda: Memo(4))
+    plans = snapshot.remember_until_changed("plans", lambda: Memo(4))
     return plans(request, lambda: make_plan(snapshot, request))
 
 

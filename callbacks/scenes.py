@@ -15,12 +15,12 @@ from elaan.maps.far_tiles import LAST_FAR_ZOOM
 from elaan.maps.insets import LAST_INSET_ZOOM, insets
 from elaan.maps.layers import MapLayer, cell_layer
 from elaan.maps.scales import NO_DATA, Scale
-from elaan.maps.tile_sets import overlay_edition
+from elaan.maps.tile_sets import overlay_version
 from elaan.maps.tiles import MAX_ZOOM
+from elaan.places.geography import Bounds, Geography
+from elaan.places.overlays import KINDS
+from elaan.places.regions import rows_with_prefix
 from elaan.plots.palette import Palette, ramp
-from elaan.study.geography import Bounds, Geography
-from elaan.study.overlays import KINDS
-from elaan.study.places import rows_with_prefix
 from elaan.study.study import Study
 from layouts.state.view import View
 from layouts.tiled_map import STREETS_ORIGIN
@@ -48,10 +48,10 @@ def scene(
         lit = np.zeros(geography.n_rows, dtype=bool)
         lit[np.asarray(highlight) if np.size(highlight) else []] = True
     # A browser keeps tiles for good, so a new fit, or new code that cuts them, needs a new address.
-    edition = f"{view.library.edition(view.study_key).fit}-{code_key('maps/**/*')}"
+    version = f"{view.version.fit}-{code_key('maps/**/*')}"
     return {
         "study": view.study_key,
-        "source": f"_map/{view.study_key}/{edition}/",
+        "source": f"_map/{view.study_key}/{version}/",
         "maxZoom": MAX_ZOOM,
         "lastFarZoom": LAST_FAR_ZOOM,
         "features": len(geography.tracts.ids),
@@ -87,7 +87,7 @@ def class_colours(scale: Scale, palette: Palette) -> list[str]:
 def _insets(study: Study, geography: Geography) -> list[dict[str, Any]]:
     listed = []
     for inset in insets(geography):
-        rows = rows_with_prefix(study, inset.code)
+        rows = rows_with_prefix(study.places, inset.code)
         span = [int(rows[0]), int(rows[-1]) + 1] if len(rows) else [0, 0]
         listed.append({"name": inset.name, "box": inset.box, "frame": inset.surround, "rows": span})
     return listed
@@ -102,7 +102,7 @@ def _needs_insets(geography: Geography, box: Bounds) -> bool:
 
 def _overlays(study: Study) -> dict[str, Any] | None:
     titles = {kind: each.title for kind in KINDS if (each := getattr(study.overlays, kind))}
-    return {"edition": overlay_edition(study), "titles": titles} if titles else None
+    return {"edition": overlay_version(study), "titles": titles} if titles else None
 
 
 def _pane(

@@ -7,9 +7,9 @@ from dash import html
 
 from elaan.analysis.confusion_cells import Cell
 from elaan.analysis.fifths import FIFTH_NAMES
+from elaan.places.tracts import tract_name
 from elaan.plots.chart import Chart
 from elaan.study.study import Study
-from elaan.study.wording import tract_name
 from elaan.text import number
 from layouts.components import aria, control, icon, link
 from layouts.figure_card import figure_card

@@ -10,7 +10,7 @@ from elaan.analysis.families import Family
 from elaan.analysis.importance import is_selected
 from elaan.plots.marks import effect_key
 from elaan.plots.wording import family_label, refit_share, with_unit
-from elaan.study.parts import Effect
+from elaan.study.fit import Effect
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.study.wording import short_label

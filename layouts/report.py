@@ -133,7 +133,7 @@ def _method(snapshot: Snapshot) -> html.Section:
         f"training {area}s, and a blank cell holds none.",
         f"The typical error is the root mean squared error on {area}s kept out of every fit.",
     ]
-    if snapshot.structure in snapshot.study.refits:
+    if snapshot.study.stability(snapshot.structure, "refits"):
         points.append(
             f"Each refit used a random half of the training {area}s. An effect that few refits "
             "choose at this size may be a fluke, or have a rival that often takes its place."

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from elaan.plots.palette import FONT, PALETTES
-from elaan.study.parts import STRUCTURE_LABELS
+from elaan.study.fit import STRUCTURE_LABELS
 from elaan.study.study import Study
 from layouts.components import aria, control, icon, icon_button, link
 from layouts.pages import PAGES

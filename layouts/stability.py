@@ -35,16 +35,15 @@ def progress_line(status: Status) -> list[Any]:
 def stability_note(snapshot: Snapshot, steady: int, can_measure: bool) -> str:
     """`steady` counts the model's effects that most refits also have."""
     study, area = snapshot.study, snapshot.study.table.area
-    if refits := study.refits.get(snapshot.structure):
+    if refits := study.stability(snapshot.structure, "refits"):
         return (
             f"{steady:,} of these {len(snapshot.model.effects):,} effects recur in most of "
             f"{refits.count} refits of this size, each on a random half of the training {area}s. "
             "One that seldom does may be a fluke, or have a rival that takes its place."
         )
-    stability = study.stability
-    if stability is not None and snapshot.structure in stability.shares:
+    if splits := study.stability(snapshot.structure, "splits"):
         return (
-            f"The shares are of {stability.splits} repeated splits, and count each split’s best "
+            f"The shares are of {splits.count} repeated splits, and count each split’s best "
             "model, whatever the size of this one."
         )
     if can_measure:

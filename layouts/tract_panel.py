@@ -10,7 +10,8 @@ from elaan.outreach import what_if
 from elaan.outreach.plan import Plan
 from elaan.outreach.tract import TractReport
 from elaan.outreach.what_if import Dial, Outcome
-from elaan.outreach.whereabouts import full_place
+from elaan.places.locations import full_place
+from elaan.places.tracts import tract_name
 from elaan.study import wording
 from elaan.study.study import Study
 from layouts.components import aria, control, goes_to, icon, icon_button, link
@@ -135,7 +136,7 @@ def _similar(report: TractReport, rows: Sequence[int]) -> Any:
     items = []
     for row in rows:
         geoid = str(study.geoids[row])
-        name = html.Span([wording.tract_name(geoid), html.Small(full_place(study, row))])
+        name = html.Span([tract_name(geoid), html.Small(full_place(study.places, row))])
         rate = html.Strong(wording.rate(study, study.actual[row]))
         items.append(html.Li(link([name, rate], tract=geoid)))
     note = (

@@ -15,12 +15,13 @@ LAYERS = [
     ["elaan.plots"],
     ["elaan.maps"],
     ["elaan.export"],
-    ["elaan.analysis"],
-    ["elaan.outreach"],
+    ["elaan.areas"],
+    ["elaan.analysis", "elaan.outreach"],
     ["elaan.count"],
     ["elaan.workspace"],
     ["elaan.evaluation"],
     ["elaan.study"],
+    ["elaan.places"],
     ["elaan.data", "elaan.model"],
 ]
 # The same rule, within elaan.data.

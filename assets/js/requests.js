@@ -4,6 +4,7 @@ elaan.requests = (() => {
   const GATEWAY_ERRORS = [502, 503, 504];
   const root = document.documentElement;
   const plainFetch = window.fetch.bind(window);
+  const send = (...request) => elaan.editions?.send(plainFetch, ...request) ?? plainFetch(...request);
   const idleListeners = [];
   const unanswered = new Set();
   let underWay = 0;
@@ -25,10 +26,10 @@ elaan.requests = (() => {
   }
 
   window.fetch = async (resource, options) => {
-    if (!String(resource).includes("_dash-update-component")) return plainFetch(resource, options);
+    if (!String(resource).includes("_dash-update-component")) return send(resource, options);
     root.toggleAttribute("data-busy", ++underWay > 0);
     try {
-      const response = await plainFetch(resource, options);
+      const response = await send(resource, options);
       if (GATEWAY_ERRORS.includes(response.status)) throw new Error(response.statusText);
       if (response.status === 403) elaan.notify(await response.clone().text(), { stay: true });
       await elaan.loadGridFor(response);

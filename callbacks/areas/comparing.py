@@ -10,10 +10,10 @@ import numpy as np
 from dash import ClientsideFunction, Input, Output, html
 
 from callbacks.server.dashboard import Dashboard
-from elaan.analysis.areas import wording
-from elaan.analysis.areas.budget import parse_money
-from elaan.analysis.areas.comparison import Comparison, compare_areas
-from elaan.analysis.areas.division import By, divide, ways_to_divide
+from elaan.areas import wording
+from elaan.areas.area_sets import By, divide, ways_to_divide
+from elaan.areas.budget import parse_money
+from elaan.areas.comparison import Comparison, compare_areas
 from elaan.errors import ElaanError
 from elaan.export.areas import export_areas
 from elaan.maps.area_sketch import sketch
@@ -39,7 +39,7 @@ def register(dashboard: Dashboard) -> None:
     )
     def show_outlines(view: View) -> tuple[Any, ...]:
         study, (by, within) = view.study, _areas_of(view)
-        outlines = study.geography and study.remember(
+        outlines = study.geography and study.overlays.remember(
             ("area sketch", by, within),
             lambda: sketch(divide(study, by, within), study.overlays.sites),
         )

@@ -7,11 +7,12 @@ from dash.exceptions import PreventUpdate
 from flask import Response, jsonify, request
 
 from callbacks.data.visitors import refusal, visitor
-from callbacks.server.dashboard import Dashboard, refresh
+from callbacks.server.dashboard import Dashboard
 from elaan.errors import ElaanError
-from elaan.study.overlays import KINDS
-from elaan.workspace.attachments import attached, read_uploads, renamed, tray
+from elaan.places.overlays import KINDS
+from elaan.study.attaching import attached, renamed
 from elaan.workspace.drafts import Draft
+from elaan.workspace.overlay_uploads import read_uploads, tray
 from layouts.state.view import View
 
 
@@ -41,7 +42,6 @@ def register(dashboard: Dashboard) -> None:
             return {"refusal": f"{error} The study is unchanged."}
         finally:
             waiting.clear()
-        refresh()
         kept = [getattr(overlays, kind) for kind in found]
         told = " See the notes below the table." * any(own.notes for own in kept)
         message = f"Added {' and '.join(own.counted for own in kept)}.{told}"
@@ -61,4 +61,3 @@ def register(dashboard: Dashboard) -> None:
             library.update(view.study_key, lambda study: attached(study, {kind: None}))
         else:
             library.update(view.study_key, lambda study: renamed(study, kind, str(value)))
-        refresh()

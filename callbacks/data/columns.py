@@ -6,6 +6,7 @@ from typing import Any
 from dash import ClientsideFunction, Input, Output, State, set_props
 
 from callbacks.server.dashboard import Dashboard, notify
+from callbacks.server.versions import drew_own_change
 from elaan.errors import ElaanError
 from elaan.text import shorten
 from elaan.workspace.column_list import with_new_role
@@ -30,6 +31,7 @@ def register(dashboard: Dashboard) -> None:
         name, role = str(asked["name"]), str(asked["role"])
         try:
             dashboard.library.update(view.study_key, partial(with_new_role, name=name, role=role))
+            drew_own_change()
             notify(f"The role of {shorten(name)} is saved. Plans follow it from now on.")
         except ElaanError as error:
             notify(str(error))

@@ -9,6 +9,7 @@ from flask import Response, send_file
 
 from callbacks.data.visitors import refusal
 from callbacks.server.dashboard import Dashboard
+from callbacks.server.versions import drew_own_change
 from elaan.errors import ElaanError
 from elaan.study.storage import read_summary
 from elaan.workspace.drafts import safe_name
@@ -73,6 +74,7 @@ def register(dashboard: Dashboard) -> None:
         except ElaanError as error:
             set_props("data-new-name", {"error": str(error)})
             return no_update
+        drew_own_change()
         set_props("data-rename-dialog", {"opened": False})
         set_props("study-heading", {"children": study_heading(view.study)})
         set_props("data-open-name", {"children": view.study.name})

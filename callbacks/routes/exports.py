@@ -21,7 +21,7 @@ import shapely
 from callbacks.areas.comparing import areas_download
 from callbacks.plans import filled_plan
 from callbacks.routes.report import model_report
-from callbacks.server.editions import StudyReplacedError
+from callbacks.server.versions import StudyReplacedError
 from elaan.errors import ElaanError
 from elaan.export import FORMATS, export_plan, export_tracts
 from elaan.export.writing import GEOGRAPHIC
@@ -74,7 +74,7 @@ def prepare(view: View, keys: dict[str, str], what: str, suffix: str) -> tuple[s
     subject, export = EXPORTS[what](view)
     source = library.path_of(view.study_key)
     if _is_large(view, what, suffix) and source.exists():
-        fit = library.edition(view.study_key).fit
+        fit = library.version(view.study_key).fit
         order = {"study": str(source), "fit": fit, "keys": keys | {"study": ""}, "what": what}
         export = partial(_export_in_process, order)
     stem = re.sub(r"[\W_]+", "-", f"{'fictional ' * study.fictional}{subject}".lower())
@@ -148,7 +148,7 @@ def main() -> None:
     library = Library(opened=Path(order["study"]), read_only=True)
     try:
         view = View(library, order["keys"])
-        if library.edition(view.study_key).fit != order["fit"]:
+        if library.version(view.study_key).fit != order["fit"]:
             raise StudyReplacedError
         _, export = EXPORTS[order["what"]](view)
         export(Path(order["path"]), lambda step: say(stage=step.stage, fraction=step.fraction))

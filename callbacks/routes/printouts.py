@@ -11,7 +11,7 @@ from elaan.analysis.cautions import cautions
 from elaan.errors import ElaanError
 from elaan.outreach.listing import list_plan
 from elaan.outreach.tract import TractReport, tract_report
-from elaan.study import wording
+from elaan.places.tracts import tract_name
 from elaan.study.snapshot import Snapshot
 from layouts.components import empty_state
 from layouts.outreach import printouts
@@ -44,8 +44,8 @@ def register(dashboard: Dashboard) -> None:
 def _tract(view: View) -> tuple[str, list[Any], list[html.A]]:
     if view.tract is None:
         raise ElaanError(f"This study has no {view.study.table.area} with the ID in that link.")
-    name = wording.tract_name(view.get("tract"))
-    title = f"{name}, {wording.county_and_state(view.study, view.tract)}"
+    name = tract_name(view.get("tract"))
+    title = f"{name}, {view.study.places.county_and_state(view.tract)}"
     report = _report(view.snapshot, view.tract).within(plan_of(view))
     return title, [printouts.fact_sheet(report)], []
 

@@ -8,7 +8,7 @@ from flask import request
 from callbacks.server.dashboard import Dashboard, explain
 from elaan.errors import ElaanError
 from elaan.maps.extents import place_bounds
-from elaan.outreach.search import search, why_nothing
+from elaan.places.search import search, why_nothing
 
 
 def register(dashboard: Dashboard) -> None:
@@ -22,10 +22,10 @@ def register(dashboard: Dashboard) -> None:
             return {"matches": [], "message": explain(error)}
         tracts = request.args.get("places") != "1"
         states = request.args.get("states", "").split(",")
-        matches = search(study, query, tracts=tracts, states=states)
+        matches = search(study.atlas, query, tracts=tracts, states=states)
         return {
             "matches": [asdict(match) for match in matches],
-            "message": "" if matches else why_nothing(study, query, tracts=tracts),
+            "message": "" if matches else why_nothing(study.atlas, query, tracts=tracts),
             "mapped": study.geography is not None,
         }
 

@@ -11,19 +11,18 @@ from flask import Blueprint, Response, abort, request
 
 from callbacks.map import shown_layers
 from callbacks.server.dashboard import Dashboard
-from callbacks.server.editions import expect
 from elaan.data.ids import fips
 from elaan.errors import ElaanError
 from elaan.maps.insets import insets, moved_centres
 from elaan.maps.layers import baseline_layer, build_layer
 from elaan.maps.place_labels import one_pixel_zooms, place_labels
-from elaan.maps.tile_sets import far_tiles, land_tiles, overlay_edition, overlay_tiles
+from elaan.maps.tile_sets import far_tiles, land_tiles, overlay_tiles, overlay_version
 from elaan.maps.tiles import TILE_PIXELS, Tiles
-from elaan.study import wording
-from elaan.study.districts import district_shares
-from elaan.study.geography import Geography
-from elaan.study.nearby import near
-from elaan.study.places import rows_in
+from elaan.places.districts import district_shares
+from elaan.places.geography import Geography
+from elaan.places.nearby import near
+from elaan.places.regions import rows_in
+from elaan.places.tracts import tract_name
 from elaan.study.study import Study
 from layouts.state.view import View
 
@@ -38,12 +37,7 @@ def register(dashboard: Dashboard) -> None:
         Input(store, "data"),
         State(store, "id"),
     )
-    routes = Blueprint("map", __name__, url_prefix="/_map/<key>/<_edition>")
-
-    @routes.before_request
-    def refuse_other_editions() -> None:
-        named = request.view_args or {}
-        expect(named["key"], named["_edition"].partition("-")[0])
+    routes = Blueprint("map", __name__, url_prefix="/_map/<key>/<_version>")
 
     def mapped(key: str) -> tuple[Study, Geography]:
         try:
@@ -53,26 +47,26 @@ def register(dashboard: Dashboard) -> None:
         return study, study.geography or abort(404)
 
     @routes.get("/tiles/<int:z>/<int:x>/<int:y>")
-    def tile(key: str, _edition: str, z: int, x: int, y: int) -> Response:
+    def tile(key: str, _version: str, z: int, x: int, y: int) -> Response:
         return _tile(land_tiles(mapped(key)[0]), z, x, y)
 
     @routes.get("/far/<int:z>/<int:x>/<int:y>")
-    def far_tile(key: str, _edition: str, z: int, x: int, y: int) -> Response:
+    def far_tile(key: str, _version: str, z: int, x: int, y: int) -> Response:
         return _tile(far_tiles(mapped(key)[0]), z, x, y, "application/octet-stream")
 
     @routes.get("/overlays/<digest>/<int:z>/<int:x>/<int:y>")
-    def overlay_tile(key: str, _edition: str, digest: str, z: int, x: int, y: int) -> Response:
+    def overlay_tile(key: str, _version: str, digest: str, z: int, x: int, y: int) -> Response:
         study, _ = mapped(key)
-        if digest != overlay_edition(study):
+        if digest != overlay_version(study):
             abort(404)
         return _tile(overlay_tiles(study), z, x, y)
 
     @routes.get("/labels")
-    def labels(key: str, _edition: str) -> Response:
+    def labels(key: str, _version: str) -> Response:
         return _lasting(_labels(*mapped(key)), "application/geo+json")
 
     @routes.get("/centres")
-    def centres(key: str, _edition: str) -> Response:
+    def centres(key: str, _version: str) -> Response:
         """Each row's longitude, latitude and one-pixel zoom, for dots on the smallest.
 
         The insets' rows then come again, where they are drawn.
@@ -81,15 +75,15 @@ def register(dashboard: Dashboard) -> None:
 
         def pack() -> bytes:
             zooms = one_pixel_zooms(geography.shapes)
-            again = rows_in(study, [inset.code for inset in insets(geography)])
+            again = rows_in(study.places, [inset.code for inset in insets(geography)])
             moved = np.column_stack([moved_centres(geography), zooms])[again]
             columns = np.vstack([np.column_stack([geography.centres, zooms]), moved])
             return gzip.compress(columns.astype("<f4").tobytes(), 1)
 
-        return _lasting(study.remember("centres", pack), "application/octet-stream")
+        return _lasting(study.places.remember("centres", pack), "application/octet-stream")
 
     @routes.get("/feature/<int:feature>")
-    def hover(key: str, _edition: str, feature: int) -> dict[str, Any]:
+    def hover(key: str, _version: str, feature: int) -> dict[str, Any]:
         _, geography = mapped(key)
         if feature >= len(geography.tracts.ids):
             abort(404)
@@ -99,7 +93,7 @@ def register(dashboard: Dashboard) -> None:
         return _describe(view, geography, feature) | {"outline": outline}
 
     @routes.get("/outline")
-    def selected(key: str, _edition: str) -> dict[str, Any]:
+    def selected(key: str, _version: str) -> dict[str, Any]:
         study, geography = mapped(key)
         row = study.row_of(request.args.get("tract", ""))
         if row is None or geography.shapes[row] is None:
@@ -125,7 +119,7 @@ def _tile(tiles: Tiles, z: int, x: int, y: int, mimetype: str = VECTOR_TILE) -> 
 
 
 def _labels(study: Study, geography: Geography) -> bytes:
-    return study.remember(
+    return study.places.remember(
         "labels", lambda: gzip.compress(orjson.dumps(place_labels(study, geography)), 3)
     )
 
@@ -135,7 +129,7 @@ def _describe(view: View, geography: Geography, feature: int) -> dict[str, Any]:
     if feature >= geography.n_rows:
         place = f"{fips.county_name(geoid)}, {fips.state_name(geoid)}"
         return {
-            "name": wording.tract_name(geoid),
+            "name": tract_name(geoid),
             "place": place,
             "rows": [["Not in the table", ""]],
         }
@@ -145,20 +139,20 @@ def _describe(view: View, geography: Geography, feature: int) -> dict[str, Any]:
         layers.insert(0, baseline_layer(view.study, baseline))
     return {
         "id": geoid,
-        "name": wording.tract_name(geoid),
-        "place": _whereabouts(view.study, feature),
+        "name": tract_name(geoid),
+        "place": _location(view.study, feature),
         "rows": [[layer.title, layer.reading(feature)] for layer in layers],
     }
 
 
-def _whereabouts(study: Study, row: int) -> str:
+def _location(study: Study, row: int) -> str:
     """Lines that say where a row is, with the district that holds most of it."""
-    lines = [f"Near {town}"] if (town := near(study)[row]) else []
-    shares, districts = district_shares(study), study.overlays.districts
+    lines = [f"Near {town}"] if (town := near(study.places)[row]) else []
+    shares, districts = district_shares(study.atlas), study.overlays.districts
     if districts and shares is not None and (own := shares[[row]]).nnz:
         name = districts.names[own.indices[own.data.argmax()]]
         lines.append(name if own.data.max() > 0.999 else f"Partly in {name}")
-    return "\n".join([*lines, wording.county_and_state(study, row)])
+    return "\n".join([*lines, study.places.county_and_state(row)])
 
 
 def _outline(shape: shapely.Geometry | None, tolerance: float) -> dict[str, Any] | None:

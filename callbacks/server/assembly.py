@@ -12,10 +12,10 @@ from flask_compress import Compress
 
 from callbacks.parts import PARTS
 from callbacks.server.dashboard import Dashboard, report_failure
-from callbacks.server.editions import keep_editions_apart
 from callbacks.server.hosting import clean_prefix, guard, name_file_types, without_prefix
 from callbacks.server.long_links import open_long_printouts, with_keys_in_body
 from callbacks.server.throttle import throttled
+from callbacks.server.versions import keep_versions_apart
 from elaan.errors import ElaanError
 from elaan.workspace.library import Library
 from layouts import shell as shell_layout
@@ -32,7 +32,7 @@ def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
     guard(server, hosts)
     server.config.update(COMPRESS_ALGORITHM=["zstd", "gzip"], COMPRESS_LEVEL=2)
     Compress(server)
-    keep_editions_apart(server, library)
+    keep_versions_apart(server, library)
     server.register_error_handler(ElaanError, _refusal)
     name_file_types(server)
     open_long_printouts(server, prefix)

@@ -12,9 +12,8 @@ from typing import Any
 from dash import Dash, Input, State, ctx, set_props
 from dash.dependencies import DashDependency, Output
 from dash.exceptions import PreventUpdate
-from flask import g
 
-from callbacks.server.editions import StudyReplacedError
+from callbacks.server.versions import StudyReplacedError, answered_from
 from elaan.errors import ElaanError
 from elaan.workspace.jobs import Jobs
 from elaan.workspace.library import Library
@@ -35,7 +34,7 @@ class Dashboard:
 
     def view(self, keys: Mapping[str, object]) -> View:
         """The view that these keys describe, such as a Flask request's `args`."""
-        return View(self.library, keys, self.app.config.requests_pathname_prefix)
+        return answered_from(View(self.library, keys, self.app.config.requests_pathname_prefix))
 
     def draws(
         self,
@@ -99,11 +98,6 @@ class Dashboard:
 def go(**patch: object) -> None:
     """From inside a callback, change the visitor's address. None removes a key."""
     _signal("patch", patch)
-
-
-def refresh() -> None:
-    """From inside a callback that has changed the study, draw the visitor's whole page again."""
-    g.redraws_own_change = True
 
 
 def notify(message: str) -> None:

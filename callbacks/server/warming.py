@@ -5,9 +5,9 @@ from elaan.analysis.cautions import cautions
 from elaan.background import Task
 from elaan.memory import give_back_memory
 from elaan.outreach.peers import similar_and_better
-from elaan.outreach.search import prepare_search
 from elaan.outreach.tract import tract_report
 from elaan.outreach.what_if import dials
+from elaan.places.search import prepare_search
 from elaan.study.study import Study
 
 # A smaller study answers its first request at once.
@@ -24,7 +24,7 @@ def prepare(study: Study) -> None:
     """In the order that a visitor needs them: the map, the search, a tract's panel."""
     prepare_map(study)
     give_back_memory()
-    prepare_search(study)
+    prepare_search(study.atlas)
     snapshot = study.opening()
     tract_report(snapshot, 0, cautions(snapshot, 0))
     similar_and_better(snapshot, 0)

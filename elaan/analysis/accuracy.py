@@ -8,7 +8,7 @@ import pandas as pd
 
 from elaan.analysis.fifths import confusion_counts, scored_rows
 from elaan.model.scores import rmse
-from elaan.study.parts import STRUCTURE_LABELS, STRUCTURES
+from elaan.study.fit import STRUCTURE_LABELS, STRUCTURES
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 

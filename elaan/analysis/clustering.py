@@ -7,7 +7,7 @@ import pandas as pd
 from scipy import sparse
 
 from elaan.analysis.fifths import scored_rows
-from elaan.study.place.graph import nearest_others
+from elaan.study.place_adjustment.graph import nearest_others
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from elaan.analysis.axes import covariate_axis
 from elaan.analysis.samples import CURVE_SAMPLE, rank_correlations, sampled_curves, training_sample
 from elaan.analysis.trends import binned_means
-from elaan.study.parts import Effect
+from elaan.study.fit import Effect
 from elaan.study.snapshot import Snapshot
 
 CANCELLING = -0.7  # the correlation of two curves' contributions

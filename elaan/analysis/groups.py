@@ -8,8 +8,8 @@ import numpy as np
 
 from elaan.analysis.fifths import FIFTH_NAMES, FIFTHS, fifths_of
 from elaan.data.tract_table import Column
+from elaan.places.regions import Level, grouping
 from elaan.study.households import households
-from elaan.study.places import Level, grouping
 from elaan.study.study import Study
 from elaan.study.wording import measure
 
@@ -53,8 +53,8 @@ def by_place(study: Study) -> Groups:
     def compute() -> Groups:
         several = study.tracts["state"][study.rows("test")].nunique() > 1
         level: Level = "state" if several else "county"
-        known = grouping(study, level)
-        named = ((p.name, p.name, known.of_row == i) for i, p in enumerate(known.places))
+        known = grouping(study.places, level)
+        named = ((p.name, p.name, known.of_row == i) for i, p in enumerate(known.regions))
         return _groups(study, level, named)
 
     return study.remember("groups by place", compute)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from elaan.analysis.families import Family, ranked_families
 from elaan.analysis.samples import training_sample
-from elaan.study.parts import Effect
+from elaan.study.fit import Effect
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import fold
@@ -29,7 +29,7 @@ def is_selected(snapshot: Snapshot, effect: Effect) -> bool:
 
 def effect_table(snapshot: Snapshot, among: Collection[Effect] | None = None) -> pd.DataFrame:
     """One row per purified effect, or per effect `among` these, in the order of their rank."""
-    table = snapshot.remember("effect table", lambda: _effect_table(snapshot))
+    table = snapshot.remember_until_changed("effect table", lambda: _effect_table(snapshot))
     wanted = None if among is None else set(among)
     kept = [wanted is None or effect in wanted for effect, _ in ranked_effects(snapshot)]
     return table.loc[kept].reset_index(drop=True)
@@ -98,18 +98,17 @@ def _effect_table(snapshot: Snapshot) -> pd.DataFrame:
             "importance": [importance for _, importance in ranked],
         }
     )
-    stability = study.stability
-    if stability is not None and snapshot.structure in stability.shares:
-        table["share_of_splits"] = [stability.share(snapshot.structure, e) for e in effects]
+    if splits := study.stability(snapshot.structure, "splits"):
+        table["share_of_splits"] = [splits.share(e) for e in effects]
     families = ranked_families(snapshot)
     place = {effect: i for i, family in enumerate(families) for effect in family.members}
     names = [" + ".join(map(study.effect_label, f.members)) * f.has_twins for f in families]
     table["family"] = [names[place[effect]] for effect in effects]
     table["family_rank"] = [place[effect] + 1 for effect in effects]
     table["family_importance"] = [families[place[effect]].importance for effect in effects]
-    if refits := study.refits.get(snapshot.structure):
+    if refits := study.stability(snapshot.structure, "refits"):
         size = snapshot.path_point.n_effects
-        table["share_of_refits"] = [refits.showing([e], size) / refits.count for e in effects]
+        table["share_of_refits"] = [refits.share(e, size) for e in effects]
     return table
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from elaan.model.path import ModelPath, PathPoint
 from elaan.model.scores import rmse
-from elaan.study.parts import STRUCTURES, Effect
+from elaan.study.fit import STRUCTURES, Effect
 from elaan.study.study import Study
 
 

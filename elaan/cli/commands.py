@@ -6,6 +6,7 @@ import sys
 
 import typer
 
+from elaan.cli.add import add
 from elaan.cli.evaluate import evaluate
 from elaan.cli.export import export
 from elaan.cli.fetch import fetch
@@ -23,7 +24,7 @@ commands = typer.Typer(
 )
 
 
-for command in (fit, predict, export, plan, inspect, evaluate, fetch):
+for command in (fit, add, predict, export, plan, inspect, evaluate, fetch):
     commands.command()(command)
 
 

@@ -59,7 +59,7 @@ def evaluate(
     from elaan.data.reading import read_tables, require_fittable
     from elaan.evaluation.repeats import check_same_table, run_splits
     from elaan.evaluation.summary import comparison_table, effect_stability
-    from elaan.study.storage import attach_stability
+    from elaan.study.storage import change_study
 
     options = read_options(target, households, labels, sheet, missing, exclude, include)
     with show_progress() as progress:
@@ -83,5 +83,5 @@ def evaluate(
         with atomic_write(out) as partial:
             comparison.to_csv(partial, index=False)
     if study:
-        attach_stability(study, stability)
+        change_study(study, lambda now: now.with_stability(stability))
         say(f"The Effects page of {study} now shows how often each effect is chosen.")

@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from elaan.cli.options import OneStructure, Size, StudyFile, chosen_size
-from elaan.cli.terminal import say, show_progress
+from elaan.cli.terminal import print_features, say, show_progress
 from elaan.errors import ElaanError
 from elaan.files import check_destination
 from elaan.text import shorten
 
 if TYPE_CHECKING:
-    from elaan.analysis.areas.division import By
+    from elaan.areas.area_sets import By
     from elaan.study.study import Study
 
-_LEVELS: dict[str, "By"] = {"state": "state", "county": "county"}
+_LEVELS: dict[str, "By"] = {"state": "state", "county": "county", "districts": "districts"}
 
 
 def export(
@@ -26,7 +26,10 @@ def export(
     size: Size = "best",
     by: Annotated[
         str | None,
-        Option(metavar="county|state|FILE", help="One row for each area. FILE holds districts."),
+        Option(
+            metavar="AREAS",
+            help="A row for each area: county, state, districts, or a file of districts.",
+        ),
     ] = None,
     budget: Annotated[
         str | None, Option(metavar="N", help="Dollars to split by households to reach. Needs --by.")
@@ -37,8 +40,8 @@ def export(
     districts = None if by is None or level else _districts_file(by)
     check_destination(out, inputs=[study, districts])
     total = None if budget is None else _total(budget, by)
-    from elaan.analysis.areas.comparison import compare_areas
-    from elaan.analysis.areas.wording import budget_formula, sharing_note
+    from elaan.areas.comparison import compare_areas
+    from elaan.areas.wording import budget_formula, sharing_note
     from elaan.export import check_export, export_tracts
     from elaan.export.areas import export_areas
     from elaan.study.storage import load_study
@@ -47,6 +50,10 @@ def export(
 
     check_export(out)
     opened = _divided(load_study(study), districts) if districts else load_study(study)
+    if level == "districts" and not opened.overlays.districts:
+        raise ElaanError(
+            f"{study.name} has no districts. Attach some with `elaan add`, or give --by their file."
+        )
     snapshot = opened.sized(structure and structure.value, chosen_size(size))
     say(model_note(snapshot))
     if warning := unseen_warning(opened, opened.geoids):
@@ -70,18 +77,18 @@ def export(
 def _districts_file(by: str) -> Path:
     if not by or not Path(by).exists():
         raise ElaanError(
-            f"--by cannot be “{shorten(by)}”: there is no such file. Give county, state or a file "
-            "of districts."
+            f"--by cannot be “{shorten(by)}”: there is no such file. Give county, state, districts "
+            "or a file of districts."
         )
     return Path(by)
 
 
 def _total(budget: str, by: str | None) -> Decimal:
-    from elaan.analysis.areas.budget import parse_money
+    from elaan.areas.budget import parse_money
 
     if by is None:
         raise ElaanError(
-            "--budget is split among areas. Add --by county, state or a file of districts."
+            "--budget is split among areas. Add --by county, state, districts or their file."
         )
     try:
         return parse_money(budget)
@@ -92,14 +99,10 @@ def _total(budget: str, by: str | None) -> Decimal:
 def _divided(study: "Study", path: Path) -> "Study":
     """The study with the file's districts, for this export alone."""
     from elaan.data.districts_and_sites.reading import read_features
-    from elaan.data.report import listing
-    from elaan.study.districts import with_districts
+    from elaan.study.attaching import with_districts
 
     study = with_districts(study, read_features(path))
     districts = study.overlays.districts
     assert districts is not None
-    if districts.name_field:
-        say(f"The names are from the field {districts.name_field}.")
-    for note in districts.notes:
-        say(f"{note.text} {listing(note.items)}".strip())
+    print_features(districts)
     return study

@@ -25,7 +25,7 @@ def fetch(
     from elaan.data.census.download import fetch_districts
     from elaan.data.census.releases import DISTRICT_TITLES, find_release
     from elaan.data.districts_and_sites.reading import read_features
-    from elaan.study.districts import with_districts
+    from elaan.study.attaching import with_districts
     from elaan.workspace.library import Library
     from elaan.workspace.recipes import fetch_study
 

@@ -64,6 +64,6 @@ def fit(
         )
         progress(Step("Saving the study"))
         save_study(study, out)
-    Library().remember(out)
+    Library().mark_recent(out)
     print_fit(study)
     say(f"Saved {out}. Open it with: elaan serve {shell_quoted(out)}")

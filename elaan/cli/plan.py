@@ -46,9 +46,9 @@ def plan(
         raise ElaanError("A plan has one capacity. Give --tracts or --households, not both.")
     check_destination(out, inputs=[study])
     from elaan.export import check_export, export_plan
-    from elaan.outreach.place_codes import place_code
     from elaan.outreach.plan import PlanRequest, make_plan
     from elaan.outreach.plan_words import blind_spots, headline, lead
+    from elaan.places.named import place_code
     from elaan.study.households import counts_households, formula
     from elaan.study.storage import load_study
     from elaan.study.wording import model_note
@@ -59,7 +59,7 @@ def plan(
         raise ElaanError(f"Cannot plan by households in {study.name}. {formula(opened)}")
     chosen = structure.value if structure else opened.opening_structure
     snapshot = opened.sized(chosen, opened.opens_on if size is None else chosen_size(size))
-    codes = dict.fromkeys(place_code(opened, text) for text in [*place, *(more_places or ())])
+    codes = dict.fromkeys(place_code(opened.atlas, text) for text in [*place, *(more_places or ())])
     request = PlanRequest(
         places=tuple(codes),
         capacity=households or tracts or PlanRequest.capacity,

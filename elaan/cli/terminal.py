@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
@@ -11,14 +12,15 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from elaan.data.report import Note
+from elaan.data.report import Note, listing
 from elaan.progress import Progress, Step
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from elaan.data.districts_and_sites.named_shapes import Features
     from elaan.data.tract_table import TractTable
-    from elaan.study.parts import Stability
+    from elaan.study.stability import Stability
     from elaan.study.study import Study
 
 _LOG_SECONDS = 10
@@ -81,7 +83,7 @@ def print_fit(study: "Study") -> None:
     from elaan.model.scores import rmse
     from elaan.study.unseen_states import unseen_warning
 
-    print_notes(study.notes, ("unmatched", "warning"))
+    print_notes(study.table.notes, ("unmatched", "warning"))
     if warning := unseen_warning(study, study.geoids):
         say(f"Warning: {warning}")
     test, table = study.rows("test"), study.table
@@ -102,10 +104,14 @@ def print_fit(study: "Study") -> None:
 
 
 def print_comparison(
-    comparison: "pd.DataFrame", stability: "Stability", table: "TractTable", hold_out: str
+    comparison: "pd.DataFrame",
+    stability: "dict[str, Stability]",
+    table: "TractTable",
+    hold_out: str,
 ) -> None:
     held = f", with whole {hold_out} held out" * (hold_out != "tracts")
-    print(f"{table.target.label} [{table.target.name}]: means over {stability.splits} splits{held}")
+    splits = max(each.count for each in stability.values())
+    print(f"{table.target.label} [{table.target.name}]: means over {splits} splits{held}")
     formats = {
         "rmse": ("Test RMSE", ".3f"),
         "rmse_se": ("SE", ".3f"),
@@ -127,7 +133,8 @@ def print_comparison(
         f"p: one-sided paired t-test against the best baseline, {comparison['best_rival'].max()}."
     )
     print("The corrected p allows for the overlap between splits.")
-    for structure, shares in stability.shares.items():
+    for structure, each in stability.items():
+        shares = dict(Counter({effect: each.share(effect) for effect in each.spans}).most_common())
         steady = sum(share >= 0.8 for share in shares.values())
         print(
             f"\n{structure}: {steady} of {len(shares)} effects are chosen in 80% of splits or more"
@@ -150,3 +157,11 @@ def _print_table(headings: list[str], rows: list[list[str]]) -> None:
     for row in rows:
         table.add_row(*map(Text, row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def print_features(features: "Features") -> None:
+    """What was made of a file of districts or sites."""
+    if features.name_field:
+        say(f"The names are from the field {features.name_field}.")
+    for note in features.notes:
+        say(f"{note.text} {listing(note.items)}".strip())

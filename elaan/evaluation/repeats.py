@@ -16,7 +16,7 @@ from elaan.errors import ElaanError
 from elaan.evaluation.trials import Trial, models_to_compare, run_trial, split_for_trial
 from elaan.files import atomic_write, check_writable, home, make_folder
 from elaan.progress import Progress, Step, silent
-from elaan.study.parts import STRUCTURES
+from elaan.study.fit import STRUCTURES
 from elaan.study.storage import load_study
 
 Task = tuple[str, int]

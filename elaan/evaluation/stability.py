@@ -7,14 +7,14 @@ import numpy as np
 
 from elaan.progress import Progress, Step, silent
 from elaan.study.fitting import fit_structures
-from elaan.study.refits import Refits
 from elaan.study.split_table import SplitTable
+from elaan.study.stability import Stability
 from elaan.study.study import Study
 
 REFITS = 10
 
 
-def refit_halves(study: Study, structure: str, progress: Progress = silent) -> Refits:
+def refit_halves(study: Study, structure: str, progress: Progress = silent) -> Stability:
     """Validation tracts tune each refit, as they did the study. Test tracts play no part."""
     paths = []
     for done, split in enumerate(half_splits(study)):
@@ -22,7 +22,7 @@ def refit_halves(study: Study, structure: str, progress: Progress = silent) -> R
         report(Step(""))
         parted = SplitTable(study.table, split, done, report)
         paths.append(fit_structures(parted, [structure])[structure])
-    return Refits.of(paths)
+    return Stability.of_refits(paths)
 
 
 def half_splits(study: Study) -> Iterator[np.ndarray]:

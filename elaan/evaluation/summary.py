@@ -1,6 +1,5 @@
 """What repeated splits say: the comparison table, and how often each effect is chosen."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
 
@@ -9,7 +8,8 @@ import pandas as pd
 from scipy import stats
 
 from elaan.evaluation.trials import Trial
-from elaan.study.parts import STRUCTURES, Stability
+from elaan.study.fit import STRUCTURES, Effect
+from elaan.study.stability import Stability
 
 
 def comparison_table(trials: Sequence[Trial]) -> pd.DataFrame:
@@ -48,14 +48,10 @@ def paired_test(differences: np.ndarray, test_to_training: float) -> tuple[float
     return float(plain), float(corrected)
 
 
-def effect_stability(trials: Sequence[Trial]) -> Stability:
-    splits = len({trial.seed for trial in trials})
-    counts: dict[str, Counter[tuple[int, ...]]] = {}
+def effect_stability(trials: Sequence[Trial]) -> dict[str, Stability]:
+    """By structure."""
+    chosen: dict[str, list[list[Effect]]] = {}
     for trial in trials:
         if trial.model in STRUCTURES:
-            counts.setdefault(trial.model, Counter()).update(map(tuple, trial.effects))
-    shares = {
-        structure: {effect: count / splits for effect, count in counter.most_common()}
-        for structure, counter in counts.items()
-    }
-    return Stability(splits, shares)
+            chosen.setdefault(trial.model, []).append(list(map(tuple, trial.effects)))
+    return {structure: Stability.of_splits(effects) for structure, effects in chosen.items()}

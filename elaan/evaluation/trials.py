@@ -10,8 +10,8 @@ from elaan.data.tract_table import TractTable
 from elaan.model.path import ModelPath
 from elaan.model.scores import rmse
 from elaan.study.baselines import boosting, learners, linear
+from elaan.study.fit import STRUCTURES, Baseline, Effect, Fit
 from elaan.study.fitting import complete_fit, fit_structures, split_table
-from elaan.study.parts import STRUCTURES, Baseline, Effect
 from elaan.study.split import split_keys, split_places
 from elaan.study.split_table import SplitTable
 from elaan.study.study import Study
@@ -94,16 +94,10 @@ def run_trial(table: TractTable, model: str, seed: int, hold_out: str = "tracts"
 def blind_study(parted: SplitTable, path: ModelPath) -> Study:
     """The study of someone who never had the test tracts' rates, with no baselines."""
     test, table = parted.split == "test", parted.table
-    return Study(
-        name="Held out",
-        fictional=False,
-        table=replace(table, tracts=table.tracts.assign(actual=np.where(test, np.nan, parted.y))),
-        split=np.where(test, "unobserved", parted.split),
-        geography=None,
-        fits={path.structure: complete_fit(parted, path, None)},
-        baselines={},
-        notes=(),
-        provenance={},
+    blind = replace(table, tracts=table.tracts.assign(actual=np.where(test, np.nan, parted.y)))
+    split = np.where(test, "unobserved", parted.split)
+    return Study.of(
+        "Held out", Fit(blind, split, {path.structure: complete_fit(parted, path, None)})
     )
 
 

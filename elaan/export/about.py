@@ -5,8 +5,8 @@ from elaan.outreach.barriers import CAUTION, METHOD
 from elaan.outreach.plan import Plan
 from elaan.outreach.plan_words import blind_spots, headline, lead, method, site_advice
 from elaan.outreach.ranking import RANKINGS
+from elaan.places.sites import CLOSE_BY
 from elaan.study.households import formula
-from elaan.study.sites import CLOSE_BY
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.study.unseen_states import unseen_warning

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from elaan.analysis.areas import wording
-from elaan.analysis.areas.comparison import Comparison
+from elaan.areas import wording
+from elaan.areas.comparison import Comparison
 from elaan.export.about import definitions
 from elaan.export.contents import Contents
 from elaan.export.tables import FICTIONAL

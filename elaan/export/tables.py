@@ -11,7 +11,9 @@ from elaan.outreach.drivers import Driver, main_drivers
 from elaan.outreach.expected import expected_lived_in, responds_well
 from elaan.outreach.plan import Plan
 from elaan.outreach.ranking import shortfall
-from elaan.outreach.whereabouts import nearest_site_names
+from elaan.places.locations import nearest_site_names
+from elaan.places.nearby import near
+from elaan.places.tracts import tract_name
 from elaan.progress import Progress, Step, silent
 from elaan.study import wording
 from elaan.study.households import (
@@ -22,7 +24,6 @@ from elaan.study.households import (
     left_to_reach,
     lived_in_rate,
 )
-from elaan.study.nearby import near
 from elaan.study.snapshot import Snapshot
 from elaan.study.unseen_states import unseen_cautions
 
@@ -73,8 +74,8 @@ def _later_columns(snapshot: Snapshot, rows: np.ndarray) -> dict[str, Any]:
     if allows_for_empty_homes(study):
         columns["expected_lived_in"] = expected_lived_in(snapshot)[rows].round(6)
     if study.geography is not None:
-        columns["near"] = pd.Series(near(study)[rows], dtype="str").replace("", None)
-    if sites := nearest_site_names(study, rows):
+        columns["near"] = pd.Series(near(study.places)[rows], dtype="str").replace("", None)
+    if sites := nearest_site_names(study.atlas, rows):
         columns["nearest_site"] = pd.Series(sites[0], dtype="str").replace("", None)
         columns["miles_to_site"] = sites[1].round(2)
     if (cautions := unseen_cautions(study, study.geoids[rows])) is not None:
@@ -106,7 +107,7 @@ def _first_columns(snapshot: Snapshot, rows: np.ndarray, progress: Progress) -> 
     if snapshot.place_offset is not None:
         columns["place_points"] = snapshot.place_offset
     frame = pd.DataFrame({name: values[rows] for name, values in columns.items()})
-    frame.insert(8, "name", [wording.tract_name(geoid) for geoid in study.geoids[rows].tolist()])
+    frame.insert(8, "name", [tract_name(geoid) for geoid in study.geoids[rows].tolist()])
     frame = frame.assign(**_driver_columns(snapshot, rows, progress))
     if study.fictional:
         frame["note"] = FICTIONAL

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from elaan.analysis.areas.division import Division
+from elaan.areas.area_sets import AreaSet
 from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.data.ids.fips import POSTAL_CODES
-from elaan.study.geography import OUTLYING_STATES
+from elaan.places.geography import OUTLYING_STATES
 
 SIDE = 1000.0
 _MOST_LABELLED = 260
@@ -20,7 +20,7 @@ _DETAIL = 0.4
 Projection = Callable[[np.ndarray], np.ndarray]
 
 
-def sketch(division: Division, sites: Features | None) -> dict[str, Any]:
+def sketch(division: AreaSet, sites: Features | None) -> dict[str, Any]:
     """Outlines, places for their labels, and sites, on a page whose longer side is about SIDE."""
     assert division.shapes is not None
     shapes = _without_far_hawaii(division)
@@ -51,7 +51,7 @@ def sketch(division: Division, sites: Features | None) -> dict[str, Any]:
     }
 
 
-def _without_far_hawaii(division: Division) -> np.ndarray:
+def _without_far_hawaii(division: AreaSet) -> np.ndarray:
     assert division.shapes is not None
     shapes, in_hawaii = division.shapes.copy(), division.states == "15"
     shapes[in_hawaii] = shapely.intersection(shapes[in_hawaii], shapely.box(-161, 18, -154, 23))

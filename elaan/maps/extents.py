@@ -4,11 +4,11 @@ import numpy as np
 import shapely
 
 from elaan.maps.insets import insets, moved_centres
-from elaan.study.geography import OUTLYING_STATES, Bounds, bounds_of_shapes
-from elaan.study.nearby import rows_around
-from elaan.study.places import rows_in
+from elaan.places.geography import OUTLYING_STATES, Bounds, bounds_of_shapes
+from elaan.places.nearby import rows_around
+from elaan.places.regions import rows_in
+from elaan.places.towns import gazetteer
 from elaan.study.study import Study
-from elaan.study.towns import gazetteer
 
 # Half the side of the least that is shown of a town, and the most of a village, in degrees.
 _CLOSEST, _AROUND_A_VILLAGE = 0.02, 0.15
@@ -26,7 +26,7 @@ def opening_rows(study: Study) -> np.ndarray:
         hidden = [code for code, name in OUTLYING_STATES.items() if name not in shown]
         return np.flatnonzero(~np.isin(study.geoids.astype("U2"), hidden))
 
-    return study.remember("opening rows", compute)
+    return study.places.remember("opening rows", compute)
 
 
 def rows_in_view(study: Study, box: Bounds, with_insets: bool) -> np.ndarray:
@@ -35,7 +35,7 @@ def rows_in_view(study: Study, box: Bounds, with_insets: bool) -> np.ndarray:
     assert geography is not None
     centres = geography.centres
     if with_insets:
-        centres = study.remember("moved centres", lambda: moved_centres(geography))
+        centres = study.places.remember("moved centres", lambda: moved_centres(geography))
     (lon, lat), (west, south, east, north) = centres.T, box
     rows = np.flatnonzero(((lon - west) % 360 <= east - west) & (south <= lat) & (lat <= north))
     middle = None if len(rows) else geography.locate((west + east) / 2, (south + north) / 2)
@@ -47,16 +47,16 @@ def place_bounds(study: Study, code: str) -> Bounds | None:
     geography, districts = study.geography, study.overlays.districts
     if geography is None:
         return None
-    if districts and code in (codes := [f"d{at}" for at in range(len(districts.names))]):
-        return bounds_of_shapes(districts.shapes[[codes.index(code)]])
+    if districts and (position := study.overlays.codes.position(code)) is not None:
+        return bounds_of_shapes(districts.shapes[[position]])
     if code.isdigit():
-        return geography.bounds_of(rows_in(study, [code]))
-    known = gazetteer(study)
+        return geography.bounds_of(rows_in(study.places, [code]))
+    known = gazetteer(study.places)
     points = known.zips if code.startswith("z") else known.towns
     if code not in points.index:
         return None
     lon, lat = points.at[code, "lon"], points.at[code, "lat"]
-    rows = rows_around(study, code)
+    rows = rows_around(study.places, code)
     # A village's tract may be fifty miles wide, and the village is what was asked for.
     half_side = _AROUND_A_VILLAGE * np.sqrt(len(rows))
     close, far = (shapely.box(lon - r, lat - r, lon + r, lat + r) for r in (_CLOSEST, half_side))

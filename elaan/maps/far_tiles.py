@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from elaan.maps.tiles import mercator
-from elaan.study.geography import polygons_of
+from elaan.places.geography import polygons_of
 
 LAST_FAR_ZOOM = 5
 # Across a tile: two to a pixel. assets/js/lib/far-tile.mjs has the same.

@@ -7,8 +7,8 @@ from elaan.maps.extents import opening_rows
 from elaan.maps.layers import build_layer, main_themes
 from elaan.maps.lowest_places import lowest_places
 from elaan.study import wording
+from elaan.study.fit import Effect
 from elaan.study.households import allows_for_empty_homes
-from elaan.study.parts import Effect
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import count, mid_sentence

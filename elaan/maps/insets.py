@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from elaan.maps.tiles import degrees, mercator
-from elaan.study.geography import OUTLYING_STATES, Bounds, Geography
+from elaan.places.geography import OUTLYING_STATES, Bounds, Geography
 
 LAST_INSET_ZOOM = 5
 # Open sea and Mexico, within the mainland's own box.

@@ -15,8 +15,8 @@ from elaan.data.tract_table import Column
 from elaan.maps.scales import Say, Scale, axis_scale, even_scale
 from elaan.outreach.columns import column_facts
 from elaan.study import wording
+from elaan.study.fit import Effect
 from elaan.study.households import counts_households, households, left_to_reach
-from elaan.study.parts import Effect
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import quantity

@@ -7,10 +7,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from elaan.data.ids.fips import POSTAL_CODES
-from elaan.study import wording
+from elaan.places.nearby import near
+from elaan.places.regions import Level, grouping
+from elaan.places.tracts import tract_name
 from elaan.study.households import households
-from elaan.study.nearby import near
-from elaan.study.places import Level, grouping
 from elaan.study.study import Study
 from elaan.text import listing
 
@@ -55,7 +55,7 @@ def _in_words(names: list[str]) -> str:
 
 
 def _tract(study: Study, row: int) -> str:
-    return wording.tract_name(study.geoids[row]).lower()
+    return tract_name(study.geoids[row]).lower()
 
 
 def _candidates(
@@ -65,8 +65,8 @@ def _candidates(
     for level, fewest in levels:
         yield _mostly_in_view(study, level, rows, known, fewest)
     # Two counties may each have a town of one name.
-    counties = grouping(study, "county").of_row[known]
-    towns, names = pd.factorize(near(study)[known])
+    counties = grouping(study.places, "county").of_row[known]
+    towns, names = pd.factorize(near(study.places)[known])
     pairs, groups = np.unique(towns * (counties.max() + 1) + counties, return_inverse=True)
     names = names[pairs // (counties.max() + 1)]
     # A village of one tract would otherwise always lead, at either end.
@@ -80,18 +80,18 @@ def _candidates(
 def _mostly_in_view(
     study: Study, level: Level, rows: NDArray[np.intp], known: NDArray[np.intp], fewest: int
 ) -> Candidates:
-    groups = grouping(study, level)
-    seen = np.bincount(groups.of_row[rows], minlength=len(groups.places))
+    groups = grouping(study.places, level)
+    seen = np.bincount(groups.of_row[rows], minlength=len(groups.regions))
     is_fit = seen >= _SHARE_IN_VIEW * np.bincount(groups.of_row)
     is_fit &= is_fit.sum() >= fewest
     own = groups.of_row[known]
-    states = {groups.places[at].code[:2] for at in np.flatnonzero(is_fit)}
+    states = {groups.regions[at].code[:2] for at in np.flatnonzero(is_fit)}
     # Thirty states have a Washington County.
     postal: Mapping[str, str] = (
         POSTAL_CODES if level == "county" and len(states) > 1 and not study.fictional else {}
     )
     names = [
         f"{place.name} ({postal[place.code[:2]]})" if place.code[:2] in postal else place.name
-        for place in groups.places
+        for place in groups.regions
     ]
     return "in", np.where(is_fit[own], own, -1), names

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from elaan.data.ids import fips
 from elaan.maps.insets import COVERS, insets
 from elaan.maps.tiles import TILE_PIXELS
-from elaan.study.geography import Areas, Geography, polygons_of
-from elaan.study.places import places as study_places
+from elaan.places.geography import Geography, Outlines, polygons_of
+from elaan.places.regions import regions
 from elaan.study.study import Study
 
 _LAST_ZOOM = 24
@@ -22,7 +22,7 @@ _PER_LETTER, _SMALLEST_STATE, _LARGEST_STATE, _SMALLEST_COUNTY = 8, 10, 620, 80
 def place_labels(study: Study, geography: Geography) -> dict[str, Any]:
     """GeoJSON: the borders, the insets' covers, and points with a name, a kind and their zooms."""
     labels = []
-    names = {code: place.name for code, place in study_places(study).items()}
+    names = {code: place.name for code, place in regions(study.places).items()}
     for code, at, zoom in _label_spots(geography.states) if len(geography.states.ids) > 1 else ():
         name = names.get(code) or fips.state_name(code)
         sizes = [_SMALLEST_STATE, _PER_LETTER * max(len(name), 4), _LARGEST_STATE]
@@ -46,7 +46,7 @@ def place_labels(study: Study, geography: Geography) -> dict[str, Any]:
     return {"type": "FeatureCollection", "features": [*others, *labels]}
 
 
-def state_borders(states: Areas) -> dict[str, Any]:
+def state_borders(states: Outlines) -> dict[str, Any]:
     """Where two states meet, as GeoJSON for distant views. The coast is no part of it."""
     shapes = shapely.simplify(states.shapes, _BORDER_TOLERANCE, preserve_topology=False)
     rings = shapely.boundary(shapes)
@@ -82,7 +82,7 @@ def label_points(shapes: NDArray[np.object_]) -> tuple[np.ndarray, np.ndarray, n
     return owners, shapely.get_coordinates(points), one_pixel_zooms(shapes[owners])
 
 
-def _label_spots(areas: Areas) -> list[tuple[str, tuple[float, float], float]]:
+def _label_spots(areas: Outlines) -> list[tuple[str, tuple[float, float], float]]:
     owners, points, zooms = label_points(areas.shapes)
     return list(zip(areas.ids[owners].tolist(), points.tolist(), zooms.tolist(), strict=True))
 

@@ -10,8 +10,8 @@ from elaan.maps.far_tiles import LAST_FAR_ZOOM, CellGrid
 from elaan.maps.insets import LAST_INSET_ZOOM, insets, moved_shapes
 from elaan.maps.place_labels import label_points
 from elaan.maps.tiles import MAX_ZOOM, Points, Polygons, TileLayer, Tiles
+from elaan.places.towns import gazetteer, neighbourhoods
 from elaan.study.study import Study
-from elaan.study.towns import gazetteer, neighbourhoods
 from elaan.text import shorten
 
 # The fewest people for whom a town is named at each zoom, from the first at which any is.
@@ -43,7 +43,7 @@ def land_tiles(study: Study) -> Tiles:
             layers.append(Polygons("inset-states", moved, (0, LAST_INSET_ZOOM), backdrop=True))
         return Tiles([*layers, Points("towns", _towns(study), _TOWN_CELLS)])
 
-    return study.remember("land tiles", build)
+    return study.places.remember("land tiles", build)
 
 
 def far_tiles(study: Study) -> Tiles:
@@ -56,7 +56,7 @@ def far_tiles(study: Study) -> Tiles:
         marks = np.arange(1, len(tracts.ids) + 1, dtype=np.uint32)
         return Tiles([CellGrid(np.r_[moved, tracts.shapes], np.r_[marks | _INSET, marks])])
 
-    return study.remember("far tiles", build)
+    return study.places.remember("far tiles", build)
 
 
 def overlay_tiles(study: Study) -> Tiles:
@@ -73,10 +73,10 @@ def overlay_tiles(study: Study) -> Tiles:
             layers.append(Points("sites", _named(list(sites.names), spots, 0), _SITE_CELLS))
         return Tiles(layers)
 
-    return study.remember("overlay tiles", build)
+    return study.overlays.remember("overlay tiles", build)
 
 
-def overlay_edition(study: Study) -> str:
+def overlay_version(study: Study) -> str:
     """Changes with the districts' and the sites' names and shapes, as a lasting address must."""
 
     def digest() -> str:
@@ -86,11 +86,11 @@ def overlay_edition(study: Study) -> str:
             total = zlib.crc32(b"".join(contents), total)
         return f"{total:x}"
 
-    return study.remember("overlay edition", digest)
+    return study.overlays.remember("overlay version", digest)
 
 
 def _towns(study: Study) -> pd.DataFrame:
-    towns = gazetteer(study).towns
+    towns = gazetteer(study.places).towns
     size = towns["population"].to_numpy()
     is_part = neighbourhoods(towns)
     first = _FIRST_TOWN_ZOOM + (size[:, None] < np.array(_FEWEST_PEOPLE)).sum(axis=1)

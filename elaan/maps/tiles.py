@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from elaan.maps.vector_tile import encode_points, encode_polygons
 from elaan.memo import Memo
-from elaan.study.geography import Bounds, polygons_of
+from elaan.places.geography import Bounds, polygons_of
 
 # At this zoom a grid cell is under a metre, so closer views enlarge its tiles.
 MAX_ZOOM = 13

@@ -9,9 +9,9 @@ from elaan.outreach.expected import expected_lived_in, expected_note, responds_w
 from elaan.outreach.plan import Plan
 from elaan.outreach.plan_words import percent
 from elaan.outreach.ranking import is_resort, shortfall
-from elaan.outreach.whereabouts import short_places, site_distances
+from elaan.places.locations import short_places, site_distances
+from elaan.places.tracts import tract_name
 from elaan.study.households import allows_for_empty_homes, counts_households, households
-from elaan.study.wording import tract_name
 from elaan.text import quantity
 
 MOST_LISTED = 1000
@@ -62,7 +62,7 @@ def list_plan(plan: Plan, segment: int | None = None) -> Listing:
     wanted = np.full(plan.size, True) if segment is None else reasons.segment_of == segment
     positions = np.flatnonzero(wanted)[:MOST_LISTED]
     rows, added = plan.rows[positions], set(plan.request.added)
-    places, resorts = short_places(study, plan.rows), is_resort(study)[plan.rows]
+    places, resorts = short_places(study.places, plan.rows), is_resort(study)[plan.rows]
     easy = responds_well(plan.snapshot)[plan.rows]
     lines = [
         Line(
@@ -82,7 +82,7 @@ def list_plan(plan: Plan, segment: int | None = None) -> Listing:
             positions.tolist(),
             study.geoids[rows].tolist(),
             study.tracts["county"].iloc[rows],
-            site_distances(study, rows),
+            site_distances(study.atlas, rows),
             strict=True,
         )
     ]

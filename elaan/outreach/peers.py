@@ -6,8 +6,8 @@ import numpy as np
 
 from elaan.outreach.columns import column_facts
 from elaan.outreach.drivers import negligible
+from elaan.places.regions import rows_with_prefix, surroundings
 from elaan.study.households import FEW_HOUSEHOLDS, households
-from elaan.study.places import rows_with_prefix, surroundings
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
@@ -26,7 +26,7 @@ class Rank:
 
 def ranks(snapshot: Snapshot, row: int) -> list[Rank]:
     found, own = [], snapshot.predicted[row]
-    for name, rows in surroundings(snapshot.study, row):
+    for name, rows in surroundings(snapshot.study.places, row):
         others = snapshot.predicted[rows]
         found.append(
             Rank(name, 1 + int((others < own).sum()), int((others == own).sum()), len(rows))
@@ -48,7 +48,7 @@ def similar_and_better(snapshot: Snapshot, row: int, limit: int = 3) -> list[int
     own = study.actual[row] if np.isfinite(study.actual[row]) else snapshot.predicted[row]
     better = study.actual >= own + 20 * negligible(study)
     better &= ~(households(study) < FEW_HOUSEHOLDS)
-    in_state = rows_with_prefix(study, study.geoids[row][:2])
+    in_state = rows_with_prefix(study.places, study.geoids[row][:2])
     rows = in_state[better[in_state]]
     if len(rows) < 5 * limit:
         rows = np.flatnonzero(better)

@@ -8,9 +8,9 @@ import numpy as np
 
 from elaan.outreach.ranking import Ranking, in_order
 from elaan.outreach.segments import Reasons, find_reasons
-from elaan.outreach.where import Where, find_where, in_words, shares_in
+from elaan.places.codes import Place, find_place, in_words, shares_in
+from elaan.places.regions import EVERYWHERE
 from elaan.study.households import counts_households, households, left_to_reach
-from elaan.study.places import EVERYWHERE
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import count
@@ -20,7 +20,7 @@ Unit = Literal["tracts", "households"]
 
 @dataclass(frozen=True)
 class PlanRequest:
-    """`places` are codes that `find_where` knows, and `picked` the IDs drawn or pasted.
+    """`places` are codes that `find_place` knows, and `picked` the IDs drawn or pasted.
 
     `added` IDs are in the plan whatever their rank, and `struck` IDs never are.
     A capacity in households counts every household of the chosen tracts.
@@ -102,9 +102,9 @@ class Plan:
         return find_reasons(self.snapshot.study, self.rows)
 
     @property
-    def wheres(self) -> list[Where]:
+    def wheres(self) -> list[Place]:
         codes = (EVERYWHERE,) if EVERYWHERE in self.request.places else self.request.places
-        return [where for code in codes if (where := find_where(self.snapshot.study, code))]
+        return [where for code in codes if (where := find_place(self.snapshot.study.atlas, code))]
 
     @property
     def where(self) -> str:
@@ -119,7 +119,7 @@ def make_plan(snapshot: Snapshot, request: PlanRequest) -> Plan:
     picked = rows_of(study, request.picked)
     if empty := int((households(study)[np.setdiff1d(picked, added)] == 0).sum()):
         notices.append(f"Left out {count(empty, study.table.area)} with no households.")
-    shares = shares_in(study, request.places)
+    shares = shares_in(study.atlas, request.places)
     shares[picked] = 1
     shares[households(study) == 0] = 0
     shares[added] = 1
@@ -156,7 +156,7 @@ def _costs(study: Study, unit: Unit, rows: np.ndarray, inside: np.ndarray) -> np
 def _feasible(study: Study, request: PlanRequest) -> tuple[PlanRequest, list[str]]:
     """The nearest request that this study can carry out, and what to know about it."""
     notices, area = [], study.table.area
-    known = tuple(code for code in request.places if find_where(study, code))
+    known = tuple(code for code in request.places if find_place(study.atlas, code))
     if unknown := len(request.places) - len(known):
         notices.append(f"Left out {count(unknown, 'place')} that this study does not have.")
     geoids = (*request.picked, *request.added)

@@ -7,9 +7,9 @@ from elaan.outreach.barriers import METHOD, unseen_note
 from elaan.outreach.expected import responds_well
 from elaan.outreach.plan import Plan
 from elaan.outreach.ranking import ranking_note
+from elaan.places.regions import whole_study
+from elaan.places.sites import busiest_sites
 from elaan.study.households import allows_for_empty_homes, counts_households, formula
-from elaan.study.places import whole_study
-from elaan.study.sites import busiest_sites
 from elaan.text import count, listing, quantity, roughly
 
 
@@ -74,7 +74,7 @@ def end_of_hard(plan: Plan) -> str:
     if not easy.any():
         return ""
     area, hard = study.table.area, int(easy.argmax())
-    better = f"expected to respond better than most {area}s in {whole_study(study)}"
+    better = f"expected to respond better than most {area}s in {whole_study(study.places)}"
     if easy.all():
         return f"{'It is' if plan.size == 1 else 'All are'} {better}."
     if hard and easy[hard:].all():
@@ -107,7 +107,7 @@ def site_advice(plan: Plan) -> SiteAdvice | None:
         return None
     area, counted = study.table.area, plan.reach is not None
     weights = (plan.missed if counted else plan.inside)[: plan.size]
-    found = busiest_sites(study, plan.rows, weights)
+    found = busiest_sites(study.atlas, plan.rows, weights)
     if not found:
         return SiteAdvice(f"No {sites.singular} is close to the plan's {area}s", [])
     lines = [

@@ -8,7 +8,7 @@ import numpy as np
 from elaan.data.columns.catalogue.recognition import year_of
 from elaan.outreach.barriers import Barrier
 from elaan.outreach.columns import column_facts, median
-from elaan.study.places import surroundings
+from elaan.places.regions import surroundings
 from elaan.study.study import Study
 
 # A line for each, from the first of its subjects that the tract has a figure for.
@@ -53,7 +53,7 @@ def profile(study: Study, row: int, found: Sequence[Barrier]) -> Profile:
     spare = [j for j in spare if not study.table.columns[j].levels]
     columns = list(dict.fromkeys(columns))
     columns += spare[: max(_FEWEST_LINES - len(columns), 0)]
-    rings = surroundings(study, row)
+    rings = surroundings(study.places, row)
     rings = [rings[0], *rings[1:][-1:]]
     medians = [[_median(study, rows, j) for _, rows in rings] for j in columns]
     names = tuple(name for name, _ in rings)

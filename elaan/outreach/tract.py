@@ -10,11 +10,11 @@ from elaan.outreach.explanation import Explanation, explain
 from elaan.outreach.peers import Rank, ranks
 from elaan.outreach.plan import Plan
 from elaan.outreach.profile import Profile, profile
-from elaan.outreach.whereabouts import full_place, site_distances
+from elaan.places.locations import full_place, site_distances
+from elaan.places.tracts import tract_name
 from elaan.study.households import households, left_to_reach, occupied_share
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
-from elaan.study.wording import tract_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +58,8 @@ def tract_report(snapshot: Snapshot, row: int, cautions: Sequence[str] = ()) -> 
         row=row,
         geoid=geoid,
         name=tract_name(geoid),
-        place=full_place(study, row),
-        site=site_distances(study, np.array([row]))[0],
+        place=full_place(study.places, row),
+        site=site_distances(study.atlas, np.array([row]))[0],
         actual=float(study.actual[row]),
         expectation=expectation(snapshot, row),
         interval=(float(snapshot.lower[row]), float(snapshot.upper[row])),

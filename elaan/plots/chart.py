@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from elaan.analysis.samples import has_tracts
 from elaan.plots.palette import Palette, plotly_safe, template
-from elaan.study.parts import STRUCTURE_LABELS
+from elaan.study.fit import STRUCTURE_LABELS
 from elaan.study.snapshot import Snapshot
 
 EXPORT_WIDTH = 900

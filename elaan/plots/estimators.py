@@ -7,7 +7,7 @@ import pandas as pd
 
 from elaan.data.tract_table import Column, TractTable
 from elaan.errors import ElaanError
-from elaan.study.parts import StructureFit
+from elaan.study.fit import Fit, StructureFit
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
@@ -48,18 +48,13 @@ def as_snapshot(fitted: Fitted) -> Snapshot:
         notes=(),
     )
     no_predictions = np.empty((len(path.points), 0))
-    study = Study(
-        name="ElaanRegressor",
-        fictional=False,
+    fit = Fit(
         table=table,
         split=np.full(len(values), "train"),
-        geography=None,
-        fits={path.structure: StructureFit(path, no_predictions, fitted._intervals, None)},
-        baselines={},
-        notes=(),
+        structures={path.structure: StructureFit(path, no_predictions, fitted._intervals, None)},
         provenance={"estimator": "ranges" if marginals is None else "marginals"},
     )
-    return study.at(path.structure, fitted._index)
+    return Study.of("ElaanRegressor", fit).at(path.structure, fitted._index)
 
 
 def knows_density(study: Study) -> bool:

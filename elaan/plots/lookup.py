@@ -4,7 +4,7 @@ import difflib
 
 from elaan.analysis.samples import has_tracts
 from elaan.errors import ElaanError
-from elaan.study.parts import Effect
+from elaan.study.fit import Effect
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 

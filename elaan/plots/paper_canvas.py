@@ -6,8 +6,8 @@ import math
 import numpy as np
 import shapely
 
+from elaan.places.geography import Bounds, Geography
 from elaan.plots.palette import LIGHT
-from elaan.study.geography import Bounds, Geography
 
 _MILES_PER_DEGREE = 69.05
 _LETTER_WIDTH = 0.58  # of the type's size

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
+from elaan.places.geography import Geography
+from elaan.places.nearby import near
+from elaan.places.sites import nearest_sites
+from elaan.places.towns import surrounding_gazetteer
+from elaan.places.tracts import tract_number
 from elaan.plots.palette import LIGHT
 from elaan.plots.paper_canvas import EDGE, LAND, Canvas
-from elaan.study.geography import Geography
-from elaan.study.nearby import near
-from elaan.study.sites import nearest_sites
 from elaan.study.study import Study
-from elaan.study.towns import surrounding_gazetteer
-from elaan.study.wording import tract_number
 from elaan.text import shorten
 
 _MOST_BACKGROUND_TRACTS = 2500
@@ -83,7 +83,7 @@ def plan_map(
 
 
 def _boxes(study: Study, geography: Geography) -> np.ndarray:
-    return study.remember("tract boxes", lambda: shapely.bounds(geography.tracts.shapes))
+    return study.places.remember("tract boxes", lambda: shapely.bounds(geography.tracts.shapes))
 
 
 def _outline_districts(canvas: Canvas, study: Study) -> None:
@@ -118,7 +118,7 @@ def _mark_sites(canvas: Canvas, study: Study) -> None:
 
 def _name_towns(canvas: Canvas, study: Study, most: int, skip: int = 0) -> None:
     """The largest towns on the page that there is room for."""
-    towns = surrounding_gazetteer(study).towns
+    towns = surrounding_gazetteer(study.places).towns
     spots = canvas.project(towns[["lon", "lat"]].to_numpy())
     for at in np.flatnonzero(canvas.holds(spots))[skip : 5 * most]:
         x, y = spots[at]
@@ -130,12 +130,12 @@ def _name_towns(canvas: Canvas, study: Study, most: int, skip: int = 0) -> None:
 
 def _point_the_way(canvas: Canvas, study: Study, row: int) -> None:
     """Signposts to the tract's town and its nearest site, where they lie off the page."""
-    towns, beyond = surrounding_gazetteer(study).towns, []
-    namesakes = towns[towns["name"] == near(study)[row]]
+    towns, beyond = surrounding_gazetteer(study.places).towns, []
+    namesakes = towns[towns["name"] == near(study.places)[row]]
     if len(namesakes):
         spots = canvas.project(namesakes[["lon", "lat"]].to_numpy())
-        beyond.append((spots[[np.hypot(*spots.T).argmin()]], near(study)[row], LIGHT.ink))
-    sites, nearest = study.overlays.sites, nearest_sites(study)
+        beyond.append((spots[[np.hypot(*spots.T).argmin()]], near(study.places)[row], LIGHT.ink))
+    sites, nearest = study.overlays.sites, nearest_sites(study.atlas)
     if sites and nearest and (at := nearest[0][row]) >= 0:
         spot = canvas.project(shapely.get_coordinates(sites.shapes[at]))
         beyond.append((spot, shorten(sites.names[at], _LONGEST_NAME), _SITE))

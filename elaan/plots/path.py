@@ -10,7 +10,7 @@ from elaan.plots.estimators import Fitted, as_snapshot
 from elaan.plots.marks import rule, size_position, size_scale
 from elaan.plots.palette import LIGHT, Palette, plotly_safe, translucent
 from elaan.plots.wording import amount, with_unit
-from elaan.study.parts import STRUCTURE_LABELS, STRUCTURES
+from elaan.study.fit import STRUCTURE_LABELS, STRUCTURES
 from elaan.study.snapshot import Snapshot
 from elaan.text import count, number
 

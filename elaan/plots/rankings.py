@@ -14,7 +14,7 @@ from elaan.plots.estimators import Fitted, as_snapshot
 from elaan.plots.marks import labelled_bars
 from elaan.plots.palette import LIGHT, Palette
 from elaan.plots.wording import family_label, quoted, row_label, with_unit
-from elaan.study.parts import Effect
+from elaan.study.fit import Effect
 from elaan.study.snapshot import Snapshot
 from elaan.text import count, number, shorten
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from elaan.plots.palette import LIGHT, Palette, template
 from elaan.plots.path import structure_colour
-from elaan.study.parts import STRUCTURE_LABELS
+from elaan.study.fit import STRUCTURE_LABELS
 
 Curves = Mapping[str, Sequence[tuple[int, float]]]
 

@@ -17,7 +17,7 @@ from elaan.plots.marks import caveat_style
 from elaan.plots.palette import Palette
 from elaan.plots.readings import curve_caption, surface_span
 from elaan.plots.wording import amount, axis_value, signed
-from elaan.study.parts import Effect
+from elaan.study.fit import Effect
 from elaan.study.snapshot import Snapshot
 from elaan.study.wording import short_label
 from elaan.text import quantity, shorten

@@ -50,12 +50,12 @@ def family_label(study: Study, family: Family) -> str:
 
 def refit_share(snapshot: Snapshot, family: Family) -> str:
     """How often refits choose an effect, or any of some twins; nothing if that is not known."""
-    study, structure = snapshot.study, snapshot.structure
-    if refits := study.refits.get(structure):
-        chosen = refits.showing(family.members, snapshot.path_point.n_effects)
-        return f"in {chosen} of {refits.count} refits"
-    share = study.stability and study.stability.share(structure, family.lead)
-    return "" if share is None or family.has_twins else f"in {share:.0%} of splits"
+    stability = snapshot.study.stability(snapshot.structure)
+    # An older study kept each effect's share of the splits, which says nothing of twins together.
+    if stability is None or (stability.kind == "splits" and family.has_twins):
+        return ""
+    chosen = stability.showing(family.members, snapshot.path_point.n_effects)
+    return f"in {chosen} of {stability.count} {stability.kind}"
 
 
 def row_label(study: Study, effect: tuple[int, ...], width: int) -> str:

@@ -15,13 +15,15 @@ import numpy as np
 from elaan.errors import ElaanError, OutOfMemoryError
 from elaan.files import atomic_write, copy_permissions
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST = "study.json"
+# What is in these folders can change with no refit.
+ATTACHED_FOLDERS = ("overlays/",)
 _KIND = "elaan-study"
 _MOST_UNPACKED_BYTES = 8 * 2**30
 
 
-class Edition(NamedTuple):
+class Version(NamedTuple):
     """Hashes of a study file's contents: of what only a refit changes, and of the rest."""
 
     fit: str
@@ -38,21 +40,22 @@ class Archive:
     def read(self, name: str) -> bytes:
         return self._contents.read(name)
 
-    def edition(self) -> Edition:
+    def version(self) -> Version:
         """From the zip's own checksums, so that no member need be read."""
         fit, details = hashlib.sha256(), hashlib.sha256()
-        added: tuple[str, ...] = (MANIFEST, "overlays/")
+        added: tuple[str, ...] = (MANIFEST, *ATTACHED_FOLDERS)
         if "hierarchy" in self.manifest["structures"]:
             # An early study gains these when it is finished, and is still the same fit.
             added += ("fits/main/", "fits/interactions/", "baselines/")
         for member in sorted(self._contents.infolist(), key=lambda member: member.filename):
             part = details if member.filename.startswith(added) else fit
             part.update(f"{member.filename} {member.CRC} {member.file_size}".encode())
-        return Edition(fit.hexdigest()[:12], details.hexdigest()[:12])
+        return Version(fit.hexdigest()[:12], details.hexdigest()[:12])
 
-    def members(self, folder: str = "") -> dict[str, bytes]:
+    def members(self, folder: str = "", without: tuple[str, ...] = ()) -> dict[str, bytes]:
         names = [name for name in self._contents.namelist() if name.startswith(folder)]
-        return {name.removeprefix(folder): self.read(name) for name in names if name != MANIFEST}
+        wanted = [name for name in names if not name.startswith((MANIFEST, *without))]
+        return {name.removeprefix(folder): self.read(name) for name in wanted}
 
     def array(self, name: str) -> np.ndarray:
         return _array(self.read(name))
@@ -86,9 +89,18 @@ def open_archive(path: Path) -> Iterator[Archive]:
         ) from error
 
 
-def read_edition(path: Path) -> Edition:
+def read_version(path: Path) -> Version:
     with open_archive(path) as archive:
-        return archive.edition()
+        return archive.version()
+
+
+def require_version(path: Path, version: Version) -> None:
+    """A lock holds off other changes, but not a new file that is moved into the study's place."""
+    if read_version(path) != version:
+        raise ElaanError(
+            f"{path.name} was replaced just now, so the change was not saved. "
+            "Open the study again, and make it anew."
+        )
 
 
 def write_archive(path: Path, manifest: Mapping[str, Any], members: Mapping[str, bytes]) -> None:

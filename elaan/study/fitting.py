@@ -19,11 +19,11 @@ from elaan.model.fitting import fit_paths
 from elaan.model.intervals import fit_intervals
 from elaan.model.path import ModelPath
 from elaan.model.solver.workers import Workers
+from elaan.places.geography import Geography
 from elaan.progress import Progress, Step, silent
 from elaan.study.baselines.fitting import fitting_baselines
-from elaan.study.geography import Geography
-from elaan.study.parts import STRUCTURES, StructureFit
-from elaan.study.place.adjuster import Adjuster
+from elaan.study.fit import STRUCTURES, Fit, StructureFit
+from elaan.study.place_adjustment.adjuster import Adjuster
 from elaan.study.split import split_keys, split_tracts
 from elaan.study.split_table import SplitTable
 from elaan.study.study import Study
@@ -63,7 +63,7 @@ def fit_study(
     )
     files = [path.name for path in (*tables, *boundaries)]
     sources = {"files": files, "missing": list(options.missing)}
-    return replace(study, provenance=study.provenance | sources)
+    return replace(study, fit=replace(study.fit, provenance=study.provenance | sources))
 
 
 def build_study(
@@ -93,15 +93,11 @@ def build_study(
         with fitting_baselines(parted, adjuster, trees=not early) as finish_baselines:
             fits = _fits(parted, ["hierarchy"] if early else structures, adjuster)
             baselines = finish_baselines()
-    return Study(
-        name=name,
-        fictional=fictional,
-        table=table,
+    fit = Fit(
+        table=replace(table, notes=(*table.notes, *(boundaries.notes if boundaries else ()))),
         split=parted.split,
-        geography=outlined.result() if outlined else None,
-        fits=fits,
+        structures=fits,
         baselines=baselines,
-        notes=(*table.notes, *(boundaries.notes if boundaries else ())),
         provenance={
             "created": datetime.now(UTC).isoformat(timespec="seconds"),
             "version": version("elaan"),
@@ -112,6 +108,7 @@ def build_study(
         },
         is_early=early,
     )
+    return Study.of(name, fit, outlined.result() if outlined else None, fictional)
 
 
 def finished(early: Study, progress: Progress = silent) -> Study:
@@ -124,7 +121,9 @@ def finished(early: Study, progress: Progress = silent) -> Study:
         fits = _fits(parted, [s for s in STRUCTURES if s not in early.fits], adjuster) | early.fits
         baselines = finish_baselines()
     give_back_memory()
-    return replace(early, fits=fits, baselines=baselines, is_early=False)
+    return replace(
+        early, fit=replace(early.fit, structures=fits, baselines=baselines, is_early=False)
+    )
 
 
 def _fits(

@@ -7,8 +7,8 @@ import numpy as np
 
 from elaan.memo import Memo
 from elaan.model.additive import AdditiveModel
+from elaan.study.fit import Effect
 from elaan.study.households import expected_rate
-from elaan.study.parts import Effect
 from elaan.study.unseen_states import in_unseen_state, widening
 
 if TYPE_CHECKING:
@@ -53,10 +53,16 @@ class Snapshot:
         self._fit = study.fits[structure]
         self.path_point = self._fit.path.points[point]
         self._predicted = self._fit.predictions[point].astype(float)
-        self._derived = Memo(24)
+        self._derived = study.cache_of_model(structure, point)
+        self._until_changed = Memo(12)
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """As `Study.remember`, for what depends on this model too."""
         return self._derived(key, compute)
+
+    def remember_until_changed(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Cache what depends on an attachment, such as the districts, or holds this snapshot."""
+        return self._until_changed(key, compute)
 
     @property
     def predicted(self) -> np.ndarray:

@@ -1,20 +1,32 @@
 """A study to and from its file. docs/study-format.md describes what is written."""
 
-import io
 import os
-from dataclasses import asdict, dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
-from elaan.study.archive import FORMAT, array_members, open_archive, write_archive
-from elaan.study.geography import Geography
-from elaan.study.overlays import Overlays
-from elaan.study.parts import Baseline, Stability
-from elaan.study.refits import Refits
+from elaan.files import changing
+from elaan.places.geography import Geography
+from elaan.places.tracts import Tracts
+from elaan.study.archive import (
+    ATTACHED_FOLDERS,
+    FORMAT,
+    array_members,
+    open_archive,
+    read_version,
+    require_version,
+    write_archive,
+)
+from elaan.study.attachments import Roles
+from elaan.study.fit import Baseline, Fit
+from elaan.study.stored_attachments import (
+    attachment_members,
+    describe_attachments,
+    read_attachments,
+)
 from elaan.study.stored_fits import fit_members, read_fit
-from elaan.study.stored_table import describe_table, read_table
+from elaan.study.stored_table import describe_table, read_roles, read_table, table_members
 from elaan.study.study import Study
 
 
@@ -32,31 +44,36 @@ class Summary:
 
 
 def save_study(study: Study, path: Path) -> None:
-    table = study.table
-    # Columns are stored by position, since users' names need not suit Parquet.
-    positions = [str(j) for j in range(len(table.columns))]
-    members = {
-        "tracts.parquet": _parquet(table.tracts.assign(split=study.split)),
-        "covariates.parquet": _parquet(table.covariates.set_axis(positions, axis=1)),
-    }
-    for structure, fit in study.fits.items():
-        members |= fit_members(f"fits/{structure}/", fit)
-    baselines = {str(i): b.predicted for i, b in enumerate(study.baselines.values())}
+    fit = study.fit
+    members = table_members(fit.table, split=fit.split)
+    for structure, fitted in fit.structures.items():
+        members |= fit_members(f"fits/{structure}/", fitted)
+    baselines = {str(i): b.predicted for i, b in enumerate(fit.baselines.values())}
     members |= array_members("baselines/", baselines)
     if study.geography:
         members |= {f"geography/{k}": data for k, data in study.geography.to_members().items()}
-    write_archive(path, _describe(study), members | _overlay_members(study))
+    write_archive(path, _describe(study), members | attachment_members(study.attachments))
 
 
-def update_study(study: Study, path: Path) -> None:
-    """Save what can change without a refit into the file that the study came from.
-
-    That is its overlays and all of its manifest, so a file of an older format is converted.
-    """
+def save_change(before: Study, after: Study, path: Path) -> None:
+    """Save a change into the file that `before` came from, which is converted if it is older."""
+    if after.fit is not before.fit:
+        save_study(after, path)
+        return
     with open_archive(path) as archive:
-        members = archive.members()
-    kept = {name: data for name, data in members.items() if not name.startswith("overlays/")}
-    write_archive(path, _describe(study), kept | _overlay_members(study))
+        kept = archive.members(without=ATTACHED_FOLDERS)
+    write_archive(path, _describe(after), kept | attachment_members(after.attachments))
+
+
+def change_study(path: Path, change: Callable[[Study], Study]) -> Study:
+    """Change the study in a file. Others who change it wait, so that no change is lost."""
+    read_version(path)
+    with changing(path):
+        version, before = read_version(path), load_study(path)
+        after = change(before)
+        require_version(path, version)
+        save_change(before, after, path)
+    return after
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
@@ -87,30 +104,34 @@ def load_study(path: str | os.PathLike[str]) -> Study:
     """
     with open_archive(Path(path)) as archive:
         manifest = archive.manifest
-        tracts = pd.read_parquet(io.BytesIO(archive.read("tracts.parquet")))
-        split = tracts.pop("split").to_numpy(dtype=str)
+        table = read_table(archive)
+        split = table.tracts.pop("split").to_numpy(dtype=str)
         shapes = archive.members("geography/")
         baselines = [
             Baseline(predicted=archive.array(f"baselines/{i}.npy"), **entry)
             for i, entry in enumerate(manifest["baselines"])
         ]
-        table = read_table(archive, tracts)
-        return Study(
-            name=manifest["name"],
-            fictional=manifest["fictional"],
-            table=table,
-            split=split,
-            geography=Geography.from_members(shapes) if shapes else None,
-            fits={s: read_fit(archive, f"fits/{s}/", len(tracts)) for s in manifest["structures"]},
-            baselines={baseline.name: baseline for baseline in baselines},
-            notes=table.notes,
-            provenance=manifest["provenance"],
-            stability=_read_stability(manifest["stability"]),
-            overlays=Overlays.from_members(archive.members("overlays/"), len(tracts)),
-            opens_on=manifest["opens_on"] if manifest["format"] > 1 else "best",
-            refits={s: Refits.from_json(e) for s, e in manifest.get("refits", {}).items()},
-            is_early=manifest.get("early", False),
+        fit = Fit(
+            table,
+            split,
+            {s: read_fit(archive, f"fits/{s}/", len(split)) for s in manifest["structures"]},
+            {baseline.name: baseline for baseline in baselines},
+            manifest["provenance"],
+            manifest.get("early", False),
         )
+        geography = Geography.from_members(shapes) if shapes else None
+        places = Tracts(table.tracts, table.area, geography, manifest["fictional"])
+        return Study(places, fit, read_attachments(archive, Roles.of(table), len(places)))
+
+
+def reload_study(study: Study, path: Path) -> Study:
+    """The study as it now is in its file, where something else has changed its attachments."""
+    with open_archive(path) as archive:
+        if archive.manifest.get("early", False) == study.is_early:
+            old, new = study.attachments.roles, read_roles(archive, study.table.covariates)
+            roles = old if vars(old) == vars(new) else new
+            return replace(study, attachments=read_attachments(archive, roles, len(study.places)))
+    return load_study(path)
 
 
 def read_summary(path: Path) -> Summary:
@@ -128,59 +149,24 @@ def read_summary(path: Path) -> Summary:
 
 
 def rename_study(path: Path, name: str) -> None:
-    _amend(path, name=name)
-
-
-def attach_stability(path: Path, stability: Stability) -> None:
-    _amend(path, stability=_describe_stability(stability))
-
-
-def _overlay_members(study: Study) -> dict[str, bytes]:
-    return {f"overlays/{name}": data for name, data in study.overlays.to_members().items()}
-
-
-def _amend(path: Path, **changes: Any) -> None:
     """Nothing is converted, so the file keeps its format number."""
     with open_archive(path) as archive:
-        manifest, members = archive.manifest | changes, archive.members()
+        manifest, members = archive.manifest | {"name": name}, archive.members()
     write_archive(path, manifest, members)
 
 
 def _describe(study: Study) -> dict[str, Any]:
     return {
         "format": FORMAT,
-        "opens_on": study.opens_on,
         "early": study.is_early,
-        "name": study.name,
         "fictional": study.fictional,
-        "rows": len(study.split),
+        "rows": len(study.places),
         **describe_table(study.table),
-        "notes": [asdict(note) for note in study.notes],
-        "structures": list(study.fits),
+        **describe_attachments(study.attachments),
+        "structures": list(study.fit.structures),
         "baselines": [
             {key: value for key, value in vars(baseline).items() if key != "predicted"}
-            for baseline in study.baselines.values()
+            for baseline in study.fit.baselines.values()
         ],
         "provenance": study.provenance,
-        "stability": study.stability and _describe_stability(study.stability),
-        "refits": {structure: refits.to_json() for structure, refits in study.refits.items()},
     }
-
-
-def _parquet(frame: pd.DataFrame) -> bytes:
-    return frame.to_parquet(index=False, compression="zstd")
-
-
-def _describe_stability(stability: Stability) -> dict[str, Any]:
-    shares = {structure: list(by.items()) for structure, by in stability.shares.items()}
-    return {"splits": stability.splits, "shares": shares}
-
-
-def _read_stability(entry: dict[str, Any] | None) -> Stability | None:
-    if entry is None:
-        return None
-    shares = {
-        structure: {tuple(effect): share for effect, share in pairs}
-        for structure, pairs in entry["shares"].items()
-    }
-    return Stability(entry["splits"], shares)

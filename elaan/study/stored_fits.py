@@ -3,9 +3,9 @@
 from elaan.model.intervals import Intervals
 from elaan.model.path import ModelPath
 from elaan.study.archive import Archive, array_members
-from elaan.study.parts import StructureFit
-from elaan.study.place.neighbours import NeighbourOffsets
-from elaan.study.place.offsets import PlaceOffsets
+from elaan.study.fit import StructureFit
+from elaan.study.place_adjustment.neighbours import NeighbourOffsets
+from elaan.study.place_adjustment.offsets import PlaceOffsets
 
 
 def fit_members(folder: str, fit: StructureFit) -> dict[str, bytes]:

@@ -4,6 +4,7 @@ import io
 from dataclasses import asdict, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from elaan.data.columns.catalogue import with_meanings
@@ -11,6 +12,7 @@ from elaan.data.meaning import Meaning
 from elaan.data.report import Note
 from elaan.data.tract_table import Column, TractTable
 from elaan.study.archive import Archive
+from elaan.study.attachments import Roles
 
 
 def describe_table(table: TractTable) -> dict[str, Any]:
@@ -19,25 +21,42 @@ def describe_table(table: TractTable) -> dict[str, Any]:
         "rate_kind": table.rate_kind,
         "target": asdict(table.target),
         "columns": [asdict(column) for column in table.columns],
+        "notes": [asdict(note) for note in table.notes],
     }
 
 
-def read_table(archive: Archive, tracts: pd.DataFrame) -> TractTable:
+def table_members(table: TractTable, folder: str = "", **more: np.ndarray) -> dict[str, bytes]:
+    """`more` has further columns to keep with the tracts."""
+    # Columns are stored by position, since users' names need not suit Parquet.
+    positions = [str(j) for j in range(len(table.columns))]
+    frames = {
+        "tracts": table.tracts.assign(**more),
+        "covariates": table.covariates.set_axis(positions, axis=1),
+    }
+    return {
+        f"{folder}{name}.parquet": frame.to_parquet(index=False, compression="zstd")
+        for name, frame in frames.items()
+    }
+
+
+def read_table(archive: Archive, folder: str = "") -> TractTable:
+    manifest = archive.manifest
+    tracts = pd.read_parquet(io.BytesIO(archive.read(f"{folder}tracts.parquet")))
+    stored = pd.read_parquet(io.BytesIO(archive.read(f"{folder}covariates.parquet")))
+    names = [entry["name"] for entry in manifest["columns"]]
+    covariates = pd.DataFrame(stored.to_numpy(dtype=float), tracts.index, names, copy=False)
+    roles = vars(read_roles(archive, covariates))
+    target = _column(manifest["target"])
+    return TractTable(tracts, covariates, target=target, area=manifest["area"], **roles)
+
+
+def read_roles(archive: Archive, covariates: pd.DataFrame) -> Roles:
     manifest = archive.manifest
     columns = tuple(map(_column, manifest["columns"]))
-    values = pd.read_parquet(io.BytesIO(archive.read("covariates.parquet"))).to_numpy(dtype=float)
-    covariates = pd.DataFrame(values, tracts.index, [c.name for c in columns], copy=False)
     if not all("meaning" in entry for entry in manifest["columns"]):
         columns = with_meanings(columns, covariates)
-    return TractTable(
-        tracts=tracts,
-        covariates=covariates,
-        columns=columns,
-        target=_column(manifest["target"]),
-        rate_kind=manifest["rate_kind"],
-        area=manifest["area"],
-        notes=tuple(Note(n["kind"], n["text"], tuple(n["items"])) for n in manifest["notes"]),
-    )
+    notes = tuple(Note(n["kind"], n["text"], tuple(n["items"])) for n in manifest["notes"])
+    return Roles(columns, manifest["rate_kind"], notes)
 
 
 def _column(entry: dict[str, Any]) -> Column:

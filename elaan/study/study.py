@@ -1,23 +1,25 @@
-"""A study: the tracts, their split, the fitted paths and the baselines."""
+"""A study: its tracts, its fit and its attachments, each with a cache of its own."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
-from elaan.data.report import Note
 from elaan.data.tract_table import TractTable
 from elaan.errors import ElaanError
-from elaan.memo import Memo
+from elaan.memo import Memo, memo_field
 from elaan.model.path import ModelPath
-from elaan.study.geography import Geography
-from elaan.study.overlays import Overlays
-from elaan.study.parts import Baseline, Effect, Stability, StructureFit
-from elaan.study.refits import Refits
+from elaan.places.atlas import Atlas
+from elaan.places.geography import Geography
+from elaan.places.overlays import Overlays
+from elaan.places.tracts import Tracts
+from elaan.study.attachments import Attachments, Roles
+from elaan.study.fit import Baseline, Effect, Fit, StructureFit
 from elaan.study.snapshot import Snapshot
+from elaan.study.stability import KINDS, Kind, Stability
 
 T = TypeVar("T")
 
@@ -48,25 +50,81 @@ class Study:
     True
     """
 
-    name: str
-    fictional: bool
-    table: TractTable
-    split: np.ndarray
-    geography: Geography | None
-    fits: dict[str, StructureFit]
-    baselines: dict[str, Baseline]
-    # The whole report on the tables and the boundaries.
-    notes: tuple[Note, ...]
-    # created (ISO time), version, seed, files (names), missing (the user's codes), adjust_for_place
-    provenance: dict[str, Any]
-    stability: Stability | None = None
-    overlays: Overlays = field(default_factory=Overlays)
-    opens_on: Literal["readable", "best"] = "readable"
-    refits: dict[str, Refits] = field(default_factory=dict)
-    # It can be used, but lacks the other structures and the boosted trees so far.
-    is_early: bool = False
-    _snapshots: Memo = field(default_factory=lambda: Memo(16), init=False)
-    _derived: Memo = field(default_factory=lambda: Memo(128), init=False)
+    places: Tracts
+    fit: Fit
+    attachments: Attachments
+    _snapshots: Memo = memo_field(16)
+
+    @classmethod
+    def of(
+        cls, name: str, fit: Fit, geography: Geography | None = None, fictional: bool = False
+    ) -> "Study":
+        """A fit on the tracts of its own table."""
+        places = Tracts(fit.table.tracts, fit.table.area, geography, fictional)
+        return cls(places, fit, Attachments(name, Roles.of(fit.table)))
+
+    def attach(self, **changes: Any) -> "Study":
+        """The study with some attachments changed. Its tracts and its fit keep their caches."""
+        return replace(self, attachments=replace(self.attachments, **changes))
+
+    def with_stability(self, by_structure: Mapping[str, Stability]) -> "Study":
+        measured = {(structure, each.kind): each for structure, each in by_structure.items()}
+        return self.attach(stability=self.attachments.stability | measured)
+
+    def stability(self, structure: str, kind: Kind | None = None) -> Stability | None:
+        """With no kind given, that of the refits, or failing that of the splits."""
+        found = (
+            self.attachments.stability.get((structure, k)) for k in ([kind] if kind else KINDS)
+        )
+        return next(filter(None, found), None)
+
+    @property
+    def name(self) -> str:
+        return self.attachments.name
+
+    @property
+    def fictional(self) -> bool:
+        return self.places.fictional
+
+    @property
+    def split(self) -> np.ndarray:
+        return self.fit.split
+
+    @property
+    def geography(self) -> Geography | None:
+        return self.places.geography
+
+    @property
+    def overlays(self) -> Overlays:
+        return self.attachments.overlays
+
+    @property
+    def opens_on(self) -> str:
+        return self.attachments.opens_on
+
+    @property
+    def fits(self) -> dict[str, StructureFit]:
+        return self.fit.structures
+
+    @property
+    def baselines(self) -> dict[str, Baseline]:
+        return self.fit.baselines
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        return self.fit.provenance
+
+    @property
+    def is_early(self) -> bool:
+        return self.fit.is_early
+
+    @cached_property
+    def table(self) -> TractTable:
+        return self.attachments.roles.given_to(self.fit.table)
+
+    @cached_property
+    def atlas(self) -> Atlas:
+        return Atlas(self.places, self.overlays, self.name)
 
     def __repr__(self) -> str:
         return f"<Study {self.name!r}: {len(self.split):,} {self.table.area}s>"
@@ -90,17 +148,17 @@ class Study:
         """
         return self.table.tracts
 
-    @cached_property
+    @property
     def X(self) -> np.ndarray:
-        return self.table.covariates.to_numpy(dtype=float)
+        return self.fit.X
 
     @cached_property
     def actual(self) -> np.ndarray:
         return self.tracts["actual"].to_numpy(dtype=float)
 
-    @cached_property
+    @property
     def geoids(self) -> np.ndarray:
-        return self.tracts["GEOID"].to_numpy(dtype=str)
+        return self.places.geoids
 
     @cached_property
     def paths(self) -> dict[str, ModelPath]:
@@ -180,12 +238,21 @@ class Study:
         return self.remember(("rows", part), lambda: self.split == part)
 
     def row_of(self, geoid: str) -> int | None:
-        row = int(np.searchsorted(self.geoids, geoid))
-        return row if row < len(self.geoids) and self.geoids[row] == geoid else None
+        return self.places.row_of(geoid)
 
     def effect_label(self, effect: Effect) -> str:
         return self.table.effect_label(effect)
 
     def remember(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Cache what depends on the study alone; a snapshot caches what depends on a model."""
-        return self._derived(key, compute)
+        """Cache what depends on the fit and the columns' roles, and on no other attachment.
+
+        It outlives a new name, districts or rates, so it must hold no study and no snapshot.
+        """
+        return self._caches[0](key, compute)
+
+    @cached_property
+    def _caches(self) -> tuple[Memo, Memo]:
+        return self.fit.caches((self.places, self.attachments.roles))
+
+    def cache_of_model(self, structure: str, point: int) -> Memo:
+        return self._caches[1]((structure, point), lambda: Memo(24))

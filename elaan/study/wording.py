@@ -5,7 +5,7 @@ import re
 from functools import lru_cache
 
 from elaan.data.tract_table import Column
-from elaan.study.parts import STRUCTURE_LABELS
+from elaan.study.fit import STRUCTURE_LABELS
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import count, quantity, shorten
@@ -71,19 +71,3 @@ def other_opening(snapshot: Snapshot) -> str:
 
 def model_note(snapshot: Snapshot) -> str:
     return f"Model: {model_name(snapshot)}. {other_opening(snapshot)}".strip()
-
-
-def tract_number(geoid: str) -> str:
-    """The Bureau's short form: 001709 is 17.09, and 001600 is 16."""
-    whole, suffix = geoid[5:9].lstrip("0") or "0", geoid[9:11]
-    return whole if suffix == "00" else f"{whole}.{suffix}"
-
-
-def tract_name(geoid: str) -> str:
-    name = f"Tract {tract_number(geoid)}"
-    return f"{name}, block group {geoid[11:]}" if len(geoid) > 11 else name
-
-
-def county_and_state(study: Study, row: int) -> str:
-    county, state = study.tracts["county"].iat[row], study.tracts["state"].iat[row]
-    return county if county == state else f"{county}, {state}"

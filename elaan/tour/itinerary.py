@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from elaan.study.geography import Bounds, Geography
+from elaan.places.geography import Bounds, Geography
+from elaan.places.nearby import near
+from elaan.places.towns import surrounding_gazetteer
 from elaan.study.households import is_unsteady
-from elaan.study.nearby import near
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
-from elaan.study.towns import surrounding_gazetteer
 
 NEIGHBOURS = 25
 _CITY_TRACTS = 450
@@ -38,7 +38,7 @@ def city(study: Study, chosen_row: int | None) -> tuple[int, np.ndarray]:
 
 def city_name(study: Study, centre: int, rows: np.ndarray) -> str:
     """The town that the centre is near or, for a neighbourhood, the city that it is part of."""
-    name, towns = near(study)[centre], surrounding_gazetteer(study).towns
+    name, towns = near(study.places)[centre], surrounding_gazetteer(study.places).towns
     wholes = towns.loc[(towns["name"] == name) & towns["row"].isin(rows), "part_of"]
     return next((towns.at[code, "name"] for code in wholes if code in towns.index), name)
 

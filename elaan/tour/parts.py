@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from elaan.outreach.explanation import Explanation
-from elaan.study.geography import Bounds
+from elaan.places.geography import Bounds
 from elaan.study.snapshot import Snapshot
 
 

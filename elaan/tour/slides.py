@@ -8,9 +8,10 @@ from elaan.analysis.accuracy import STRONGER_BOOSTING, coverage, scores
 from elaan.analysis.fifths import FIFTH_NAMES, FIFTHS, fifths_of, scored_rows
 from elaan.maps.findings import finding
 from elaan.outreach.explanation import explain
+from elaan.places.nearby import near
+from elaan.places.tracts import tract_name
 from elaan.study import wording
 from elaan.study.households import allows_for_empty_homes, households
-from elaan.study.nearby import near
 from elaan.study.snapshot import Snapshot
 from elaan.text import count
 from elaan.tour.growth import growth_points, growth_slide
@@ -57,7 +58,7 @@ def slide(snapshot: Snapshot, number: int, chosen_row: int | None = None) -> Sli
     shown = _one_tract(snapshot, example_tract(snapshot, rows))
     if chosen_row is None or chosen_row == shown.row:
         return shown
-    empty = wording.tract_name(study.geoids[chosen_row])
+    empty = tract_name(study.geoids[chosen_row])
     return replace(
         shown, footnote=f"{empty} has no households, so another is shown. {shown.footnote}"
     )
@@ -100,7 +101,7 @@ def _close_up(snapshot: Snapshot, centre: int, rows: np.ndarray) -> Slide:
     study, area = snapshot.study, snapshot.study.table.area
     assert study.geography is not None
     town = city_name(study, centre, rows)
-    place = wording.county_and_state(study, centre)
+    place = study.places.county_and_state(centre)
     if town and town != (state := study.tracts["state"].iat[centre]):
         place = f"{town}, {state}"
     unseen = snapshot.difference[rows[study.rows("test")[rows]]]
@@ -121,8 +122,8 @@ def _close_up(snapshot: Snapshot, centre: int, rows: np.ndarray) -> Slide:
 
 def _one_tract(snapshot: Snapshot, row: int) -> Slide:
     study, explanation = snapshot.study, explain(snapshot, row, n_bars=5)
-    town = near(study)[row]
-    place = f"near {town}" if town else f"in {wording.county_and_state(study, row)}"
+    town = near(study.places)[row]
+    place = f"near {town}" if town else f"in {study.places.county_and_state(row)}"
     bounds = None
     if study.geography and study.geography.shapes[row] is not None:
         bounds = study.geography.bounds_of(around(study.geography, row, NEIGHBOURS))
@@ -130,7 +131,7 @@ def _one_tract(snapshot: Snapshot, row: int) -> Slide:
     outcome = "" if np.isnan(actual) else f"It was in fact {wording.rate(study, actual)}. "
     return Slide(
         f"Why {wording.rate(study, explanation.predicted)} is predicted for "
-        f"{wording.tract_name(study.geoids[row])}, {place}",
+        f"{tract_name(study.geoids[row])}, {place}",
         f"{outcome}{explanation.sentences[1]}",
         snapshot,
         ("predicted",) if bounds else (),

@@ -75,7 +75,7 @@ def with_new_role(study: Study, name: str, role: str) -> Study:
         raise ElaanError(f"{shorten(name)} cannot take that role. Reload the page, and try again.")
     (changed,) = with_meanings(chosen, table.covariates[[name]], {name: stated.meaning})
     columns = tuple(changed if column.name == name else column for column in table.columns)
-    return replace(study, table=replace(table, columns=columns))
+    return study.attach(roles=replace(study.attachments.roles, columns=columns))
 
 
 def _with_target_as(study: Study, is_response: bool) -> Study:
@@ -86,5 +86,5 @@ def _with_target_as(study: Study, is_response: bool) -> Study:
         )
     named = uses.rate_kind(name, table.target.label, is_response)
     kind, verdict = settle_rate_kind(table.tracts, named, name, table.area)
-    notes = tuple(verdict if n.text.startswith(VERDICT_OPENING) else n for n in study.notes)
-    return replace(study, table=replace(table, rate_kind=kind, notes=notes), notes=notes)
+    notes = tuple(verdict if n.text.startswith(VERDICT_OPENING) else n for n in study.table.notes)
+    return study.attach(roles=replace(study.attachments.roles, rate_kind=kind, notes=notes))

@@ -8,9 +8,8 @@ import shapely
 from elaan.data.demo import DEMO_NAME, write_demo
 from elaan.data.demo.civic import demo_districts, demo_sites
 from elaan.progress import Progress, Step
-from elaan.study.districts import with_districts
+from elaan.study.attaching import with_districts, with_sites
 from elaan.study.fitting import fit_study
-from elaan.study.sites import with_sites
 from elaan.study.study import Study
 
 

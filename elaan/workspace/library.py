@@ -14,7 +14,7 @@ from elaan.errors import ElaanError
 from elaan.files import atomic_write, home, make_folder
 from elaan.memo import Memo
 from elaan.progress import Progress, silent
-from elaan.study.archive import Edition, read_edition
+from elaan.study.archive import Version
 from elaan.study.storage import Summary, read_summary, save_study
 from elaan.study.study import Study
 from elaan.workspace.demo import fit_demo
@@ -23,7 +23,7 @@ from elaan.workspace.study_file import Opened, StudyFile
 DEMO_KEY = "demo"
 LONGEST_NAME = 80
 _STUDIES_IN_MEMORY = 3
-_REMEMBERED = 20
+_MOST_RECENT = 20
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,7 @@ class Library:
     """The demo, the studies kept in `folder`, those fitted lately elsewhere, and `opened`.
 
     A read-only library with an opened study offers that alone, so that publishing one study
-    does not publish the rest. `on_open` is told the key and the edition of each study that is
-    asked for, or None if it does not open, and whether the asker has just changed it.
+    does not publish the rest.
     """
 
     def __init__(
@@ -49,7 +48,6 @@ class Library:
     ) -> None:
         self.folder = (folder or home()).resolve()
         self.read_only = read_only
-        self.on_open: Callable[[str, Edition | None, bool], None] = lambda *_: None
         self._opened = opened.resolve() if opened else None
         self._kept = self.folder / "studies"
         self._demo = self.folder / "demo" / f"demo-{code_key('workspace/demo.py')}.elaan"
@@ -59,7 +57,6 @@ class Library:
         self._demo_file = StudyFile(self._demo)
         self._unsaved_demo: Opened | None = None
         self._fitting_demo = threading.Lock()
-        self._updating = threading.Lock()
 
     def entries(self) -> list[Entry]:
         """Every study, the latest first and the demo last."""
@@ -80,10 +77,14 @@ class Library:
 
     def get(self, key: str, progress: Progress = silent) -> Study:
         """Open a study, or refuse with a message. `progress` follows the demo's first fit."""
-        return self._open(key, progress).study
+        return self.open(key, progress).study
 
-    def edition(self, key: str) -> Edition:
-        return self._open(key).edition
+    def open(self, key: str, progress: Progress = silent) -> Opened:
+        file = self._file(key)
+        return self._open_demo(progress) if key == DEMO_KEY else file.open()
+
+    def version(self, key: str) -> Version:
+        return self.open(key).version
 
     def path_of(self, key: str) -> Path:
         paths = self._paths()
@@ -108,34 +109,27 @@ class Library:
         save_study(study, path)
         self._file(self.key_of(path)).hold(study)
 
-    def remember(self, path: Path) -> None:
+    def mark_recent(self, path: Path) -> None:
         """Make this the study that a bare `elaan` opens. Failing to is no reason to stop."""
         if self.read_only:
             return
-        recent = dict.fromkeys([path.resolve(), *self._remembered()])
+        recent = dict.fromkeys([path.resolve(), *self._recent_paths()])
         with suppress(ElaanError):
             make_folder(self.folder)
             with atomic_write(self._recent) as partial:
-                partial.write_text(json.dumps([str(p) for p in recent][:_REMEMBERED]), "utf-8")
+                partial.write_text(json.dumps([str(p) for p in recent][:_MOST_RECENT]), "utf-8")
 
     def rename(self, key: str, name: str) -> None:
         self.check_writable()
         if key == DEMO_KEY:
             raise ElaanError("The demo keeps its name.")
-        with self._updating:
-            file = self._file(key)
-            file.rename(tidy_name(name))
-            self.on_open(key, read_edition(file.path), True)
+        self._file(key).rename(tidy_name(name))
 
     def update(self, key: str, change: Callable[[Study], Study]) -> Study:
         """Change a study's districts, its columns' roles or the like, or finish an early one."""
         self.check_writable()
-        with self._updating:
-            before, file = self._open(key), self._file(key)
-            study = change(before.study)
-            file.update(before, study)
-            self.on_open(key, file.open().edition, True)
-        return study
+        self.open(key)
+        return self._file(key).update(change)
 
     def check_writable(self) -> None:
         if self.read_only:
@@ -143,16 +137,6 @@ class Library:
                 "This dashboard is read-only, so it takes no files and changes no study. "
                 "Run ELAAN on your own computer to fit one."
             )
-
-    def _open(self, key: str, progress: Progress = silent) -> Opened:
-        try:
-            file = self._file(key)
-            opened = self._open_demo(progress) if key == DEMO_KEY else file.open()
-        except ElaanError:
-            self.on_open(key, None, False)
-            raise
-        self.on_open(key, opened.edition, False)
-        return opened
 
     def _file(self, key: str) -> StudyFile:
         path = self.path_of(key)
@@ -170,7 +154,7 @@ class Library:
     def _paths(self) -> dict[str, Path]:
         paths = [self._opened] if self._opened else []
         if not (self.read_only and self._opened):
-            paths += [path for path in self._remembered() if _changed_at(path)]
+            paths += [path for path in self._recent_paths() if _changed_at(path)]
             paths += sorted(self._kept_studies(), key=_changed_at, reverse=True)
             paths.append(self._demo)
         return {self.key_of(path): path for path in dict.fromkeys(paths)}
@@ -181,7 +165,7 @@ class Library:
         except OSError:
             return []
 
-    def _remembered(self) -> list[Path]:
+    def _recent_paths(self) -> list[Path]:
         try:
             listed = json.loads(self._recent.read_bytes())
             return [Path(path) for path in listed] if isinstance(listed, list) else []
@@ -209,7 +193,7 @@ class Library:
             make_folder(self._demo.parent)
             save_study(study, self._demo)
         except ElaanError:
-            self._unsaved_demo = Opened(study, Edition(code_key(), "unsaved"))
+            self._unsaved_demo = Opened(study, Version(code_key(), "unsaved"))
             return
         self._demo_file.hold(study)
         for superseded in set(self._demo.parent.glob("demo-*.elaan")) - {self._demo}:

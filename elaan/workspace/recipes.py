@@ -77,7 +77,7 @@ def fit_recipe(library: Library, recipe: Recipe, progress: Progress = silent) ->
         )
         progress(Step("Saving the study"))
         library.keep(study, path)
-    library.remember(path)
+    library.mark_recent(path)
     if study.is_early:
         progress(Step("Fitting the other models", usable=path))
         whole = finished(study, progress)
@@ -85,7 +85,7 @@ def fit_recipe(library: Library, recipe: Recipe, progress: Progress = silent) ->
         # Meanwhile it may have been renamed, or given districts.
         study = library.update(
             library.key_of(path),
-            lambda now: replace(now, fits=whole.fits, baselines=whole.baselines, is_early=False),
+            lambda now: replace(now, fit=whole.fit),
         )
     return Kept(study, path, reused)
 

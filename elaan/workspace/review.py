@@ -69,7 +69,7 @@ class Reviewer:
 
 def study_facts(study: Study) -> dict[str, Any]:
     """The report that a study keeps of its table and its boundaries."""
-    return summary(replace(study.table, notes=study.notes))
+    return summary(study.table)
 
 
 def _read(recipe: Recipe) -> Outlook:

@@ -1,7 +1,5 @@
 """Measuring a study's stability as a job, and keeping the result with the study."""
 
-from dataclasses import replace
-
 from elaan.errors import ElaanError
 from elaan.evaluation.stability import refit_halves
 from elaan.progress import Progress, Step
@@ -13,7 +11,7 @@ from elaan.workspace.recipes import Kept
 def measure_stability(library: Library, key: str, structure: str, progress: Progress) -> Kept:
     study = library.get(key)
     # Another visitor may have measured it while this job waited.
-    if structure in study.refits:
+    if study.stability(structure, "refits"):
         return Kept(study, library.path_of(key), reused=True)
     refits = refit_halves(study, structure, progress)
     progress(Step("Saving the result", 1.0))
@@ -23,6 +21,6 @@ def measure_stability(library: Library, key: str, structure: str, progress: Prog
             study.table.covariates
         ):
             raise ElaanError("The study was replaced while it was measured. Measure it again.")
-        return replace(now, refits=now.refits | {structure: refits})
+        return now.with_stability({structure: refits})
 
     return Kept(library.update(key, keep), library.path_of(key), reused=False)

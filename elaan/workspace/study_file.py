@@ -2,19 +2,20 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from elaan.errors import ElaanError
-from elaan.study.archive import Edition, read_edition
-from elaan.study.storage import load_study, rename_study, save_study, update_study
+from elaan.files import changing
+from elaan.study.archive import Version, read_version, require_version
+from elaan.study.storage import load_study, reload_study, rename_study, save_change
 from elaan.study.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class Opened:
     study: Study
-    edition: Edition
+    version: Version
 
 
 class StudyFile:
@@ -33,37 +34,46 @@ class StudyFile:
             if self._opened and (self._is_saving or (seen and seen == self._seen)):
                 return self._opened
             # It is read again if it was replaced while it was being read.
-            while (edition := read_edition(self.path)) != (self._opened and self._opened.edition):
-                self._opened = None
-                self._opened = Opened(load_study(self.path), edition)
+            while (version := read_version(self.path)) != (self._opened and self._opened.version):
+                self._opened = Opened(self._read(version), version)
             assert self._opened is not None
             self._seen = seen
             return self._opened
 
     def hold(self, study: Study) -> None:
         """Take the study that has just been saved here, with no need to read it back."""
-        seen, edition = _signature(self.path), read_edition(self.path)
+        seen, version = _signature(self.path), read_version(self.path)
         with self._lock:
-            self._opened, self._seen = Opened(study, edition), seen
+            self._opened, self._seen = Opened(study, version), seen
 
-    def update(self, before: Opened, study: Study) -> None:
-        save = update_study if study.fits is before.study.fits else save_study
-        self._save(before, study, lambda: save(study, self.path))
+    def update(self, change: Callable[[Study], Study]) -> Study:
+        """The change is made to the latest study, while other threads and servers wait."""
+        with changing(self.path):
+            before = self.open()
+            study = change(before.study)
+            self._save(before, study, lambda: save_change(before.study, study, self.path))
+        return study
 
     def rename(self, name: str) -> None:
-        if self._opened is None:
-            rename_study(self.path, name)
-            return
-        before = self.open()
-        self._save(before, replace(before.study, name=name), lambda: rename_study(self.path, name))
+        with changing(self.path):
+            if self._opened is None:
+                rename_study(self.path, name)
+                return
+            before = self.open()
+            self._save(
+                before, before.study.attach(name=name), lambda: rename_study(self.path, name)
+            )
+
+    def _read(self, version: Version) -> Study:
+        held, self._opened = self._opened, None
+        if held and held.version.fit == version.fit:
+            return reload_study(held.study, self.path)
+        del held  # Two national studies at once would double the memory.
+        return load_study(self.path)
 
     def _save(self, before: Opened, study: Study, write: Callable[[], None]) -> None:
         """Other visitors go on with the study as it was, until the file is whole."""
-        if read_edition(self.path) != before.edition:
-            raise ElaanError(
-                f"{self.path.name} was replaced just now, so the change was not saved. "
-                "Reload the page, and make it again."
-            )
+        require_version(self.path, before.version)
         self._is_saving = True
         try:
             write()

@@ -8,7 +8,7 @@ from dash import html
 from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.data.limits import MAX_BYTES
 from elaan.data.report import Note, listing
-from elaan.study.overlays import KINDS
+from elaan.places.overlays import KINDS
 from layouts.components import aria, icon, icon_button
 from layouts.state.view import View
 

@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from elaan.analysis.areas.division import divide, state_names, ways_to_divide
+from elaan.areas.area_sets import divide, state_names, ways_to_divide
 from elaan.study.households import counts_households
 from elaan.study.study import Study
 from layouts.areas.files import files_card

@@ -5,7 +5,7 @@ from typing import Any
 
 import dash_ag_grid as dag
 
-from elaan.analysis.areas.comparison import Comparison
+from elaan.areas.comparison import Comparison
 from elaan.study import wording
 from elaan.text import quantity
 from layouts.grid import sortable_grid

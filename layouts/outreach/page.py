@@ -9,11 +9,11 @@ from elaan.outreach import plan_words
 from elaan.outreach.barriers import CAUTION
 from elaan.outreach.listing import MOST_LISTED
 from elaan.outreach.plan import Plan
-from elaan.outreach.where import find_where
+from elaan.places.codes import find_place
+from elaan.places.regions import EVERYWHERE, regions
+from elaan.places.tracts import tract_name
 from elaan.plots.palette import Palette
-from elaan.study import wording
 from elaan.study.households import allows_for_empty_homes
-from elaan.study.places import EVERYWHERE, places
 from elaan.study.study import Study
 from elaan.text import count
 from layouts.components import aria, control, empty_state, goes_to, icon
@@ -136,7 +136,7 @@ def edits(plan: Plan) -> list[Any]:
             continue
         for geoid in geoids:
             others = ",".join(other for other in geoids if other != geoid)
-            shown.append(_chip(f"{key.capitalize()}: {wording.tract_name(geoid)}", **{key: others}))
+            shown.append(_chip(f"{key.capitalize()}: {tract_name(geoid)}", **{key: others}))
     notices = [*plan.notices, plan_words.blind_spots(plan) if plan.size else ""]
     return [*shown, *(html.P(notice, className="note") for notice in notices if notice)]
 
@@ -188,14 +188,14 @@ def chosen_places(plan: Plan) -> list[html.Button]:
     chips = [
         _chip(where.label, places=",".join(other for other in request.places if other != code))
         for code in request.places
-        if (where := find_where(study, code))
+        if (where := find_place(study.atlas, code))
     ]
     drawn = f"Drawn or pasted: {count(len(request.picked), study.table.area)}"
     return chips + [_chip(drawn, picked=None)] * bool(request.picked)
 
 
 def _largest_counties(study: Study) -> list[html.Button]:
-    counties = [place for place in places(study).values() if not place.is_state]
+    counties = [place for place in regions(study.places).values() if not place.is_state]
     largest = sorted(counties, key=lambda place: -place.n_rows)[:3]
     offered = {place.code: place.name for place in largest} | {EVERYWHERE: "Everywhere"}
     return [

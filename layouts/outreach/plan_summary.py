@@ -6,8 +6,8 @@ from dash import html
 
 from elaan.outreach.plan import Plan
 from elaan.outreach.plan_words import SiteAdvice
+from elaan.places.sites import CLOSE_BY
 from elaan.plots.palette import Palette
-from elaan.study.sites import CLOSE_BY
 from elaan.text import count
 from layouts.outreach.facts import suggestion_list
 from layouts.outreach.plan_list import segment_colours

@@ -1,7 +1,7 @@
 """The keys that hold lists of tract IDs."""
 
-from elaan.outreach.id_lists import pack, unpack
 from elaan.outreach.plan import rows_of
+from elaan.places.id_lists import pack, unpack
 from elaan.text import count
 from layouts.state.view import View
 

@@ -15,8 +15,8 @@ LONGEST_QUERY = 1500
 
 
 def url_of(view: View, path: str, keys: Mapping[str, object]) -> str:
-    """The url of a route, for these keys and this edition of the view's study."""
-    named = {"study": view.study_key, "edition": view.library.edition(view.study_key).fit}
+    """The url of a route, for these keys and this version of the view's study."""
+    named = {"study": view.study_key, "edition": view.version.fit}
     query, fragment = {**named, **keys}, {}
     while len(_spelled(query)) > LONGEST_QUERY:
         longest = max(query, key=lambda key: len(_spelled({key: query[key]})))

@@ -6,9 +6,8 @@ from typing import cast
 
 from elaan.outreach.plan import PlanRequest, Unit
 from elaan.outreach.ranking import RANKINGS, Ranking
-from elaan.outreach.where import find_where
+from elaan.places.codes import find_place, why_missing
 from elaan.study.households import counts_households
-from elaan.text import count
 from layouts.state.id_keys import geoids_of
 from layouts.state.links import url_of
 from layouts.state.view import View
@@ -60,8 +59,7 @@ def _capacity(text: str) -> int:
 
 def _places(view: View) -> tuple[str, ...]:
     asked = dict.fromkeys(filter(None, view.get("places").split(",")))
-    known = tuple(code for code in asked if find_where(view.study, code))
-    if lost := len(asked) - len(known):
-        message = f"Left out {count(lost, 'place')} in the link that this study lacks."
-        view.correct("places", message, ",".join(known))
+    known = tuple(code for code in asked if find_place(view.study.atlas, code))
+    if lost := [code for code in asked if code not in known]:
+        view.correct("places", why_missing(view.study.atlas, lost), ",".join(known))
     return known

@@ -7,11 +7,13 @@ from typing import TypeVar
 from elaan.errors import ElaanError
 from elaan.plots.marks import effect_key
 from elaan.plots.palette import LIGHT, PALETTES, Palette
-from elaan.study.parts import STRUCTURE_LABELS, Effect
+from elaan.study.archive import Version
+from elaan.study.fit import STRUCTURE_LABELS, Effect
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import shorten
 from elaan.workspace.library import Library
+from elaan.workspace.study_file import Opened
 
 T = TypeVar("T")
 
@@ -83,7 +85,15 @@ class View:
 
     @property
     def study(self) -> Study:
-        return self._opened[1]
+        return self._opened[1].study
+
+    @property
+    def version(self) -> Version:
+        return self._opened[1].version
+
+    @property
+    def has_opened(self) -> bool:
+        return "_opened" in vars(self)
 
     @cached_property
     def snapshot(self) -> Snapshot:
@@ -116,17 +126,17 @@ class View:
         return row
 
     @cached_property
-    def _opened(self) -> tuple[str, Study]:
+    def _opened(self) -> tuple[str, Opened]:
         key = self.get("study") or self.library.default_key()
         try:
-            return key, self.library.get(key)
+            return key, self.library.open(key)
         except ElaanError as error:
             default = self.library.default_key()
             if key == default:
                 raise
-            study = self.library.get(default)
-            self.correct("study", f"{error} Showing “{study.name}” instead.", default)
-            return default, study
+            opened = self.library.open(default)
+            self.correct("study", f"{error} Showing “{opened.study.name}” instead.", default)
+            return default, opened
 
 
 def _size(text: str) -> str | int:

@@ -7,6 +7,7 @@ from sklearn import metrics
 
 from elaan.analysis.accuracy import model_table, paired_gap
 from elaan.model.scores import rmse
+from tests.study.helpers import altered
 
 
 def test_the_model_table_agrees_with_scikit_learn(demo_study):
@@ -28,7 +29,7 @@ def test_the_model_table_agrees_with_scikit_learn(demo_study):
 def test_the_model_table_reads_no_tract_outside_the_test_set(demo_study):
     tracts, test = demo_study.tracts, demo_study.rows("test")
     spoiled = tracts.assign(actual=np.where(test, tracts.actual, 100 - tracts.actual))
-    other = replace(demo_study, table=replace(demo_study.table, tracts=spoiled))
+    other = altered(demo_study, table=replace(demo_study.table, tracts=spoiled))
     pd.testing.assert_frame_equal(model_table(other.at()), model_table(demo_study.at()))
 
 

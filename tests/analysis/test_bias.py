@@ -11,10 +11,11 @@ from elaan.analysis.groups import by_covariate, by_people, by_place, by_size
 from elaan.data.meaning import Meaning
 from elaan.data.tract_table import Column
 from elaan.plots.groups import error_by_group, error_by_state
+from tests.study.helpers import altered
 
 
 def with_actual(study, actual):
-    return replace(study, table=replace(study.table, tracts=study.tracts.assign(actual=actual)))
+    return altered(study, table=replace(study.table, tracts=study.tracts.assign(actual=actual)))
 
 
 def with_columns(study, columns):
@@ -23,7 +24,7 @@ def with_columns(study, columns):
     covariates.iloc[:, len(kept) :] = np.column_stack(list(columns.values()))
     plain = tuple(replace(column, meaning=Meaning()) for column in kept)
     table = replace(study.table, covariates=covariates, columns=(*plain, *columns))
-    return replace(study, table=table)
+    return altered(study, table=table)
 
 
 def about(subject, unit="%", label=""):
@@ -61,7 +62,7 @@ def test_sizes_are_fifths_of_the_test_tracts(demo_study):
 
 def test_one_state_is_split_by_county(demo_study):
     table = replace(demo_study.table, tracts=demo_study.tracts.assign(state="Only"))
-    assert by_place(replace(demo_study, table=table)).kind == "county"
+    assert by_place(altered(demo_study, table=table)).kind == "county"
 
 
 def test_wilson_agrees_with_scipy():
@@ -152,7 +153,7 @@ def test_a_small_group_is_not_cleared_and_its_training_tracts_are_evidence(demo_
 def test_chance_alone_is_seldom_called_a_bias(demo_study):
     rng, predicted = np.random.default_rng(0), demo_study.at().predicted
     table = replace(demo_study.table, tracts=demo_study.tracts.assign(state="Only"))
-    study = replace(demo_study, table=table, split=np.full(len(predicted), "test"))
+    study = altered(demo_study, table=table, split=np.full(len(predicted), "test"))
     groups, alarms = by_place(study), 0
     for _ in range(40):
         noisy = with_actual(study, predicted + rng.normal(size=len(predicted)))

@@ -117,7 +117,7 @@ def test_a_mangled_link_prints_the_nearest_plan_and_says_so(demo, demo_study):
 
 
 def test_names_from_a_users_file_stay_text_on_paper(client_of, small_study):
-    study = with_tracts(replace(small_study, name=MARKUP), county=MARKUP)
+    study = with_tracts(small_study.attach(name=MARKUP), county=MARKUP)
     client = client_of(with_columns(study, lambda c: replace(c, label=MARKUP, theme=MARKUP)))
     for address in (f"tract?tract={study.geoids[0]}", f"plan?places={study.geoids[0][:5]}"):
         page = client.get(f"/print/{address}").text

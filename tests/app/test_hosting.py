@@ -83,7 +83,7 @@ def test_no_route_reads_outside_its_folder(local, path):
 
 def test_map_routes_refuse_what_does_not_exist_and_compress_what_does(local, demo_study_path):
     library = Library(opened=demo_study_path)
-    root = f"/_map/{library.default_key()}/{library.edition(library.default_key()).fit}"
+    root = f"/_map/{library.default_key()}/{library.version(library.default_key()).fit}"
     assert local.get("/_map/gone/0/labels").status_code == 409
     for path in [f"{root}/tiles/2/4/0", f"{root}/feature/{10**30}"]:
         assert local.get(path).status_code == 404

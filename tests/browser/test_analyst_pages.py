@@ -17,8 +17,9 @@ from elaan.analysis.importance import ranked_effects
 from elaan.plots.marks import effect_key
 from elaan.plots.wording import family_label
 from elaan.progress import Step
-from elaan.study.parts import Stability
+from elaan.study.stability import Stability
 from elaan.study.storage import load_study
+from tests.study.helpers import altered
 
 expect.set_options(timeout=30_000)
 PIXEL_OF = """(graph, [x, y]) => {
@@ -155,13 +156,13 @@ def test_stability_is_measured_from_a_button_kept_and_reported(
     expect(box).to_contain_text("Refit 1 of 10")
     box.get_by_role("button", name="Cancel").click()
     expect(box).to_contain_text("Finding or fluke?")
-    assert load_study(tmp_path / "served.elaan").refits == {}
+    assert load_study(tmp_path / "served.elaan").stability("hierarchy") is None
     box.get_by_role("button", name="Measure stability").click()
     expect(box).to_contain_text("Refit 1 of 10")
     go_on.set()
     expect(page.locator("#ranking-list li").first).to_contain_text("In 10 of 10 refits")
     expect(box).to_be_in_viewport()
-    assert load_study(tmp_path / "served.elaan").refits["hierarchy"].count == 10
+    assert load_study(tmp_path / "served.elaan").stability("hierarchy").count == 10
 
     report = download(visitor, "model-report").rename(tmp_path / "report.html")
     page.context.set_offline(True)
@@ -248,11 +249,11 @@ def test_the_path_is_clickable(visit, demo_study):
 def test_a_small_tied_study_with_one_structure_fills_a_phone(visit, serve_study, small_study):
     tracts = small_study.tracts.assign(actual=np.round(small_study.actual, -1))
     leader = ranked_effects(small_study.at("main"))[0][0]
-    study = replace(
+    study = altered(
         small_study,
         table=replace(small_study.table, tracts=tracts),
         fits={"main": small_study.fits["main"]},
-        stability=Stability(20, {"main": {leader: 0.85}}),
+        stability={("main", "splits"): Stability.of_splits([[leader]] * 17 + [[]] * 3)},
     )
     visitor = visit("effects", url=serve_study(study), size=(390, 800))
     expect(visitor.page.locator("#stability-start")).to_be_hidden()

@@ -4,7 +4,7 @@ import geopandas as gpd
 import pandas as pd
 from playwright.sync_api import expect
 
-from elaan.study.districts import with_districts
+from elaan.study.attaching import with_districts
 from elaan.study.storage import load_study
 
 

@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,9 +11,9 @@ from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.maps.insets import moved_centres
 from elaan.maps.layers import build_layer
 from elaan.plots.palette import LIGHT
-from elaan.study.districts import with_districts
-from elaan.study.sites import with_sites
+from elaan.study.attaching import with_districts, with_sites
 from layouts.tiled_map import STREETS_ORIGIN
+from tests.study.helpers import altered
 from tests.study.real_places import coast_to_coast
 
 MAPS = "[...document.querySelectorAll('.map-plot')].map(elaan.mapLibreOf)"
@@ -201,7 +200,7 @@ def test_insets_search_and_a_headline_that_follows_the_view(visit, serve_study, 
 
 
 def test_streets_load_only_when_asked_for(visit, serve_study, demo_study):
-    visitor = visit(url=serve_study(replace(demo_study, fictional=False)))
+    visitor = visit(url=serve_study(altered(demo_study, fictional=False)))
     assert visitor.problems == []
     logo = visitor.page.locator(".brand img").screenshot()
     visitor.page.context.route(

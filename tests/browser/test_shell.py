@@ -1,5 +1,4 @@
 import shutil
-from dataclasses import replace
 from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
@@ -7,7 +6,7 @@ from werkzeug.exceptions import NotFound
 from werkzeug.middleware.dispatcher import DispatcherMiddleware
 
 from app import create_app
-from elaan.study.places import rows_in
+from elaan.places.regions import rows_in
 from elaan.study.storage import rename_study, save_study
 from layouts.pages import PAGES
 from tests.browser.driving import serving
@@ -78,7 +77,7 @@ def test_a_mangled_link_opens_the_nearest_view_and_says_so(visit, demo_study):
 
 def test_under_a_prefix_every_page_opens_and_names_stay_text(visit, serve, demo_study, tmp_path):
     name = "<img src=x onerror=alert(1)> %{x}"
-    save_study(replace(demo_study, name=name), tmp_path / "named.elaan")
+    save_study(demo_study.attach(name=name), tmp_path / "named.elaan")
     app = create_app(tmp_path / "named.elaan", prefix="/tools/elaan/")
     proxy = DispatcherMiddleware(NotFound(), {"/tools/elaan": app})
     visitor = visit("effects", url=serve(proxy) + "tools/elaan/")
@@ -103,7 +102,7 @@ def test_a_plan_outlives_a_restart_and_a_redraw_but_never_mixes_two_studies(
     county = largest_counties(demo_study)[0]
     with serving(create_app(path)) as url:
         visitor = visit(f"outreach?places={county}&capacity=25&rank=households&filter=t", url=url)
-    page, struck = visitor.page, str(demo_study.geoids[rows_in(demo_study, [county])[0]])
+    page, struck = visitor.page, str(demo_study.geoids[rows_in(demo_study.places, [county])[0]])
     assert "cannot be reached" in visitor.go(struck=struck).notices[0]
     keys = visitor.keys
     with serving(create_app(path), urlsplit(url).port):

@@ -135,7 +135,7 @@ def test_evaluate_prints_the_table_and_tells_the_study(elaan, monkeypatch):
     assert (code, list(table.index)) == (0, ["Ridge", "ELAAN (main)"])
     assert f"{table.loc['Ridge', 'rmse']:.3f}" in out
     assert table.loc["ELAAN (main)", "p_value"] < 0.05
-    assert load_study("s.elaan").stability.share("main", (0,)) == 1
+    assert load_study("s.elaan").stability("main").share((0,)) == 1
 
 
 def test_a_killed_fit_leaves_the_earlier_study_whole(elaan, tmp_path):

@@ -6,8 +6,12 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 
+from elaan import load_study
+from elaan.cli.add import add
 from elaan.cli.export import export
 from elaan.errors import ElaanError
+from elaan.study.attaching import attached
+from elaan.study.storage import save_study
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".gpkg"])
@@ -29,6 +33,25 @@ def test_a_budget_is_split_among_a_files_districts(demo_study, demo_study_path, 
     assert demo_study_path.read_bytes() == before
 
 
+def test_added_districts_and_sites_stay_with_the_study(demo_study, tmp_path):
+    path, out = tmp_path / "s.elaan", tmp_path / "out.csv"
+    save_study(attached(demo_study, {"districts": None, "sites": None}), path)
+    with pytest.raises(ElaanError, match=r"no districts. Attach some with `elaan add`"):
+        export(path, out, by="districts")
+    files = {kind: tmp_path / f"{kind}.geojson" for kind in ("districts", "sites")}
+    for kind, file in files.items():
+        own = getattr(demo_study.overlays, kind)
+        gpd.GeoDataFrame({"NAME": own.names}, geometry=own.shapes, crs=4326).to_file(file)
+    before = path.read_bytes()
+    with pytest.raises(ElaanError, match=r"holds points.*as --sites"):
+        add(path, districts=files["sites"])
+    assert path.read_bytes() == before
+    add(path, **files)
+    export(path, out, by="districts")
+    assert set(pd.read_csv(out)["name"]) == set(demo_study.overlays.districts.names)
+    assert set(load_study(path).overlays.sites.names) == set(demo_study.overlays.sites.names)
+
+
 def test_states_keep_their_codes_and_have_no_budget_unasked(demo_study_path, tmp_path):
     export(demo_study_path, tmp_path / "states.csv", by="state")
     states = pd.read_csv(tmp_path / "states.csv", dtype={"GEOID": str})
@@ -39,7 +62,7 @@ def test_states_keep_their_codes_and_have_no_budget_unasked(demo_study_path, tmp
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"by": "ward"}, "Give county, state or a file"),
+        ({"by": "ward"}, "Give county, state, districts or a file"),
         ({"budget": "5"}, "Add --by"),
         ({"by": "state", "budget": "-5"}, "not a sum of money"),
     ],

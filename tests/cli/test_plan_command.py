@@ -6,7 +6,7 @@ from callbacks.plans import plan_of
 from elaan.cli.commands import commands
 from elaan.errors import ElaanError
 from elaan.export.tables import plan_frame
-from elaan.outreach.place_codes import place_code
+from elaan.places.named import place_code
 from elaan.workspace.library import Library
 from layouts.state.view import View
 from tests.outreach.helpers import largest_counties, with_tracts
@@ -62,10 +62,10 @@ def test_places_are_found_by_name_and_a_name_for_two_is_refused(demo_study):
         first.county.removesuffix(" County").lower(): first.GEOID[:5],
         "District 2": "d1",
     }
-    assert {name: place_code(demo_study, name) for name in names} == names
+    assert {name: place_code(demo_study.atlas, name) for name in names} == names
     twins = with_tracts(
         demo_study, county=demo_study.tracts.county.replace(last.county, first.county)
     )
     with pytest.raises(ElaanError, match=f"2 places named.*{first.GEOID[:5]} for"):
-        place_code(twins, first.county)
-    assert place_code(twins, f"{first.county}, {last.state}") == last.GEOID[:5]
+        place_code(twins.atlas, first.county)
+    assert place_code(twins.atlas, f"{first.county}, {last.state}") == last.GEOID[:5]

@@ -3,12 +3,12 @@ import json
 import pytest
 
 from elaan.evaluation.stability import half_splits
-from elaan.study.refits import Refits
+from elaan.study.stability import Stability
 
 
 def test_refits_count_the_models_nearest_in_size(demo_study):
     paths = list(demo_study.paths.values())
-    refits = Refits.from_json(json.loads(json.dumps(Refits.of(paths).to_json())))
+    refits = Stability.from_json(json.loads(json.dumps(Stability.of_refits(paths).to_json())))
     effects = demo_study.at("interactions", -1).model.effects
     for size in range(0, paths[-1].points[-1].n_effects + 20, 3):
         models = [demo_study.sized(path.structure, size).model for path in paths]

@@ -9,8 +9,8 @@ from elaan.maps.findings import finding
 from elaan.maps.insets import insets, moved_centres, moved_shapes
 from elaan.maps.layers import available_layers
 from elaan.maps.lowest_places import lowest_places
-from elaan.study.nearby import near
-from elaan.study.places import rows_in
+from elaan.places.nearby import near
+from elaan.places.regions import rows_in
 from tests.study.real_places import coast_to_coast, four_places
 
 CHICAGO = (-87.8, 41.7, -87.6, 41.9)
@@ -26,7 +26,7 @@ def test_each_inset_holds_its_whole_state_the_right_way_up(nation, small_study):
     assert [inset.name for inset in every] == ["Alaska", "Hawaii", "Puerto Rico"]
     moved = moved_shapes(every, geography.tracts.ids, geography.tracts.shapes)
     for inset in every:
-        rows = rows_in(nation, [inset.code])
+        rows = rows_in(nation.places, [inset.code])
         assert shapely.box(*inset.frame).buffer(0.01).contains(shapely.union_all(moved[rows]))
         drawn = moved_centres(geography)[rows]
         assert shapely.contains_xy(moved[rows], *drawn.T).all()
@@ -37,13 +37,13 @@ def test_each_inset_holds_its_whole_state_the_right_way_up(nation, small_study):
 
 def test_the_opening_headline_names_an_inset_but_nothing_off_screen(nation):
     values = np.zeros(200)
-    values[rows_in(nation, ["66"])], values[rows_in(nation, ["02"])] = -2, -1
+    values[rows_in(nation.places, ["66"])], values[rows_in(nation.places, ["02"])] = -2, -1
     assert lowest_places(nation, values, np.arange(200)).startswith("in Guam")
     assert lowest_places(nation, values, opening_rows(nation)).startswith("in Alaska")
 
 
 def test_a_box_holds_an_insets_rows_only_while_it_shows(nation):
-    alaska, southwest = rows_in(nation, ["02"]), (-121, 24, -108.5, 32)
+    alaska, southwest = rows_in(nation.places, ["02"]), (-121, 24, -108.5, 32)
     assert list(rows_in_view(nation, southwest, True)) == list(alaska)
     assert len(rows_in_view(nation, southwest, False)) == 0
     assert list(rows_in_view(nation, (170, 50, 225, 75), False)) == list(alaska)
@@ -52,8 +52,8 @@ def test_a_box_holds_an_insets_rows_only_while_it_shows(nation):
 
 def test_close_up_the_headline_names_the_neighbourhood_that_is_lowest(nation):
     rows = rows_in_view(nation, CHICAGO, False)
-    values = np.where(near(nation) == "Gage Park", 0.0, 1.0)
-    values[rows_in(nation, ["02"])] = -1
+    values = np.where(near(nation.places) == "Gage Park", 0.0, 1.0)
+    values[rows_in(nation.places, ["02"])] = -1
     assert lowest_places(nation, values, rows).startswith("near Gage Park")
 
 

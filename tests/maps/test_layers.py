@@ -11,6 +11,7 @@ from elaan.maps.layers import LAYER_NAMES, available_layers, build_layer, catego
 from elaan.maps.scales import MUTED, NO_DATA, even_scale
 from elaan.outreach.columns import column_facts
 from elaan.study.fitting import build_study
+from tests.study.helpers import altered
 
 SUBJECTS = {"covariate": (1,), "effect": (1,)}
 
@@ -81,7 +82,7 @@ def test_a_category_is_mapped_by_name(small_study, n_levels):
     codes = np.r_[np.nan, np.minimum(np.arange(199), n_levels - 1)]
     columns = (replace(table.columns[0], levels=levels), *table.columns[1:])
     covariates = table.covariates.assign(**{table.covariates.columns[0]: codes})
-    study = replace(small_study, table=replace(table, columns=columns, covariates=covariates))
+    study = altered(small_study, table=replace(table, columns=columns, covariates=covariates))
     layer = build_layer(study.at(), "covariate", (0,))
     assert [layer.reading(row) for row in range(n_levels + 1)] == ["No data", *levels]
     assert layer.scale.names[0] == levels[-1] and len(layer.scale.names) == min(n_levels, 10)

@@ -11,7 +11,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from elaan.maps.tile_sets import land_tiles, overlay_edition, overlay_tiles
+from elaan.maps.tile_sets import land_tiles, overlay_tiles, overlay_version
 from elaan.maps.tiles import MAX_ZOOM, grid_size, mercator
 from elaan.maps.vector_tile import encode_polygons
 from elaan.workspace.demo import with_demo_overlays
@@ -113,8 +113,8 @@ def test_districts_and_sites_are_named_and_a_change_gives_a_new_address(demo_stu
         {"districts": replace(districts, names=districts.names[::-1])},
         {"sites": replace(sites, shapes=sites.shapes[::-1])},
     ]
-    studies = [replace(study, overlays=replace(study.overlays, **change)) for change in changes]
-    assert len(set(map(overlay_edition, studies))) == len(changes)
+    studies = [study.attach(overlays=replace(study.overlays, **change)) for change in changes]
+    assert len(set(map(overlay_version, studies))) == len(changes)
 
 
 @pytest.mark.parametrize("z", [6, 7, 9])

@@ -2,15 +2,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from tests.study.helpers import altered
+
 
 def with_tracts(study, **columns):
     """The same fitted study, with other names or counts in its table."""
-    return replace(study, table=replace(study.table, tracts=study.tracts.assign(**columns)))
+    return altered(study, table=replace(study.table, tracts=study.tracts.assign(**columns)))
 
 
 def with_columns(study, change):
     columns = tuple(change(column) for column in study.table.columns)
-    return replace(study, table=replace(study.table, columns=columns))
+    return altered(study, table=replace(study.table, columns=columns))
 
 
 def largest_counties(study, n=2):

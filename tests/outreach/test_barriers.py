@@ -14,6 +14,7 @@ from elaan.outreach.plan import PlanRequest, make_plan
 from elaan.outreach.plan_words import blind_spots
 from elaan.outreach.tract import tract_report
 from elaan.study.fitting import fit_study
+from tests.study.helpers import altered
 
 N = 1000
 RISING = np.linspace(0, 1, N)
@@ -31,7 +32,7 @@ def reasons(demo_study):
         )
         decided = with_meanings(columns, frame, given or {})
         table = replace(demo_study.table, tracts=tracts, covariates=frame, columns=decided)
-        study = replace(demo_study, table=table, split=np.full(N, "train"))
+        study = altered(demo_study, table=table, split=np.full(N, "train"))
         return [why(study, row, own) for row, own in enumerate(barriers(study, np.arange(N)))]
 
     return find
@@ -164,7 +165,7 @@ def test_an_areas_leading_barriers_are_weighted(demo_study):
 
 def test_a_study_with_no_barrier_columns_says_which_to_add(small_study):
     columns = tuple(replace(c, meaning=parse_meaning("context")) for c in small_study.table.columns)
-    study = replace(small_study, table=replace(small_study.table, columns=columns))
+    study = altered(small_study, table=replace(small_study.table, columns=columns))
     plan = make_plan(study.at(), PlanRequest(("all",)))
     assert "add the shares of households with no internet" in blind_spots(plan)
     assert [segment.name for segment in plan.reasons.segments] == ["No figures on barriers"]

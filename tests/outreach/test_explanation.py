@@ -9,6 +9,7 @@ from elaan.outreach.explanation import explain
 from elaan.outreach.peers import similar_and_better
 from elaan.outreach.tract import tract_report
 from elaan.outreach.what_if import dials, unused_note, what_if
+from elaan.places.tracts import tract_name
 from elaan.study import wording
 from elaan.study.fitting import build_study
 from tests.analysis.themes import theme_contributions
@@ -153,4 +154,4 @@ def test_what_if_warns_only_when_it_leaves_the_data(demo_study):
     ],
 )
 def test_tracts_are_named_as_the_bureau_names_them(geoid, name):
-    assert wording.tract_name(geoid) == name
+    assert tract_name(geoid) == name

@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 from elaan.export.tables import plan_frame
 from elaan.outreach import plan_words
 from elaan.outreach.barriers import NO_BARRIER
-from elaan.outreach.id_lists import pack, read_pasted, unpack
 from elaan.outreach.listing import list_plan
 from elaan.outreach.plan import PlanRequest, make_plan
 from elaan.outreach.ranking import RANKINGS
 from elaan.outreach.segments import MOST_NAMED, find_reasons
 from elaan.outreach.tract import tract_report
-from elaan.outreach.whereabouts import short_places
-from elaan.study.districts import district_shares
+from elaan.places.districts import district_shares
+from elaan.places.id_lists import pack, read_pasted, unpack
+from elaan.places.locations import short_places
 from elaan.study.households import formula
 from elaan.text import roughly
 from tests.outreach.helpers import largest_counties, with_columns, with_tracts
@@ -51,7 +51,7 @@ def test_the_default_plan_has_the_lowest_expected_response(demo_study):
 
 
 def test_the_plans_of_all_districts_add_up_to_the_study(demo_study):
-    shares, homes = district_shares(demo_study), demo_study.tracts["households"].fillna(0)
+    shares, homes = district_shares(demo_study.atlas), demo_study.tracts["households"].fillna(0)
     plans = [
         make_plan(demo_study.at(), PlanRequest((f"d{n}",), capacity=10_000))
         for n in range(shares.shape[1])
@@ -71,8 +71,10 @@ def test_a_town_is_no_boundary_and_a_plan_over_two_states_names_them(demo_study)
     assert plan.where == "the Port Averill area"
     assert any("only as a point" in note for note in plan_words.method(plan))
     ends, states = np.array([0, -1]), demo_study.tracts["state"]
-    assert [name.split(", ")[-1] for name in short_places(demo_study, ends)] == [*states.iloc[ends]]
-    assert ", " not in short_places(demo_study, ends[:1])[0]
+    assert [name.split(", ")[-1] for name in short_places(demo_study.places, ends)] == [
+        *states.iloc[ends]
+    ]
+    assert ", " not in short_places(demo_study.places, ends[:1])[0]
 
 
 def test_forty_tracts_in_two_counties_are_the_forty_with_most_to_reach(demo_study):
@@ -228,8 +230,12 @@ def test_a_whole_study_packs_into_a_short_link(demo_study):
 def test_pasted_ids_are_read_however_they_were_copied(demo_study):
     a, b, c, d = demo_study.geoids[[0, 5, 9, 12]].tolist()
     text = f'GEOID\n{a}, "{b}";1400000US{c}\t{d}.0\n{a} {a[:5]} 99999999999 9.1E+10'
-    assert read_pasted(demo_study, text) == ([a, b, c, d], [a[:5]], ["99999999999", "9.1E+10"])
-    assert read_pasted(demo_study, "") == ([], [], [])
+    assert read_pasted(demo_study.places, text) == (
+        [a, b, c, d],
+        [a[:5]],
+        ["99999999999", "9.1E+10"],
+    )
+    assert read_pasted(demo_study.places, "") == ([], [], [])
 
 
 def test_very_long_labels_are_cut_short(demo_study):

@@ -6,6 +6,7 @@ from scipy.stats import rankdata
 from sklearn.metrics import confusion_matrix, root_mean_squared_error
 
 from elaan import plots
+from tests.study.helpers import altered
 
 
 def fifths(values):
@@ -34,7 +35,7 @@ def test_ties_and_constant_predictions_are_explained(tied_study):
 def test_a_baseline_with_gaps_is_compared_on_the_tracts_that_it_scores(demo_study):
     key, rival = next(iter(demo_study.baselines.items()))
     predicted = np.where(np.arange(len(rival.predicted)) % 2, demo_study.at().predicted, np.nan)
-    study = replace(demo_study, baselines={key: replace(rival, predicted=predicted)})
+    study = altered(demo_study, baselines={key: replace(rival, predicted=predicted)})
     chart = plots.confusion_difference(study.at(), key)
     assert (chart.table.difference == 0).all()
     assert "both can score" in chart.note
@@ -42,7 +43,7 @@ def test_a_baseline_with_gaps_is_compared_on_the_tracts_that_it_scores(demo_stud
 
 
 def test_many_test_tracts_are_counted_in_squares(demo_study):
-    study = replace(demo_study, split=np.where(np.isnan(demo_study.actual), "unobserved", "test"))
+    study = altered(demo_study, split=np.where(np.isnan(demo_study.actual), "unobserved", "test"))
     squares = plots.predicted_against_actual(study.at()).figure["data"][0]
     assert squares["type"] == "heatmap"
     assert squares["customdata"].sum() == study.rows("test").sum()

@@ -7,11 +7,12 @@ import pytest
 import shapely
 
 from elaan.outreach.plan import PlanRequest, make_plan
+from elaan.places.geography import Outlines
+from elaan.places.tracts import tract_number
 from elaan.plots.palette import LIGHT
 from elaan.plots.paper_maps import plan_map, tract_map
 from elaan.plots.plan_gain import gain_chart
-from elaan.study.geography import Areas
-from elaan.study.wording import tract_number
+from tests.study.helpers import altered
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -26,7 +27,7 @@ def outline(svg):
 def with_first_shape(study, shape):
     tracts = study.geography.tracts
     shapes = np.array([shape, *tracts.shapes[1:]], dtype=object)
-    return replace(study, geography=replace(study.geography, tracts=Areas(tracts.ids, shapes)))
+    return altered(study, geography=replace(study.geography, tracts=Outlines(tracts.ids, shapes)))
 
 
 def test_a_tract_is_drawn_in_the_middle_with_true_proportions_and_scale(demo_study):

@@ -4,10 +4,9 @@ import numpy as np
 import shapely
 
 from elaan.data.districts_and_sites.named_shapes import Features
+from elaan.places.regions import rows_in
 from elaan.plots.paper_maps import plan_map, tract_map
-from elaan.study.districts import with_districts
-from elaan.study.places import rows_in
-from elaan.study.sites import with_sites
+from elaan.study.attaching import with_districts, with_sites
 from tests.study.real_places import four_places
 
 
@@ -22,5 +21,5 @@ def test_paper_maps_have_names_to_steer_by(small_study):
     # The tract's middle is at 41.778 north, which is 2.9 miles south of the library.
     sheet = words(tract_map(study, study.geography.locate(-87.645, 41.78)))
     assert {"Englewood", "<WARD> 16", "Kelly & Co, 2.9 mi N"} <= sheet
-    plan = words(plan_map(study, rows_in(study, ["17031"])[::17], ["#123456"] * 8))
+    plan = words(plan_map(study, rows_in(study.places, ["17031"])[::17], ["#123456"] * 8))
     assert {"Chicago", "<WARD> 16", "Kelly & Co"} <= plan

@@ -1,8 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
 
 from elaan.data.tract_table import Column, TractTable
+from elaan.places.tracts import Tracts
+from elaan.study.attachments import Roles
+from elaan.study.study import Study
 
 
 def table_of(geoids, X, actual):
@@ -31,3 +36,15 @@ def assert_coefficients_give_stored_predictions(study):
             snapshot = study.at(structure, point)
             predicted = snapshot.model.predict(study.X) + snapshot.place_offset
             np.testing.assert_allclose(predicted, snapshot.predicted, atol=1e-4)
+
+
+def altered(study, **changes):
+    """A study with another table, split, geography, fits or baselines, or another attachment."""
+    table = changes.pop("table", study.table)
+    geography = changes.pop("geography", study.geography)
+    fictional = changes.pop("fictional", study.fictional)
+    structures = changes.pop("fits", study.fits)
+    own = {name: changes.pop(name) for name in ("split", "baselines") if name in changes}
+    fit = replace(study.fit, table=table, structures=structures, **own)
+    places = Tracts(table.tracts, table.area, geography, fictional)
+    return Study(places, fit, replace(study.attachments, roles=Roles.of(table), **changes))

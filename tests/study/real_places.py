@@ -1,13 +1,13 @@
 """Studies of invented square tracts, laid over real places."""
 
-from dataclasses import replace
 from types import SimpleNamespace
 
 import shapely
 
 from elaan.data.ids.fips import county_name, state_name
-from elaan.study.geography import Geography
+from elaan.places.geography import Geography
 from tests.outreach.helpers import with_tracts
+from tests.study.helpers import altered
 
 
 def squares(county, west, south, side, across, down):
@@ -26,7 +26,7 @@ def laid_over(small_study, shape_of):
     names = {"state": [state_name(g) for g in ids], "county": [county_name(g) for g in ids]}
     study = with_tracts(small_study, GEOID=ids, **names)
     shapes = SimpleNamespace(geoids=ids, shapes=[shape_of[geoid] for geoid in ids])
-    return replace(study, fictional=False, geography=Geography.build(ids, shapes))
+    return altered(study, fictional=False, geography=Geography.build(ids, shapes))
 
 
 def coast_to_coast(small_study):

@@ -6,7 +6,7 @@ import pytest
 from elaan.analysis.cautions import cautions
 from elaan.study.fitting import build_study
 from elaan.study.scoring import score_table
-from tests.study.helpers import table_of
+from tests.study.helpers import altered, table_of
 
 
 def test_intervals_hold_in_states_that_had_no_rates(tmp_path):
@@ -38,7 +38,7 @@ def test_intervals_hold_in_states_that_had_no_rates(tmp_path):
 def test_a_study_of_few_states_widens_more_and_doubts_even_that(small_study):
     last = np.char.startswith(small_study.geoids, small_study.geoids[-1][:2])
     tracts = small_study.tracts.assign(actual=np.where(last, np.nan, small_study.actual))
-    blind = replace(
+    blind = altered(
         small_study,
         table=replace(small_study.table, tracts=tracts),
         split=np.where(last, "unobserved", small_study.split),
@@ -58,6 +58,6 @@ def test_a_few_rates_over_100_leave_intervals_cut_there(small_study, rate_kind, 
     table = replace(
         small_study.table, tracts=small_study.tracts.assign(actual=actual), rate_kind=rate_kind
     )
-    snapshot = replace(small_study, table=table).at()
+    snapshot = altered(small_study, table=table).at()
     _, upper = snapshot.bounds_around(np.array([99.9]), np.ones(1), np.array([False]))
     assert (upper[0] == 100) == is_cut

@@ -9,7 +9,7 @@ import pytest
 from elaan import load_study, plots
 from elaan.export import export_tracts
 from elaan.study.archive import FORMAT, open_archive
-from elaan.study.storage import rename_study, update_study
+from elaan.study.storage import change_study, rename_study
 from tests.study.helpers import assert_coefficients_give_stored_predictions
 
 
@@ -23,9 +23,9 @@ def test_every_part_is_there(study):
     assert list(study.paths) == ["main", "interactions", "hierarchy"]
     assert list(study.baselines) == ["Ridge", "Lasso", "Boosted trees", "Low Response Score"]
     assert list(np.flatnonzero(study.split == "unobserved")) == [3, 80]
-    assert study.stability.share("main", (1,)) == 1
+    assert study.stability("main", "splits").share((1,)) == 1
     assert study.geography.locate(-44.995, 38.015) == 1
-    assert study.notes
+    assert study.table.notes
 
 
 def test_its_numbers_are_what_they_were(study):
@@ -54,7 +54,7 @@ def test_it_keeps_its_opening_model_and_its_number_until_it_is_converted(study, 
     path = Path(shutil.copy(Path(__file__).with_name("format-1.elaan"), tmp_path))
     rename_study(path, "Renamed")
     assert format_of(path) == 1
-    update_study(load_study(path), path)
+    change_study(path, lambda study: study)
     assert format_of(path) == FORMAT
     converted = load_study(path)
     assert converted.table.columns == study.table.columns

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from elaan import load_study
-from elaan.study.districts import district_shares
+from elaan.places.districts import district_shares
 from tests.study.helpers import assert_coefficients_give_stored_predictions
 
 
@@ -20,9 +20,9 @@ def test_every_part_is_there(study):
     assert setting.levels == ("rural", "suburban", "urban", "Other")
     assert study.overlays.districts.names == ("East", "West")
     assert study.overlays.sites.names == ("Main Library",)
-    assert district_shares(study)[[6]].toarray() == pytest.approx(0.5, abs=0.01)
+    assert district_shares(study.atlas)[[6]].toarray() == pytest.approx(0.5, abs=0.01)
     assert list(study.baselines) == ["Ridge", "Lasso", "Boosted trees"]
-    assert (study.refits["main"].count, study.is_early) == (10, False)
+    assert (study.stability("main", "refits").count, study.is_early) == (10, False)
 
 
 def test_its_numbers_are_what_they_were(study):

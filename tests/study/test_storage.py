@@ -11,8 +11,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from elaan import ElaanError, load_study
-from elaan.study.parts import Stability
-from elaan.study.storage import attach_stability, read_summary, rename_study, save_study
+from elaan.study.stability import Stability
+from elaan.study.storage import change_study, read_summary, rename_study, save_study
 
 
 @pytest.fixture
@@ -36,7 +36,7 @@ def test_a_study_comes_back_whole(demo_study, demo_study_path):
     pd.testing.assert_frame_equal(study.table.covariates, demo_study.table.covariates)
     np.testing.assert_array_equal(study.split, demo_study.split)
     np.testing.assert_array_equal(study.geography.centres, demo_study.geography.centres)
-    assert (study.notes, study.provenance) == (demo_study.notes, demo_study.provenance)
+    assert (study.table.notes, study.provenance) == (demo_study.table.notes, demo_study.provenance)
     assert study.table.columns == demo_study.table.columns
     for structure, path in demo_study.paths.items():
         before, after = demo_study.at(structure), study.at(structure)
@@ -49,10 +49,11 @@ def test_a_study_comes_back_whole(demo_study, demo_study_path):
 
 def test_a_name_and_stability_can_be_added_without_touching_the_fit(saved, small_study):
     rename_study(saved, "<b>Doña Ana</b>")
-    attach_stability(saved, Stability(4, {"main": {(1,): 0.75, (0, 2): 0.25}}))
+    splits = Stability.of_splits([[(1,)], [(1,), (0, 2)], [(1,)], []])
+    change_study(saved, lambda study: study.with_stability({"main": splits}))
     study = load_study(saved)
     assert read_summary(saved).name == study.name == "<b>Doña Ana</b>"
-    assert study.stability.shares == {"main": {(1,): 0.75, (0, 2): 0.25}}
+    assert [study.stability("main").share(effect) for effect in [(1,), (0, 2)]] == [0.75, 0.25]
     np.testing.assert_array_equal(study.at().predicted, small_study.at().predicted)
 
 

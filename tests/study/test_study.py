@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from elaan import ElaanError
+from elaan.study.fit import STRUCTURES
 from elaan.study.fitting import build_study
-from elaan.study.parts import STRUCTURES
+from tests.study.helpers import altered
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
@@ -38,7 +39,7 @@ def test_no_fit_depends_on_the_rates_of_test_tracts(small_table, small_study):
 @pytest.mark.parametrize(("rate_kind", "left"), [("response", 20), ("return", 80)])
 def test_empty_homes_are_not_households_to_reach(small_study, rate_kind, left):
     tracts = small_study.tracts.assign(households=100.0, addresses=400.0)
-    resort = replace(
+    resort = altered(
         small_study, table=replace(small_study.table, tracts=tracts, rate_kind=rate_kind)
     )
     np.testing.assert_allclose(resort.at().nonresponding_households(np.full(200, 20.0)), left)
@@ -46,7 +47,7 @@ def test_empty_homes_are_not_households_to_reach(small_study, rate_kind, left):
 
 
 def test_a_structure_that_was_not_fitted_is_named(small_study):
-    only_main = replace(small_study, fits={"main": small_study.fits["main"]})
+    only_main = altered(small_study, fits={"main": small_study.fits["main"]})
     assert only_main.at().structure == "main"
     with pytest.raises(ElaanError, match=r"hierarchy.*Choose main"):
         only_main.at("hierarchy")

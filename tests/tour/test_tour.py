@@ -5,10 +5,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from elaan.study.nearby import near
+from elaan.places.nearby import near
 from elaan.study.wording import short_label
 from elaan.tour import slides as tour
 from elaan.tour.itinerary import around
+from tests.study.helpers import altered
 
 
 def slides(snapshot, row=None):
@@ -42,7 +43,7 @@ def test_the_accuracy_slide_is_measured_on_test_tracts(demo_study):
 
 
 def test_a_chosen_tract_becomes_the_city_and_the_example(demo_study):
-    named = near(demo_study) != ""
+    named = near(demo_study.places) != ""
     row = int(np.nanargmin(np.where(named, demo_study.geography.centres[:, 0], np.nan)))
     chapters = dict(slides(demo_study.at(), row))
     (lon, lat), (west, south, east, north) = (
@@ -50,7 +51,7 @@ def test_a_chosen_tract_becomes_the_city_and_the_example(demo_study):
         chapters[tour.CITY].bounds,
     )
     assert chapters[tour.TRACT].row == row
-    assert chapters[tour.TRACT].title.endswith(f"near {near(demo_study)[row]}")
+    assert chapters[tour.TRACT].title.endswith(f"near {near(demo_study.places)[row]}")
     assert dict(slides(demo_study.at()))[tour.CITY].title.startswith("Around Port Averill")
     assert west <= lon <= east and south <= lat <= north
 
@@ -65,7 +66,7 @@ def test_without_boundaries_every_slide_still_shows_something(small_study, point
 
 
 def with_tracts(study, **columns):
-    return replace(study, table=replace(study.table, tracts=study.tracts.assign(**columns)))
+    return altered(study, table=replace(study.table, tracts=study.tracts.assign(**columns)))
 
 
 def test_a_tract_with_no_households_gives_way_to_one_that_has_some(demo_study):

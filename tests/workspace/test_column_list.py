@@ -6,6 +6,7 @@ from elaan.errors import ElaanError
 from elaan.study.storage import load_study, save_study
 from elaan.workspace.column_list import column_rows, with_new_role
 from elaan.workspace.review import study_facts
+from tests.study.helpers import altered
 
 
 def test_every_column_of_the_file_is_listed_once(demo_study, demo_files):
@@ -19,7 +20,7 @@ def test_every_column_of_the_file_is_listed_once(demo_study, demo_files):
 
 def test_roles_change_with_no_new_fit(small_study, tmp_path):
     table = replace(small_study.table, tracts=small_study.tracts.assign(households=100.0))
-    study, name = replace(small_study, table=table), table.columns[0].name
+    study, name = altered(small_study, table=table), table.columns[0].name
     study = with_new_role(study, name, "barrier language low")
     study = with_new_role(study, table.target.name, "measure")
     save_study(study, tmp_path / "changed.elaan")

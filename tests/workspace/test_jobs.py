@@ -65,15 +65,15 @@ def test_an_early_study_is_used_and_changed_then_finished_into_the_usual_one(
     jobs.start("me", "Rates", stop_once_usable)
     fit_threads_end()
     key = jobs.status("me").study_key
-    early, edition = load_study(library.path_of(key)), library.edition(key)
+    early, version = load_study(library.path_of(key)), library.version(key)
     assert (early.is_early, list(early.fits)) == (True, ["hierarchy"])
     assert "Boosted trees" not in early.baselines
 
     kept = fit_recipe(library, recipe, lambda step: step.usable and library.rename(key, "Mine"))
     whole = load_study(kept.path)
     assert (whole.name, whole.is_early, kept.reused) == ("Mine", False, False)
-    assert library.edition(key).fit == edition.fit
-    assert library.edition(key).details != edition.details
+    assert library.version(key).fit == version.fit
+    assert library.version(key).details != version.details
     assert (list(whole.fits), list(whole.baselines)) == (list(usual.fits), list(usual.baselines))
     for structure in usual.fits:
         np.testing.assert_array_equal(whole.at(structure).upper, usual.at(structure).upper)

@@ -1,6 +1,5 @@
 import re
 import shutil
-from dataclasses import replace
 from functools import partial
 
 import pytest
@@ -60,14 +59,14 @@ def test_the_demo_is_fitted_once_and_again_only_if_damaged(home, demo_fits):
 def test_a_home_that_cannot_be_written_still_opens_the_demo(home, demo_fits, small_study):
     home.write_text("a file in the folder's place")
     library = Library(home)
-    library.remember(home)
+    library.mark_recent(home)
     assert library.get(library.default_key()) is small_study
 
 
 def test_the_latest_study_opens_wherever_it_was_saved(home, keep, tmp_path):
-    Library(home).remember(keep("Kept"))
+    Library(home).mark_recent(keep("Kept"))
     elsewhere = keep("Elsewhere", tmp_path / "with spaces & ñ.elaan")
-    Library(home).remember(elsewhere)
+    Library(home).mark_recent(elsewhere)
     assert opens(Library(home)) == "Elsewhere"
     assert all(re.fullmatch("[0-9a-z]+", entry.key) for entry in Library(home).entries())
     elsewhere.unlink()
@@ -78,7 +77,7 @@ def test_a_new_study_does_not_change_what_other_visitors_open(home, keep):
     keep("First")
     library = Library(home)
     assert opens(library) == "First"
-    library.remember(keep("Second"))
+    library.mark_recent(keep("Second"))
     assert opens(library) == "First"
     assert [entry.name for entry in library.entries()] == ["Second", "First", DEMO_NAME]
 
@@ -86,7 +85,7 @@ def test_a_new_study_does_not_change_what_other_visitors_open(home, keep):
 def test_a_damaged_study_is_listed_with_its_message_and_passed_over(home, keep):
     keep("Whole")
     broken = keep("Broken")
-    Library(home).remember(broken)
+    Library(home).mark_recent(broken)
     broken.write_bytes(broken.read_bytes()[:500])
     library = Library(home)
     entry = library.entries()[0]
@@ -99,7 +98,7 @@ def test_a_damaged_study_is_listed_with_its_message_and_passed_over(home, keep):
 def test_a_study_damaged_past_its_summary_is_passed_over_too(home, keep):
     keep("Whole")
     broken = keep("Broken")
-    Library(home).remember(broken)
+    Library(home).mark_recent(broken)
     data = broken.read_bytes()
     broken.write_bytes(data[: len(data) // 2] + bytes(999) + data[len(data) // 2 + 999 :])
     assert opens(Library(home)) == "Whole"
@@ -156,17 +155,17 @@ def test_other_code_fits_its_own_demo_and_clears_the_last(home, demo_fits, monke
 def test_a_change_made_here_is_kept_without_a_reload_and_is_the_same_fit(home, keep, monkeypatch):
     library = Library(home)
     key = library.key_of(keep("Before"))
-    before, table = library.edition(key), library.get(key).table
-    changed = library.update(key, lambda study: replace(study, opens_on="best"))
+    before, fit = library.version(key), library.get(key).fit
+    changed = library.update(key, lambda study: study.attach(opens_on="best"))
     assert library.get(key) is changed
     library.rename(key, "After")
     library.path_of(key).touch()
-    assert library.get(key).table is table
-    assert library.edition(key).fit == before.fit
-    assert library.edition(key).details != before.details
+    assert library.get(key).fit is fit
+    assert library.version(key).fit == before.fit
+    assert library.version(key).details != before.details
     fresh = Library(home)
     assert (fresh.get(key).name, fresh.get(key).opens_on) == ("After", "best")
-    assert fresh.edition(key) == library.edition(key)
+    assert fresh.version(key) == library.version(key)
 
 
 def test_a_change_is_never_written_into_a_study_that_took_its_place(home, keep, demo_study_path):
@@ -182,13 +181,13 @@ def test_a_change_is_never_written_into_a_study_that_took_its_place(home, keep, 
     assert path.read_bytes() == demo_study_path.read_bytes()
 
 
-def test_a_study_replaced_while_it_loads_gets_its_own_edition(
+def test_a_study_replaced_while_it_loads_gets_its_own_version(
     home, keep, demo_study_path, monkeypatch
 ):
     path, load = keep("Before"), study_file.load_study
     monkeypatch.setattr(study_file, "load_study", lambda p: load(shutil.copy(demo_study_path, p)))
     library = Library(home)
-    assert library.edition(library.key_of(path)) == study_file.read_edition(demo_study_path)
+    assert library.version(library.key_of(path)) == study_file.read_version(demo_study_path)
 
 
 @pytest.mark.parametrize("error", [MemoryError(), RuntimeError("std::bad_alloc")])

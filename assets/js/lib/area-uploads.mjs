@@ -16,12 +16,6 @@ async function post(file, marks) {
   return response.json();
 }
 
-/* A district's code is only its position, so in a plan it would now mean another one. */
-function showNewDistricts() {
-  const others = (elaan.state().places ?? "").split(",").filter((code) => !code.startsWith("d"));
-  elaan.go({ by: null, within: null, places: others.join() }, { replace: true });
-}
-
 async function send(files) {
   if (!files.length || isBusy) return;
   isBusy = true;
@@ -35,7 +29,7 @@ async function send(files) {
     }
     if (answer.refusal) throw new Error(answer.refusal);
     elaan.notify(answer.message, { symbol: "check" });
-    if (answer.hasDistricts) showNewDistricts();
+    if (answer.hasDistricts) elaan.go({ by: null, within: null }, { replace: true });
   } catch (error) {
     elaan.notify(error.message, { symbol: "warning" });
   }

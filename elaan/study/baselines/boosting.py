@@ -7,7 +7,7 @@ from threadpoolctl import ThreadpoolController
 
 from elaan.progress import Step
 from elaan.study.baselines.linear import ridge
-from elaan.study.parts import Baseline
+from elaan.study.fit import Baseline
 from elaan.study.split_table import SplitTable
 
 _FEW_ROWS = 1_000

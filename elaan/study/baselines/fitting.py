@@ -9,8 +9,8 @@ from dataclasses import replace
 from elaan.progress import Step
 from elaan.study.baselines.boosting import boosted_trees
 from elaan.study.baselines.linear import lasso, low_response_score, ridge
-from elaan.study.parts import Baseline
-from elaan.study.place.adjuster import Adjuster
+from elaan.study.fit import Baseline
+from elaan.study.place_adjustment.adjuster import Adjuster
 from elaan.study.split_table import SplitTable
 
 

@@ -7,7 +7,7 @@ from importlib.util import find_spec
 import numpy as np
 from sklearn.neural_network import MLPRegressor
 
-from elaan.study.parts import Baseline
+from elaan.study.fit import Baseline
 from elaan.study.split_table import SplitTable
 
 _MANY_ROWS = 20_000

@@ -9,7 +9,7 @@ from sklearn.exceptions import ConvergenceWarning
 from sklearn.linear_model import Ridge, lasso_path
 from sklearn.preprocessing import SplineTransformer
 
-from elaan.study.parts import Baseline
+from elaan.study.fit import Baseline
 from elaan.study.split_table import SplitTable
 
 _MOST_PAIRS = 3000

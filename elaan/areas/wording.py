@@ -1,0 +1,128 @@
+"""A comparison in words: its finding, and how each figure in it is made."""
+
+import numpy as np
+
+from elaan.areas.budget import Allocation
+from elaan.areas.comparison import LEADING_SHARE, Comparison
+from elaan.data.columns.catalogue import missing_barriers_note
+from elaan.study import wording
+from elaan.study.households import allows_for_empty_homes, households
+from elaan.study.study import Study
+from elaan.text import count, mid_sentence, number, quantity, roughly
+
+# With fewer households, an area's share is too unsteady to be called the highest.
+_SIZEABLE = 1000
+
+
+def finding(comparison: Comparison) -> tuple[str, str]:
+    """The headline, and the sentence under it."""
+    study, division, names = comparison.snapshot.study, comparison.division, comparison.labels
+    first, split = comparison.order[0], comparison.split
+    if not comparison.can_count:
+        target = mid_sentence(wording.short_label(study.table.target))
+        lowest = wording.rate(study, comparison.predicted[first])
+        title = f"{names[first]} has the lowest predicted {target}: {lowest}"
+        return title, f"{division.counted}, the lowest first."
+    to_reach = np.nansum(comparison.to_reach)
+    lead = (
+        f"About {roughly(to_reach)} of the {roughly(np.nansum(comparison.households))} households "
+        f"in {division.counted} are expected not to respond."
+    )
+    if not to_reach:
+        return "No households are left to reach", lead
+    if len(division) == 1:
+        return f"{names[first]} has about {roughly(to_reach)} households to reach", lead
+    lead += _range_of_shares(comparison)
+    if split and len(set(split.amounts)) == 1:
+        return f"Each {division.singular} gets {split.dollars(split.amounts[0])}", lead
+    if split:
+        amount, total = split.dollars(split.amounts[first]), split.dollars(split.total)
+        return f"{names[first]} gets the most: {amount} of {total}", lead
+    about = roughly(comparison.to_reach[first])
+    return f"{names[first]} has the most households to reach: about {about}", lead
+
+
+def _range_of_shares(comparison: Comparison) -> str:
+    names, every = comparison.labels, comparison.share_to_reach
+    shares = np.where(comparison.households >= _SIZEABLE, every, np.nan)
+    if np.isnan(shares).all():
+        return ""
+    high, low = np.nanargmax(shares), np.nanargmin(shares)
+    most, least = (quantity(shares[i], "%") for i in (high, low))
+    left_out = np.nanmax(every) > shares[high] or np.nanmin(every) < shares[low]
+    start = "The smallest aside, the" if left_out else "The"
+    runs = f" {start} share runs from {least} in {names[low]} to {most} in {names[high]}."
+    return runs * (most != least)
+
+
+def budget_formula(comparison: Comparison) -> str:
+    split, one = comparison.split, comparison.division.singular
+    assert split is not None
+    raised = int(split.at_minimum.sum())
+    shared = split.dollars(split.total - raised * split.minimum)
+    need = np.nansum(comparison.to_reach[~split.at_minimum])
+    sums = f"{shared} ÷ {need:,.0f} households to reach"
+    if raised:
+        least = split.dollars(split.minimum)
+        formula = (
+            f"Each {one} gets {_rate(split)} for each household to reach, or the minimum of "
+            f"{least} if that is more. That is the minimum for {raised:,} of them, and for the "
+            f"rest {sums}."
+        )
+    else:
+        formula = f"Each {one} gets {_rate(split)} for each household to reach: {sums}."
+        formula += f" None falls below {split.dollars(split.minimum)}." * bool(split.minimum)
+    unit = "cent" if split.has_cents else "dollar"
+    return f"{formula} Amounts are rounded to the {unit} so as to add up exactly."
+
+
+def own_formulas(comparison: Comparison) -> list[str]:
+    """How each area's amount comes about."""
+    split = comparison.split
+    assert split is not None
+    return [
+        "The minimum" if raised else f"{_rate(split, 9)} × {need:,.3f} households to reach"
+        for raised, need in zip(split.at_minimum, np.nan_to_num(comparison.to_reach), strict=True)
+    ]
+
+
+def rates_note(study: Study) -> str:
+    weight = ", weighted by households" if np.isfinite(households(study)).any() else ""
+    if allows_for_empty_homes(study):
+        weight = ", weighted by addresses, empty ones included, as the rate itself is"
+    area = study.table.area
+    return (
+        f"An area's rate is the average of its {area}s' rates{weight}. The actual rate leaves out "
+        f"{area}s that have none."
+    )
+
+
+def barriers_note(comparison: Comparison) -> str:
+    table = comparison.snapshot.study.table
+    area, lacking = table.area, missing_barriers_note(table.columns)
+    whom = "households to reach" if comparison.can_count else "homes"
+    return (
+        f"A barrier is named if at least {LEADING_SHARE:.0%} of an area's {whom} are in {area}s "
+        f"where it stands out. {lacking or ''}"
+    ).strip()
+
+
+def sharing_note(comparison: Comparison) -> str | None:
+    """That tracts are shared by area, and how many are."""
+    division, area = comparison.division, comparison.snapshot.study.table.area
+    if division.by != "districts":
+        return None
+    shares = division.shares
+    cut = len(np.unique(shares.indices[~np.isclose(shares.data, 1)]))
+    return (
+        f"A {area} that a border cuts is shared by area, as if its households were spread evenly. "
+        f"That applies to {count(cut, area)} here. Slivers where outlines disagree do not count."
+    )
+
+
+def _rate(split: Allocation, digits: int = 3) -> str:
+    return (
+        f"${split.rate:,.2f}"
+        if split.rate >= 1 and digits == 3
+        else f"${number(split.rate, digits)}"
+    )

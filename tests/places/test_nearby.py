@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+
+from elaan.data.gazetteer import united_states
+from elaan.data.ids.fips import POSTAL_CODES
+from elaan.places.nearby import near, rows_around
+from elaan.places.regions import rows_in
+from elaan.places.towns import gazetteer, town
+from tests.study.helpers import altered
+from tests.study.real_places import four_places, laid_over, squares
+
+CHICAGO, FLINT = "t4887398", "t4992982"
+
+
+@pytest.fixture(scope="module")
+def study(small_study):
+    return four_places(small_study)
+
+
+def test_the_gazetteer_covers_every_state_and_refers_only_to_its_own_towns():
+    towns, zips = united_states().towns, united_states().zips
+    assert set(towns["county"].str[:2]) == set(POSTAL_CODES)
+    assert towns.index.is_unique
+    assert towns["population"].is_monotonic_decreasing
+    assert {*zips["town"], *towns["part_of"]} - {""} <= set(towns.index)
+
+
+def test_no_part_of_a_city_is_credited_with_all_its_people():
+    towns = united_states().towns
+    large = set(towns["name"][towns["population"] > 100_000])
+    assert {"Memphis", "Raleigh", "North Las Vegas"} <= large
+    assert not large & {"New South Memphis", "West Raleigh", "Meads"}
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "names"),
+    [
+        (-87.645, 41.78, {"Englewood"}),
+        (-87.755, 41.845, {"Cicero"}),
+        (-87.715, 41.845, {"South Lawndale", "Chicago"}),
+        (-74.03, 40.745, {"Hoboken"}),
+        (-74.01, 40.745, {"Chelsea", "West Village"}),
+        (-109.6, 36.15, {"Chinle"}),
+    ],
+)
+def test_a_tract_is_near_what_its_residents_would_say(study, lon, lat, names):
+    assert near(study.places)[study.geography.locate(lon, lat)] in names
+
+
+def test_names_do_not_cross_a_state_line(study):
+    assert not set(near(study.places)[rows_in(study.places, ["36"])]) & set(
+        near(study.places)[rows_in(study.places, ["34"])]
+    )
+
+
+def test_a_tract_far_from_any_village_is_near_nothing(small_study):
+    tundra = laid_over(small_study, squares("02185", -156, 69, 0.01, 20, 10))
+    assert set(near(tundra.places)) == {""}
+
+
+def test_a_towns_rows_hold_about_its_people_and_leave_out_its_suburbs(study):
+    flint = rows_around(study.places, FLINT)
+    assert study.geography.locate(-83.69, 43.01) in flint
+    assert set(flint) < set(rows_in(study.places, ["26049"]))
+    assert 10 <= len(flint) <= 30
+    chicago = rows_around(study.places, CHICAGO)
+    assert study.geography.locate(-87.645, 41.78) in chicago
+    assert study.geography.locate(-87.755, 41.845) not in chicago
+
+
+def test_a_zip_code_has_the_rows_nearest_to_it(study):
+    assert town(study.places, "z60623").label == "ZIP 60623, Chicago"
+    offsets = study.geography.centres[rows_around(study.places, "z60623")] - (-87.716, 41.849)
+    assert len(offsets) > 3
+    assert np.abs(offsets).max() < 0.05
+
+
+@pytest.mark.parametrize(("code", "name"), [("z06105", "Hartford"), ("z53213", "Wauwatosa")])
+def test_a_zip_code_that_two_towns_share_goes_to_the_nearer(code, name):
+    assert united_states().towns.at[united_states().zips.at[code, "town"], "name"] == name
+
+
+@pytest.mark.parametrize("code", ["z90210", "t5368361", "t", "", "17031"])
+def test_a_place_outside_the_study_is_unknown(study, code):
+    assert town(study.places, code) is None
+    assert len(rows_around(study.places, code)) == 0
+
+
+def test_with_no_boundaries_a_town_stands_for_its_county(study):
+    bare = altered(study, geography=None)
+    assert town(bare.places, FLINT).label == "Flint, Michigan"
+    assert list(rows_around(bare.places, FLINT)) == list(rows_in(bare.places, ["26049"]))
+    assert set(near(bare.places)) == {""}
+
+
+def test_the_demo_has_towns_of_its_own(demo_study):
+    towns = gazetteer(demo_study.places).towns
+    assert towns["name"].iat[0] == "Port Averill"
+    assert np.mean(near(demo_study.places) != "") > 0.8
+    for code, row in towns["row"].items():
+        assert row in rows_around(demo_study.places, code)
