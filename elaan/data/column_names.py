@@ -39,6 +39,7 @@ def is_margin(name: str, label: str) -> bool:
         or "moe" in words(name)
         or _MARGIN.search(key(name))
         or re.search("marginoferror|standarderror|stderror", key(label))
+        or re.search(r"!!MOE!!|, Error$", f"{name} {label}".strip())
     )
 
 

@@ -26,7 +26,7 @@ from elaan.data.tables.codes_and_scales import (
     rescale,
 )
 from elaan.data.tables.records import Records, merge_repeats
-from elaan.data.tables.shares import as_share, source_of, warning_of_excess
+from elaan.data.tables.shares import as_share, source_of, sources_of, warning_of_excess
 from elaan.data.tract_table import Column, TractTable
 from elaan.errors import ElaanError
 from elaan.progress import silent
@@ -45,7 +45,7 @@ def read_covariates(
     described = {column.name: column for column in fitted.columns} if fitted else {}
     columns = [described.get(name) or Column(name, name, "") for name in names]
     totals = [column.divided_by for column in columns if column.divided_by]
-    needed = list(dict.fromkeys([*map(source_of, columns), *totals]))
+    needed = list(dict.fromkeys([*(n for c in columns for n in sources_of(c)), *totals]))
     raw = read_raw(Path(path), options.sheet, needed)
     found = find_ids(raw.columns, raw.name, fitted.area if fitted else None)
     labeller = Labeller(headers=raw.labels)
@@ -61,7 +61,9 @@ def read_covariates(
             f"{raw.name}: the model needs numbers in {listing(records.unread)}, and found text. "
             "Give numbers, or leave a cell empty where a value is unknown."
         )
-    plain = [column for column in columns if not column.divided_by and not column.levels]
+    plain = [c for c in columns if not (c.divided_by or c.levels or c.parts)]
+    parts = (part for column in columns if not column.divided_by for part in column.parts)
+    plain += [described[p] for p in parts if p in described and not described[p].divided_by]
     if fitted is None:
         percents = {name for name in numbers if labeller.column(name).unit == "%"}
         _settle_scales(records, percents, options.missing, {})
@@ -116,6 +118,11 @@ def _settle_scales(
 
 
 def _values(records: Records, column: Column, own: Mapping[str, str]) -> np.ndarray:
+    if column.parts:
+        whole = np.sum([records.values[own[part]] for part in column.parts], axis=0)
+        return (
+            as_share(whole, records.values[own[column.divided_by]]) if column.divided_by else whole
+        )
     name = own[source_of(column)]
     if column.divided_by:
         return as_share(records.values[name], records.values[own[column.divided_by]])

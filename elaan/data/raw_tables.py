@@ -16,6 +16,7 @@ from elaan.data.files.opening import File, open_files
 from elaan.data.files.text_files import ACCEPTED
 from elaan.data.ids.id_columns import NoIds, find_ids
 from elaan.data.report import Note, listing
+from elaan.data.reshaping.annotations import apply_annotations
 from elaan.data.reshaping.long_tables import widen
 from elaan.data.reshaping.transposed import turn_upright
 from elaan.data.table_formats.arrow_files import from_frame, read_feather, read_parquet
@@ -35,7 +36,8 @@ _TABLE_SUFFIXES = (
     *(".json", ".jsonl", ".ndjson", ".dta", ".dbf", ".rds", ".rdata", ".rda", ".feather", ".arrow"),
     *(".sav", ".sas7bdat", ".xpt"),
 )
-_MOST_TABLES_TRIED = 20
+# The Bureau's downloads have three files for each table.
+_MOST_TABLES_TRIED = 120
 
 
 def read_raw_tables(
@@ -124,7 +126,7 @@ def read_file(
 
 def _chosen(name: str, sheets: Sheets, sheet: str | None, wanted: Sequence[str]) -> RawTable:
     def read(title: str) -> RawTable:
-        return widen(turn_upright(sheets.read(title)), wanted)
+        return widen(turn_upright(apply_annotations(sheets.read(title))), wanted)
 
     # --sheet may be meant for a workbook that is given beside a file of one table.
     if len(sheets.names) == 1 and sheets.noun != "sheet":
@@ -255,5 +257,6 @@ def _no_table(
 def _several(path: Path, names: Sequence[str]) -> ElaanError:
     return ElaanError(
         f"{path.name} holds several tables: {listing(names)}. "
-        "Unzip it, and give the ones that you want; they are joined on tract ID."
+        "Unzip it, and give the ones that you want. If they are a count's daily rates, attach "
+        "the zip to a study with `elaan add STUDY --rates`."
     )

@@ -15,14 +15,14 @@ from elaan.data.columns.directions import notes_on_directions, with_directions
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.labels_file import Stated, stated_in
 from elaan.data.ids.id_columns import find_ids
-from elaan.data.meaning import Meaning
 from elaan.data.new_rows import read_covariates
 from elaan.data.options import ReadOptions
-from elaan.data.raw_tables import read_raw
+from elaan.data.raw_tables import read_tract_tables
 from elaan.data.report import Note
-from elaan.data.tables import covariates, shares
+from elaan.data.tables import covariates, shares, sums
+from elaan.data.tables.bureau_tables import parse_lines
 from elaan.data.tables.cleaning import clean_for_fitting
-from elaan.data.tables.joining import join, keep_to_states_of
+from elaan.data.tables.joining import join, join_within_zip, keep_to_states_of
 from elaan.data.tables.rate_kind import settle_rate_kind
 from elaan.data.tables.records import Records
 from elaan.data.tables.target import (
@@ -78,11 +78,11 @@ def review_tables(
     if not paths:
         raise ElaanError("No table was given. Give a CSV, Excel or Parquet file of tracts.")
     labeller = Labeller(stated_in(options))
-    records = _read_all(paths, options, labeller, progress)
+    records, n_tables = _read_all(paths, options, labeller, progress)
     progress(Step("Checking the columns"))
     name = choose_target(records, options.target, labeller)
     names = covariates.eligible_columns(records, name, labeller)
-    if len(paths) > 1:
+    if n_tables > 1:
         _drop_rows_without_covariates(records, names)
     if (records.ids[1:] < records.ids[:-1]).any():
         records.keep(np.argsort(records.ids))
@@ -105,8 +105,7 @@ def review_tables(
     columns = with_directions(labeller.columns(names), directions)
     records.notes += _notes_on_columns(records, columns, actual, options, labeller)
     frame = _as_frame(records, names)
-    given = {c.name: Meaning("size") for c in columns if labeller.size_of(c.name) and not c.unit}
-    given |= {n: meaning for n in names if (meaning := labeller.stated(n).meaning)}
+    given = {c.name: meaning for c in columns if (meaning := labeller.meaning(c))}
     columns = with_meanings(columns, frame, given)
     table = TractTable(tracts, frame, columns, target, kind, records.area, tuple(records.notes))
     return Review(table, tuple(filled), households, records.sheets)
@@ -138,21 +137,26 @@ def require_fittable(table: TractTable, paths: Sequence[Path] = ()) -> None:
 
 def _read_all(
     paths: Sequence[Path], options: ReadOptions, labeller: Labeller, progress: Progress
-) -> Records:
+) -> tuple[Records, int]:
+    """The tables as one, and how many they were."""
     put_back = [name for name, stated in labeller.given.items() if stated.use]
     wanted = [name for name in (options.target, options.households, *put_back) if name]
-    tables = []
+    by_path: list[list[Records]] = []
+    tables: list[Records] = []
     for path in map(Path, paths):
         progress(Step(f"Reading {path.name}"))
-        raw = read_raw(path, options.sheet, wanted, progress)
-        found = find_ids(raw.columns, raw.name)
-        tables.append(clean_for_fitting(raw, found, options, labeller, progress))
+        start = len(tables)
+        for raw in read_tract_tables(path, options.sheet, wanted, progress):
+            found = find_ids(raw.columns, raw.name)
+            raw = parse_lines(raw, found.ids, tables, labeller)
+            tables.append(clean_for_fitting(raw, found, options, labeller, progress))
+        by_path.append(tables[start:])
     every = dict.fromkeys(name for table in tables for name in table.values)
     if len(tables) > 1 and (target := target_among(every, options.target, labeller)):
         keep_to_states_of([t for t in tables if labeller.find(target, t.values)], tables)
-    records = reduce(join, tables)
+    records = reduce(join, map(join_within_zip, map(Path, paths), by_path))
     limits.check_shape(records.name, len(records.ids), len(records.values))
-    return records
+    return records, len(tables)
 
 
 def _drop_rows_without_covariates(records: Records, names: Sequence[str]) -> None:
@@ -187,6 +191,7 @@ def _notes_on_columns(
     numbers = [column.name for column in columns if not column.levels]
     notes = [
         *shares.note_on_divisions(columns),
+        *sums.note_on_sums(columns),
         *shares.warning_of_excess(
             {c.name: records.values[c.name] for c in columns if c.divided_by}
         ),
@@ -200,7 +205,7 @@ def _notes_on_columns(
     unknown = [n for n, row in labeller.given.items() if row.direction and id(row) not in matched]
     notes += notes_on_directions(columns, unknown)
     if options.labels:
-        named = [c.name for c in columns if shares.source_of(c) == c.name]
+        named = [c.name for c in columns if shares.sources_of(c) == (c.name,)]
         notes += _notes_on_labels(Path(options.labels), named, labeller)
     if options.sheet and not records.sheets:
         notes.append(Note("warning", "--sheet was not used: no table is a workbook."))

@@ -16,7 +16,7 @@ class Column:
 
     A count was turned into a percentage of the column `divided_by`, if it names one. A category
     has `levels`, and its values are positions among them. With a `direction` of 1, more of it may
-    never lower a prediction; with -1, never raise one.
+    never lower a prediction; with -1, never raise one. A sum names its `parts`.
     """
 
     name: str
@@ -27,6 +27,7 @@ class Column:
     divided_by: str = ""
     levels: tuple[str, ...] = ()
     direction: int = 0
+    parts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

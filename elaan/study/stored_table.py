@@ -61,4 +61,6 @@ def read_roles(archive: Archive, covariates: pd.DataFrame) -> Roles:
 
 def _column(entry: dict[str, Any]) -> Column:
     meaning, levels = Meaning(**entry.get("meaning", {})), tuple(entry.get("levels", ()))
-    return replace(Column(**entry), meaning=meaning, levels=levels)
+    return replace(
+        Column(**entry), meaning=meaning, levels=levels, parts=tuple(entry.get("parts", ()))
+    )

@@ -1,4 +1,4 @@
-"""Numbers that only say where a row is: pieces of its ID, and its place in the file."""
+"""Numbers that only say where a row is: pieces of its ID, codes of areas, and row numbers."""
 
 import re
 from collections.abc import Mapping
@@ -16,6 +16,19 @@ _NEARLY_ALL = 0.95
 _FEWEST_ROWS = 10
 _ENOUGH_TO_RISE = 50
 _COUNTER_WORDS = frozenset({"index", "record", "rec", "recno", "serial", "seq", "sequence", "obs"})
+_AREAS = frozenset(
+    words(
+        "district dist council congressional congress cd senate assembly legislative ward precinct"
+        " beat puma zip zipcode zcta postcode cbsa msa nta sldu sldl vtd taz fips geoid"
+    )
+)
+_CODE_WORDS = frozenset({"code", "id", "num", "number", "no", "fp", "ce"})
+_KINDS_OF_AREA = frozenset(
+    words(
+        "school city county state us house community police fire health voting election postal"
+        " supervisor supervisorial commission unified elementary secondary upper lower th"
+    )
+)
 
 
 def find_pieces_of_ids(ids: np.ndarray, values: Mapping[str, np.ndarray]) -> list[str]:
@@ -33,6 +46,17 @@ def find_pieces_of_ids(ids: np.ndarray, values: Mapping[str, np.ndarray]) -> lis
         if present >= _FEWEST_ROWS and same >= _NEARLY_ALL * present:
             found.append(name)
     return found
+
+
+def is_area_code(name: str, values: np.ndarray) -> bool:
+    """Whether a column holds the numbers of districts, ZIP codes or other areas."""
+    said = {word for word in words(name) if not word.isdigit()}
+    if said.isdisjoint(_AREAS | _CODE_WORDS) or not is_whole(values := values[values >= 0]):
+        return False
+    if not said.isdisjoint(_AREAS) and said <= _AREAS | _CODE_WORDS | _KINDS_OF_AREA:
+        return True
+    # A scale, such as rural_urban_code, has small numbers.
+    return not said.isdisjoint({"code", "id"}) and len(values) > 0 and values.min() >= 1000
 
 
 def counts_rows(name: str, values: np.ndarray, by_id: np.ndarray) -> bool:

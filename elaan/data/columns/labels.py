@@ -1,4 +1,4 @@
-"""Plain labels and themes: from the user's file, the Bureau's names and codes, or the name."""
+"""Plain labels and themes: from the user's file, the Bureau's structure, or the name."""
 
 import re
 from collections import Counter
@@ -7,11 +7,14 @@ from dataclasses import dataclass, field, replace
 
 from elaan.data.column_names import find_name, key
 from elaan.data.columns import sizes
+from elaan.data.columns.bureau.describing import describe_line, meaning_of
+from elaan.data.columns.bureau.known_lines import known_line
+from elaan.data.columns.bureau.lines import Line, parse_line
 from elaan.data.columns.labels_file import Stated
 from elaan.data.columns.planning_database import planning_column
-from elaan.data.columns.table_codes import acs_line
-from elaan.data.columns.tidying import guess_theme, spelled_out, tidy_header, tidy_name
+from elaan.data.columns.tidying import OTHER_THEME, guess_theme, spelled_out, tidy_name
 from elaan.data.columns.units import Unit, unit_of
+from elaan.data.meaning import Meaning
 from elaan.data.tract_table import Column
 from elaan.text import mid_sentence
 
@@ -28,17 +31,20 @@ _NOTHING_STATED = Stated()
 class Labeller:
     """Describes columns. What the user wrote outranks what the table or the name says.
 
-    The reader fills in the tables' own `headers`, the `units` that the cells show, the `totals`
-    that counts are divided by, and the `levels` of categories.
+    The reader fills in the tables' own `headers`, which columns are `lines` of the Bureau's, the
+    `units` that the cells show, the `totals` that counts are divided by, the `parts` of sums, and
+    the `levels` of categories.
     """
 
     given: dict[str, Stated] = field(default_factory=dict)
     headers: dict[str, str] = field(default_factory=dict)
+    lines: dict[str, Line] = field(default_factory=dict)
     units: dict[str, Unit] = field(default_factory=dict)
     totals: dict[str, str] = field(default_factory=dict)
+    parts: dict[str, tuple[str, ...]] = field(default_factory=dict)
     levels: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    # The column that the user says counts households, whatever its name.
-    households: str | None = None
+    # The columns that the user says count households and addresses, whatever their names.
+    named_sizes: dict[str, sizes.Size] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._any_case = {name.casefold(): row for name, row in self.given.items()}
@@ -53,12 +59,19 @@ class Labeller:
         """The label that the user or the table gave, if any."""
         return self.stated(name).label or self.headers.get(name, "")
 
+    def line(self, name: str) -> Line | None:
+        if name in self.parts:
+            return None
+        return self.lines.get(name) or parse_line(name, self.headers.get(name, ""))
+
     def known_label(self, name: str) -> str:
-        """As `stated_label`, or else the label of the ACS's code."""
-        if name == self.households:
-            return sizes.LABELS["households"]
-        line = acs_line(name)
-        return self.stated(name).label or (line["label"] if line else self.headers.get(name, ""))
+        """As `stated_label`, but with a line of the Bureau's in plain words."""
+        if name in self.named_sizes:
+            return sizes.LABELS[self.named_sizes[name]]
+        line = self.line(name)
+        if line and (line.path or known_line(line)) and not self.stated(name).label:
+            return self._of_line(name, line).label
+        return self.stated_label(name)
 
     def find(self, wanted: str, names: Collection[str]) -> str | None:
         """The column meant, by its name or by the table's label for it."""
@@ -71,42 +84,67 @@ class Labeller:
     def size_of(self, name: str) -> sizes.Size | None:
         return sizes.size_of(name, self.known_label(name))
 
-    def column(self, name: str, with_years: bool = False) -> Column:
-        stated, known = self.stated(name), _known_column(name, with_years)
-        # A table's own words for an ACS line stand, unless the line is only called its total.
-        has_words = tidy_header(self.headers.get(name, "")) not in ("", "Total")
-        keeps_words = stated.label or (has_words and acs_line(name) and name not in self.totals)
-        column = known if known is not None and not keeps_words else self._described(name, known)
-        column = replace(column, theme=stated.theme or column.theme)
+    def meaning(self, column: Column) -> Meaning | None:
+        """What the user or the Bureau's structure says. The rest is left to the catalogue."""
+        found, line = None, self.line(column.name)
+        if self.size_of(column.name) and not column.unit:
+            found = Meaning("size")
+        elif line and (line.path or line.race or known_line(line)):
+            found = meaning_of(line, column)
+        stated = self.stated(column.name).meaning
+        return found if found and stated in (None, replace(found, subject="")) else stated
+
+    def column(self, name: str, in_full: bool = False) -> Column:
+        """`in_full` tells it from columns like it, by its years or by the Bureau's own words."""
+        stated, line = self.stated(name), self.line(name)
+        known = self._of_line(name, line, in_full) if line else _known_column(name, in_full)
+        # A bare code is no label, and words that someone has put over a code stand.
+        has_words = name in self.headers and name not in self.totals
+        is_bare = line and not line.path and (has_words or not known_line(line))
+        column = known if known and not (stated.label or is_bare) else self._described(name, known)
+        column = replace(column, theme=stated.theme or column.theme, parts=self.parts.get(name, ()))
         if name in self.totals:
-            return self._as_share(column, is_worded=bool(stated.label or known))
+            # For rent needs its total named, but Households that rent does not.
+            is_fragment = line and (line.is_detailed or not line.path) and not known_line(line)
+            return self._as_share(column, bool(stated.label or (known and not is_fragment)))
         return replace(column, unit="", levels=self.levels[name]) if name in self.levels else column
 
     def columns(self, names: Iterable[str]) -> tuple[Column, ...]:
         """Describe several, so that no two have the same label."""
         columns = [self.column(name) for name in names]
         counts = Counter(column.label for column in columns)
-        columns = [self.column(c.name, True) if counts[c.label] > 1 else c for c in columns]
+        # Of the Bureau's lines for one figure, the first keeps the plain label.
+        first = {c.label: c.name for c in reversed(columns) if self.line(c.name)}
+        columns = [
+            self.column(c.name, True) if counts[c.label] > 1 and first.get(c.label) != c.name else c
+            for c in columns
+        ]
         counts = Counter(column.label for column in columns)
         return tuple(
             replace(c, label=f"{c.label} [{c.name}]") if counts[c.label] > 1 else c for c in columns
         )
 
+    def _of_line(self, name: str, line: Line, in_full: bool = False) -> Column:
+        column = describe_line(name, line, self.units.get(name), is_plain=not in_full)
+        return replace(column, label=f"{column.label} ({column.unit})") if column.unit else column
+
     def _described(self, name: str, known: Column | None) -> Column:
         label, size = self.stated(name).label, sizes.size_of(name)
-        text = label or tidy_header(self.headers.get(name, ""))
+        text = label or self.headers.get(name, "")
         if not text and size and not re.search(r"\d", name):
             return Column(name, sizes.LABELS[size], "Size")
         text = text or tidy_name(name, self.totals.get(name, ""))
         unit = self.units.get(name, unit_of(name, text) or (known.unit if known else ""))
-        theme = known.theme if known else guess_theme(f"{text} {name}")
+        theme = (
+            known.theme if known and known.theme != OTHER_THEME else guess_theme(f"{text} {name}")
+        )
         theme = "Size" if self.size_of(name) else theme
         if unit and not label and not unit_of("", text) and name not in self.levels:
             text = f"{text} ({unit})"
         return Column(name, text, theme, unit)
 
     def _as_share(self, column: Column, is_worded: bool) -> Column:
-        total, label = self.totals[column.name], column.label.removeprefix("Total, ")
+        total, label = self.totals[column.name], column.label
         if "(count" in label:
             label = label.replace("(count", "(%")
         elif unit_of("", label) != "%":
@@ -118,22 +156,22 @@ class Labeller:
         if size := self.size_of(total):
             return _WHOLES[size]
         label = self.known_label(total)
+        if self.line(total):
+            return mid_sentence(label.removeprefix("Total of ") or total)
         said = set(spelled_out(f"{total} {label}"))
         for signs, whole in (
             ({"labor", "labour"}, "the labor force"),
             ({"households", "household", "tenure"}, "households"),
             ({"25", "16", "18", "adults", "education"}, "adults"),
             ({"population", "people", "race", "poverty"}, "people"),
+            ({"summary"}, "its total"),
         ):
             if said & signs:
                 return whole
-        return mid_sentence(tidy_header(label) or tidy_name(total))
+        return mid_sentence(label or tidy_name(total))
 
 
 def _known_column(name: str, with_years: bool) -> Column | None:
     if label := _RESPONSE_CODES.get(key(name)):
         return Column(name, label, "Response", "%")
-    if line := acs_line(name):
-        label, is_money = line["label"], line["unit"] == "$"
-        return Column(name, label + " ($)" * is_money, line["theme"], "$" if is_money else "")
     return planning_column(name, with_years)

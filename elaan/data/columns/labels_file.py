@@ -7,6 +7,7 @@ from elaan.data import limits
 from elaan.data.column_names import clean_text, key
 from elaan.data.columns.catalogue import parse_meaning
 from elaan.data.columns.directions import parse_direction
+from elaan.data.columns.sizes import Size
 from elaan.data.files.formats import EXCEL, format_of
 from elaan.data.meaning import Meaning
 from elaan.data.options import ReadOptions
@@ -20,6 +21,11 @@ from elaan.text import shorten
 UNDIVIDED = "none"
 # The roles of a target: a rate of response or return, or some other measure.
 RESPONSE, MEASURE = "response", "measure"
+# The roles of the two sizes that a plan needs.
+HOUSEHOLDS: Size = "households"
+ADDRESSES: Size = "addresses"
+# Between the names of columns, this asks for their sum.
+PLUS = " + "
 
 _MAX_BYTES = 10 * limits.MB
 _HEADINGS = {
@@ -45,6 +51,7 @@ class Stated:
     divided_by: str = ""
     use: bool | None = None
     direction: int = 0
+    size: Size | None = None
 
 
 def stated_in(options: ReadOptions) -> dict[str, Stated]:
@@ -117,6 +124,8 @@ def _parse(cells: dict[str, str], where: str) -> Stated:
 def with_role(stated: Stated, role: str, where: str) -> Stated:
     if key(role) in (RESPONSE, MEASURE):
         return replace(stated, is_response=key(role) == RESPONSE)
+    if size := next((size for size in (HOUSEHOLDS, ADDRESSES) if size == key(role)), None):
+        return replace(stated, size=size, meaning=Meaning("size"))
     try:
         return replace(stated, meaning=parse_meaning(role)) if role else stated
     except ValueError as error:

@@ -46,6 +46,9 @@ def _partners(name: str) -> Iterator[tuple[str, bool]]:
         for mark in _ESTIMATE_MARKS:
             yield marked[1] + mark, False
             yield mark + marked[1], False
+    # In Census Reporter's shapefiles, B25003001e is the error of B25003001.
+    if re.fullmatch(r"[BC]\d{5}[A-I]?\d{3}e", name):
+        yield name[:-1], False
     if bare := _BARE_LETTER.fullmatch(name):
         yield "".join(bare.groups("")), True
 

@@ -23,6 +23,7 @@ _NOUNS: dict[Size, tuple[str, ...]] = {
         "households?",
         "occ(?:p|upied)?(?:housingunits|units|hus?|homes)",
         "(?:hh|hhd|hhld|hshld)s?",
+        "hous",
     ),
     "addresses": ("addresses", "housingunits", "hus?|hsgunits|units|dwellings|housing"),
     "people": ("population", "pop|popn|people|persons|residents"),

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from elaan.data.column_names import words
-from elaan.data.columns.table_codes import line_of
+from elaan.data.columns.table_codes import table_and_line
 
 OTHER_THEME = "Other"
 
@@ -20,11 +20,16 @@ _SHORT = {
     "emp": "employment",
     "unemp": "unemployed",
     "pov": "poverty",
+    "bpov": "below poverty",
     "inc": "income",
     "avg": "average",
     "sub": "subscription",
     "nosub": "without a subscription",
     "lep limeng": "limited English",
+    "groupq": "group quarters",
+    "twomore": "two or more races",
+    "otherrace": "some other race",
+    "lessthan": "less than",
     "noint": "no internet",
     "nohsdp": "no high school diploma",
     "noveh": "no vehicle",
@@ -72,7 +77,7 @@ def spelled_out(name: str) -> list[str]:
 
 def tidy_name(name: str, total: str = "") -> str:
     """The name as words. The first is dropped if it only says which `total` it belongs to."""
-    if line_of(name):
+    if table_and_line(name):
         return name
     spaced = _HOUSEHOLDS.sub(r" \g<0> ", _MARKS.sub("", name))
     parts = [part for part in _BREAK.split(spaced) if part.lower() not in ("", "pct", "perc")]
@@ -92,12 +97,6 @@ def _in_full(word: str) -> str:
         word[:2].isupper() and len(word.rstrip("0123456789")) <= 4 and lower not in ("over", "no")
     )
     return _LONG.get(lower) or _CAPITALS.get(lower) or (word if is_acronym else lower)
-
-
-def tidy_header(label: str) -> str:
-    """data.census.gov writes a label as a path: Estimate!!Total:!!Male."""
-    steps = [step.strip(" :") for step in label.split("!!")]
-    return ", ".join(step for step in steps if step and step != "Estimate")
 
 
 @lru_cache(maxsize=16_384)

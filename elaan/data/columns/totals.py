@@ -1,4 +1,4 @@
-"""Which total a count is a part of: by table codes, or by names and values."""
+"""Which total a count is a part of: by its table's structure, or by names and values."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -6,14 +6,17 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from elaan.data.column_names import words
+from elaan.data.columns.bureau.universes import Universes, percentages, whole_of
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.planning_database import planning_column, stem_of
 from elaan.data.columns.sizes import Size, find_size
-from elaan.data.columns.table_codes import acs_line, line_of
+from elaan.data.columns.table_codes import table_and_line
 from elaan.data.columns.tidying import spelled_out
 from elaan.data.columns.units import PERCENT_WORDS, is_whole, names_no_share
 
-_UNIVERSE_WORDS = frozenset({"universe", "univ", "denominator", "denom", "base", "determined"})
+_UNIVERSE_WORDS = frozenset(
+    {"universe", "univ", "denominator", "denom", "base", "determined", "summary"}
+)
 _TOTAL_WORDS = _UNIVERSE_WORDS | {"total", "all"}
 _NOISE = frozenset(words("e ep est estimate count n num number of in for with the and acs"))
 _SIZE_WORDS = frozenset(
@@ -50,8 +53,12 @@ _OWN_TOTALS = (
         r"(?:25 (?:years )?(?:and )?(?:over|older)|over 25)$",
     ),
 )
+_CIVILIAN = frozenset({"civilian", "civ", "clf"})
+_SUMMARY = "summary_est"
 # Estimates from two sources may cross now and then.
 _NEARLY_ALL = 0.99
+# A total of flags or of shops is no total of people or homes.
+_SMALLEST_TOTAL = 30
 
 
 class Totals:
@@ -71,31 +78,51 @@ class Totals:
             if not (column.unit or column.levels or (is_published and planning_column(name)))
             and self._could_count(name)
         ]
-        self._lines = {line: name for name in self.counts if (line := line_of(name))}
+        self._lines = {name: line for name in samples if (line := labeller.line(name))}
+        self._universes = Universes(
+            self._lines, {n: self._lines[n] for n in self.counts if n in self._lines}
+        )
+        self._percentages = percentages(
+            {n: line for n, line in self._lines.items() if not np.isnan(samples[n]).all()}
+        )
+        self._coded = {code: name for name in self.counts if (code := table_and_line(name))}
         self._sizes = {n: labeller.known_label(n) for n in self.counts if labeller.size_of(n)}
         self._named = [
             name
             for name in self.counts
-            if name not in self._sizes and not _TOTAL_WORDS.isdisjoint(self._words[name])
+            if name not in self._sizes
+            and name not in self._lines
+            and not _TOTAL_WORDS.isdisjoint(self._words[name])
+            and np.nanmax(samples[name]) >= _SMALLEST_TOTAL
         ]
 
     def of(self, name: str) -> str | None:
         """The total to divide a column by, if it is a count and the table shows one."""
         if name not in self.counts or name in self._sizes:
             return None
-        line = line_of(name)
-        coded = [self._lines[each] for each in line.totals() if each in self._lines] if line else []
-        # A table that was turned names a line after those above it: "Total: Renter occupied".
-        coded += [top for top in [name.partition(": ")[0]] if top in self.counts]
-        for total in (*self._own_totals(name), *coded, *self._by_words(name)):
-            if total != name and self._is_part(name, total, is_coded=total in coded):
-                return total
-        return None
+        # tidycensus gives each variable's total beside it.
+        given = [total for total in (f"{name}_{_SUMMARY}", _SUMMARY) if total in self.counts]
+        if line := self._lines.get(name):
+            whole = whole_of(line)
+            sure = [*self._universes.of(line), *given]
+            sure += filter(None, [find_size(whole, self._sizes)] if whole else [])
+            totals = sure
+        elif name.endswith(_SUMMARY):
+            return None
+        else:
+            code = table_and_line(name)
+            first = self._coded.get((code[0], 1)) if code else None
+            # Such a name as "Total: Renter occupied" begins with its total's.
+            sure = given + [n for n in (first, name.partition(": ")[0]) if n and n in self.counts]
+            totals = [*given, *self._own_totals(name), *sure, *self._by_words(name)]
+        return next((t for t in totals if t != name and self._is_part(name, t, t in sure)), None)
 
     def is_universe(self, name: str) -> bool:
         """Whether a total stands for nearly everyone, and so says no more than a size does."""
-        line = line_of(name)
-        if (line and line.number == 1) or not _UNIVERSE_WORDS.isdisjoint(self._words[name]):
+        if line := self._lines.get(name):
+            return self._universes.is_universe(line)
+        code = table_and_line(name)
+        if (code and code[1] == 1) or not _UNIVERSE_WORDS.isdisjoint(self._words[name]):
             return True
         if re.search(r"\b(?:own|rent)", " ".join(self._words[name])):
             return False
@@ -104,26 +131,39 @@ class Totals:
             return name in self._named
         return bool(np.nansum(self._samples[name]) >= 0.6 * np.nansum(self._samples[whole]))
 
+    def has_parts(self, name: str) -> bool:
+        """Whether it is a line of the Bureau's with others below it, be they counts or shares."""
+        return name in self._lines and self._universes.has_parts(self._lines[name])
+
     def has_share(self, name: str) -> bool:
         """Whether the table gives this count as a percentage too."""
-        return self._subject(name) in self._shares
+        if name in self._lines:
+            return name in self._percentages and name in self.counts and name not in self._sizes
+        return self.of(name) is not None and self._subject(name) in self._shares
 
-    def measures_size(self, name: str) -> bool:
-        """Whether a column that is no size rises with one all the same."""
+    def measures_size(self, name: str, least: float) -> bool:
+        """Whether a column that is no size has a correlation of `least` with one."""
+        if name in self._lines:
+            return name not in self._sizes and not self.is_universe(name)
         others = (size for size in self._sizes if size != name)
-        return name not in self._sizes and any(self._together(name, n) >= 0.5 for n in others)
+        return name not in self._sizes and any(self._together(name, n) >= least for n in others)
 
     def _words_of(self, name: str) -> list[str]:
         known = planning_column(name)
         label = known.label.rpartition(" (")[0] if known else self._labeller.known_label(name)
-        return spelled_out(label if known or (label and line_of(name)) else f"{name} {label}")
+        return spelled_out(
+            label if known or (label and table_and_line(name)) else f"{name} {label}"
+        )
 
     def _subject(self, name: str) -> frozenset[str]:
-        own = spelled_out(re.sub(r"(?<=\d)P?E$", "", name))
+        own = spelled_out(name)
         return frozenset(own) - PERCENT_WORDS - _NOISE - {"rate"}
 
     def _could_count(self, name: str) -> bool:
         values, said = self._samples[name], self._words[name]
+        line = self._labeller.line(name)
+        if line and line.path:
+            return not line.is_measure and not np.isnan(values).all()
         if names_no_share(" ".join(said), "") or "rate" in said:
             return False
         return bool(
@@ -133,7 +173,9 @@ class Totals:
     def _own_totals(self, name: str) -> Iterator[str]:
         for subject, total in _OWN_TOTALS:
             if re.search(subject, " ".join(self._words[name])):
-                yield from (n for n in self.counts if re.search(total, " ".join(self._words[n])))
+                found = (n for n in self.counts if re.search(total, " ".join(self._words[n])))
+                # Soldiers are in the labor force, but cannot be unemployed.
+                yield from sorted(found, key=lambda n: _CIVILIAN.isdisjoint(self._words[n]))
 
     def _by_words(self, name: str) -> Iterator[str]:
         """Its family's total, as edu_total is for edu_masters; then the whole of what it counts."""
@@ -150,7 +192,7 @@ class Totals:
             )
         # With no word to go by, only a close tie to the total shows a count of its members.
         unnamed = [total for total, topic in family.items() if not topic]
-        if not wholes and not line_of(name):
+        if not wholes and not table_and_line(name):
             unnamed += filter(
                 None, (find_size(s, self._sizes, name) for s in ("households", "people"))
             )
@@ -161,8 +203,6 @@ class Totals:
         return {word for word in topic if not word.isdigit()}
 
     def _wholes(self, name: str) -> tuple[Size, ...]:
-        if line := acs_line(name):
-            return tuple(size for size in _NOUNS if size == line["universe"])
         text = " ".join(self._words[name])
         subject = next(
             (sizes for start, sizes in _SUBJECTS if re.search(rf"\b(?:{start})", text)), ()
@@ -177,7 +217,11 @@ class Totals:
 
     def _is_part(self, name: str, total: str, is_coded: bool) -> bool:
         part, whole = self._both(name, total)
-        if not len(part) or np.mean(part <= whole) < _NEARLY_ALL or (part == whole).all():
+        if not len(part) or np.mean(part <= whole) < _NEARLY_ALL:
+            return False
+        if name in self._lines:
+            return True
+        if (part == whole).all():
             return False
         # Counts moved to other boundaries have decimals, and then so has their total.
         if not is_whole(part):

@@ -8,7 +8,7 @@ import numpy as np
 
 from elaan.data.column_names import key, words
 from elaan.data.columns import uses
-from elaan.data.columns.table_codes import line_of
+from elaan.data.columns.bureau.lines import Line
 
 Unit = Literal["%", "$", ""]
 
@@ -21,8 +21,8 @@ _MEASURE_WORDS = frozenset(
         " flag gini miles mi km distance minutes area aland awater acres change growth"
     )
 )
-# Capitals run together in LOWINCPCT. The CDC marks a percentage by EP_, and the Bureau by PE.
-_PERCENT_NAME = re.compile(r"^pct(?!i?l)|(?:pct|percent)$|^ep_|^dp\d\d_\d{4}pe$", re.I)
+# Capitals run together in LOWINCPCT. The CDC marks a percentage by EP_.
+_PERCENT_NAME = re.compile(r"^pct(?!i?l)|(?:pct|percent)$|^ep_", re.I)
 # In "under $12,000" and "below 150% of poverty" the sign belongs to a threshold.
 _THRESHOLD = re.compile(r"\$\s?\d[\d,.]*|\d\s?(?:%|percent\b)", re.I)
 _DOLLAR_BRACKET = re.compile(r"\$\s?\d")
@@ -60,11 +60,18 @@ def unit_shown(name: str, label: str, said: Unit, values: np.ndarray) -> Unit:
     text = " ".join(words(f"{name} {label}"))
     if not said and is_average(text) and _MONEY.search(text) and np.median(values) > 100:
         return "$"
-    line = line_of(name)
-    # A subject table gives shares among its counts, and only their decimals tell.
-    if line and line.is_in_subject_table and not is_whole(values) and values.max() <= 100:
-        return "" if is_average(text) or "ratio" in text.split() else "%"
     return said
+
+
+def unit_of_line(line: Line, said: Unit, values: np.ndarray) -> Unit:
+    """Under Percent a universe is still a count. An old subject table has shares under Total."""
+    values = values[values >= 0]
+    if not len(values) or line.is_measure:
+        return said
+    if said == "%":
+        return "" if is_whole(values) and values.max() > 100 else said
+    is_share = not line.is_detailed and not is_whole(values) and values.max() <= 100
+    return "%" if is_share and not line.is_profile else said
 
 
 def names_no_share(name: str, label: str) -> bool:

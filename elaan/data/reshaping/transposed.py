@@ -87,8 +87,9 @@ def _upright(
             name = unique_name(": ".join(filter(None, words)) or f"Unnamed: {j + 1}", columns)
             own = [cells[positions[place], j] if place in positions else None for place in places]
             columns[name] = pa.chunked_array([column_of(own)])
-            if kind:
-                labels[name] = LEVELS.join((*(steps or kind), *variables[j]))
+            # The census's own tables have one figure for each tract, and no heading over it.
+            if kind or (heading == "NAME" and variables[j][0].startswith("Total")):
+                labels[name] = LEVELS.join((*(kind or ("",)), *variables[j]))
     text = f"{table.name} was turned, to have a row for each tract and a column for each figure."
     notes = [*table.notes, Note("converted", text)]
     if has_margins:

@@ -16,16 +16,17 @@ from elaan.data.cells.numbers import (
 from elaan.data.column_names import clean_text, key
 from elaan.data.columns import uses
 from elaan.data.columns.categories import has_few_values, read_words
-from elaan.data.columns.id_lookalikes import counts_rows, find_pieces_of_ids
+from elaan.data.columns.id_lookalikes import counts_rows, find_pieces_of_ids, is_area_code
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.margins import find_margins
 from elaan.data.columns.planning_database import is_numbered, stem_of
-from elaan.data.columns.units import names_no_share, unit_shown
+from elaan.data.columns.units import names_no_share, unit_of_line, unit_shown
 from elaan.data.ids.fips import find_state, state_name
 from elaan.data.ids.id_columns import FoundIds, holds_ids
 from elaan.data.options import ReadOptions
 from elaan.data.report import Kind, Note, listing
 from elaan.data.table_formats.raw_table import RawTable, check_not_reordered, quote_row
+from elaan.data.tables.bureau_tables import set_aside_repeats, warning_of_bare_codes
 from elaan.data.tables.codes_and_scales import (
     blank_codes,
     find_fractions,
@@ -71,10 +72,14 @@ def clean_for_fitting(
         return [name for name in found if name not in asked and not labeller.size_of(name)]
 
     records.set_aside(unasked(find_pieces_of_ids(records.ids, records.values)), uses.PLACES)
+    codes = [n for n, values in records.values.items() if is_area_code(n, sample_of(values))]
+    records.set_aside(unasked([name for name in codes if not labeller.line(name)]), uses.PLACES)
     by_id = np.argsort(records.ids)
     counters = [name for name, values in records.values.items() if counts_rows(name, values, by_id)]
     records.set_aside(unasked(counters), uses.ROW_NUMBERS)
 
+    set_aside_repeats(records, labeller)
+    records.notes += warning_of_bare_codes(records, labeller)
     target = labeller.find(options.target, records.values) if options.target else None
     rates, percents = _settle_units(records, target, labeller)
     bounded = {*percents, *(n for n in rates if n != target or _mostly_percent(records.values[n]))}
@@ -87,7 +92,9 @@ def clean_for_fitting(
     small = [name for name in rates if name in unsigned and is_fraction(unsigned[name])]
     if target in small and not labeller.column(target).unit:
         labeller.units[target] = "%"
-    shares = {name: unsigned[name] for name in percents if name in unsigned}
+    # The Bureau's own percentages never run from 0 to 1.
+    published = {name for name in percents if (line := labeller.line(name)) and line.path}
+    shares = {n: unsigned[n] for n in percents if n in unsigned and n not in published}
     rescale(records, small + find_fractions(shares, labeller.headers, bool(small)))
     merge_repeats(records)
     return records
@@ -105,8 +112,9 @@ def _settle_units(
         ):
             rates.append(name)
             continue
-        unit = labeller.units.get(name) or unit_shown(
-            name, label, said, sample_of(records.values[name])
+        line, sample = labeller.line(name), sample_of(records.values[name])
+        unit = labeller.units.get(name) or (
+            unit_of_line(line, said, sample) if line else unit_shown(name, label, said, sample)
         )
         if unit != said:
             labeller.units[name] = unit

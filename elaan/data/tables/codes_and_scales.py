@@ -21,6 +21,7 @@ _FAR = 5
 # Mapping programs write the largest float that there is for no data.
 _ABSURD = 1e30
 _FEW_VALUES = 20
+_NEAR = 30
 # Groups that are over one in a hundred somewhere, in any set of places.
 _COMMON = re.compile(
     r"under ?(?:5|18)|over ?6[045]|6[05] ?(?:plus|\+|and o)|rent|owner|poverty|poor|low ?inc|male"
@@ -50,7 +51,11 @@ def _find_codes(
         if code == -1:
             # A scale of -1, 0 and 1 has no other negative value either.
             far, wrong_sign = False, wrong_sign and (is_percent or size > 10)
-        if code in _BUREAU_CODES or abs(code) >= _ABSURD or far or wrong_sign:
+        # A change that is seldom negative can be -1 once, just below its other values.
+        is_near = len(real) > 0 and real.min() - code <= min(_NEAR, 0.1 * size)
+        if wrong_sign and not is_percent and known is None and uses == 1 and is_near:
+            doubts.append(float(code))
+        elif code in _BUREAU_CODES or abs(code) >= _ABSURD or far or wrong_sign:
             codes.append(float(code))
         elif uses >= 3 and abs(code) >= 999 and abs(code) > size:
             doubts.append(float(code))

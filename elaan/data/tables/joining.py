@@ -1,6 +1,7 @@
 """Several tables into one, on tract ID. Tables of different places stack in the same way."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from elaan.data.report import Note, listing
 from elaan.data.tables.records import Records, differ
 from elaan.errors import ElaanError
 from elaan.text import count
+
+_JOINED = "were joined on"
 
 
 def join(left: Records, right: Records) -> Records:
@@ -58,6 +61,20 @@ def join(left: Records, right: Records) -> Records:
     if renamed:
         text = "Columns in both tables that disagree were both kept, the second under a new name."
         notes.append(Note("warning", text, tuple(renamed)))
+    return joined
+
+
+def join_within_zip(path: Path, tables: Sequence[Records]) -> Records:
+    """The tables of one path, which then go by its name."""
+    joined, *others = tables
+    for table in others:
+        joined = join(joined, table)
+        joined.name = path.name
+    # That a download's tables cover the same tracts needs saying only once.
+    if others and all(len(table.ids) == len(joined.ids) for table in tables):
+        joined.notes = [note for note in joined.notes if _JOINED not in note.text]
+        text = f"The tables of {path.name} {_JOINED} {count(len(joined.ids), 'shared ID')}."
+        joined.notes.append(Note("merged", text))
     return joined
 
 
@@ -119,7 +136,7 @@ def _match(left: Records, right: Records) -> list[Note]:
             )
         text = f"The rows of {right.name} were added to those of {left.name}."
         return [Note("merged", text)]
-    text = f"{left.name} and {right.name} were joined on {count(len(shared), 'shared ID')}."
+    text = f"{left.name} and {right.name} {_JOINED} {count(len(shared), 'shared ID')}."
     notes.append(Note("merged", text))
     for table, alone in ((left, only_left), (right, only_right)):
         if alone:

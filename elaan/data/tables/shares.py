@@ -7,16 +7,18 @@ import numpy as np
 
 from elaan.data.column_names import suggestion
 from elaan.data.columns import uses
+from elaan.data.columns.bureau.describing import OCCUPIED
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.labels_file import UNDIVIDED, Stated
 from elaan.data.columns.totals import Totals
 from elaan.data.report import Note
 from elaan.data.tables.records import Records, sample_of
+from elaan.data.tables.sums import add_sums
 from elaan.data.tract_table import Column
 from elaan.errors import ElaanError
 from elaan.text import count, shorten
 
-_OCCUPIED = Stated("Homes that are occupied (%)", "Housing")
+_OCCUPIED = Stated(f"{OCCUPIED} (%)", "Housing")
 
 
 def divide_counts(
@@ -35,27 +37,32 @@ def divide_counts(
         n: total for n in names if named[n] is None and n != households and (total := totals.of(n))
     }
     unasked = [n for n in names if not labeller.stated(n).use and not named[n] and n != households]
-    spare = {name: uses.HAS_SHARE for name in unasked if name in found and totals.has_share(name)}
+    spare = {name: uses.HAS_SHARE for name in unasked if totals.has_share(name)}
     if any(map(labeller.size_of, names)):
         used = {*found.values(), *named.values()}
         spare |= {
             name: uses.TOTALS
             for name in unasked
-            if name in used
+            if (name in used or totals.has_parts(name))
+            and name not in spare
             and name in totals.counts
             and not labeller.size_of(name)
             and totals.is_universe(name)
         }
     records.unread |= spare
     kept = [name for name in names if name not in spare]
+    every_total = found | {name: total for name, total in named.items() if total}
     found = {name: total for name, total in found.items() if name not in spare}
     labeller.totals = found | {name: total for name, total in named.items() if total}
 
     left = [n for n in totals.counts if n in kept and n not in labeller.totals and named[n] is None]
     used = {households, *labeller.totals.values()}
+    # Beside counts that were divided, a looser tie to a size is enough to show one that was not.
+    least = 0.15 if found else 0.5
     records.notes += _note_on_counts_left(
-        [n for n in left if n not in used and totals.measures_size(n)]
+        [n for n in left if n not in used and totals.measures_size(n, least)]
     )
+    kept += add_sums(records, kept, every_total, labeller)
     if found and households and addresses and not any(_shows_vacancy(n, labeller) for n in kept):
         # Without this, two sizes would have to cancel each other to show the empty homes.
         name = f"{households}/{addresses}"
@@ -81,6 +88,11 @@ def as_share(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
 def source_of(column: Column) -> str:
     """The file's column that a covariate was made from."""
     return column.name.removesuffix(f"/{column.divided_by}") if column.divided_by else column.name
+
+
+def sources_of(column: Column) -> tuple[str, ...]:
+    """Every column of the files that a covariate needs, but for its total."""
+    return column.parts or (source_of(column),)
 
 
 def note_on_divisions(columns: Sequence[Column]) -> list[Note]:

@@ -22,6 +22,9 @@ from elaan.text import count, shorten
 _MOST_CANDIDATES = 12
 _MOST_IMPOSSIBLE = 0.05
 _MOST_ESTIMATED = 105
+_MAY_BE_RESPONSE = re.compile(
+    r"(?i)respon[sd]e|return|answer|turnout|completion|^rate|^(?:target|outcome|y)$"
+)
 _PREFERRED = ("selfresponserate", "crrall", "mailreturnrate")
 
 
@@ -96,7 +99,7 @@ def read_target(records: Records, name: str, labeller: Labeller) -> tuple[Column
             "leave its divided_by empty."
         )
     values = records.values[name].copy()
-    column = labeller.column(name, with_years=True)
+    column = labeller.column(name, in_full=True)
     outside = (values < 0) | (values > 100)
     few_outside = outside.sum() <= _MOST_IMPOSSIBLE * np.sum(~np.isnan(values))
     label = labeller.stated_label(name)
@@ -178,6 +181,19 @@ def _target_needed(
         name for name in sorted(filled, key=ranks.__getitem__, reverse=True) if any(ranks[name])
     ]
     rates = [name for name in likely if any(ranks[name][:2])]
+    if wanted is None:
+        # A median age or a poverty rate could be predicted too, but is hardly what was meant.
+        rates = [n for n in likely if ranks[n][0] or (ranks[n][2] and _MAY_BE_RESPONSE.search(n))]
+        if filled and not rates:
+            return TargetNeeded(
+                f"{records.name}: there is no self-response rate or mail return rate to predict. "
+                f"Add a table of rates, with a {records.area} ID and a rate in each row, such as "
+                "the Bureau's CRRALL; `elaan fetch` downloads one. To predict another column, "
+                "name it with --target.",
+                (),
+                filled,
+                records.sheets,
+            )
     candidates = (rates or likely or filled)[:_MOST_CANDIDATES]
     if wanted is None:
         cause = f"{records.name}: there is no self-response rate or mail return rate to predict."

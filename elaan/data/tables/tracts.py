@@ -24,16 +24,27 @@ def tracts_of(
 ) -> tuple[pd.DataFrame, str | None, str | None]:
     """A table's `tracts`, and the columns that count its households and its addresses."""
     labels = {name: labeller.known_label(name) for name in filled if name != target}
-    households = _households(records, labels, wanted_households, labeller)
+    stated = {labeller.stated(name).size: name for name in labels}
+    labeller.named_sizes |= {name: size for size, name in stated.items() if size}
+    # A column that was given another role is not what its name says.
+    for name in list(labels):
+        if (meaning := labeller.stated(name).meaning) and meaning.role != "size":
+            del labels[name]
+        elif name in labeller.named_sizes:
+            labels[name] = labeller.known_label(name)
+    households = _households(
+        records, labels, wanted_households or stated.get("households"), labeller
+    )
     sources = {
         "households": households,
-        "addresses": find_size("addresses", labels, beside=households),
+        "addresses": stated.get("addresses")
+        or find_size("addresses", {n: t for n, t in labels.items() if n != households}, households),
         "low_response_score": next(filter(uses.is_low_response_score, labels), None),
     }
     says = ("Households are counted by", "Addresses are counted by", "The Bureau's baseline is")
-    for name, use in zip(sources.values(), says, strict=True):
-        if name is not None:
-            records.notes.append(Note("read", f"{use} the column {name}."))
+    for source, use in zip(sources.values(), says, strict=True):
+        if source is not None:
+            records.notes.append(Note("read", f"{use} the column {source}."))
     nothing = np.full(len(actual), np.nan)
     columns = {use: records.values[name] if name else nothing for use, name in sources.items()}
     for use in ("households", "addresses"):
@@ -41,6 +52,8 @@ def tracts_of(
 
     people = None if households else find_size("people", labels)
     empty = (records.values[people] if people else columns["households"]) == 0
+    if people and not _counts_everyone(records.values[people], empty & (actual > 0), records.area):
+        empty &= ~(actual > 0)
     lacks = (
         (empty, "no people" if people else "no households"),
         (np.isnan(actual) & ~empty, f"no {target}"),
@@ -54,6 +67,12 @@ def tracts_of(
     actual = np.where(empty, np.nan, actual)
     tracts = {"GEOID": ids, "state": states, "county": counties, "actual": actual, **columns}
     return pd.DataFrame(tracts), households, sources["addresses"]
+
+
+def _counts_everyone(people: np.ndarray, answered_by_no_one: np.ndarray, area: str) -> bool:
+    """A column named pop may count one group. A rate shows that others live where it is 0."""
+    usual = np.nanmedian(people) >= (1000 if area == "tract" else 400)
+    return bool(usual and answered_by_no_one.mean() <= 0.05)
 
 
 def _households(
@@ -76,5 +95,5 @@ def _households(
             f"{records.name}: {name} cannot count households, since it is negative for "
             f"{listing(records.ids[negative], 3)}. Name another column with --households."
         )
-    labeller.households = name
+    labeller.named_sizes[name] = "households"
     return name

@@ -155,7 +155,7 @@ def test_a_second_header_row_gives_labels(tmp_path):
     labels = "Geography,Rate,Homes,Income,Estimate!!Total:!!Renters,Margin of Error!!Total"
     table = read(tmp_path, lines(header, labels, *rows))
     assert_holds(table, CLEAN.rename(columns={RENTERS: "B99258_003E"}))
-    assert table.columns[-1].label == "Total, Renters"
+    assert table.columns[-1].label == "Renters"
 
 
 @pytest.mark.parametrize(
@@ -183,7 +183,7 @@ def test_a_second_header_row_gives_labels(tmp_path):
         (CLEAN.to_parquet()[:-40], "Parquet file that is damaged"),
         (workbook(A=CLEAN)[:-40], "cut short"),
         (old_workbook(CLEAN)[:700], "damaged"),
-        (zipped(**{"a.csv": TEXT, "b.csv": TEXT}), "several tables: a.csv, b.csv"),
+        (zipped(**{f"{day}.csv": TEXT for day in range(121)}), "a count's daily rates"),
         (zipped(**{"a.pdf": "%PDF"}), "no table of tracts, only a.pdf"),
         (zipped(**{"a.csv": zipped(**{"b.csv": TEXT})}), "another zip"),
         (zipped(**{"content.xml": "<a/>"}), "OpenDocument"),

@@ -39,7 +39,8 @@ def parse_meaning(text: str) -> Meaning:
         if said == set(spell(meaning).split()):
             return meaning
     raise ValueError(
-        f"“{shorten(text, 40)}” is not a role. Give {', '.join(_ROLES)}, or a barrier with its "
+        f"“{shorten(text, 40)}” is not a role. Give {', '.join(_ROLES)}, households, addresses, "
+        "or a barrier with its "
         f"kind and its hard side, such as “barrier internet high”. The kinds are "
         f"{listing(list(KINDS), len(KINDS))}."
     )

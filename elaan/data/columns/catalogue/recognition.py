@@ -18,6 +18,7 @@ _YEARS = re.compile(
     r"\b(?:acs|cen) \d\d(?: \d\d)?\b|(?<!before )\b(?:19[5-9]|20[0-4])\d(?: \d\d\b)?\b"
 )
 _YEAR = re.compile(r"\b(20[0-4]\d)\b(?: (\d\d)\b)?|\bacs (?:\d\d )?(\d\d)\b")
+_TABLE_CODE = re.compile(r"(?i)(?<![a-z])(?:[bc]\d{5}|s\d{4}|dp0\d)(?=_[a-z]{3})")
 _COUNTED = frozenset({"people", "population", "household", "unit", "home"})
 _NONE_GIVEN: Mapping[str, Meaning] = MappingProxyType({})
 
@@ -34,7 +35,7 @@ def with_meanings(
         wanted = given.get(column.name, found)
         # Agreeing with the catalogue keeps what it knows of the subject.
         agrees = replace(wanted, subject="") == replace(found, subject="")
-        decided.append(replace(column, meaning=found if agrees else wanted))
+        decided.append(replace(column, meaning=found if agrees and not wanted.subject else wanted))
     return tuple(decided)
 
 
@@ -68,14 +69,21 @@ def year_of(column: Column) -> float:
 
 
 def _spelled_out(text: str) -> str:
-    own = words(text.replace("+", " plus ").replace("<", " below ").replace("w/o", " no "))
+    own = words(
+        _TABLE_CODE.sub(" ", text)
+        .replace("+", " plus ")
+        .replace("<", " below ")
+        .replace("w/o", " no ")
+    )
     # Capitals run into a final "pct", as in UNDER5PCT.
     own = [word.removesuffix("pct") or word for word in own]
     return " ".join(SPELLINGS.get(word, word) for word in own)
 
 
 def _core(text: str) -> str:
-    return " ".join(word for word in _YEARS.sub("", text).split() if word not in FILLER)
+    own = [word for word in _YEARS.sub("", text).split() if word not in FILLER]
+    # A name may begin with its topic, as Poverty_BelowPovertyLevel does.
+    return " ".join(own[1:] if own and own[0] in own[1:] else own)
 
 
 def _suits(subject: Subject, column: Column, values: np.ndarray) -> bool:
