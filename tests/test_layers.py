@@ -31,7 +31,7 @@ DATA_LAYERS = [
     gazetteer
     demo census
     reading districts_and_sites summary
-    new_rows boundaries
+    new_rows boundaries dated_rates
     tables layers
     columns raw_tables
     reshaping
