@@ -18,7 +18,7 @@ from elaan.places.regions import rows_in
 from elaan.plots.plan_gain import gain_chart
 from elaan.text import count, listing
 from layouts.outreach import page, plan_list
-from layouts.state.plan_keys import PLAN_KEYS
+from layouts.state.plan_keys import PLAN_KEYS, edits_within
 from layouts.state.view import View
 from layouts.tiled_map import drawn_id, scene_id
 
@@ -119,8 +119,10 @@ def use_drawing(view: View, drawn: dict[str, Any]) -> None:
     if not len(rows):
         notify(f"No {area} has its centre inside that shape. Draw a larger one.")
         return
-    picked = {*plan_of(view).request.picked, *study.geoids[rows].tolist()}
-    go(picked=pack(picked), places=None, segment=None)
+    request = plan_of(view).request
+    picked = sorted({*request.picked, *study.geoids[rows].tolist()})
+    edits = edits_within(study, request, (), picked) if request.places else {}
+    go(picked=pack(picked), places=None, segment=None, **edits)
     notify(f"Planning within the {count(len(picked), area)} drawn. Draw again to add more.")
 
 
@@ -135,6 +137,7 @@ def use_pasted(view: View, *values: Any) -> tuple[bool, str]:
         advice = f"A {area} ID has {len(study.geoids[0])} digits, like {study.geoids[0]}."
         return True, f"{strangers if unknown else 'There are no IDs in that text.'} {advice}"
     patch: dict[str, object] = {"picked": pack(geoids), "places": ",".join(codes), "segment": None}
+    patch |= edits_within(study, plan_of(view).request, codes, geoids)
     if ctx.triggered_id == "plan-pasted-add":
         size = len({*geoids, *study.geoids[rows_in(study.places, codes)].tolist()})
         patch |= {"capacity": size, "unit": None, "added": None, "struck": None}

@@ -18,6 +18,16 @@ def control(
     return {"control": key, "default": default, "kind": kind}
 
 
+def typed(key: str) -> dict[str, Any]:
+    """Properties for a box that waits for a pause, so that a file made sooner has its text too."""
+    return {"data-typed": key}
+
+
+def asks(title: str, text: str, action: str) -> dict[str, Any]:
+    """Properties that make a button ask before it acts."""
+    return {"data-ask": json.dumps({"title": title, "text": text, "action": action})}
+
+
 def toggle(key: str) -> dict[str, str]:
     """The ID that ties a component's `checked` to a key of the address, which is 1 or absent."""
     return {"toggle": key}

@@ -3,7 +3,7 @@ import { drawSketch, markArea } from "./lib/area-sketch.mjs";
 import { takeUploads } from "./lib/area-uploads.mjs";
 
 const h = (...parts) => window.React.createElement(...parts);
-const planOf = (code) => ({ page: "outreach", places: code, picked: null, added: null, struck: null, segment: null, tract: null });
+const planOf = (code) => ({ page: "outreach", places: code, picked: null, added: null, struck: null, segment: null, tract: null, plan: null });
 
 /* The columns marked as spare give way, in their order, until the rest fit. */
 function areaFit({ api }) {

@@ -106,8 +106,8 @@
     const { page, study, places = "" } = elaan.state();
     if (plans) {
       const kept = page === "outreach" ? places.split(",").filter((place) => place && place !== "all") : [];
-      const fresh = page === "outreach" ? {} : { picked: null };
-      elaan.go({ page: "outreach", places: [...new Set([...kept, code])].join(), tract: null, ...fresh });
+      const fresh = page === "outreach" ? {} : { picked: null, ...(places && { added: null, struck: null }) };
+      elaan.go({ page: "outreach", places: [...new Set([...kept, code])].join(), tract: null, plan: null, ...fresh });
     } else if (kind === "tract") {
       elaan.go({ page: page === "outreach" ? page : "map", tract: code });
     } else {

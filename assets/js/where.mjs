@@ -82,7 +82,7 @@ function attach() {
     } else if (event.key === "Escape") {
       show({ matches: [] });
     } else if (event.key === "Backspace" && !input.value && !event.repeat) {
-      elaan.go({ places: chosen().slice(0, -1).join() });
+      document.querySelector("#plan-places .plan-chip:last-child")?.click();
     } else if (event.key === "Enter" && !event.isComposing) {
       await latest; // A quick typist gets the answer to all that they typed.
       if (options[active]) choose(options[active]);

@@ -56,7 +56,7 @@ def register(dashboard: Dashboard) -> None:
         Output("areas-formula", "children"),
         Output("areas-refusal", "children"),
         Output("areas-method", "children"),
-        keys=["by", "within", "budget", "minimum"],
+        keys=["by", "within", "budget", "minimum", "maximum"],
     )
     def show_comparison(view: View) -> tuple[Any, ...]:
         comparison, refusal = compare_areas(view.snapshot, *_areas_of(view)), None
@@ -106,7 +106,8 @@ def _areas_of(view: View) -> tuple[By, str]:
 
 def _budgeted(view: View, comparison: Comparison) -> Comparison:
     total, minimum = (view.parsed(key, parse_money, Decimal(0)) for key in ("budget", "minimum"))
-    return comparison.with_budget(total, minimum) if total else comparison
+    maximum = view.parsed("maximum", parse_money, None)
+    return comparison.with_budget(total, minimum, maximum) if total else comparison
 
 
 def _colours(comparison: Comparison, palette: Palette) -> tuple[list[str], dict[str, Any]]:

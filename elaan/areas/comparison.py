@@ -79,10 +79,12 @@ class Comparison:
         pairs = zip(names, self.states, strict=True)
         return [name if name == state else f"{name}, {state}" for name, state in pairs]
 
-    def with_budget(self, total: Decimal, minimum: Decimal = Decimal(0)) -> "Comparison":
+    def with_budget(
+        self, total: Decimal, minimum: Decimal = Decimal(0), maximum: Decimal | None = None
+    ) -> "Comparison":
         if not self.can_count:
             raise ElaanError(f"A budget cannot be split. {formula(self.snapshot.study)}")
-        return replace(self, split=split_budget(self.to_reach, total, minimum))
+        return replace(self, split=split_budget(self.to_reach, total, minimum, maximum))
 
 
 def compare_areas(snapshot: Snapshot, by: By, within: str = "") -> Comparison:

@@ -35,6 +35,9 @@ def finding(comparison: Comparison) -> tuple[str, str]:
     lead += _range_of_shares(comparison)
     if split and len(set(split.amounts)) == 1:
         return f"Each {division.singular} gets {split.dollars(split.amounts[0])}", lead
+    if split and (ties := split.amounts.count(split.amounts[first])) > 1 and split.maximum:
+        amount, total = split.dollars(split.amounts[first]), split.dollars(split.total)
+        return f"{ties:,} {division.plural} get the most: {amount} each, of {total}", lead
     if split:
         amount, total = split.dollars(split.amounts[first]), split.dollars(split.total)
         return f"{names[first]} gets the most: {amount} of {total}", lead
@@ -58,20 +61,25 @@ def _range_of_shares(comparison: Comparison) -> str:
 def budget_formula(comparison: Comparison) -> str:
     split, one = comparison.split, comparison.division.singular
     assert split is not None
-    raised = int(split.at_minimum.sum())
-    shared = split.dollars(split.total - raised * split.minimum)
-    need = np.nansum(comparison.to_reach[~split.at_minimum])
-    sums = f"{shared} ÷ {need:,.0f} households to reach"
-    if raised:
-        least = split.dollars(split.minimum)
-        formula = (
-            f"Each {one} gets {_rate(split)} for each household to reach, or the minimum of "
-            f"{least} if that is more. That is the minimum for {raised:,} of them, and for the "
-            f"rest {sums}."
+    bounds = [
+        (word, bound, int(held.sum()))
+        for word, bound, held in (
+            ("minimum", split.minimum, split.at_minimum),
+            ("maximum", split.maximum, split.at_maximum),
         )
+        if bound
+    ]
+    shared = split.dollars(split.total - sum(n * bound for _, bound, n in bounds))
+    need = np.nansum(comparison.to_reach[~split.at_minimum & ~split.at_maximum])
+    sums = f"{shared} ÷ {need:,.0f} households to reach"
+    formula = f"Each {one} gets {_rate(split)} for each household to reach"
+    if met := [f"the {word} of {split.dollars(b)} goes to {n:,}" for word, b, n in bounds if n]:
+        formula += f", within the bounds: {' and '.join(met)} of them, and the rest share {sums}."
     else:
-        formula = f"Each {one} gets {_rate(split)} for each household to reach: {sums}."
-        formula += f" None falls below {split.dollars(split.minimum)}." * bool(split.minimum)
+        formula += f": {sums}."
+    for word, bound, n in bounds:
+        passes = "falls below" if word == "minimum" else "rises above"
+        formula += f" None {passes} {split.dollars(bound)}." * (not n)
     unit = "cent" if split.has_cents else "dollar"
     return f"{formula} Amounts are rounded to the {unit} so as to add up exactly."
 
@@ -80,10 +88,10 @@ def own_formulas(comparison: Comparison) -> list[str]:
     """How each area's amount comes about."""
     split = comparison.split
     assert split is not None
-    return [
-        "The minimum" if raised else f"{_rate(split, 9)} × {need:,.3f} households to reach"
-        for raised, need in zip(split.at_minimum, np.nan_to_num(comparison.to_reach), strict=True)
-    ]
+    needs = np.nan_to_num(comparison.to_reach)
+    sums = [f"{_rate(split, 9)} × {need:,.3f} households to reach" for need in needs]
+    bounded = [split.at_minimum, split.at_maximum]
+    return np.select(bounded, ["The minimum", "The maximum"], np.array(sums)).tolist()
 
 
 def rates_note(study: Study) -> str:

@@ -21,7 +21,9 @@ _LEVELS: dict[str, "By"] = {"state": "state", "county": "county", "districts": "
 
 def export(
     study: StudyFile,
-    out: Annotated[Path, Option(metavar="FILE", help="Ends in .csv, .xlsx, .geojson or .gpkg.")],
+    out: Annotated[
+        Path, Option(metavar="FILE", help="Ends in .csv, .xlsx, .geojson, .gpkg or .kml.")
+    ],
     structure: OneStructure = None,
     size: Size = "best",
     by: Annotated[
@@ -34,12 +36,14 @@ def export(
     budget: Annotated[
         str | None, Option(metavar="N", help="Dollars to split by households to reach. Needs --by.")
     ] = None,
+    minimum: Annotated[str | None, Option(metavar="N", help="The least for each area.")] = None,
+    maximum: Annotated[str | None, Option(metavar="N", help="The most for each area.")] = None,
 ) -> None:
     """Write one row per tract, with its rates, interval and drivers, or one per area."""
     level = _LEVELS.get((by or "").lower())
     districts = None if by is None or level else _districts_file(by)
     check_destination(out, inputs=[study, districts])
-    total = None if budget is None else _total(budget, by)
+    sums = _sums(by, budget=budget, minimum=minimum, maximum=maximum)
     from elaan.areas.comparison import compare_areas
     from elaan.areas.wording import budget_formula, sharing_note
     from elaan.export import check_export, export_tracts
@@ -64,8 +68,8 @@ def export(
         say(f"Wrote {len(snapshot.predicted):,} rows to {out}.")
         return
     comparison = compare_areas(snapshot, level or "districts")
-    if total is not None:
-        comparison = comparison.with_budget(total)
+    if sums:
+        comparison = comparison.with_budget(sums.pop("budget"), **sums)
     export_areas(comparison, out)
     if sharing := sharing_note(comparison):
         say(sharing)
@@ -83,17 +87,23 @@ def _districts_file(by: str) -> Path:
     return Path(by)
 
 
-def _total(budget: str, by: str | None) -> Decimal:
+def _sums(by: str | None, **options: str | None) -> dict[str, Decimal]:
+    """The budget and its bounds, of those that were given."""
     from elaan.areas.budget import parse_money
 
-    if by is None:
+    sums: dict[str, Decimal] = {}
+    for name, text in options.items():
+        try:
+            sums |= {} if text is None else {name: parse_money(text)}
+        except ValueError as error:
+            raise ElaanError(f"--{name}: {error}") from error
+    if sums and "budget" not in sums:
+        raise ElaanError(f"--{next(iter(sums))} bounds each area's part of a sum. Add --budget.")
+    if sums and by is None:
         raise ElaanError(
             "--budget is split among areas. Add --by county, state, districts or their file."
         )
-    try:
-        return parse_money(budget)
-    except ValueError as error:
-        raise ElaanError(f"--budget: {error}") from error
+    return sums
 
 
 def _divided(study: "Study", path: Path) -> "Study":

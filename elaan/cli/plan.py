@@ -24,7 +24,9 @@ def plan(
         list[str],
         Option(metavar="CODE...", help="States, counties, towns or districts, by code or name."),
     ],
-    out: Annotated[Path, Option(metavar="FILE", help="Ends in .csv, .xlsx, .geojson or .gpkg.")],
+    out: Annotated[
+        Path, Option(metavar="FILE", help="Ends in .csv, .xlsx, .geojson, .gpkg or .kml.")
+    ],
     more_places: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
     tracts: Annotated[
         int | None, Option(metavar="N", min=1, help="How many tracts; 40 by default.")
@@ -47,8 +49,8 @@ def plan(
     check_destination(out, inputs=[study])
     from elaan.export import check_export, export_plan
     from elaan.outreach.plan import PlanRequest, make_plan
-    from elaan.outreach.plan_words import blind_spots, headline, lead
-    from elaan.places.named import place_code
+    from elaan.outreach.plan_words import headline, lead, notices
+    from elaan.places.named import other_choices, place_code
     from elaan.study.households import counts_households, formula
     from elaan.study.storage import load_study
     from elaan.study.wording import model_note
@@ -59,7 +61,10 @@ def plan(
         raise ElaanError(f"Cannot plan by households in {study.name}. {formula(opened)}")
     chosen = structure.value if structure else opened.opening_structure
     snapshot = opened.sized(chosen, opened.opens_on if size is None else chosen_size(size))
-    codes = dict.fromkeys(place_code(opened.atlas, text) for text in [*place, *(more_places or ())])
+    codes = {place_code(opened.atlas, text): text for text in [*place, *(more_places or ())]}
+    for code, text in codes.items():
+        if others := other_choices(opened.atlas, text, code):
+            say(others)
     request = PlanRequest(
         places=tuple(codes),
         capacity=households or tracts or PlanRequest.capacity,
@@ -69,11 +74,12 @@ def plan(
     made = make_plan(snapshot, request)
     if not made.size:
         area = opened.table.area
-        cause = f"the first {area} has more than that. Raise --households"
-        cause = cause if len(made.order) else f"no {area} there has households. Add a --place"
+        cause = f"no {area} there has households. Add a --place"
+        if len(made.order):
+            cause = f"the first {area} has {made.doors[0]:,.0f} households. Raise --households"
         raise ElaanError(f"The plan for {made.where} is empty: {cause}.")
     export_plan(made, out)
     print(f"{headline(made)}. {lead(made)}")
-    for notice in filter(None, [*made.notices, blind_spots(made), model_note(snapshot)]):
+    for notice in [*notices(made), model_note(snapshot)]:
         say(notice)
     say(f"Wrote {out}.")

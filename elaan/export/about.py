@@ -3,7 +3,7 @@
 from elaan.data.gazetteer import CREDIT
 from elaan.outreach.barriers import CAUTION, METHOD
 from elaan.outreach.plan import Plan
-from elaan.outreach.plan_words import blind_spots, headline, lead, method, site_advice
+from elaan.outreach.plan_words import headline, lead, method, notices, site_advice
 from elaan.outreach.ranking import RANKINGS
 from elaan.places.sites import CLOSE_BY
 from elaan.study.households import formula
@@ -119,7 +119,7 @@ def plan_settings(plan: Plan) -> list[tuple[str, str]]:
 
 
 def plan_facts(plan: Plan) -> list[tuple[str, str]]:
-    notes = " ".join([*method(plan), blind_spots(plan)]).strip()
+    notes = " ".join([*method(plan), *notices(plan)]).strip()
     facts = [("Plan", f"{headline(plan)}. {lead(plan)}"), *plan_settings(plan), ("Method", notes)]
     if advice := site_advice(plan):
         sites = "".join(f"{name}: {held}. " for name, held in advice.sites)

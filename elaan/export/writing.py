@@ -4,6 +4,7 @@ import io
 import re
 from pathlib import Path
 from types import MappingProxyType
+from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,12 @@ from elaan.outreach.plan import Plan
 from elaan.progress import Progress, Step, silent
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
+from elaan.text import shorten
 
 FORMATS = MappingProxyType(
-    {".xlsx": "Excel", ".csv": "CSV", ".geojson": "GeoJSON", ".gpkg": "GeoPackage"}
+    {".xlsx": "Excel", ".csv": "CSV", ".geojson": "GeoJSON", ".gpkg": "GeoPackage", ".kml": "KML"}
 )
-GEOGRAPHIC = (".geojson", ".gpkg")
+GEOGRAPHIC = (".geojson", ".gpkg", ".kml")
 
 _LIKE_A_FORMULA = re.compile(r"^(?=\s*[=+\-@]|[\t\r])")
 
@@ -113,15 +115,26 @@ def _write_shapes(contents: Contents, path: Path) -> None:
     if path.suffix.lower() == ".gpkg":
         # Version 1.2 opens without a warning in older GIS programs.
         options = {"driver": "GPKG", "promote_to_multi": True, "VERSION": "1.2"}
+    elif path.suffix.lower() == ".kml":
+        # A phone's map shows this field beside each shape.
+        ranks = shapes["rank"].astype(str) + ". " if "rank" in shapes else ""
+        shapes = shapes.assign(name=ranks + shapes["name"])
+        options = {"driver": "KML"}
     else:
         options = {"driver": "GeoJSON", "RFC7946": "YES"}
+    described = {} if options["driver"] == "KML" else {"DESCRIPTION": about}
     # In memory, since GDAL says nothing if the disk fills as it closes a file, and SQL if earlier.
     file = io.BytesIO()
     try:
-        shapes.to_file(file, layer=contents.layer, layer_options={"DESCRIPTION": about}, **options)
+        shapes.to_file(file, layer=contents.layer, layer_options=described, **options)
     except (DataLayerError, DataSourceError) as error:
         raise ElaanError(
             f"The shapes could not be written as {FORMATS[path.suffix.lower()]}, perhaps for lack "
             "of memory. Close other programs, or export .xlsx or .csv."
         ) from error
+    if options["driver"] == "KML":
+        # GDAL has no way to give a KML file a description.
+        text = escape(shorten(about, len(about)))
+        head, opening, rest = file.getvalue().partition(b"<Schema ")
+        file = io.BytesIO(head + f"<description>{text}</description>\n".encode() + opening + rest)
     path.write_bytes(file.getbuffer())

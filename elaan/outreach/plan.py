@@ -98,6 +98,26 @@ class Plan:
         return Reach(missed, share[self.size], effort[self.size] / effort[-1])
 
     @cached_property
+    def elsewhere(self) -> np.ndarray:
+        """The chosen rows that were added by hand from outside the plan's places."""
+        study, request = self.snapshot.study, self.request
+        added = np.intersect1d(rows_of(study, request.added), self.rows)
+        if not (len(added) and (request.places or request.picked)):
+            return added[:0]
+        outside = added[shares_in(study.atlas, request.places)[added] == 0]
+        return np.setdiff1d(outside, rows_of(study, request.picked))
+
+    @cached_property
+    def unplaced(self) -> np.ndarray:
+        """Lived-in rows that may lie in its towns or districts, but have no shape to tell by."""
+        study = self.snapshot.study
+        if study.geography is None or all(where.kind == "whole" for where in self.wheres):
+            return self.order[:0]
+        rows = np.flatnonzero(np.isnan(study.geography.centres[:, 0]) & (households(study) != 0))
+        counties = study.geoids[np.setdiff1d(self.order, self.elsewhere)].astype("U5")
+        return np.setdiff1d(rows[np.isin(study.geoids[rows].astype("U5"), counties)], self.order)
+
+    @cached_property
     def reasons(self) -> Reasons:
         return find_reasons(self.snapshot.study, self.rows)
 

@@ -12,6 +12,8 @@ from elaan.places.sites import busiest_sites
 from elaan.study.households import allows_for_empty_homes, counts_households, formula
 from elaan.text import count, listing, quantity, roughly
 
+_NEARLY_FULL = 0.9
+
 
 @dataclass(frozen=True)
 class SiteAdvice:
@@ -27,19 +29,51 @@ def percent(share: float) -> str:
 
 def headline(plan: Plan) -> str:
     chosen, reach = count(plan.size, plan.snapshot.study.table.area), plan.reach
-    doors = plan.doors[: plan.size].sum()
+    doors, where = plan.doors[: plan.size].sum(), plan.where
+    if len(plan.elsewhere):
+        where += f" (and {len(plan.elsewhere):,} added elsewhere)"
+        chosen = count(plan.size - len(plan.elsewhere), plan.snapshot.study.table.area)
     if reach is None or not doors or plan.request.ranking == "shortfall":
-        return f"{chosen} to visit first in {plan.where}"
+        return f"{chosen} to visit first in {where}"
     if plan.request.ranking == "rate":
         share = percent(reach.households / doors)
-        return f"{chosen} in {plan.where} where {share} of households may not respond"
+        return f"{chosen} in {where} where {share} of households may not respond"
     verb = "holds" if plan.size == 1 else "hold"
-    return f"{chosen} {verb} {percent(reach.share)} of the households to reach in {plan.where}"
+    return f"{chosen} {verb} {percent(reach.share)} of the households to reach in {where}"
 
 
 def lead(plan: Plan) -> str:
     """The line under the headline."""
-    return f"{_extent(plan)} {end_of_hard(plan)}".strip()
+    return " ".join(filter(None, [_extent(plan), _room_left(plan), end_of_hard(plan)]))
+
+
+def _room_left(plan: Plan) -> str:
+    """Why a plan stops well short of its capacity in households."""
+    study, request = plan.snapshot.study, plan.request
+    is_short = plan.doors[: plan.size].sum() < _NEARLY_FULL * request.capacity
+    if request.unit != "households" or not is_short or plan.size == len(plan.order):
+        return ""
+    if study.geoids[plan.order[plan.size]] in request.struck:
+        return ""
+    return (
+        f"The next {study.table.area} has {count(plan.doors[plan.size], 'household')}, which would "
+        f"take the plan past your {request.capacity:,}."
+    )
+
+
+def unplaced_note(plan: Plan) -> str:
+    study, rows = plan.snapshot.study, plan.unplaced
+    has, it = ("has", "it") if len(rows) == 1 else ("have", "they")
+    return (
+        f"{count(len(rows), study.table.area)} of the same county {has} no shape, so {it} could "
+        f"not be placed and {it} may belong here: {listing(study.geoids[rows].tolist(), 6)}."
+    ) * bool(len(rows))
+
+
+def notices(plan: Plan) -> list[str]:
+    """What the plan left out, assumed or cannot see."""
+    found = [unplaced_note(plan), blind_spots(plan)] if plan.size else []
+    return list(filter(None, [*plan.notices, *found]))
 
 
 def _extent(plan: Plan) -> str:
@@ -53,7 +87,8 @@ def _extent(plan: Plan) -> str:
     else:
         held = f"About {held} are expected not to respond."
     if plan.size == len(plan.order):
-        return f"{held} Every {plan.snapshot.study.table.area} there is listed."
+        which = "with a shape" if len(plan.unplaced) else "there"
+        return f"{held} Every {plan.snapshot.study.table.area} {which} is listed."
     if plan.request.ranking == "households":
         return f"{held} Chosen from {weighed}; at random, {percent(reach.at_random)}."
     return f"{held} Across all {weighed} it is {percent(plan.missed.sum() / plan.doors.sum())}."

@@ -21,7 +21,10 @@ _KM_PER_DEGREE = 111.2
 _DISCS_TRIED = 16
 _UNCOUNTED_VILLAGE = 300
 _THINNEST_TOWN = 250  # people to the square kilometre
-_FARTHEST_KM = 15
+_NEAR_KM = 16  # Ten miles is near any town, however small.
+_FRINGE_KM = 3
+# A tract with fewer people to the square kilometre is in a town only if it is this close.
+_COUNTRYSIDE, _COUNTRYSIDE_KM = 100, 12
 _WALK_KM = 1.8  # A neighbourhood this close is near, however small it is.
 # What multiplies a disc's distance when its point is in the tract, or in another county.
 _INSIDE, _OTHER_COUNTY = 0.25, 3.0
@@ -68,14 +71,18 @@ def rows_around(tracts: Tracts, code: str) -> np.ndarray:
 
 
 def _rows_of_town(tracts: Tracts, place: Town) -> np.ndarray:
-    """The rows that the town or its parts claim, nearest first, until they hold its people."""
+    """The rows that it claims within its outskirts, nearest first, until they hold its people."""
     towns, claims = surrounding_gazetteer(tracts).towns, _claims(tracts)
     is_part = np.append((towns.index == place.code) | (towns["part_of"] == place.code), False)
     rows = np.flatnonzero(is_part[claims.likeliest] | is_part[claims.named])
+    own = towns.loc[[place.code]]
+    km = np.linalg.norm(_centres(tracts)[rows] - _spots(own), axis=1)
+    is_open = people(tracts)[rows] < _COUNTRYSIDE * _square_km(tracts)[rows]
+    is_within = km <= np.minimum(_outskirts(own), np.where(is_open, _COUNTRYSIDE_KM, np.inf))
+    rows, km = rows[is_within], km[is_within]
     sizes = people(tracts)[rows]
     if not place.population or sizes.sum() <= place.population * _SLACK:
         return rows
-    km = np.linalg.norm(_centres(tracts)[rows] - _spots(towns.loc[[place.code]]), axis=1)
     order = np.argsort(np.where(tracts.geoids[rows].astype("U5") == place.county, km, km * _SLACK))
     held = np.cumsum(sizes[order]) - sizes[order] / 2
     return rows[order[held <= place.population * _SLACK**0.5]]
@@ -103,12 +110,17 @@ def _weigh_claims(tracts: Tracts) -> _Claims:
     towns, discs = surrounding_gazetteer(tracts).towns, _discs(tracts)
     likeliest, named = np.full((2, len(tracts.geoids)), -1)
     centres, counties = _centres(tracts), tracts.geoids.astype("U5").astype(int)
-    squeeze = np.cos(np.radians(tracts.geography.centres[:, 1]))
-    widths = _KM_PER_DEGREE * np.sqrt(shapely.area(tracts.geography.shapes) * squeeze / np.pi)
+    widths = np.sqrt(_square_km(tracts) / np.pi)
     cities = towns.index.get_indexer(towns["part_of"])
     is_neighbourhood = neighbourhoods(towns)
     fame = _sizes(towns)[np.where(cities >= 0, cities, np.arange(len(towns)))] ** _FAME
     filled = np.array(" ".join(towns["fills"]).split(), dtype=int)
+    spots, farthest, home = _spots(towns), _farthest(towns), towns["row"].to_numpy()
+
+    def is_near(rows: np.ndarray, at: np.ndarray) -> np.ndarray:
+        km = np.linalg.norm(centres[rows] - spots[at], axis=-1)
+        return (km <= farthest[at]) | (home[at] == rows)
+
     for state, own in discs.groupby(discs["county"] // 1000):
         rows = np.flatnonzero((counties // 1000 == state) & np.isfinite(widths))
         tried = list(range(1, min(_DISCS_TRIED, len(own)) + 1))
@@ -124,13 +136,15 @@ def _weigh_claims(tracts: Tracts) -> _Claims:
         # "Near Chicago" is true of a suburb's edge, but "near Cicero" reads false in Chicago.
         cost /= fame[whose]
         cost[~is_local & np.isin(counties[rows], filled)[:, None]] = np.inf
-        cost[~is_inside & (km > radius + width + _FARTHEST_KM)] = np.inf
+        # Ranchland may touch a city, or hold one of its ZIP codes, and still be far from it.
+        cost[~is_near(rows[:, None], whose)] = np.inf
         each, best = np.arange(len(rows)), cost.argmin(axis=1)
         # A neighbourhood's name does not carry beyond its own disc, but its city's does.
         is_quarter = is_centre & is_neighbourhood[whose]
         covers = is_quarter & is_local & (km <= np.maximum(_SLACK * radius, _WALK_KM))
         winner = np.where(is_quarter & ~covers, cities[whose], whose)[each, best]
-        likeliest[rows] = winner = np.where(np.isfinite(cost[each, best]), winner, -1)
+        is_found = np.isfinite(cost[each, best]) & is_near(rows, winner)
+        likeliest[rows] = winner = np.where(is_found, winner, -1)
         # Within a city, the closest neighbourhood that reaches the tract is the better name.
         city = np.where(is_neighbourhood[winner], cities[winner], winner)
         covers &= cities[whose] == city[:, None]
@@ -150,6 +164,9 @@ def _discs(tracts: Tracts) -> pd.DataFrame:
     # A borough stands for New York City, whose own disc would cover them all.
     is_several = (towns["fills"].str.len() > 5).to_numpy()
     discs = discs[(discs["town"] >= 0) & (discs["county"] != "") & ~is_several[discs["town"]]]
+    # A post office also serves the country around it, up to a hundred miles out.
+    km = np.linalg.norm(_spots(discs) - _spots(towns)[discs["town"]], axis=1)
+    discs = discs[km <= _farthest(towns)[discs["town"]]]
     shares = _sizes(towns) / np.maximum(np.bincount(discs["town"], minlength=len(towns)) - 1, 1)
     radii = _radii(tracts, _spots(discs), shares[discs["town"]])
     return discs.assign(radius=radii, county=discs["county"].astype(int))
@@ -157,6 +174,15 @@ def _discs(tracts: Tracts) -> pd.DataFrame:
 
 def _sizes(towns: pd.DataFrame) -> np.ndarray:
     return np.maximum(towns["population"].to_numpy(), _UNCOUNTED_VILLAGE)
+
+
+def _outskirts(towns: pd.DataFrame) -> np.ndarray:
+    """How many kilometres from its point each town could run, if it were thinly built."""
+    return np.sqrt(_sizes(towns) / (np.pi * _THINNEST_TOWN)) + _FRINGE_KM
+
+
+def _farthest(towns: pd.DataFrame) -> np.ndarray:
+    return np.maximum(_outskirts(towns), _NEAR_KM)
 
 
 def _radii(tracts: Tracts, spots: np.ndarray, sizes: np.ndarray) -> np.ndarray:
@@ -172,6 +198,15 @@ def _radii(tracts: Tracts, spots: np.ndarray, sizes: np.ndarray) -> np.ndarray:
         measured = tree.query(spots[at], [k])[0][:, 0] * np.sqrt(sizes[at] / (k * usual))
         radii[at] = np.minimum(radii[at], measured)
     return radii
+
+
+def _square_km(tracts: Tracts) -> np.ndarray:
+    def compute() -> np.ndarray:
+        assert tracts.geography is not None
+        squeeze = np.cos(np.radians(tracts.geography.centres[:, 1]))
+        return _KM_PER_DEGREE**2 * shapely.area(tracts.geography.shapes) * squeeze
+
+    return tracts.remember("square km", compute)
 
 
 def _centres(tracts: Tracts) -> np.ndarray:

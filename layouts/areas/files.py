@@ -9,7 +9,7 @@ from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.data.limits import MAX_BYTES
 from elaan.data.report import Note, listing
 from elaan.places.overlays import KINDS
-from layouts.components import aria, icon, icon_button
+from layouts.components import aria, asks, icon, icon_button
 from layouts.state.view import View
 
 _ITEMS_SHOWN = 12
@@ -68,7 +68,14 @@ def _kept(kind: str, features: Features, can_change: bool) -> html.Li:
         size="xs",
         w=140,
     )
-    remove = icon_button("trash", f"Remove the {features.plural}", id={"areas-remove": kind})
+    question = asks(
+        f"Remove the {features.counted}?",
+        f"They go from this study for everyone who opens it. To get them back you will need "
+        f"{features.source}.",
+        "Remove",
+    )
+    label = f"Remove the {features.plural}"
+    remove = icon_button("trash", label, id={"areas-remove": kind}, **question)
     tools = [field if len(options) > 1 else None, remove] if can_change else []
     notes = html.Ul([_note(note) for note in features.notes], **aria(label="What was found"))
     return html.Li([html.Div(words, className="areas-words"), *tools, notes])

@@ -10,7 +10,7 @@ from elaan.study.households import counts_households
 from elaan.study.study import Study
 from layouts.areas.files import files_card
 from layouts.areas.table import area_grid
-from layouts.components import aria, control, icon
+from layouts.components import aria, control, icon, typed
 from layouts.outreach.plan_controls import format_buttons
 from layouts.state.view import View
 
@@ -95,6 +95,7 @@ def _controls(study: Study, read_only: bool) -> html.Section:
     money = [
         _money("budget", "Split a budget", "Type a sum"),
         _money("minimum", "Minimum for each", "None"),
+        _money("maximum", "Maximum for each", "None"),
     ]
     marks: Any = {"data-choose-areas": True}
     add = html.Button([icon("upload"), "Add your districts or sites"], className="button", **marks)
@@ -122,7 +123,9 @@ def _money(key: str, label: str, placeholder: str) -> dmc.NumberInput:
         decimalScale=2,
         allowNegative=False,
         thousandSeparator=",",
+        allowedDecimalSeparators=["."],  # By default a typed comma starts the cents.
         hideControls=True,
         debounce=500,
-        w=150,
+        w=136,
+        **typed(key),
     )

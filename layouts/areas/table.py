@@ -46,7 +46,7 @@ def columns(comparison: Comparison) -> list[dict[str, Any]]:
         {"field": "barriers", "headerName": "Leading barriers", "cellRenderer": "AreaBarriers"}
         | {"flex": 1.4, "minWidth": 180, "sortable": False, "context": {"spare": 4}},
         {"colId": "plan", "headerName": "", "width": 58, "cellRenderer": "AreaPlan"}
-        | {"sortable": False},
+        | {"sortable": False, "pinned": "right"},
     ]
 
 

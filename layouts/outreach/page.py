@@ -1,5 +1,6 @@
 """The Outreach page: a plan's list beside its map, its segments and its reach."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -21,6 +22,7 @@ from layouts.figure_card import figure_card
 from layouts.outreach.plan_controls import export_buttons, plan_controls
 from layouts.outreach.plan_list import plan_grid
 from layouts.outreach.plan_summary import segment_summary, site_list
+from layouts.state.plan_keys import edits_within
 from layouts.state.view import View
 from layouts.tiled_map import tiled_map
 
@@ -122,7 +124,8 @@ def empty_list(plan: Plan) -> html.Div | None:
             f"Every {area} is struck", "Restore them, or add another place.", restore
         )
     return empty_state(
-        "The capacity is too small", f"The first {area} does not fit. Raise the number above."
+        "The capacity is too small",
+        f"The first {area} has {count(plan.doors[0], 'household')}. Raise the number above.",
     )
 
 
@@ -137,8 +140,7 @@ def edits(plan: Plan) -> list[Any]:
         for geoid in geoids:
             others = ",".join(other for other in geoids if other != geoid)
             shown.append(_chip(f"{key.capitalize()}: {tract_name(geoid)}", **{key: others}))
-    notices = [*plan.notices, plan_words.blind_spots(plan) if plan.size else ""]
-    return [*shown, *(html.P(notice, className="note") for notice in notices if notice)]
+    return [*shown, *(html.P(notice, className="note") for notice in plan_words.notices(plan))]
 
 
 def list_note(plan: Plan, segment: int | None) -> Any:
@@ -185,13 +187,19 @@ def sites(plan: Plan) -> list[Any]:
 def chosen_places(plan: Plan) -> list[html.Button]:
     """A chip for each place of the plan, which takes it out again."""
     study, request = plan.snapshot.study, plan.request
+
+    def leaving(places: Sequence[str], picked: Sequence[str]) -> dict[str, str]:
+        return edits_within(study, request, places, picked) | {"places": ",".join(places)}
+
     chips = [
-        _chip(where.label, places=",".join(other for other in request.places if other != code))
+        _chip(where.label, **leaving([c for c in request.places if c != code], request.picked))
         for code in request.places
         if (where := find_place(study.atlas, code))
     ]
-    drawn = f"Drawn or pasted: {count(len(request.picked), study.table.area)}"
-    return chips + [_chip(drawn, picked=None)] * bool(request.picked)
+    if request.picked:
+        drawn = f"Drawn or pasted: {count(len(request.picked), study.table.area)}"
+        chips.append(_chip(drawn, picked=None, **leaving(request.places, ())))
+    return chips
 
 
 def _largest_counties(study: Study) -> list[html.Button]:

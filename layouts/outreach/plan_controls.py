@@ -11,7 +11,7 @@ from elaan.outreach.plan import PlanRequest
 from elaan.outreach.ranking import RANKINGS
 from elaan.study.households import counts_households
 from elaan.study.study import Study
-from layouts.components import aria, control, icon
+from layouts.components import aria, control, icon, typed
 from layouts.state.plan_keys import DEFAULT_CAPACITY, LARGEST_CAPACITY
 
 
@@ -32,9 +32,11 @@ def plan_controls(study: Study) -> html.Section:
         allowDecimal=False,
         allowNegative=False,
         thousandSeparator=",",
+        allowedDecimalSeparators=["."],
         hideControls=True,
         debounce=400,
         w=104,
+        **typed("capacity"),
     )
     units: Any = [
         {"value": "tracts", "label": f"{area}s"},

@@ -37,7 +37,8 @@ def columns(listing: Listing, area: str) -> list[dict[str, Any]]:
     first, *rest = map(_number, listing.figures)
     return [
         {"field": "rank", "headerName": "#", "width": 52, "cellRenderer": "PlanRank"},
-        {"field": "name", "headerName": area.capitalize(), "cellRenderer": "PlanName"},
+        {"field": "name", "headerName": area.capitalize(), "cellRenderer": "PlanName"}
+        | {"comparator": {"function": "areaOrder"}},
         first | {"width": 84},
         {"field": "why", "headerName": "What stands in the way", "cellRenderer": "PlanWhy"}
         | {"flex": 1, "minWidth": 180},

@@ -85,7 +85,7 @@ def plan_summary(plan: Plan, listed: Listing) -> html.Article:
     drawn = plan_map(study, plan.rows, [by_segment[position] for position in reasons.segment_of])
     settings = [f"{label}: {text}." for label, text in plan_settings(plan)]
     segments = [html.Div(segment_summary(plan, i, LIGHT)) for i in range(len(reasons.segments))]
-    caution = _fine_print(f"{plan_words.blind_spots(plan)} {CAUTION}")
+    caution = _fine_print(" ".join([*plan_words.notices(plan), CAUTION]))
     body = [
         html.H1(plan_words.headline(plan)),
         html.P(plan_words.lead(plan), className="lead"),

@@ -1,13 +1,14 @@
 """The Outreach page's keys: read into a plan's request, and written into links."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import cast
 
-from elaan.outreach.plan import PlanRequest, Unit
+from elaan.outreach.plan import PlanRequest, Unit, rows_of
 from elaan.outreach.ranking import RANKINGS, Ranking
-from elaan.places.codes import find_place, why_missing
+from elaan.places.codes import find_place, shares_in, why_missing
 from elaan.study.households import counts_households
+from elaan.study.study import Study
 from layouts.state.id_keys import geoids_of
 from layouts.state.links import url_of
 from layouts.state.view import View
@@ -49,6 +50,17 @@ def plan_request(view: View) -> PlanRequest:
         added=geoids_of(view, "added", "additions"),
         struck=geoids_of(view, "struck", "strikes"),
     )
+
+
+def edits_within(
+    study: Study, request: PlanRequest, places: Sequence[str], picked: Sequence[str]
+) -> dict[str, str]:
+    """The keys for a plan that moves to these places. Tracts added elsewhere stay behind."""
+    if not request.added:
+        return {}
+    shares, rows = shares_in(study.atlas, places), rows_of(study, request.added)
+    shares[rows_of(study, tuple(picked))] = 1
+    return {"added": ",".join(study.geoids[rows[shares[rows] > 0]].tolist())}
 
 
 def _capacity(text: str) -> int:

@@ -1,3 +1,4 @@
+import math
 from decimal import Decimal
 
 import numpy as np
@@ -14,17 +15,19 @@ from elaan.errors import ElaanError
     st.lists(st.integers(0, 10**7), min_size=1, max_size=30).filter(any),
     st.integers(1, 10**10),
     st.floats(0, 0.999),
+    st.none() | st.floats(1.001, 3),
     st.sampled_from([Decimal(1), Decimal("0.01")]),
 )
-def test_the_parts_add_up_exactly_and_follow_the_formula(tenths, units, floor, unit):
+def test_the_parts_add_up_exactly_and_follow_the_formula(tenths, units, floor, ceiling, unit):
     needs, total = np.array(tenths) / 10, units * unit
     minimum = int(floor * units / len(needs)) * unit
-    split = split_budget(needs, total, minimum)
+    maximum = ceiling and math.ceil(ceiling * units / np.count_nonzero(needs)) * unit
+    split = split_budget(needs, total, minimum, maximum)
     assert sum(split.amounts) == total
-    assert min(split.amounts) >= minimum
+    assert min(split.amounts) >= minimum and max(split.amounts) <= (maximum or total)
 
     def spent(rate):
-        return np.maximum(rate * needs, float(minimum))
+        return np.clip(rate * needs, float(minimum), float(maximum or np.inf))
 
     rate = brentq(
         lambda r: spent(r).sum() - float(total) * (1 + 1e-14), 0, 1e12, xtol=1e-25, maxiter=999
@@ -37,6 +40,10 @@ def test_the_parts_add_up_exactly_and_follow_the_formula(tenths, units, floor, u
 def test_what_cannot_be_split_is_refused():
     with pytest.raises(ElaanError, match=r"takes \$120, .* to \$33 or less"):
         split_budget(np.ones(3), Decimal(100), Decimal(40))
+    with pytest.raises(ElaanError, match=r"leaves \$30 .* to \$45 or more"):
+        split_budget(np.array([0, 1, 2]), Decimal(100), Decimal(10), Decimal(30))
+    with pytest.raises(ElaanError, match="less than the minimum"):
+        split_budget(np.ones(3), Decimal(100), Decimal(30), Decimal(20))
     with pytest.raises(ElaanError, match="no households to reach"):
         split_budget(np.array([0, np.nan]), Decimal(100))
 

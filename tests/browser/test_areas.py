@@ -17,9 +17,7 @@ def test_districts_are_dropped_in_compared_funded_and_planned(
     (folder := tmp_path / "files").mkdir()
     gpd.GeoDataFrame(fields, geometry=own.shapes, crs=4326).to_file(folder / "wards.shp")
     (folder / "clinics.csv").write_text("name,lat,lon\nHarbour Clinic,38.05,-44.4\n")
-    visitor = visit(
-        "areas?budget=100001", url=serve_study(with_districts(demo_study, None), allow_uploads=True)
-    )
+    visitor = visit("areas", url=serve_study(with_districts(demo_study, None), allow_uploads=True))
     page, title = visitor.page, visitor.page.locator("#areas-title")
     expect(page.locator("#areas-lead")).to_contain_text("in 3 states")
 
@@ -31,16 +29,21 @@ def test_districts_are_dropped_in_compared_funded_and_planned(
     expect(page.locator("#areas-map [data-site='Harbour Clinic']")).to_have_count(1)
     expect(page.locator("#areas-method")).to_contain_text("shared by area")
 
+    visitor.settle().page.get_by_label("Split a budget").press_sequentially("100,001")
+    expect(title).to_contain_text("of $100,001")
     visitor.settle().page.get_by_label("Minimum for each").fill("90000")
     expect(page.locator("#areas-refusal")).to_contain_text("more than the budget")
     page.get_by_label("Minimum for each").fill("5000")
     expect(page.locator("#areas-formula")).to_contain_text("minimum of $5,000")
+    page.get_by_label("Maximum for each").press_sequentially("$9,000")
     with page.expect_download() as download:
         page.get_by_role("button", name="Spreadsheet").click()
     areas = pd.read_excel(download.value.path(), engine="calamine")
-    assert (areas["budget"].sum(), areas["budget"].min()) == (100_001, 5000)
-    name, amount = areas.loc[0, ["name", "budget"]]
-    expect(title).to_have_text(f"{name} gets the most: ${amount:,} of $100,001")
+    assert (areas["budget"].sum(), areas["budget"].max()) == (100_001, 9000)
+    expect(page.locator("#areas-formula")).to_contain_text("maximum of $9,000")
+    page.get_by_label("Maximum for each").fill("")
+    name = areas.loc[0, "name"]
+    expect(title).to_contain_text(f"{name} gets the most")
 
     page.get_by_label("Named by").first.click()
     page.get_by_role("option", name="LEADER").click()
@@ -50,6 +53,10 @@ def test_districts_are_dropped_in_compared_funded_and_planned(
     expect(page.locator("#plan-title")).to_contain_text(renamed)
 
     visitor.go(page="areas").page.get_by_label("Remove the wards").click()
+    page.get_by_role("button", name="Cancel").click()
+    assert visitor.settle() and load_study(tmp_path / "served.elaan").overlays.districts
+    page.get_by_label("Remove the wards").click()
+    page.get_by_role("button", name="Remove", exact=True).click()
     expect(page.locator("#areas-lead")).to_contain_text("in 3 states")
     kept = load_study(tmp_path / "served.elaan").overlays
     assert (kept.districts, kept.sites.names) == (None, ("Harbour Clinic",))

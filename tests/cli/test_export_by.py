@@ -33,6 +33,16 @@ def test_a_budget_is_split_among_a_files_districts(demo_study, demo_study_path, 
     assert demo_study_path.read_bytes() == before
 
 
+def test_a_budget_keeps_within_both_bounds(demo_study_path, tmp_path):
+    run = partial(export, demo_study_path, tmp_path / "out.csv", by="county")
+    run(budget="1,500,000", minimum="$10,000", maximum="60000")
+    areas = pd.read_csv(tmp_path / "out.csv")
+    assert areas["budget"].agg(["sum", "min", "max"]).tolist() == [1_500_000, 10_000, 60_000]
+    assert (areas["formula"] == "The maximum").equals(areas["budget"] == 60_000)
+    with pytest.raises(ElaanError, match=r"--maximum bounds.*Add --budget"):
+        run(maximum="5")
+
+
 def test_added_districts_and_sites_stay_with_the_study(demo_study, tmp_path):
     path, out = tmp_path / "s.elaan", tmp_path / "out.csv"
     save_study(attached(demo_study, {"districts": None, "sites": None}), path)

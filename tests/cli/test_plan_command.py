@@ -59,8 +59,8 @@ def test_places_are_found_by_name_and_a_name_for_two_is_refused(demo_study):
     first, last = (demo_study.tracts.iloc[row] for row in (0, -1))
     names = {
         first.state.upper(): first.GEOID[:2],
-        first.county.removesuffix(" County").lower(): first.GEOID[:5],
-        "District 2": "d1",
+        first.county.lower(): first.GEOID[:5],
+        "District 2": demo_study.overlays.codes.current[1],
     }
     assert {name: place_code(demo_study.atlas, name) for name in names} == names
     twins = with_tracts(

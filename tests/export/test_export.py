@@ -1,7 +1,7 @@
 import csv
 import io
 import json
-from dataclasses import replace
+from xml.etree import ElementTree
 
 import geopandas
 import numpy as np
@@ -19,6 +19,8 @@ from elaan.outreach.explanation import explain
 from elaan.outreach.plan import PlanRequest, make_plan
 from tests.outreach.helpers import largest_counties, with_tracts
 
+# A reader adds columns of its own to a KML file's.
+WITH_OWN_COLUMNS = [suffix for suffix in FORMATS if suffix != ".kml"]
 ROWS = np.arange(0, 1400, 20)
 
 
@@ -30,7 +32,20 @@ def read_back(path):
     return geopandas.read_file(path)
 
 
-@pytest.mark.parametrize("suffix", FORMATS)
+def test_kml_names_each_shape_by_its_rank_and_keeps_markup_as_text(demo_study, tmp_path):
+    plan = make_plan(with_tracts(demo_study, county="<b>&\x01").at(), PlanRequest(("all",)))
+    export_plan(plan, tmp_path / "plan.kml")
+    tree = ElementTree.parse(tmp_path / "plan.kml")
+    assert "Model: " in tree.findtext("{*}Document/{*}description")
+    assert tree.findtext(".//{*}Placemark/{*}name").startswith("1. Tract")
+    assert tree.findtext(".//{*}SimpleData[@name='county']").startswith("<b>&")
+    shapes = geopandas.read_file(tmp_path / "plan.kml")
+    assert shapes["GEOID"].tolist() == demo_study.geoids[plan.rows].tolist()
+    expected = shapely.area(demo_study.geography.shapes[plan.rows])
+    np.testing.assert_allclose(shapely.area(shapes.geometry.to_numpy()), expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize("suffix", WITH_OWN_COLUMNS)
 def test_every_format_reads_back_as_the_study(demo_study, tmp_path, suffix):
     study = with_tracts(
         demo_study, GEOID="0" + demo_study.tracts["GEOID"].str[1:], county="Doña Ana County"
@@ -64,7 +79,7 @@ def test_geojson_is_strict_json_where_rates_are_missing(demo_study, tmp_path):
 
 @pytest.mark.parametrize("text", ["=1+1", "{=SUM(A1)}", "@x", "-2+3", "<r>&</r>", "mailto:a"])
 def test_excel_keeps_odd_text_as_text(small_study, tmp_path, text):
-    study = replace(with_tracts(small_study, county=text), name=text)
+    study = with_tracts(small_study, county=text).attach(name=text)
     export_tracts(study.at(), tmp_path / "out.xlsx", [0])
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
     cells = [cell for sheet in book for line in sheet.iter_rows() for cell in line]
@@ -110,7 +125,7 @@ def test_a_plans_workbook_is_ranked_and_explains_every_column(demo_study, tmp_pa
     assert "× addresses" in about["Households to reach"]
 
 
-@pytest.mark.parametrize("suffix", FORMATS)
+@pytest.mark.parametrize("suffix", WITH_OWN_COLUMNS)
 def test_the_empty_model_and_an_empty_plan_still_export(demo_study, tmp_path, suffix):
     export_tracts(demo_study.at(point=0), tmp_path / f"flat{suffix}", ROWS)
     assert read_back(tmp_path / f"flat{suffix}")["driver_1"].isna().all()

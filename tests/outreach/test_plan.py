@@ -18,6 +18,7 @@ from elaan.places.id_lists import pack, read_pasted, unpack
 from elaan.places.locations import short_places
 from elaan.study.households import formula
 from elaan.text import roughly
+from layouts.state.plan_keys import edits_within
 from tests.outreach.helpers import largest_counties, with_columns, with_tracts
 
 
@@ -124,6 +125,20 @@ def test_the_headline_the_file_and_the_fact_sheets_give_one_figure(demo_study, r
     sheets = [tract_report(plan.snapshot, row).within(plan) for row in plan.rows]
     assert f"bout {roughly(column.sum())} of" in plan_words.lead(plan)
     assert [s.to_reach * s.inside for s in sheets] == pytest.approx(column.tolist(), abs=0.06)
+
+
+def test_a_plan_says_what_lies_elsewhere_and_what_did_not_fit(demo_study):
+    (county,), far = largest_counties(demo_study, 1), str(demo_study.geoids[0])
+    plan = make_plan(demo_study.at(), PlanRequest((county,), capacity=5, added=(far,)))
+    assert plan_words.headline(plan).startswith(f"4 tracts in {plan.where} (and 1 added elsewhere)")
+    near = str(demo_study.geoids[plan.order[-1]])
+    request = replace(plan.request, added=(far, near))
+    assert edits_within(demo_study, request, [county], []) == {"added": near}
+
+    first, second = make_plan(demo_study.at(), PlanRequest((county,))).doors[:2]
+    room = int(first + second - 1)
+    short = make_plan(demo_study.at(), PlanRequest((county,), capacity=room, unit="households"))
+    assert f"The next tract has {second:,.0f} households" in plan_words.lead(short)
 
 
 def test_a_long_plan_says_where_the_hard_tracts_end(demo_study):

@@ -1,8 +1,12 @@
 import numpy as np
 import pytest
+import shapely
 
 from elaan.data.gazetteer import united_states
 from elaan.data.ids.fips import POSTAL_CODES
+from elaan.outreach import plan_words
+from elaan.outreach.plan import PlanRequest, make_plan
+from elaan.places.named import other_choices, place_code
 from elaan.places.nearby import near, rows_around
 from elaan.places.regions import rows_in
 from elaan.places.towns import gazetteer, town
@@ -68,6 +72,32 @@ def test_a_towns_rows_hold_about_its_people_and_leave_out_its_suburbs(study):
     assert study.geography.locate(-87.755, 41.845) not in chicago
 
 
+@pytest.fixture(scope="module")
+def el_paso(small_study):
+    """The city, its last tract with no shape, and ranchland that runs 80 miles east."""
+    shapes = squares("48141", -106.6, 31.7, 0.02, 18, 11)
+    shapes |= {"48141999900": None, "48229950300": shapely.box(-106.2, 31.8, -104.9, 32.0)}
+    return laid_over(small_study, shapes)
+
+
+def test_ranchland_at_a_citys_edge_is_neither_in_it_nor_near_it(el_paso):
+    rows = rows_around(el_paso.places, place_code(el_paso.atlas, "El Paso, TX"))
+    assert len(rows) > 50 and 199 not in rows
+    assert near(el_paso.places)[199] != "El Paso"
+
+
+def test_a_bare_name_is_the_town_and_the_county_is_offered(el_paso):
+    code = place_code(el_paso.atlas, "El Paso")
+    assert town(el_paso.places, code).name == "El Paso"
+    assert "48141 for El Paso County" in other_choices(el_paso.atlas, "El Paso", code)
+    assert place_code(el_paso.atlas, "El Paso County") == "48141"
+
+
+def test_a_towns_plan_owns_up_to_a_tract_with_no_shape(el_paso):
+    plan = make_plan(el_paso.at(), PlanRequest((place_code(el_paso.atlas, "El Paso"),), (), 200))
+    assert any("48141999900" in notice for notice in plan_words.notices(plan))
+
+
 def test_a_zip_code_has_the_rows_nearest_to_it(study):
     assert town(study.places, "z60623").label == "ZIP 60623, Chicago"
     offsets = study.geography.centres[rows_around(study.places, "z60623")] - (-87.716, 41.849)
@@ -96,6 +126,6 @@ def test_with_no_boundaries_a_town_stands_for_its_county(study):
 def test_the_demo_has_towns_of_its_own(demo_study):
     towns = gazetteer(demo_study.places).towns
     assert towns["name"].iat[0] == "Port Averill"
-    assert np.mean(near(demo_study.places) != "") > 0.8
+    assert np.mean(near(demo_study.places) != "") > 0.6
     for code, row in towns["row"].items():
         assert row in rows_around(demo_study.places, code)
