@@ -32,6 +32,7 @@ DATA_LAYERS = [
     demo census
     reading districts_and_sites summary
     new_rows boundaries dated_rates
+    crosswalks
     tables layers
     columns raw_tables
     reshaping

@@ -7,6 +7,7 @@ from typer import Option
 
 from elaan.cli.options import (
     BoundaryFiles,
+    Crosswalk,
     Exclude,
     Households,
     Include,
@@ -44,9 +45,10 @@ def fit(
             help="Add what the neighbours show, or with no boundaries the state and county.",
         ),
     ] = False,
+    crosswalk: Crosswalk = None,
 ) -> None:
     """Fit the paths of models and the baselines, and save a study."""
-    check_destination(out, inputs=[*tables, *(boundaries or ()), labels])
+    check_destination(out, inputs=[*tables, *(boundaries or ()), labels, crosswalk])
     from elaan.study.fitting import fit_study
     from elaan.study.storage import save_study
     from elaan.workspace.library import Library
@@ -55,7 +57,9 @@ def fit(
         study = fit_study(
             tables,
             boundaries=boundaries or (),
-            options=read_options(target, households, labels, sheet, missing, exclude, include),
+            options=read_options(
+                target, households, labels, sheet, missing, exclude, include, crosswalk
+            ),
             structures=structure_names(structure),
             seed=seed,
             adjust_for_place=adjust_for_place,

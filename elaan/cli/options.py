@@ -48,6 +48,10 @@ Include = Annotated[
 BoundaryFiles = Annotated[
     list[Path] | None, Option(metavar="FILE", help="Tract shapes for the map. Repeatable.")
 ]
+Crosswalk = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="How tracts of one census lie in those of another."),
+]
 Structures = Annotated[list[Structure] | None, Option(help="Repeatable; all three by default.")]
 OneStructure = Annotated[Structure | None, Option(help="By default, interactions.")]
 Size = Annotated[str, Option(metavar="readable|best|N", help="Which model on the path to use.")]
@@ -65,6 +69,7 @@ def read_options(
     missing: list[str] | None,
     exclude: list[str] | None,
     include: list[str] | None = None,
+    crosswalk: Path | None = None,
 ) -> "ReadOptions":
     from elaan.data.reading import ReadOptions
 
@@ -76,6 +81,7 @@ def read_options(
         missing=tuple(missing or ()),
         exclude=tuple(exclude or ()),
         include=tuple(include or ()),
+        crosswalk=crosswalk,
     )
 
 

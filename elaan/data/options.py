@@ -22,3 +22,5 @@ class ReadOptions:
     roles: tuple[tuple[str, str], ...] = ()
     divided_by: tuple[tuple[str, str], ...] = ()
     directions: tuple[tuple[str, str], ...] = ()
+    # Leads from the tracts of the table of rates to those of the covariates, or back.
+    crosswalk: Path | None = None

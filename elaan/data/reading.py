@@ -14,6 +14,7 @@ from elaan.data.columns.catalogue import with_meanings
 from elaan.data.columns.directions import notes_on_directions, with_directions
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.labels_file import Stated, stated_in
+from elaan.data.crosswalks.tables import carry_rates
 from elaan.data.ids.id_columns import find_ids
 from elaan.data.new_rows import read_covariates
 from elaan.data.options import ReadOptions
@@ -152,8 +153,13 @@ def _read_all(
             tables.append(clean_for_fitting(raw, found, options, labeller, progress))
         by_path.append(tables[start:])
     every = dict.fromkeys(name for table in tables for name in table.values)
-    if len(tables) > 1 and (target := target_among(every, options.target, labeller)):
-        keep_to_states_of([t for t in tables if labeller.find(target, t.values)], tables)
+    target = target_among(every, options.target, labeller) if len(tables) > 1 else None
+    rated = [table for table in tables if target and labeller.find(target, table.values)]
+    if rated:
+        keep_to_states_of(rated, tables)
+    if options.crosswalk and (target or len(tables) == 1):
+        progress(Step(f"Reading {options.crosswalk.name}"))
+        carry_rates(rated, tables, options.crosswalk, target or "", labeller)
     records = reduce(join, map(join_within_zip, map(Path, paths), by_path))
     limits.check_shape(records.name, len(records.ids), len(records.values))
     return records, len(tables)

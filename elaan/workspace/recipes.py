@@ -39,6 +39,7 @@ class Recipe:
             "tables": [_digest(path) for path in self.tables],
             "boundaries": [_digest(path) for path in self.boundaries],
             "labels": labels and _digest(labels),
+            "crosswalk": self.options.crosswalk and _digest(self.options.crosswalk),
             "exclude": sorted(self.options.exclude),
             "adjust_for_place": self.adjust_for_place,
             "code": code_key(),

@@ -40,7 +40,8 @@ def test_the_table_matches_scipy():
     assert ours["rmse_se"] == pytest.approx(stats.sem(scores["main"]))
     assert ours["p_value"] == pytest.approx(paired.pvalue)
     assert ours["p_value_corrected"] == pytest.approx(stats.t.cdf(paired.statistic / 2**0.5, 7))
-    assert effect_stability(trials).shares == {"main": {(0,): 1.0, (1, 2): 0.5}}
+    stability = effect_stability(trials)["main"]
+    assert {effect: stability.share(effect) for effect in stability.spans} == {(0,): 1, (1, 2): 0.5}
 
 
 @pytest.mark.parametrize("structure", ["main", "interactions", "hierarchy"])

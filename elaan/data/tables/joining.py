@@ -123,7 +123,7 @@ def _match(left: Records, right: Records) -> list[Note]:
             f"{left.name} and {right.name} seem to be of different vintages: in "
             f"{listing(map(state_name, states))}, each has {left.area}s that the other lacks. "
             "Tracts were redrawn in 2020, and an ID in both may cover other ground. Use tables "
-            "of one vintage."
+            "of one vintage, or give a crosswalk between them (--crosswalk)."
         )
         notes.append(Note("warning", text))
     if not shared:
