@@ -88,6 +88,11 @@ def shorten(text: str, most: int = 100) -> str:
     return line if len(line) <= most else line[: most - 1] + "…"
 
 
+def natural_order(name: str) -> list[tuple[str, int]]:
+    """A key that puts Ward 2 before Ward 10."""
+    return [(text, int(n or 0)) for text, n in re.findall(r"(\D*)(\d{0,9})", name.casefold())]
+
+
 def fold(text: str) -> str:
     """Lower case, with no accents or punctuation: Doña Ana is dona ana."""
     letters = unicodedata.normalize("NFKD", text.casefold())

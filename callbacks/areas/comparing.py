@@ -14,6 +14,7 @@ from elaan.areas import wording
 from elaan.areas.area_sets import By, divide, ways_to_divide
 from elaan.areas.budget import parse_money
 from elaan.areas.comparison import Comparison, compare_areas
+from elaan.count.wording import method as count_method
 from elaan.errors import ElaanError
 from elaan.export.areas import export_areas
 from elaan.maps.area_sketch import sketch
@@ -25,6 +26,7 @@ from elaan.text import quantity
 from layouts.areas import table
 from layouts.areas.page import EVERY_STATE, state_options
 from layouts.components import control
+from layouts.state.count_keys import COUNT_KEYS, snapshot_on_date
 from layouts.state.view import View
 
 
@@ -56,10 +58,10 @@ def register(dashboard: Dashboard) -> None:
         Output("areas-formula", "children"),
         Output("areas-refusal", "children"),
         Output("areas-method", "children"),
-        keys=["by", "within", "budget", "minimum", "maximum"],
+        keys=["by", "within", "budget", "minimum", "maximum", *COUNT_KEYS],
     )
     def show_comparison(view: View) -> tuple[Any, ...]:
-        comparison, refusal = compare_areas(view.snapshot, *_areas_of(view)), None
+        comparison, refusal = compare_areas(snapshot_on_date(view), *_areas_of(view)), None
         try:
             comparison = _budgeted(view, comparison)
         except ElaanError as error:
@@ -67,6 +69,9 @@ def register(dashboard: Dashboard) -> None:
         colours, legend = _colours(comparison, view.palette)
         sharing = wording.sharing_note(comparison)
         method = [sharing, formula(view.study), wording.rates_note(view.study)]
+        if progress := comparison.progress:
+            on_date = progress.snapshot
+            method[1:] = count_method(on_date.count, view.study.table.area, on_date.goal)
         return (
             *wording.finding(comparison),
             table.columns(comparison),
@@ -86,7 +91,7 @@ def register(dashboard: Dashboard) -> None:
 
 
 def areas_download(view: View) -> tuple[str, Callable[[Path, Progress], None]]:
-    comparison = _budgeted(view, compare_areas(view.snapshot, *_areas_of(view)))
+    comparison = _budgeted(view, compare_areas(snapshot_on_date(view), *_areas_of(view)))
     states = set(comparison.states)
     where = states.pop() if len(states) == 1 else view.study.name
     return f"{where} {comparison.division.plural}", partial(export_areas, comparison)
@@ -114,10 +119,13 @@ def _colours(comparison: Comparison, palette: Palette) -> tuple[list[str], dict[
     """Each area's colour, darkest where response is lowest, and the legend."""
     target = comparison.snapshot.study.table.target
     values, title, unit = comparison.predicted, f"Predicted: {target.label}", target.unit
-    if comparison.can_count:
+    is_need = comparison.can_count and not comparison.progress
+    if comparison.progress:
+        values, title, unit = comparison.progress.tally.of_goal, "Share of the goal reached", "%"
+    elif is_need:
         values, title, unit = comparison.share_to_reach, "Share of households to reach", "%"
     scale = even_scale(values, "rates", lambda value: quantity(value, unit, 3, compact=True))
-    shades = ramp(palette.rates[:: -1 if comparison.can_count else 1], len(scale.names))
+    shades = ramp(palette.rates[:: -1 if is_need else 1], len(scale.names))
     classes = scale.classes(values)
     counts = np.bincount(classes, minlength=NO_DATA + 1).tolist()
     legend = {"title": title, "colours": shades, "names": scale.names, "ticks": scale.ticks}

@@ -27,6 +27,7 @@ from elaan.export import FORMATS, export_plan, export_tracts
 from elaan.export.writing import GEOGRAPHIC
 from elaan.progress import Progress, Step
 from elaan.workspace.library import Library
+from layouts.state.count_keys import snapshot_on_date
 from layouts.state.view import View
 
 Export = Callable[[Path, Progress], None]
@@ -40,7 +41,7 @@ _ROOT = Path(__file__).resolve().parents[2]
 
 
 def _tracts(view: View) -> tuple[str, Export]:
-    study, snapshot = view.study, view.snapshot
+    study, snapshot = view.study, snapshot_on_date(view)
     subject = f"{study.name} {study.table.area}s"
     return subject, lambda path, progress: export_tracts(snapshot, path, progress=progress)
 

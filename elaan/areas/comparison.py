@@ -9,6 +9,8 @@ import numpy as np
 
 from elaan.areas.area_sets import AreaSet, By, divide, state_names
 from elaan.areas.budget import Allocation, split_budget
+from elaan.areas.progress import AreasProgress, areas_progress
+from elaan.count.dated import DatedSnapshot
 from elaan.errors import ElaanError
 from elaan.outreach.barriers import (
     MOST_NAMED,
@@ -42,6 +44,7 @@ class Comparison:
     predicted: np.ndarray
     to_reach: np.ndarray
     barriers: list[list[tuple[str, float]]]
+    progress: AreasProgress | None = None
     split: Allocation | None = None
 
     @property
@@ -54,7 +57,9 @@ class Comparison:
 
     @property
     def order(self) -> np.ndarray:
-        """The most households to reach first, or else the lowest prediction."""
+        """First the furthest from its goal, the most households to reach, or the lowest."""
+        if self.progress:
+            return np.argsort(self.progress.tally.of_goal, kind="stable")
         return np.argsort(-self.to_reach if self.can_count else self.predicted, kind="stable")
 
     @cached_property
@@ -105,15 +110,16 @@ def _compare(snapshot: Snapshot, by: By, within: str) -> Comparison:
 
     # Rounded as in the export of tracts, so that its column adds up to these.
     to_reach = left_to_reach(snapshot).round(1)
-    weights = to_reach if counts_households(study) else base
+    weights = np.nan_to_num(to_reach) if counts_households(study) else base
     barriers = []
     for start, end in pairwise(shares.indptr):
         rows = shares.indices[start:end]
         found = leading_barriers(study, rows, weights[rows] * shares.data[start:end])
         barriers.append([each for each in found[:MOST_NAMED] if each[1] >= LEADING_SHARE])
     rates = mean(study.actual), mean(snapshot.predicted)
+    progress = areas_progress(snapshot, by, within) if isinstance(snapshot, DatedSnapshot) else None
     return Comparison(
-        snapshot, division, total(households(study)), *rates, total(to_reach), barriers
+        snapshot, division, total(households(study)), *rates, total(to_reach), barriers, progress
     )
 
 

@@ -4,11 +4,13 @@ import numpy as np
 
 from elaan.areas.budget import Allocation
 from elaan.areas.comparison import LEADING_SHARE, Comparison
+from elaan.areas.progress import AreasProgress
+from elaan.count.wording import caution, goal_note, rate
 from elaan.data.columns.catalogue import missing_barriers_note
 from elaan.study import wording
 from elaan.study.households import allows_for_empty_homes, households
 from elaan.study.study import Study
-from elaan.text import count, mid_sentence, number, quantity, roughly
+from elaan.text import count, day, mid_sentence, number, quantity, roughly
 
 # With fewer households, an area's share is too unsteady to be called the highest.
 _SIZEABLE = 1000
@@ -18,15 +20,22 @@ def finding(comparison: Comparison) -> tuple[str, str]:
     """The headline, and the sentence under it."""
     study, division, names = comparison.snapshot.study, comparison.division, comparison.labels
     first, split = comparison.order[0], comparison.split
+    if comparison.progress and not split:
+        return _progress_finding(comparison.progress, names)
+    if split and comparison.progress:
+        first = split.amounts.index(max(split.amounts))
     if not comparison.can_count:
         target = mid_sentence(wording.short_label(study.table.target))
         lowest = wording.rate(study, comparison.predicted[first])
         title = f"{names[first]} has the lowest predicted {target}: {lowest}"
         return title, f"{division.counted}, the lowest first."
     to_reach = np.nansum(comparison.to_reach)
+    left = "are expected not to respond"
+    if comparison.progress:
+        left = f"had not responded by {day(comparison.progress.snapshot.date)}"
     lead = (
         f"About {roughly(to_reach)} of the {roughly(np.nansum(comparison.households))} households "
-        f"in {division.counted} are expected not to respond."
+        f"in {division.counted} {left}."
     )
     if not to_reach:
         return "No households are left to reach", lead
@@ -43,6 +52,22 @@ def finding(comparison: Comparison) -> tuple[str, str]:
         return f"{names[first]} gets the most: {amount} of {total}", lead
     about = roughly(comparison.to_reach[first])
     return f"{names[first]} has the most households to reach: about {about}", lead
+
+
+def _progress_finding(progress: AreasProgress, names: list[str]) -> tuple[str, str]:
+    tally, snapshot, one = progress.tally, progress.snapshot, progress.areas.singular
+    on = day(snapshot.date)
+    if not (ranked := int(np.count_nonzero(tally.ranks))):
+        return f"No {one} has a rate by {on}", "Choose a later date, or another state."
+    last = progress.sizeable_first(tally.of_goal)[0]
+    lead = (
+        f"{int((tally.finish >= tally.goal).sum()):,} of {ranked:,} are on course to reach their "
+        f"goals. {goal_note(snapshot.count, snapshot.goal)} {caution(snapshot.count)}"
+    )
+    if tally.of_goal[last] >= 100:
+        return f"By {on}, every sizeable {one} has reached its goal", lead
+    so_far, goal = rate(tally.so_far[last]), rate(tally.goal[last])
+    return f"On {on}, {names[last]} is furthest from its goal: {so_far} against {goal}", lead
 
 
 def _range_of_shares(comparison: Comparison) -> str:

@@ -14,6 +14,7 @@ from elaan.cli.fit import fit
 from elaan.cli.inspect import inspect
 from elaan.cli.plan import plan
 from elaan.cli.predict import predict
+from elaan.cli.report import report
 from elaan.errors import ElaanError
 
 commands = typer.Typer(
@@ -24,7 +25,7 @@ commands = typer.Typer(
 )
 
 
-for command in (fit, add, predict, export, plan, inspect, evaluate, fetch):
+for command in (fit, add, predict, export, plan, report, inspect, evaluate, fetch):
     commands.command()(command)
 
 

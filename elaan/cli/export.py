@@ -2,21 +2,15 @@
 
 from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
-from elaan.cli.options import OneStructure, Size, StudyFile, chosen_size
-from elaan.cli.terminal import print_features, say, show_progress
+from elaan.cli.areas import districts_file, open_divided
+from elaan.cli.options import Date, GoalText, OneStructure, Size, StudyFile, chosen_size
+from elaan.cli.terminal import say, show_progress
 from elaan.errors import ElaanError
 from elaan.files import check_destination
-from elaan.text import shorten
-
-if TYPE_CHECKING:
-    from elaan.areas.area_sets import By
-    from elaan.study.study import Study
-
-_LEVELS: dict[str, "By"] = {"state": "state", "county": "county", "districts": "districts"}
 
 
 def export(
@@ -38,27 +32,27 @@ def export(
     ] = None,
     minimum: Annotated[str | None, Option(metavar="N", help="The least for each area.")] = None,
     maximum: Annotated[str | None, Option(metavar="N", help="The most for each area.")] = None,
+    date: Date = None,
+    goal: GoalText = None,
 ) -> None:
     """Write one row per tract, with its rates, interval and drivers, or one per area."""
-    level = _LEVELS.get((by or "").lower())
-    districts = None if by is None or level else _districts_file(by)
-    check_destination(out, inputs=[study, districts])
+    check_destination(out, inputs=[study, districts_file(by)])
+    if goal is not None and date is None:
+        raise ElaanError("--goal is for a date of a count. Add --date latest, or another date.")
     sums = _sums(by, budget=budget, minimum=minimum, maximum=maximum)
     from elaan.areas.comparison import compare_areas
     from elaan.areas.wording import budget_formula, sharing_note
+    from elaan.cli.dates import on_chosen_date
     from elaan.export import check_export, export_tracts
     from elaan.export.areas import export_areas
-    from elaan.study.storage import load_study
     from elaan.study.unseen_states import unseen_warning
     from elaan.study.wording import model_note
 
     check_export(out)
-    opened = _divided(load_study(study), districts) if districts else load_study(study)
-    if level == "districts" and not opened.overlays.districts:
-        raise ElaanError(
-            f"{study.name} has no districts. Attach some with `elaan add`, or give --by their file."
-        )
+    opened, level = open_divided(study, by or "county")
     snapshot = opened.sized(structure and structure.value, chosen_size(size))
+    if date is not None:
+        snapshot = on_chosen_date(snapshot, date, goal)
     say(model_note(snapshot))
     if warning := unseen_warning(opened, opened.geoids):
         say(f"Warning: {warning}")
@@ -67,7 +61,7 @@ def export(
             export_tracts(snapshot, out, progress=progress)
         say(f"Wrote {len(snapshot.predicted):,} rows to {out}.")
         return
-    comparison = compare_areas(snapshot, level or "districts")
+    comparison = compare_areas(snapshot, level)
     if sums:
         comparison = comparison.with_budget(sums.pop("budget"), **sums)
     export_areas(comparison, out)
@@ -76,15 +70,6 @@ def export(
     if comparison.split:
         say(budget_formula(comparison))
     say(f"Wrote {comparison.division.counted} to {out}.")
-
-
-def _districts_file(by: str) -> Path:
-    if not by or not Path(by).exists():
-        raise ElaanError(
-            f"--by cannot be “{shorten(by)}”: there is no such file. Give county, state, districts "
-            "or a file of districts."
-        )
-    return Path(by)
 
 
 def _sums(by: str | None, **options: str | None) -> dict[str, Decimal]:
@@ -104,15 +89,3 @@ def _sums(by: str | None, **options: str | None) -> dict[str, Decimal]:
             "--budget is split among areas. Add --by county, state, districts or their file."
         )
     return sums
-
-
-def _divided(study: "Study", path: Path) -> "Study":
-    """The study with the file's districts, for this export alone."""
-    from elaan.data.districts_and_sites.reading import read_features
-    from elaan.study.attaching import with_districts
-
-    study = with_districts(study, read_features(path))
-    districts = study.overlays.districts
-    assert districts is not None
-    print_features(districts)
-    return study

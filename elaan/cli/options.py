@@ -55,6 +55,13 @@ Crosswalk = Annotated[
 Structures = Annotated[list[Structure] | None, Option(help="Repeatable; all three by default.")]
 OneStructure = Annotated[Structure | None, Option(help="By default, interactions.")]
 Size = Annotated[str, Option(metavar="readable|best|N", help="Which model on the path to use.")]
+Date = Annotated[
+    str | None, Option(metavar="YYYY-MM-DD|latest", help="A date of the count that is followed.")
+]
+GoalText = Annotated[
+    str | None,
+    Option(metavar="RATE|+POINTS", help="Each area's goal; by default, the last count's rate."),
+]
 
 
 def structure_names(structures: list[Structure] | None) -> list[str]:

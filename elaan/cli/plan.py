@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from elaan.cli.options import Structure, StudyFile, chosen_size
+from elaan.cli.options import Date, Structure, StudyFile, chosen_size
 from elaan.cli.terminal import say
 from elaan.errors import ElaanError
 from elaan.files import check_destination
@@ -16,6 +16,7 @@ class RankingKey(StrEnum):
     rate = "rate"
     households = "households"
     shortfall = "shortfall"
+    behind = "behind"
 
 
 def plan(
@@ -36,17 +37,19 @@ def plan(
     ] = None,
     ranking: Annotated[
         RankingKey,
-        Option(help="Lowest expected rate, most households, or furthest below prediction."),
+        Option(help="Lowest expected rate, most households, furthest below prediction, or behind."),
     ] = RankingKey.rate,
     structure: Annotated[Structure | None, Option(help="By default, the dashboard's.")] = None,
     size: Annotated[
         str | None, Option(metavar="readable|best|N", help="By default, the dashboard's model.")
     ] = None,
+    date: Date = None,
 ) -> None:
     """Write the Outreach page's plan: the tracts to visit first, and why."""
     if tracts and households:
         raise ElaanError("A plan has one capacity. Give --tracts or --households, not both.")
     check_destination(out, inputs=[study])
+    from elaan.cli.dates import on_chosen_date
     from elaan.export import check_export, export_plan
     from elaan.outreach.plan import PlanRequest, make_plan
     from elaan.outreach.plan_words import headline, lead, notices
@@ -61,6 +64,8 @@ def plan(
         raise ElaanError(f"Cannot plan by households in {study.name}. {formula(opened)}")
     chosen = structure.value if structure else opened.opening_structure
     snapshot = opened.sized(chosen, opened.opens_on if size is None else chosen_size(size))
+    if date is not None or ranking == "behind":
+        snapshot = on_chosen_date(snapshot, date)
     codes = {place_code(opened.atlas, text): text for text in [*place, *(more_places or ())]}
     for code, text in codes.items():
         if others := other_choices(opened.atlas, text, code):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from elaan.count.finish import Evidence, Gains, bounds, gains
 from elaan.count.remaining import usual_gain
@@ -36,11 +37,17 @@ class Outset:
     counties: np.ndarray
     knows_level: bool = True
 
-    def spread_over(self, rows: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """For states, counties and tracts: 1 if the weights lie in one, and 1/n if even in n."""
-        parts = weights / weights.sum()
-        by_place = [np.bincount(codes[rows], parts) for codes in (self.states, self.counties)]
-        return np.array([each @ each for each in (*by_place, parts)])
+    def concentration(self, weights: csc_array) -> np.ndarray:
+        """For weights that are tracts by areas, and add up to 1 in each: by state, county and
+        tract, 1 if an area's weight lies in one of them, and 1/n if it lies evenly in n.
+        """
+        parts = (*(membership @ weights for membership in self._memberships), weights)
+        return np.array([each.power(2).sum(axis=0) for each in parts])
+
+    @cached_property
+    def _memberships(self) -> list[csc_array]:
+        rows = np.arange(len(self.sizes))
+        return [csc_array((rows * 0 + 1.0, (of, rows))) for of in (self.states, self.counties)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +90,15 @@ class Course:
     def on(self, at: int) -> Standing:
         return self._standings(at, lambda: self._standing(at))
 
+    @cached_property
+    def behind_by_date(self) -> np.ndarray:
+        """Dates by tracts, as exact as a drawing needs; zero where a tract has barely started."""
+        behind = np.empty(self.series.rates.shape, np.float16)
+        for at, rates in enumerate(self.series.rates):
+            similar, barely = self.similar(at)
+            behind[at] = np.where(barely | ~self._counts, 0, similar - rates)
+        return behind
+
     def similar(self, at: int) -> tuple[np.ndarray, np.ndarray]:
         """The rate of tracts similar to each one, and the tracts that have barely started."""
         rate, (level, due) = self.series.rates[at], self._levels[at]
@@ -109,7 +125,8 @@ class Course:
         if series.days_between(start, at) < _LEAST_PACE_DAYS:
             recent[:] = np.nan
         level, due = self._levels[at]
-        doubts = np.square(_LEVEL_DOUBTS) @ [1, *outset.spread_over(rows, weights)]
+        whole = csc_array((weights, rows, [0, len(rows)]), shape=(len(outset.sizes), 1))
+        doubts = np.square(_LEVEL_DOUBTS) @ [1, *outset.concentration(whole)[:, 0]]
         doubt = float(np.sqrt(doubts)) if outset.knows_level else _UNKNOWN_LEVEL_DOUBT
         pace = _mean(series.weekly_gain(at)[rows], weights)
         return rows, Evidence(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 # Rates are stored in hundredths, and a smaller step down is rounding.
-_ROUNDING = 0.015
+ROUNDING = 0.015
 # A rise this far over that of other tracts, and gone by the next date, was the error.
 _SPIKE = 10.0
 _ENOUGH_FOR_A_PACE = 10
@@ -66,7 +66,7 @@ def clean_series(dates: np.ndarray, given: np.ndarray, given_online: np.ndarray)
     last, last_online = np.full(n, np.nan), np.full(n, np.nan)
     for at, (rates, online) in enumerate(zip(given, given_online, strict=True)):
         is_given = np.isfinite(rates)
-        falls = (rates < trusted - _ROUNDING) & ~was_doubted & ~(rates >= before_spike)
+        falls = (rates < trusted - ROUNDING) & ~was_doubted & ~(rates >= before_spike)
         is_reported[at] = reported = is_given & ~falls
         was_doubted = np.where(is_given, falls, was_doubted)
         steps = rates - last

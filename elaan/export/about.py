@@ -1,6 +1,7 @@
 """What an export's columns mean, and where its numbers come from."""
 
 from elaan.data.gazetteer import CREDIT
+from elaan.export.count_columns import count_facts, count_meanings
 from elaan.outreach.barriers import CAUTION, METHOD
 from elaan.outreach.plan import Plan
 from elaan.outreach.plan_words import headline, lead, method, notices, site_advice
@@ -19,7 +20,8 @@ ASSOCIATION = (
 )
 
 
-def definitions(study: Study) -> dict[str, str]:
+def definitions(snapshot: Snapshot) -> dict[str, str]:
+    study = snapshot.study
     area, rate = study.table.area, study.table.target.label
     meanings = {
         "GEOID": f"The Census Bureau's ID for the {area}. It is text, to keep leading zeros.",
@@ -79,7 +81,7 @@ def definitions(study: Study) -> dict[str, str]:
         meanings[f"driver_{n}"] = f"The theme that moves the prediction {strength}, up or down."
         meanings[f"driver_{n}_points"] = "How far that theme moves it from the average."
         meanings[f"driver_{n}_detail"] = "The figure that leads that theme here."
-    return meanings
+    return meanings | count_meanings(snapshot)
 
 
 def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
@@ -97,7 +99,7 @@ def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
         *[("Dashboard", other)] * bool(other),
         ("Seed", str(made.get("seed", ""))),
         ("Adjusted for place", f"For {snapshot.adjusted_for}" if snapshot.adjusted_for else "No"),
-        ("Households to reach", formula(study)),
+        *({"Households to reach": formula(study)} | count_facts(snapshot)).items(),
         *[("Warning", unseen)] * bool(unseen),
         ("Caution", ASSOCIATION),
         *[("Credit", CREDIT)] * names_real_towns(study),

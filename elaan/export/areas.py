@@ -9,6 +9,7 @@ from elaan.areas import wording
 from elaan.areas.comparison import Comparison
 from elaan.export.about import definitions
 from elaan.export.contents import Contents
+from elaan.export.count_columns import area_columns
 from elaan.export.tables import FICTIONAL
 from elaan.export.writing import check_export, write_contents
 from elaan.progress import Progress, silent
@@ -62,12 +63,14 @@ def _frame(comparison: Comparison) -> pd.DataFrame:
     ]
     if study.fictional:
         frame["note"] = FICTIONAL
+    if progress := comparison.progress:
+        return frame.assign(**area_columns(progress.snapshot, progress.tally))
     return frame.assign(model=model_name(comparison.snapshot))
 
 
 def _meanings(comparison: Comparison) -> dict[str, str]:
     study, one = comparison.snapshot.study, comparison.division.singular
-    rate, of_tracts = study.table.target.label, definitions(study)
+    rate, of_tracts = study.table.target.label, definitions(comparison.snapshot)
     return {
         **of_tracts,
         "GEOID": f"The Census Bureau's code for the {one}. It is text, to keep leading zeros.",

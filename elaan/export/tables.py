@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from elaan.export.count_columns import tract_columns
 from elaan.outreach.barriers import why
 from elaan.outreach.drivers import Driver, main_drivers
 from elaan.outreach.expected import expected_lived_in, responds_well
@@ -80,7 +81,7 @@ def _later_columns(snapshot: Snapshot, rows: np.ndarray) -> dict[str, Any]:
         columns["miles_to_site"] = sites[1].round(2)
     if (cautions := unseen_cautions(study, study.geoids[rows])) is not None:
         columns["caution"] = cautions
-    return columns
+    return columns | tract_columns(snapshot, rows)
 
 
 def _first_columns(snapshot: Snapshot, rows: np.ndarray, progress: Progress) -> pd.DataFrame:

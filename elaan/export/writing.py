@@ -87,7 +87,7 @@ def _of_tracts(
     study = snapshot.study
     shapes = study.geography.shapes[rows] if study.geography else None
     name, facts = f"{study.table.area.capitalize()}s", plan_facts(plan) if plan else []
-    return Contents(snapshot, frame, shapes, name, "tracts", definitions(study), facts, plan)
+    return Contents(snapshot, frame, shapes, name, "tracts", definitions(snapshot), facts, plan)
 
 
 def write_contents(contents: Contents, path: Path, progress: Progress) -> None:

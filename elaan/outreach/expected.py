@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from elaan.count.dated import DatedSnapshot
+from elaan.count.wording import rate
 from elaan.study.households import (
     allows_for_empty_homes,
     expected_rate,
@@ -12,6 +14,7 @@ from elaan.study.households import (
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.study.wording import measure
+from elaan.text import day
 
 
 def expected_lived_in(snapshot: Snapshot) -> np.ndarray:
@@ -37,9 +40,12 @@ def has_actual_rates(study: Study) -> bool:
     return bool(np.isfinite(study.actual).any())
 
 
-def expected_note(study: Study) -> str:
+def expected_note(snapshot: Snapshot) -> str:
+    study = snapshot.study
     adjusted = allows_for_empty_homes(study)
     homes = ", counting only homes that are lived in" * adjusted
+    if snapshot.likely_finish is not None:
+        return f"Expected response is the likely finish{homes}."
     if not has_actual_rates(study):
         return f"Expected response is the predicted rate{homes}."
     note = f"Expected response is halfway between the predicted and the actual rate{homes}."
@@ -54,6 +60,10 @@ def expectation(snapshot: Snapshot, row: int) -> str:
     study = snapshot.study
     if study.table.rate_kind == "other" or households(study)[row] == 0:
         return ""
+    if isinstance(snapshot, DatedSnapshot):
+        so_far, finish = snapshot.standing.so_far[row], snapshot.standing.finish[row]
+        by = f"By {day(snapshot.date)}, {rate(so_far)} had responded"
+        return f"{by}, and it is likely to finish at {rate(finish)}." * bool(np.isfinite(so_far))
     expected, lived_in = expected_rate(snapshot)[row], expected_lived_in(snapshot)[row]
     sentences = []
     if np.isfinite(study.actual[row]):

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from elaan.count.dated import DatedSnapshot, barely_started, left_in_words
+from elaan.count.wording import behind_note
 from elaan.outreach.barriers import Barrier, silence
 from elaan.outreach.expected import expected_lived_in, expected_note, responds_well
 from elaan.outreach.plan import Plan
@@ -12,7 +14,7 @@ from elaan.outreach.ranking import is_resort, shortfall
 from elaan.places.locations import short_places, site_distances
 from elaan.places.tracts import tract_name
 from elaan.study.households import allows_for_empty_homes, counts_households, households
-from elaan.text import quantity
+from elaan.text import day, quantity
 
 MOST_LISTED = 1000
 
@@ -63,6 +65,7 @@ def list_plan(plan: Plan, segment: int | None = None) -> Listing:
     positions = np.flatnonzero(wanted)[:MOST_LISTED]
     rows, added = plan.rows[positions], set(plan.request.added)
     places, resorts = short_places(study.places, plan.rows), is_resort(study)[plan.rows]
+    late = barely_started(plan.snapshot)[plan.rows]
     easy = responds_well(plan.snapshot)[plan.rows]
     lines = [
         Line(
@@ -72,7 +75,7 @@ def list_plan(plan: Plan, segment: int | None = None) -> Listing:
             place=places[at],
             county=county,
             site=site,
-            remark="added" if geoid in added else _remark(plan.inside[at], resorts[at]),
+            remark="added" if geoid in added else _remark(plan.inside[at], resorts[at], late[at]),
             segment=int(reasons.segment_of[at]),
             barriers=reasons.barriers[at],
             silence="" if reasons.barriers[at] else silence(study, plan.rows[at]),
@@ -89,7 +92,9 @@ def list_plan(plan: Plan, segment: int | None = None) -> Listing:
     return Listing(lines, _figures(plan, positions))
 
 
-def _remark(inside: float, is_resort: bool) -> str:
+def _remark(inside: float, is_resort: bool, has_barely_started: bool) -> str:
+    if has_barely_started:
+        return "barely started"
     return f"{percent(inside)} inside" if inside < 0.995 else "mostly empty" * bool(is_resort)
 
 
@@ -104,16 +109,33 @@ def _figures(plan: Plan, positions: np.ndarray) -> list[Figure]:
 
     if ranking == "rate":
         expected = expected_lived_in(snapshot)[rows]
-        shown = [figure("lived", "Expected response", expected_note(study), expected, target.unit)]
+        shown = [
+            figure("lived", "Expected response", expected_note(snapshot), expected, target.unit)
+        ]
     elif ranking == "households":
         missed = plan.missed[positions].round()
-        shown = [figure("reach", "To reach", "Households expected not to respond", missed)]
+        shown = [figure("reach", "To reach", f"Households {left_in_words(snapshot)}", missed)]
+    elif ranking == "behind":
+        assert isinstance(snapshot, DatedSnapshot)
+        behind = snapshot.standing.behind[rows].round(1)
+        shown = [figure("behind", "Points behind", behind_note(study.table.area), behind)]
     else:
         gaps = shortfall(snapshot)[rows].round(1)
         shown = [figure("shortfall", "Points short", "How far below the prediction", gaps)]
-    if counts_households(study):
+    if counts_households(study) and ranking == "behind":
+        missed = plan.missed[positions].round()
+        shown.append(figure("reach", "To reach", f"Households {left_in_words(snapshot)}", missed))
+    elif counts_households(study):
         doors = (households(study)[rows] * plan.inside[positions]).round()
         shown.append(figure("households", "Homes", "Homes that are lived in", doors))
+    if isinstance(snapshot, DatedSnapshot):
+        standing, by = snapshot.standing, f"Homes that had responded by {day(snapshot.date)}"
+        return [
+            shown[0],
+            figure("so_far", "So far", by, standing.so_far[rows], "%"),
+            *shown[1:],
+            figure("finish", "Finish", "Where it is likely to finish", standing.finish[rows], "%"),
+        ]
     rate = target.label + ". Empty homes count against it." * allows_for_empty_homes(study)
     return [
         *shown,

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from elaan.count.dated import DatedSnapshot, on_date
 from elaan.outreach.ranking import Ranking, in_order
 from elaan.outreach.segments import Reasons, find_reasons
 from elaan.places.codes import Place, find_place, in_words, shares_in
@@ -134,6 +135,8 @@ class Plan:
 
 def make_plan(snapshot: Snapshot, request: PlanRequest) -> Plan:
     study = snapshot.study
+    if request.ranking == "behind" and not isinstance(snapshot, DatedSnapshot):
+        snapshot = on_date(snapshot, None)
     request, notices = _feasible(study, request)
     added, struck = rows_of(study, request.added), rows_of(study, request.struck)
     picked = rows_of(study, request.picked)

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from elaan.count.dated import DatedSnapshot
+from elaan.count.wording import households_note
 from elaan.data.columns.catalogue.choices import unseen_kinds
 from elaan.outreach.barriers import METHOD, unseen_note
 from elaan.outreach.expected import responds_well
@@ -10,7 +12,7 @@ from elaan.outreach.ranking import ranking_note
 from elaan.places.regions import whole_study
 from elaan.places.sites import busiest_sites
 from elaan.study.households import allows_for_empty_homes, counts_households, formula
-from elaan.text import count, listing, quantity, roughly
+from elaan.text import count, day, listing, quantity, roughly
 
 _NEARLY_FULL = 0.9
 
@@ -33,6 +35,10 @@ def headline(plan: Plan) -> str:
     if len(plan.elsewhere):
         where += f" (and {len(plan.elsewhere):,} added elsewhere)"
         chosen = count(plan.size - len(plan.elsewhere), plan.snapshot.study.table.area)
+    if isinstance(dated := plan.snapshot, DatedSnapshot) and plan.request.ranking == "behind":
+        return f"The {chosen} furthest behind in {where} on {day(dated.date)}"
+    if isinstance(dated, DatedSnapshot) and plan.request.ranking == "rate":
+        return f"The {chosen} in {where} likely to finish lowest, as of {day(dated.date)}"
     if reach is None or not doors or plan.request.ranking == "shortfall":
         return f"{chosen} to visit first in {where}"
     if plan.request.ranking == "rate":
@@ -82,7 +88,9 @@ def _extent(plan: Plan) -> str:
         return f"Chosen from {weighed}."
     doors = plan.doors[: plan.size].sum()
     held = f"{roughly(reach.households)} of the plan's {roughly(doors)} households"
-    if plan.request.ranking == "rate":
+    if isinstance(plan.snapshot, DatedSnapshot):
+        held = f"About {held} had not responded by {day(plan.snapshot.date)}."
+    elif plan.request.ranking == "rate":
         held = f"That is about {held}."
     else:
         held = f"About {held} are expected not to respond."
@@ -105,6 +113,9 @@ def blind_spots(plan: Plan) -> str:
 
 def end_of_hard(plan: Plan) -> str:
     """That the list runs on into tracts that need little help, if it does."""
+    if isinstance(plan.snapshot, DatedSnapshot) and plan.request.ranking == "behind":
+        others = int((~(plan.snapshot.standing.behind[plan.rows] > 0)).sum())
+        return f"{others:,} of them {'is' if others == 1 else 'are'} not behind." * bool(others)
     study, easy = plan.snapshot.study, responds_well(plan.snapshot)[plan.rows]
     if not easy.any():
         return ""
@@ -120,9 +131,11 @@ def end_of_hard(plan: Plan) -> str:
 
 def method(plan: Plan) -> list[str]:
     study, area = plan.snapshot.study, plan.snapshot.study.table.area
-    notes = [ranking_note(study, plan.request.ranking), METHOD.format(area=area)]
+    notes = [ranking_note(plan.snapshot, plan.request.ranking), METHOD.format(area=area)]
     cannot_allow = study.table.rate_kind == "response" and not allows_for_empty_homes(study)
-    if plan.request.ranking == "households" or not counts_households(study) or cannot_allow:
+    if isinstance(plan.snapshot, DatedSnapshot) and counts_households(study):
+        notes.append(households_note(plan.snapshot.count))
+    elif plan.request.ranking == "households" or not counts_households(study) or cannot_allow:
         notes.append(formula(study))
     if any(where.kind == "town" for where in plan.wheres):
         notes.append(

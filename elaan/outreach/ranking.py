@@ -4,6 +4,8 @@ from typing import Literal
 
 import numpy as np
 
+from elaan.count.dated import DatedSnapshot
+from elaan.count.wording import behind_note
 from elaan.outreach.barriers import has_barrier
 from elaan.outreach.expected import expected_lived_in, expected_note
 from elaan.study.households import (
@@ -17,12 +19,13 @@ from elaan.study.households import (
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
-Ranking = Literal["rate", "households", "shortfall"]
+Ranking = Literal["rate", "households", "shortfall", "behind"]
 
 RANKINGS: dict[Ranking, str] = {
     "rate": "Lowest expected response",
     "households": "Most households to reach",
     "shortfall": "Furthest below prediction",
+    "behind": "Furthest behind",
 }
 # Fewer doors than this are not worth one of a plan's first places.
 _FEW_DOORS = 100
@@ -35,7 +38,11 @@ def in_order(
     study = snapshot.study
     if ranking == "households":
         return pool[np.argsort(-(left_to_reach(snapshot) * shares)[pool], kind="stable")]
-    key = expected_lived_in(snapshot) if ranking == "rate" else -shortfall(snapshot)
+    if ranking == "behind":
+        assert isinstance(snapshot, DatedSnapshot)
+        key = -snapshot.standing.behind
+    else:
+        key = expected_lived_in(snapshot) if ranking == "rate" else -shortfall(snapshot)
     goes_last = is_resort(study) | (households(study) * shares < _FEW_DOORS)
     return pool[np.lexsort((key[pool], goes_last[pool], np.isnan(key[pool])))]
 
@@ -59,14 +66,24 @@ def shortfall(snapshot: Snapshot) -> np.ndarray:
     return (np.minimum(snapshot.predicted, ceiling) - np.minimum(study.actual, ceiling)) * share
 
 
-def ranking_note(study: Study, ranking: Ranking) -> str:
+def ranking_note(snapshot: Snapshot, ranking: Ranking) -> str:
     """What a ranking puts first, in a sentence or two."""
+    study = snapshot.study
     area, adjusted = study.table.area, allows_for_empty_homes(study)
+    if ranking == "households" and isinstance(snapshot, DatedSnapshot):
+        return f"First come the {area}s where the most households have yet to respond."
     if ranking == "households":
         first = f"First come the {area}s where the most households are expected not to respond."
-        return f"{first} {expected_note(study)}"
+        return f"{first} {expected_note(snapshot)}"
     if ranking == "rate":
-        note = f"First come the {area}s with the lowest expected response. {expected_note(study)}"
+        note = (
+            f"First come the {area}s with the lowest expected response. {expected_note(snapshot)}"
+        )
+    elif ranking == "behind":
+        note = (
+            f"First come the {area}s furthest behind. {behind_note(area)} Those that have barely "
+            "started, as where forms are delivered by hand, are not called behind."
+        )
     else:
         lived_in = ", counting only the share of homes that are lived in" * adjusted
         note = (

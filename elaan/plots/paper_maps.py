@@ -1,11 +1,11 @@
-"""Small SVG maps for paper: one tract among its neighbours, and a whole plan."""
+"""Small SVG maps for paper: one tract among its neighbours, a whole plan, and an area."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
-from elaan.places.geography import Geography
+from elaan.places.geography import Geography, bounds_of_shapes
 from elaan.places.nearby import near
 from elaan.places.sites import nearest_sites
 from elaan.places.towns import surrounding_gazetteer
@@ -16,7 +16,7 @@ from elaan.study.study import Study
 from elaan.text import shorten
 
 _MOST_BACKGROUND_TRACTS = 2500
-_MOST_NUMBERED = 80
+_MOST_NUMBERED, _MOST_EDGED = 80, 300
 _MOST_SITES, _MOST_NAMED, _LONGEST_NAME = 300, 40, 32
 _DISTRICT, _SITE = "#5a3d8a", "#0b6b50"
 
@@ -82,6 +82,42 @@ def plan_map(
     return canvas.svg()
 
 
+def area_map(
+    study: Study,
+    outline: shapely.Geometry | None,
+    rows: np.ndarray,
+    colours: Sequence[str],
+    numbered: Sequence[int],
+    size: int = 330,
+) -> str | None:
+    """One area's rows in their colours, cut at its outline, with a number on each of a few."""
+    geography = study.geography
+    if geography is None or outline is None:
+        return None
+    canvas = Canvas(bounds_of_shapes(np.array([outline])) or outline.bounds, size, size, fill=0.94)
+    canvas.areas(canvas.visible(geography.counties.shapes), "none", "#d5d3cc", 0.5)
+    shapes, shades = geography.shapes[rows], np.array(colours)
+    is_cut = ~shapely.covers(outline, shapes) if len(rows) <= _MOST_BACKGROUND_TRACTS else []
+    shapes[is_cut] = _inside(shapes[is_cut], outline)
+    for colour in dict.fromkeys(colours):
+        edge = EDGE if len(rows) <= _MOST_EDGED else colour
+        canvas.areas(shapes[shades == colour], colour, edge, 0.3)
+    canvas.areas(np.array([outline]), "none", LIGHT.ink, 1.1)
+    canvas.scale_bar()
+    for rank, row in enumerate(numbered, start=1):
+        if (shape := shapes[rows == row][0]) is not None and not shape.is_empty:
+            canvas.badge(shape, str(rank), LIGHT.ink)
+    _mark_sites(canvas, study, most_named=0)
+    _name_towns(canvas, study, 7)
+    return canvas.svg()
+
+
+def _inside(shapes: np.ndarray, outline: shapely.Geometry) -> np.ndarray:
+    """The shapes cut at an outline, without the stray lines where they only touch it."""
+    cut = shapely.intersection(shapely.make_valid(shapes), shapely.make_valid(outline))
+    return shapely.buffer(cut, 0)
+
+
 def _boxes(study: Study, geography: Geography) -> np.ndarray:
     return study.places.remember("tract boxes", lambda: shapely.bounds(geography.tracts.shapes))
 
@@ -99,7 +135,7 @@ def _name_districts(canvas: Canvas, study: Study) -> None:
             canvas.label(districts.shapes[at], name, 9, _DISTRICT, 600)
 
 
-def _mark_sites(canvas: Canvas, study: Study) -> None:
+def _mark_sites(canvas: Canvas, study: Study, most_named: int = _MOST_NAMED) -> None:
     """The sites on the page, named from its middle outward."""
     if sites := study.overlays.sites:
         spots = canvas.project(shapely.get_coordinates(sites.shapes))
@@ -110,7 +146,7 @@ def _mark_sites(canvas: Canvas, study: Study) -> None:
         shown = shown[
             np.argsort(np.hypot(*(spots[shown] - (canvas.width / 2, canvas.height / 2)).T))
         ]
-        for at in shown if len(shown) <= _MOST_NAMED else ():
+        for at in shown if len(shown) <= most_named else ():
             x, y = spots[at]
             name = shorten(sites.names[at], _LONGEST_NAME)
             canvas.write([(x, y + 10), (x, y - 10)], name, 8.5, _SITE, 600)

@@ -6,6 +6,7 @@ from typing import Literal
 from elaan.data.report import Note
 from elaan.data.tract_table import Column, TractTable
 from elaan.places.overlays import Overlays
+from elaan.study.dated_rates import DatedRates
 from elaan.study.stability import Kind, Stability
 
 
@@ -30,6 +31,7 @@ class Attachments:
     name: str
     roles: Roles
     overlays: Overlays = field(default_factory=Overlays)
+    rates: DatedRates | None = None
     # By structure and kind.
     stability: dict[tuple[str, Kind], Stability] = field(default_factory=dict)
     opens_on: Literal["readable", "best"] = "readable"

@@ -79,6 +79,9 @@ def weight_of_actual(study: Study) -> np.ndarray:
 def expected_rate(snapshot: Snapshot) -> np.ndarray:
     """The rate that ranks, counts and budgets go by. With no actual rate it is the prediction."""
 
+    if (finish := snapshot.likely_finish) is not None:
+        return finish
+
     def compute() -> np.ndarray:
         step = weight_of_actual(snapshot.study) * np.nan_to_num(snapshot.difference)
         return snapshot.predicted + step

@@ -117,6 +117,11 @@ class Snapshot:
         return self._bounds[1].copy()
 
     @property
+    def likely_finish(self) -> np.ndarray | None:
+        """Where each tract will finish, for a snapshot on a date of a running count."""
+        return None
+
+    @property
     def difference(self) -> np.ndarray:
         """Actual minus predicted."""
         return self.study.actual - self.predicted

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from elaan.study.archive import (
     write_archive,
 )
 from elaan.study.attachments import Roles
+from elaan.study.dated_rates import DatedRates
 from elaan.study.fit import Baseline, Fit
 from elaan.study.stored_attachments import (
     attachment_members,
@@ -146,6 +148,12 @@ def read_summary(path: Path) -> Summary:
             created=manifest["provenance"]["created"],
             size_bytes=path.stat().st_size,
         )
+
+
+def dates_of_rates(path: Path) -> list[date]:
+    with open_archive(path) as archive:
+        rates = DatedRates.from_members(archive.members("rates/"))
+    return rates.dates if rates else []
 
 
 def rename_study(path: Path, name: str) -> None:

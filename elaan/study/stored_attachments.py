@@ -5,6 +5,7 @@ from typing import Any
 from elaan.places.overlays import Overlays
 from elaan.study.archive import Archive
 from elaan.study.attachments import Attachments, Roles
+from elaan.study.dated_rates import DatedRates
 from elaan.study.stability import Kind, Stability
 
 
@@ -20,7 +21,12 @@ def describe_attachments(attachments: Attachments) -> dict[str, Any]:
 
 def attachment_members(attachments: Attachments) -> dict[str, bytes]:
     """Each is in one of the archive's ATTACHED_FOLDERS."""
-    return {f"overlays/{name}": data for name, data in attachments.overlays.to_members().items()}
+    folders = {"overlays": attachments.overlays, "rates": attachments.rates}
+    return {
+        f"{folder}/{name}": data
+        for folder, part in folders.items()
+        for name, data in (part.to_members() if part else {}).items()
+    }
 
 
 def read_attachments(archive: Archive, roles: Roles, rows: int) -> Attachments:
@@ -29,6 +35,7 @@ def read_attachments(archive: Archive, roles: Roles, rows: int) -> Attachments:
         name=manifest["name"],
         roles=roles,
         overlays=Overlays.from_members(archive.members("overlays/"), rows),
+        rates=DatedRates.from_members(archive.members("rates/")),
         stability=_read_stability(manifest),
         opens_on=manifest["opens_on"] if manifest["format"] > 1 else "best",
     )

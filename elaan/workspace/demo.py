@@ -3,13 +3,19 @@
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import shapely
 
+from elaan.count.adding import add_rates
+from elaan.data.dated_rates.reading import RatesRead
 from elaan.data.demo import DEMO_NAME, write_demo
 from elaan.data.demo.civic import demo_districts, demo_sites
+from elaan.data.demo.count import demo_count
+from elaan.places.districts import district_shares
 from elaan.progress import Progress, Step
 from elaan.study.attaching import with_districts, with_sites
 from elaan.study.fitting import fit_study
+from elaan.study.households import expected_rate
 from elaan.study.study import Study
 
 
@@ -20,7 +26,7 @@ def fit_demo(progress: Progress) -> Study:
         study = fit_study(
             [table], boundaries=[boundaries], name=DEMO_NAME, fictional=True, progress=progress
         )
-    return with_demo_overlays(study)
+    return with_demo_count(with_demo_overlays(study))
 
 
 def with_demo_overlays(study: Study) -> Study:
@@ -30,3 +36,21 @@ def with_demo_overlays(study: Study) -> Study:
     centres, counties = geography.centres, study.tracts["county"].to_numpy()
     study = with_districts(study, demo_districts(centres, geography.states.shapes))
     return with_sites(study, demo_sites(centres, shapely.area(geography.shapes), counties))
+
+
+def with_demo_count(study: Study) -> Study:
+    """A study of the demo's region and districts, with its fictional count."""
+    geography, shares = study.geography, district_shares(study.atlas)
+    assert geography is not None and shares is not None
+    tracts, last = study.tracts, expected_rate(study.opening())
+    # One that has done well stalls, so that its rate so far does not give it away.
+    stalling = np.argsort(last @ shares / shares.sum(axis=0))[-4]
+    days = demo_count(
+        np.where(np.isfinite(study.actual), (last + study.actual) / 2, last),
+        (100 * tracts["households"] / tracts["addresses"]).fillna(100).to_numpy(),
+        geography.centres,
+        shapely.area(geography.shapes),
+        shares[:, [stalling]].toarray()[:, 0],
+    )
+    read = RatesRead("the demo", study.geoids, days, ())
+    return study.attach(rates=add_rates(None, read, study.places).rates)

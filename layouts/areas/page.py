@@ -10,6 +10,7 @@ from elaan.study.households import counts_households
 from elaan.study.study import Study
 from layouts.areas.files import files_card
 from layouts.areas.table import area_grid
+from layouts.as_of import as_of
 from layouts.components import aria, control, icon, typed
 from layouts.outreach.plan_controls import format_buttons
 from layouts.state.view import View
@@ -102,7 +103,8 @@ def _controls(study: Study, read_only: bool) -> html.Section:
     return html.Section(
         [
             html.Div(
-                [by, html.Div(within, id="areas-within", hidden=True)], className="areas-field"
+                [by, html.Div(within, id="areas-within", hidden=True), as_of(study)],
+                className="areas-field",
             ),
             html.Div(money, className="areas-field") if counts_households(study) else None,
             add if study.geography and not read_only else None,

@@ -11,6 +11,7 @@ from elaan.outreach.plan import PlanRequest
 from elaan.outreach.ranking import RANKINGS
 from elaan.study.households import counts_households
 from elaan.study.study import Study
+from layouts.as_of import as_of
 from layouts.components import aria, control, icon, typed
 from layouts.state.plan_keys import DEFAULT_CAPACITY, LARGEST_CAPACITY
 
@@ -52,6 +53,7 @@ def plan_controls(study: Study) -> html.Section:
     rankings: Any = [
         {"value": key, "label": label, "disabled": key == "households" and not can_count}
         for key, label in RANKINGS.items()
+        if key != "behind" or study.attachments.rates
     ]
     ranking = dmc.Select(
         id=control("rank", PlanRequest.ranking),
@@ -70,6 +72,7 @@ def plan_controls(study: Study) -> html.Section:
             ),
             html.Div([capacity, unit], className="plan-field"),
             ranking,
+            as_of(study),
             _paste_dialog(study),
             dcc.Store(id="plan-defaults", data=DEFAULT_CAPACITY),
         ],

@@ -9,11 +9,12 @@ from elaan.outreach.ranking import RANKINGS, Ranking
 from elaan.places.codes import find_place, shares_in, why_missing
 from elaan.study.households import counts_households
 from elaan.study.study import Study
+from layouts.state.count_keys import COUNT_KEYS, has_count
 from layouts.state.id_keys import geoids_of
 from layouts.state.links import url_of
 from layouts.state.view import View
 
-PLAN_KEYS = ("places", "picked", "capacity", "unit", "rank", "added", "struck")
+PLAN_KEYS = ("places", "picked", "capacity", "unit", "rank", "added", "struck", *COUNT_KEYS)
 DEFAULT_CAPACITY = {"tracts": 40, "households": 50_000}
 LARGEST_CAPACITY = 10**9
 
@@ -41,6 +42,9 @@ def plan_request(view: View) -> PlanRequest:
     can_count = counts_households(view.study)
     unit = view.choice("unit", ["tracts", *["households"] * can_count], "tracts")
     rankings = [ranking for ranking in RANKINGS if can_count or ranking != "households"]
+    rankings = [ranking for ranking in rankings if has_count(view) or ranking != "behind"]
+    if view.get("rank") == "behind" and has_count(view) and not view.get("date"):
+        view.correct("date", "“Furthest behind” needs a date, so the latest is shown.", "latest")
     return PlanRequest(
         places=_places(view),
         picked=geoids_of(view, "picked", "selection"),

@@ -10,7 +10,6 @@ from elaan.outreach import plan_words
 from elaan.outreach.barriers import NO_BARRIER
 from elaan.outreach.listing import list_plan
 from elaan.outreach.plan import PlanRequest, make_plan
-from elaan.outreach.ranking import RANKINGS
 from elaan.outreach.segments import MOST_NAMED, find_reasons
 from elaan.outreach.tract import tract_report
 from elaan.places.districts import district_shares
@@ -20,6 +19,8 @@ from elaan.study.households import formula
 from elaan.text import roughly
 from layouts.state.plan_keys import edits_within
 from tests.outreach.helpers import largest_counties, with_columns, with_tracts
+
+RANKINGS = ("rate", "households", "shortfall")
 
 
 def by_hand(study, counties, snapshot=None):

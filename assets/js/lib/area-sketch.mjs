@@ -1,7 +1,7 @@
 /* The map of areas, drawn as SVG from the outlines that elaan/maps/area_sketch.py sends. */
 const LETTER_PIXELS = 6.2;
 const ALWAYS_NAMED = 8;
-const FIGURES = { budget: "Budget", reach: "Households to reach", share: "Share of households", predicted: "Predicted rate", actual: "Actual rate" };
+const FIGURES = { so_far: "So far", goal: "Goal", finish: "Likely finish", budget: "Budget", reach: "Households to reach", share: "Share of households", predicted: "Predicted rate", actual: "Actual rate" };
 let shown;
 
 function shape(tag, attributes, children = []) {

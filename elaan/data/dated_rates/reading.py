@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -62,8 +63,10 @@ def read_dated_rates(
     """`given_date` is for tables that show none. The dates `beside` help to read 4/5/2030."""
     reader = _Reader(given_date)
     for done, path in enumerate(paths):
-        progress(Step(f"Reading {path.name}", done / len(paths)))
-        reader.read(path, progress)
+        step = Step("Reading the rates", done / len(paths))
+        progress(step)
+        # The readers name each file, and hundreds would fill a log.
+        reader.read(path, partial(_report, progress, step))
     name = paths[0].name if len(paths) == 1 else f"the {len(paths):,} files"
     dates, notes = settle((piece.date for piece in reader.pieces), beside)
     ids = reader.row_ids.ids.to_numpy(dtype=str)
@@ -71,6 +74,10 @@ def read_dated_rates(
     if not days:
         raise ElaanError(f"There is no rate in {name}: every cell is empty. Download it again.")
     return RatesRead(name, ids, days, (*reader.notes(), *notes, *clashes))
+
+
+def _report(progress: Progress, step: Step, _own: Step) -> None:
+    progress(step)
 
 
 class _Reader:
