@@ -140,6 +140,20 @@ def changing(path: Path) -> Iterator[None]:
         lock.release()
 
 
+def delete_file(path: Path) -> None:
+    """Delete a file and its lock, once nothing is `changing` it."""
+    try:
+        with changing(path):
+            path.unlink(missing_ok=True)
+    except OSError as error:
+        raise ElaanError(
+            f"Cannot delete {path.name}: {error.strerror or error}. "
+            "Check that no other program holds the file open."
+        ) from error
+    with suppress(OSError):
+        path.with_name(f".{path.name}.lock").unlink()
+
+
 def clear_abandoned(folder: Path) -> None:
     """Remove what killed writes left in a folder, and nothing that is still being written."""
     with suppress(OSError):

@@ -95,6 +95,12 @@ class ColumnTable {
   }
 }
 
+/* A role that did not reach the server goes back to the one that is saved. */
+document.addEventListener("server-lost", () => {
+  const table = tables.get(document.getElementById("data-study-table"));
+  table?.show(table.listing);
+});
+
 (window.dash_clientside ??= {}).columns = {
   /* Gives whether to hide the table. */
   draw(listing, id) {

@@ -11,10 +11,10 @@
       request.open("POST", `data/upload?name=${encodeURIComponent(file.name.toWellFormed?.() ?? file.name)}`);
       request.setRequestHeader("Content-Type", "application/octet-stream");
       request.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
-      request.onerror = () =>
-        reject(`${file.name} could not be sent. If it is a folder, zip it or drop the files inside.`);
+      request.onerror = () => elaan.whyUnsent(file).then(reject);
       request.onload = () => {
-        if (request.status === 204) resolve();
+        if (request.status === 200) elaan.notify(request.responseText, { stay: true });
+        if ([200, 204].includes(request.status)) resolve();
         else if ([400, 403].includes(request.status)) reject(request.responseText);
         else if (request.status === 413) reject(`${file.name} is larger than this server takes.`);
         else reject(`${file.name} could not be stored (error ${request.status}). Try again.`);
@@ -47,7 +47,9 @@
     queue = queue.then(() => {
       if (!byId("data-drop")) return;
       dash_clientside.set_props("data-files-changed", { data: Math.random() });
-      if (!byId("data-sending").children.length) revealOnce(byId("data-draft"));
+      if (files.every(({ name }) => name.endsWith(".elaan"))) {
+        if (!byId("data-sending").children.length) byId("data-studies").scrollIntoView({ block: "nearest" });
+      } else if (!byId("data-sending").children.length) revealOnce(byId("data-draft"));
     });
   }
 

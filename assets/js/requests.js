@@ -22,6 +22,7 @@ elaan.requests = (() => {
     dismissOffline = undefined;
     elaan.address.refresh([...unanswered]);
     unanswered.clear();
+    document.dispatchEvent(new Event("server-back"));
     elaan.editions.check();
   }
 
@@ -35,7 +36,9 @@ elaan.requests = (() => {
       await elaan.loadGridFor(response);
       return response;
     } catch {
-      for (const { id } of JSON.parse(options.body).inputs) unanswered.add(id);
+      const { inputs, changedPropIds } = JSON.parse(options.body);
+      for (const { id } of inputs) unanswered.add(id);
+      document.dispatchEvent(new CustomEvent("server-lost", { detail: changedPropIds }));
       lost();
       return new Response(null, { status: 204 }); // To Dash, "nothing has changed".
     } finally {

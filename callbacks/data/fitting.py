@@ -6,9 +6,9 @@ from typing import Any
 from dash import ClientsideFunction, Input, Output, State, no_update, set_props
 from flask import Response, jsonify
 
-from callbacks.data.uploads import FIELDS, choices_from
+from callbacks.data.uploads import FIELDS, choices_from, is_as_shown
 from callbacks.data.visitors import redraw, refusal, visitor
-from callbacks.server.dashboard import Dashboard
+from callbacks.server.dashboard import Dashboard, notify
 from elaan.errors import ElaanError
 from elaan.plots.running_fit import growing_curves
 from elaan.workspace.drafts import Draft
@@ -24,12 +24,21 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
     library = dashboard.library
 
     def start(name: str, work: Work) -> None:
-        jobs.start(visitor(dashboard), tidy_name(name), work)
+        owner, name = visitor(dashboard), tidy_name(name)
+        if (status := jobs.status(owner)) and status.active and status.name != name:
+            notify(f"“{name}” was not started, since another tab is fitting “{status.name}”.")
+        jobs.start(owner, name, work)
         redraw("data-job-changed")
 
-    @dashboard.handles(Input("data-fit", "n_clicks"), *(State(*field) for field in FIELDS))
-    def fit(view: View, _clicks: int, *values: Any) -> None:
+    @dashboard.handles(
+        Input("data-fit", "n_clicks"),
+        State("data-shown", "data"),
+        *(State(*field) for field in FIELDS),
+    )
+    def fit(view: View, _clicks: int, shown: str, *values: Any) -> None:
         draft, choices = Draft(library, visitor(dashboard)), choices_from(values)
+        if not is_as_shown(draft, shown):
+            return
         draft.choose(choices)
         recipe = draft.recipe(choices)
         start(recipe.name, partial(fit_recipe, library, recipe))

@@ -1,4 +1,4 @@
-"""Renaming and downloading studies."""
+"""Renaming, downloading and deleting studies."""
 
 import io
 import json
@@ -7,14 +7,14 @@ from typing import Any
 from dash import ALL, Input, Output, State, ctx, no_update, set_props
 from flask import Response, send_file
 
-from callbacks.data.visitors import refusal
-from callbacks.server.dashboard import Dashboard
+from callbacks.data.visitors import redraw, refusal, visitor
+from callbacks.server.dashboard import Dashboard, go, notify
 from callbacks.server.versions import drew_own_change
 from elaan.errors import ElaanError
 from elaan.study.storage import read_summary
-from elaan.workspace.drafts import safe_name
+from elaan.workspace.file_names import safe_name
 from elaan.workspace.review import study_facts
-from layouts.data.studies import study_rows
+from layouts.data.studies import delete_question, study_rows
 from layouts.shell import study_heading
 from layouts.state.view import View
 
@@ -79,3 +79,40 @@ def register(dashboard: Dashboard) -> None:
         set_props("study-heading", {"children": study_heading(view.study)})
         set_props("data-open-name", {"children": view.study.name})
         return study_rows(view)
+
+    @dashboard.handles(Input("data-files-changed", "data"))
+    def list_uploaded(view: View, _changed: Any) -> None:
+        library.check_writable()
+        set_props("data-studies", {"children": study_rows(view)})
+
+    @dashboard.handles(Input({"data-delete": ALL}, "n_clicks"))
+    def ask_to_delete(view: View, _clicks: list[int | None]) -> None:
+        library.check_writable()
+        key = ctx.triggered_id["data-delete"]
+        title, text, verb = delete_question(library.entry(key))
+        set_props("data-deleting", {"data": key})
+        set_props("data-delete-text", {"children": text})
+        set_props("data-delete", {"children": verb})
+        set_props("data-delete-dialog", {"title": title, "opened": True})
+
+    @dashboard.handles(
+        Input("data-delete", "n_clicks"),
+        Input("data-keep", "n_clicks"),
+        State("data-deleting", "data"),
+    )
+    def delete(view: View, _deletes: int, _keeps: int, key: str) -> None:
+        owner = visitor(dashboard)
+        set_props("data-delete-dialog", {"opened": False})
+        if ctx.triggered_id == "data-keep":
+            return
+        entry, was_open = library.entry(key), key == view.study_key
+        library.remove(key)
+        notify(f"“{entry.name}” was {'deleted' if entry.removal == 'delete' else 'taken off'}.")
+        if (status := dashboard.jobs.status(owner)) and status.study_key == key:
+            dashboard.jobs.cancel(owner)
+            dashboard.jobs.dismiss(owner)
+            redraw("data-job-changed")
+        if was_open:
+            go(study=library.default_key())
+        else:
+            set_props("data-studies", {"children": study_rows(view)})

@@ -2,16 +2,17 @@
 
 from typing import Any
 
-from dash import ALL, Input, Output, ctx, set_props
+from dash import ALL, Input, Output, State, ctx, set_props
 from dash.exceptions import PreventUpdate
 from flask import Response, request
 
 from callbacks.data.visitors import redraw, refusal, visitor
-from callbacks.server.dashboard import Dashboard
+from callbacks.server.dashboard import Dashboard, notify
 from elaan.errors import ElaanError
-from elaan.workspace.drafts import Choices, Draft, Edits
+from elaan.workspace.drafts import Choices, Draft, Edits, stamp
 from elaan.workspace.jobs import Jobs
 from elaan.workspace.review import Reviewer
+from elaan.workspace.uploaded_studies import add_study, is_study
 from layouts.data import uploads as layout
 from layouts.data.columns import draft_listing
 from layouts.state.view import View
@@ -41,6 +42,18 @@ def choices_from(values: tuple[Any, ...]) -> Choices:
     )
 
 
+def is_as_shown(draft: Draft, shown: object) -> bool:
+    """A browser's tabs share its files. One that shows others is redrawn, and may not act."""
+    if shown == stamp(draft.uploads()):
+        return True
+    notify(
+        "Your files have changed since this page listed them, perhaps in another tab. "
+        "Nothing was done. Check them, and try again."
+    )
+    redraw("data-files-changed")
+    return False
+
+
 def register(dashboard: Dashboard, jobs: Jobs) -> None:
     library, reviewer = dashboard.library, Reviewer()
 
@@ -59,10 +72,12 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
     def receive_upload() -> Response:
         try:
             size = request.content_length or 0
-            idle_draft().receive(request.args.get("name", ""), request.stream, size)
+            draft = idle_draft()
+            with draft.arriving(request.args.get("name", ""), request.stream, size) as arrived:
+                told = add_study(library, arrived) if is_study(arrived) else draft.add(arrived)
         except ElaanError as error:
             return refusal(error, 403 if library.read_only else 400)
-        return Response(status=204)
+        return Response(told, 200 if told else 204, mimetype="text/plain")
 
     @dashboard.draws(
         "data",
@@ -80,12 +95,15 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
         Input({"data-remove": ALL}, "n_clicks"),
         Input({"data-role": ALL}, "value"),
         Input("data-clear", "n_clicks", allow_optional=True),
+        State("data-shown", "data", allow_optional=True),
     )
-    def change_files(view: View, *_values: Any) -> None:
+    def change_files(view: View, *values: Any) -> None:
         # Controls that have just appeared all count as changed, which no visitor's act does.
         if len(ctx.triggered) != 1:
             raise PreventUpdate
         draft, control = idle_draft(), ctx.triggered_id
+        if not is_as_shown(draft, values[-1]):
+            return
         if control == "data-clear":
             draft.clear()
         elif "data-remove" in control:
@@ -99,10 +117,13 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
         Output("data-review", "children"),
         Output("data-fit", "disabled"),
         *(Input(*field) for field in FIELDS),
+        State("data-shown", "data"),
         model=False,
     )
     def show_review(view: View, *values: Any) -> tuple[Any, bool]:
-        draft, choices = own_draft(), choices_from(values)
+        draft, choices = own_draft(), choices_from(values[:-1])
+        if not is_as_shown(draft, values[-1]):
+            return None, True
         draft.choose(choices)
         review = reviewer.review(draft, choices)
         found = review.facts["target"]["name"] if review.facts else ""

@@ -1,12 +1,15 @@
 """One visitor's uploaded files and choices, kept on disk until they are fitted or forgotten."""
 
+import filecmp
 import hashlib
+import tempfile
+from collections.abc import Iterator, Sequence
 import json
 import re
 import shutil
 import time
 import unicodedata
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import IO, Any
@@ -20,6 +23,7 @@ from elaan.data.options import ReadOptions
 from elaan.data.raw_tables import read_raw
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, make_folder
+from elaan.workspace.file_names import safe_name, unused_name
 from elaan.workspace.library import Library
 from elaan.workspace.recipes import Recipe
 
@@ -33,8 +37,6 @@ COMPANION = "companion"
 KEPT_SECONDS = 24 * 3600
 MOST_DRAFTS = 20
 MOST_FILES = 400
-_LONGEST_NAME_BYTES = 120
-_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com.|lpt.) *(\.|$)")
 
 
 @dataclass(frozen=True)
@@ -116,27 +118,52 @@ class Draft:
             for upload in found
         ]
 
-    def receive(self, name: str, stream: IO[bytes], size: int) -> None:
-        """Store `size` bytes under a safe form of `name`, a piece at a time."""
-        path = self._files / safe_name(name)
-        others = [upload for upload in self.uploads() if upload.path != path]
-        if size + sum(upload.size_bytes for upload in others) > limits.MAX_BYTES:
+    @contextmanager
+    def arriving(self, name: str, stream: IO[bytes], size: int) -> Iterator[Path]:
+        """Yield `size` bytes as a passing file, under a safe form of `name`."""
+        name, uploads = safe_name(name), self.uploads()
+        if size + sum(upload.size_bytes for upload in uploads) > limits.MAX_BYTES:
             raise ElaanError(
-                f"{path.name} would take your files past the limit of "
+                f"{name} would take your files past the limit of "
                 f"{limits.MAX_BYTES // limits.MB:,} MB. Remove some, or keep fewer columns."
             )
-        if len(others) >= MOST_FILES:
-            raise ElaanError(f"{path.name} is past the limit of {MOST_FILES} files. Zip them.")
+        if len(uploads) >= MOST_FILES:
+            raise ElaanError(f"{name} is past the limit of {MOST_FILES} files. Zip them.")
         if size == 0:
-            raise ElaanError(f"{path.name} is empty. Save or download it again.")
-        make_folder(self._files)
-        self._folder.touch()
-        forget_old_drafts(self._folder.parent)
-        with atomic_write(path) as partial, partial.open("wb") as file:
-            shutil.copyfileobj(stream, file, limits.MB)
-            if file.tell() != size:
-                raise ElaanError(f"{path.name} did not arrive whole. Add it again.")
+            raise ElaanError(f"{name} is empty. Save or download it again.")
+        with self._writing(f"{name} could not be stored"):
+            self._files.mkdir(parents=True, exist_ok=True)
+            self._folder.touch()
+            forget_old_drafts(self._folder.parent)
+            with tempfile.TemporaryDirectory(dir=self._folder) as passing:
+                with (path := Path(passing, name)).open("wb") as file:
+                    shutil.copyfileobj(stream, file, limits.MB)
+                if path.stat().st_size != size:
+                    raise ElaanError(f"{name} did not arrive whole. Add it again.")
+                yield path
+
+    def add(self, arrived: Path) -> str:
+        """Take a file that is `arriving`, and replace none. Gives what its sender should know."""
+        uploads, stem = self.uploads(), arrived.name.partition(".")[0].casefold()
+        # Two shapefiles often have one part in common, and each needs its own.
+        if not _is_shapefile_part(arrived, uploads):
+            for upload in uploads:
+                is_namesake = upload.path.name.casefold().startswith(stem)
+                if is_namesake and filecmp.cmp(upload.path, arrived, shallow=False):
+                    return f"{arrived.name} is among your files already."
+        path = self._files / unused_name(arrived.name, [upload.path.name for upload in uploads])
+        arrived.replace(path)
         self._write(self._roles / path.name, _likely_role(path))
+        if path.name == arrived.name:
+            return ""
+        return (
+            f"You had another {arrived.name}, so this one is called {path.name}. "
+            "Remove the first if this one replaces it."
+        )
+
+    def receive(self, name: str, stream: IO[bytes], size: int) -> str:
+        with self.arriving(name, stream, size) as arrived:
+            return self.add(arrived)
 
     def set_role(self, key: str, role: str) -> None:
         for upload in self.uploads():
@@ -144,15 +171,16 @@ class Draft:
                 self._write(self._roles / upload.path.name, role)
 
     def remove(self, key: str) -> None:
+        """The choices stay, for the file that may take this one's place."""
         for upload in self.uploads():
             if upload.key == key:
-                upload.path.unlink(missing_ok=True)
-                (self._roles / upload.path.name).unlink(missing_ok=True)
-        if not any(upload.role in ("table", "both") for upload in self.uploads()):
-            self.choose(Choices())
+                with self._writing(f"{upload.path.name} could not be removed"):
+                    upload.path.unlink(missing_ok=True)
+                    (self._roles / upload.path.name).unlink(missing_ok=True)
 
     def clear(self) -> None:
-        shutil.rmtree(self._folder, ignore_errors=True)
+        with self._writing("Your files could not be removed"), suppress(FileNotFoundError):
+            shutil.rmtree(self._folder)
 
     def choices(self) -> Choices:
         try:
@@ -162,7 +190,7 @@ class Draft:
             return Choices()
 
     def choose(self, choices: Choices) -> None:
-        if self._files.is_dir():
+        if self._files.is_dir() and choices != self.choices():
             self._write(self._folder / "choices.json", json.dumps(asdict(choices)))
 
     def recipe(self, choices: Choices) -> Recipe:
@@ -195,6 +223,7 @@ class Draft:
             boundaries=paths("boundaries", "both", COMPANION),
             options=options,
             adjust_for_place=choices.adjust_for_place,
+            is_name_chosen=bool(choices.name.strip()),
         )
 
     def _write(self, path: Path, text: str) -> None:
@@ -203,18 +232,25 @@ class Draft:
             partial.write_text(text, "utf-8")
 
 
+    @contextmanager
+    def _writing(self, failure: str) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            raise ElaanError(
+                f"{failure}: {error.strerror or error}. Check that ELAAN’s folder can be written "
+                "to and that its disk has room, or set ELAAN_HOME to another."
+            ) from error
+
+
+def stamp(uploads: Sequence[Upload]) -> str:
+    """Changes with the files and their roles, so that a page can tell that it is out of date."""
+    state = [(u.path.name, u.role, u.size_bytes, u.changed_ns) for u in uploads]
+    return hashlib.sha256(json.dumps(state).encode()).hexdigest()[:16]
+
+
 def is_token(text: str) -> bool:
     return re.fullmatch("[0-9a-f]{32}", text) is not None
-
-
-def safe_name(name: str) -> str:
-    """A name that every system takes as one plain file, as near to the given one as can be."""
-    own = re.split(r"[/\\]", unicodedata.normalize("NFC", name))[-1]
-    own = "".join(c if c.isprintable() and c not in '<>:"|?*' else "_" for c in own).strip(". ")
-    if len(own.encode()) > _LONGEST_NAME_BYTES:
-        ending = "".join(re.findall(r"\.[A-Za-z0-9]{1,10}$", own))
-        own = own.encode()[: _LONGEST_NAME_BYTES - 12].decode(errors="ignore").strip(". ") + ending
-    return f"_{own}" if _WINDOWS_DEVICE.match(own) else own or "file"
 
 
 def forget_old_drafts(uploads: Path) -> None:
@@ -226,6 +262,12 @@ def forget_old_drafts(uploads: Path) -> None:
         for position, (changed, draft) in enumerate(sorted(drafts, reverse=True)):
             if position >= MOST_DRAFTS or time.time() - changed > KEPT_SECONDS:
                 shutil.rmtree(draft, ignore_errors=True)
+
+
+def _is_shapefile_part(path: Path, uploads: list[Upload]) -> bool:
+    if path.suffix.lower() == ".dbf":
+        return any(u.path.name.casefold() == f"{path.stem}.shp".casefold() for u in uploads)
+    return path.name.lower().endswith((".shp", *SHAPEFILE_COMPANIONS, *SHAPEFILE_EXTRAS))
 
 
 def _likely_role(path: Path) -> str:

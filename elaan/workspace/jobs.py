@@ -4,6 +4,7 @@ import atexit
 import concurrent.futures.thread  # noqa: F401 (its exit hook must be older than ours)
 import hashlib
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -27,6 +28,7 @@ State = Literal["waiting", "running", "done", "failed", "cancelled"]
 _MOST_ACTIVE = 8
 _MOST_REMEMBERED = 64
 _SECONDS_BETWEEN_TIDYING = 3
+_SECONDS_TO_STOP = 1.0
 _INTERRUPTED = "ELAAN’s server was restarted before this had finished. Try again."
 _log = logging.getLogger(__name__)
 
@@ -52,6 +54,7 @@ class Status:
 
 class _Job:
     task: Task[None]
+    cancelled_at = math.inf
 
     def __init__(self, name: str, library: Library) -> None:
         self.status = Status(name)
@@ -130,6 +133,7 @@ class Jobs:
         with self._changed:
             if job := self._jobs.get(owner):
                 job.task.cancel()
+                job.cancelled_at = min(job.cancelled_at, time.monotonic())
                 self._remove_note(owner)
                 self._changed.notify_all()
 
@@ -149,7 +153,8 @@ class Jobs:
 
     def _run(self, owner: str, job: _Job, work: Work, progress: Progress) -> None:
         with self._changed:
-            self._changed.wait_for(lambda: self._queue[0] is job or job.task.is_cancelled)
+            while not (job.task.is_cancelled or self._is_next(job)):
+                self._changed.wait(_SECONDS_TO_STOP)
         try:
             job.report(progress, Step("Starting"))
             kept = work(partial(job.report, progress))
@@ -167,6 +172,11 @@ class Jobs:
             if self._jobs.get(owner) is job and not self._is_quitting:
                 self._remove_note(owner)
             self._changed.notify_all()
+
+    def _is_next(self, job: _Job) -> bool:
+        """A cancelled job that does not stop, as when a download hangs, loses its place."""
+        given_up = time.monotonic() - _SECONDS_TO_STOP
+        return all(each.cancelled_at < given_up for each in self._queue[: self._queue.index(job)])
 
     def _note(self, owner: str) -> Path:
         return self._notes / hashlib.sha256(owner.encode()).hexdigest()[:32]

@@ -7,23 +7,26 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from elaan.code_key import code_key
 from elaan.data.demo import DEMO_NAME
 from elaan.errors import ElaanError
-from elaan.files import atomic_write, home, make_folder
+from elaan.files import atomic_write, delete_file, home, make_folder
 from elaan.memo import Memo
 from elaan.progress import Progress, silent
 from elaan.study.archive import Version
 from elaan.study.storage import Summary, read_summary, save_study
 from elaan.study.study import Study
 from elaan.workspace.demo import fit_demo
+from elaan.workspace.file_names import study_file_name, unused_name
 from elaan.workspace.study_file import Opened, StudyFile
 
 DEMO_KEY = "demo"
 LONGEST_NAME = 80
 _STUDIES_IN_MEMORY = 3
 _MOST_RECENT = 20
+Removal = Literal["delete", "unlist"] | None
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class Entry:
     name: str
     summary: Summary | None = None
     refusal: str | None = None
+    path: Path | None = None
+    removal: Removal = None
 
 
 class Library:
@@ -61,6 +66,9 @@ class Library:
     def entries(self) -> list[Entry]:
         """Every study, the latest first and the demo last."""
         return [self._entry(key, path) for key, path in self._paths().items()]
+
+    def entry(self, key: str) -> Entry:
+        return self._entry(key, self.path_of(key))
 
     def default_key(self) -> str:
         """The opened study, else the latest that is whole, else the demo.
@@ -99,10 +107,16 @@ class Library:
         where = Path(path.name) if path.parent == self._kept else path.resolve()
         return hashlib.sha256(bytes(where)).hexdigest()[:12]
 
-    def place_for(self, stem: str) -> Path:
-        """Where to save a new study that is to be kept here."""
+    def place_for(self, name: str, mark: str) -> Path:
+        """Where to save a new study that is to be kept here. No other is there."""
         self.check_writable()
-        return make_folder(self._kept) / f"{stem}.elaan"
+        taken = [path.name for path in self._kept_studies()]
+        return make_folder(self._kept) / unused_name(study_file_name(name, mark), taken)
+
+    def marked(self, mark: str) -> list[Path]:
+        """The kept studies whose `place_for` had a mark that began so, the latest first."""
+        found = (path for path in self._kept_studies() if f"-{mark}" in path.stem)
+        return sorted(found, key=_changed_at, reverse=True)
 
     def keep(self, study: Study, path: Path) -> None:
         """Save a new study at its place, and hold it so that it opens at once."""
@@ -113,11 +127,20 @@ class Library:
         """Make this the study that a bare `elaan` opens. Failing to is no reason to stop."""
         if self.read_only:
             return
-        recent = dict.fromkeys([path.resolve(), *self._recent_paths()])
         with suppress(ElaanError):
-            make_folder(self.folder)
-            with atomic_write(self._recent) as partial:
-                partial.write_text(json.dumps([str(p) for p in recent][:_MOST_RECENT]), "utf-8")
+            self._save_recent([path.resolve(), *self._recent_paths()])
+
+    def remove(self, key: str) -> None:
+        """Delete a study that is kept here. One from elsewhere only leaves the list."""
+        self.check_writable()
+        path = self.path_of(key)
+        match self._removal(path):
+            case "delete":
+                delete_file(path)
+            case "unlist":
+                self._save_recent([other for other in self._recent_paths() if other != path])
+            case None:
+                raise ElaanError("The demo, and the study that ELAAN was started on, stay listed.")
 
     def rename(self, key: str, name: str) -> None:
         self.check_writable()
@@ -172,14 +195,25 @@ class Library:
         except (OSError, ValueError, TypeError):
             return []
 
+    def _save_recent(self, paths: list[Path]) -> None:
+        make_folder(self.folder)
+        with atomic_write(self._recent) as partial:
+            listed = [str(path) for path in dict.fromkeys(paths)][:_MOST_RECENT]
+            partial.write_text(json.dumps(listed), "utf-8")
+
+    def _removal(self, path: Path) -> Removal:
+        if self.read_only or path in (self._demo, self._opened):
+            return None
+        return "delete" if path.parent == self._kept else "unlist"
+
     def _entry(self, key: str, path: Path) -> Entry:
         try:
             summary = read_summary(path)
         except ElaanError as error:
             if key == DEMO_KEY:
                 return Entry(key, DEMO_NAME)
-            return Entry(key, path.stem, refusal=str(error))
-        return Entry(key, summary.name, summary)
+            return Entry(key, path.stem, None, str(error), path, self._removal(path))
+        return Entry(key, summary.name, summary, None, path, self._removal(path))
 
     def _open_demo(self, progress: Progress) -> Opened:
         with self._fitting_demo:

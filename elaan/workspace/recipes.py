@@ -13,6 +13,7 @@ from elaan.data.ids.fips import state_code, state_name
 from elaan.data.limits import check_file
 from elaan.data.reading import ReadOptions
 from elaan.progress import Progress, Step, silent
+from elaan.study.attachments import Attachments
 from elaan.study.fitting import finished, fit_study
 from elaan.study.study import Study
 from elaan.workspace.library import Library, tidy_name
@@ -31,6 +32,8 @@ class Recipe:
     boundaries: tuple[Path, ...] = ()
     options: ReadOptions = field(default_factory=ReadOptions)
     adjust_for_place: bool = False
+    # If not, an earlier study of the same files may answer under its own name.
+    is_name_chosen: bool = False
 
     def fingerprint(self) -> str:
         """A hash of the files' content, the settings and the code. Names do not count."""
@@ -44,7 +47,7 @@ class Recipe:
             "adjust_for_place": self.adjust_for_place,
             "code": code_key(),
         }
-        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
+        return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +66,8 @@ def fit_recipe(library: Library, recipe: Recipe, progress: Progress = silent) ->
     """
     name = tidy_name(recipe.name)
     progress(Step("Looking for an earlier fit of these files"))
-    path = library.place_for(recipe.fingerprint())
-    study = load_if_whole(path)
+    fingerprint = recipe.fingerprint()
+    path, study = _earlier_fit(library, fingerprint, name) or (None, None)
     reused = study is not None and not study.is_early
     if study is None:
         study = fit_study(
@@ -76,7 +79,12 @@ def fit_recipe(library: Library, recipe: Recipe, progress: Progress = silent) ->
             early_from=EARLY_FROM_ROWS,
             progress=progress,
         )
+    elif recipe.is_name_chosen and study.name != name:
+        # The earlier study stays as it is, since it may be someone else's.
+        path, study = None, replace(study, attachments=Attachments(name, study.attachments.roles))
+    if path is None:
         progress(Step("Saving the study"))
+        path = library.place_for(name, _mark(fingerprint, study))
         library.keep(study, path)
     library.mark_recent(path)
     if study.is_early:
@@ -110,6 +118,21 @@ def release_name(year: int | None, states: Sequence[str]) -> str:
     names = sorted({state_name(state_code(state)) for state in states})
     places = ", ".join(names) if len(names) <= 3 else f"{len(names)} states"
     return f"{places or 'United States'}, {find_release(year).year} Planning Database"
+
+
+def _earlier_fit(library: Library, fingerprint: str, name: str) -> tuple[Path, Study] | None:
+    """A whole study of this recipe whose roles have not been changed; by choice, of this name."""
+    names = {entry.path: entry.name for entry in library.entries()}
+    for path in sorted(library.marked(fingerprint), key=lambda path: names.get(path) != name):
+        if (study := load_if_whole(path)) and _mark(fingerprint, study) in path.stem:
+            return path, study
+    return None
+
+
+def _mark(fingerprint: str, study: Study) -> str:
+    """Ends in a hash of the roles, which no longer matches the file's name once one is changed."""
+    roles = repr([study.table.rate_kind, *(column.meaning for column in study.table.columns)])
+    return fingerprint + hashlib.sha256(roles.encode()).hexdigest()[:6]
 
 
 def _digest(path: Path) -> str:

@@ -95,7 +95,7 @@ def job_state(status: Status) -> list[Any]:
         outcome = early if status.study_key else "No study was saved or changed."
         return [html.H2(f"{name} was cancelled"), html.P(outcome)]
     if status.state == "done":
-        reused = "These files and settings were fitted before, so here is that study."
+        reused = "These files and settings were fitted before, so they needed no new fit."
         return [
             html.H2(f"{name} is ready"),
             html.P(reused if status.reused else f"Fitted in {took}."),

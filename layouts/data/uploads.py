@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from elaan.data.limits import MAX_BYTES, MB
-from elaan.workspace.drafts import COMPANION, ROLES, Choices, Upload
+from elaan.workspace.drafts import COMPANION, ROLES, Choices, Upload, stamp
 from elaan.workspace.library import LONGEST_NAME
 from elaan.workspace.review import Outlook
 from layouts.components import aria, icon, icon_button
@@ -24,6 +24,7 @@ def drop_card() -> html.Section:
             html.Strong("Drop files here, or choose them"),
             html.Span("A table of tracts or block groups: CSV, Excel, JSON, Stata, R or Parquet."),
             html.Span("For a map, boundaries too: shapefile, GeoJSON, GeoPackage and others."),
+            html.Span("Or a study that was downloaded, to add it to the list."),
         ],
         id="data-drop",
         **limit,
@@ -49,6 +50,7 @@ def draft(uploads: Sequence[Upload], choices: Choices) -> list[html.Div]:
     files = [
         html.Div([html.H2("Your files"), clear], className="data-heading"),
         html.Ul([_file_row(upload) for upload in uploads], className="data-rows"),
+        dcc.Store("data-shown", data=stamp(uploads)),
     ]
     reading = html.P([html.Span(className="spinner"), "Reading your files…"], className="row")
     review = [

@@ -82,6 +82,28 @@ def test_an_upload_needs_the_pages_cookie_and_stays_in_its_folder(study_path, tm
     assert all(own in path.parents for path in files_under(tmp_path / "home"))
 
 
+def test_an_uploaded_study_is_checked_and_listed_once(study_path, small_study, tmp_path):
+    client = create_app(study_path, allow_uploads=True).server.test_client()
+    client.set_cookie(COOKIE, TOKEN)
+    save_study(small_study.attach(name="Sent"), tmp_path / "sent")
+    whole = (tmp_path / "sent").read_bytes()
+    spoilt = whole[:2000] + bytes(50_000) + whole[52_000:]
+    for data in (whole[:-100], spoilt):
+        answer = client.post("/data/upload?name=sent.elaan", data=data)
+        assert answer.status_code == 400 and "sent.elaan is damaged" in answer.text
+    assert "was added" in client.post("/data/upload?name=sent.zip", data=whole).text
+    assert "already" in client.post("/data/upload?name=again.elaan", data=whole).text
+    kept = files_under(tmp_path / "home")
+    assert [data for path, data in kept.items() if path.name != "recent.json"] == [whole]
+
+
+def test_a_study_from_elsewhere_leaves_the_list_and_keeps_its_file(study_path):
+    library = Library()
+    library.mark_recent(study_path)
+    library.remove(library.key_of(study_path))
+    assert study_path.exists() and [entry.key for entry in library.entries()] == ["demo"]
+
+
 def test_downloads_go_by_key_alone(study_path):
     client = create_app(study_path).server.test_client()
     key = Library().key_of(study_path)

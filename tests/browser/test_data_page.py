@@ -206,12 +206,72 @@ def test_a_study_is_changed_and_downloaded_and_a_damaged_one_explained(visit, ur
     assert saved.value.suggested_filename == "Doña Ana 1-2.elaan"
     assert load_study(saved.value.path()).name == "Doña Ana 1/2"
 
+    page.get_by_role("button", name="Delete broken").click()
+    page.get_by_role("button", name="Keep it").click()
+    assert ana.settle() and (tmp_path / "home/studies/broken.elaan").exists()
+    page.get_by_role("button", name="Delete broken").click()
+    page.get_by_role("button", name="Delete", exact=True).click()
+    expect(page.locator("#data-studies")).not_to_contain_text("broken")
+    assert list((tmp_path / "home/studies").iterdir()) == []
+
+
+def test_an_uploaded_study_is_told_from_its_namesake_opened_and_deleted(visit, url, tmp_path):
+    study = load_study(tmp_path / "small.elaan")
+    save_study(study.attach(opens_on="best"), tmp_path / "sent.elaan")
+    ana = visit("data", url)
+    page = ana.page
+    with page.expect_file_chooser() as chooser:
+        page.click("#data-drop")
+    chooser.value.set_files(tmp_path / "sent.elaan")
+    rows = page.locator("#data-studies > li", has_text="Small")
+    expect(rows).to_have_count(2)
+    assert len(set(rows.locator(".grow > .note:last-child").all_inner_texts())) == 2
+    expect(page.locator("#data-draft")).to_be_hidden()
+
+    rows.last.get_by_role("link", name="Small", exact=True).click()
+    uploaded = ana.settle().go(page="data").keys["study"]
+    page.get_by_role("button", name="Delete Small").click()
+    page.get_by_role("button", name="Delete", exact=True).click()
+    expect(rows).to_have_count(1)
+    assert ana.settle().keys["study"] != uploaded
+    assert not any("replaced" in notice or "not here" in notice for notice in ana.notices)
+
+
+def test_a_tab_never_fits_files_that_it_does_not_show(visit, url, files, tmp_path):
+    ana = visit("data", url)
+    add(ana, files["table"])
+    other_tab = ana.page.context.request
+    other_tab.post(f"{url}data/upload?name=other.csv", data=files["table"].read_bytes())
+    ana.page.click("#data-fit")
+    expect(ana.page.locator(".notice")).to_contain_text("another tab")
+    expect(ana.page.locator(".data-files")).to_contain_text("other.csv")
+    assert not (tmp_path / "home/studies").exists()
+
+
+def test_with_the_server_away_nothing_looks_saved_and_the_cause_is_named(visit, url, files):
+    ana = visit("data", url)
+    page = ana.page
+    menu = page.locator("#data-study-table tbody select").nth(1)
+    saved = menu.input_value()
+    page.context.set_offline(True)
+    choose(ana, menu, "Empty homes" if saved != "vacancy" else "Denominator")
+    expect(page.locator("#notices")).to_contain_text("was not saved")
+    expect(menu).to_have_value(saved)
+    with page.expect_file_chooser() as chooser:
+        page.click("#data-drop")
+    chooser.value.set_files(files["table"])
+    expect(page.locator("#data-sending")).to_contain_text("connection to ELAAN’s server was cut")
+    page.context.set_offline(False)
+    expect(page.locator("#notices")).not_to_contain_text("cannot be reached")
+    ana.settle()
+    ana.problems[:] = [each for each in ana.problems if "DISCONNECTED" not in each]
+
 
 def test_read_only_shows_the_report_alone(visit):
     page = visit("data").page
     expect(page.locator("#data-report")).to_contain_text("1,500")
     expect(page.locator(".data-message")).to_contain_text("read-only")
-    assert page.locator("#data-drop, #data-fetch, [aria-label^=Rename]").count() == 0
+    assert page.locator("#data-drop, #data-fetch, [aria-label^=Rename], [aria-label^=Delete]").count() == 0
     expect(page.locator("#data-study-table")).to_contain_text("Barrier when high")
     assert page.locator("#data-study-table select").count() == 0
 

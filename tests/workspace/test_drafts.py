@@ -1,3 +1,4 @@
+import errno
 import io
 import os
 from pathlib import PureWindowsPath
@@ -8,7 +9,8 @@ from hypothesis import strategies as st
 
 from elaan.data import limits
 from elaan.errors import ElaanError
-from elaan.workspace.drafts import Choices, Draft, safe_name
+from elaan.workspace.drafts import Choices, Draft
+from elaan.workspace.file_names import safe_name
 from elaan.workspace.library import Library
 from tests.data.boundaries.shapes import squares, tract_ids
 
@@ -21,7 +23,7 @@ def library(tmp_path):
 
 
 def add(draft, name, data=b"GEOID,rate\n09001010100,70\n"):
-    draft.receive(name, io.BytesIO(data), len(data))
+    return draft.receive(name, io.BytesIO(data), len(data))
 
 
 @given(st.text(max_size=200))
@@ -67,12 +69,42 @@ def test_visitors_keep_their_own_files_and_choices(library):
     assert Draft(library, ANA).choices().target == "rate"
 
 
-def test_choices_go_with_the_last_table(library):
+def test_choices_outlast_the_table_that_is_replaced(library):
     draft = Draft(library, ANA)
     add(draft, "rates.csv")
-    draft.choose(Choices(target="rate"))
+    draft.choose(Choices(name="Mine", target="rate"))
     draft.remove(draft.uploads()[0].key)
+    add(draft, "better.csv")
+    assert draft.choices() == Choices(name="Mine", target="rate")
+    draft.clear()
     assert draft.choices() == Choices()
+
+
+def test_a_file_never_replaces_its_namesake(library):
+    draft = Draft(library, ANA)
+    assert add(draft, "data.csv", b"a,b\n1,2") == ""
+    assert "DATA (2).csv" in add(draft, "DATA.csv", b"damaged")
+    assert "already" in add(draft, "data.csv", b"damaged")
+    for own in (b"one", b"two"):
+        for name, data in (("t.dbf", b"same"), ("t.prj", b"same"), ("t.shp", own)):
+            add(draft, name, data)
+    kept = {upload.path.name: upload.path.read_bytes() for upload in draft.uploads()}
+    assert (kept["data.csv"], kept["DATA (2).csv"]) == (b"a,b\n1,2", b"damaged")
+    assert {"t (2).dbf", "t (2).prj", "t (2).shp"} < set(kept) and len(kept) == 8
+
+
+def test_a_folder_that_became_read_only_is_explained(library, monkeypatch):
+    def refuse(*_, **__):
+        raise OSError(errno.EROFS, "Read-only file system")
+
+    draft = Draft(library, ANA)
+    add(draft, "rates.csv")
+    for call in ("utime", "open", "unlink"):
+        monkeypatch.setattr(os, call, refuse)
+    key = draft.uploads()[0].key
+    for act in (lambda: add(draft, "more.csv"), lambda: draft.remove(key), draft.clear):
+        with pytest.raises(ElaanError, match=r"Read-only file system.*ELAAN_HOME"):
+            act()
 
 
 def test_a_cut_empty_or_oversized_upload_leaves_nothing(library, monkeypatch):

@@ -99,6 +99,32 @@ def test_a_fit_draws_its_curves_and_comes_back_from_the_cache(library, recipe, t
     assert (second.reused, second.study_key, second.curves) == (True, first.study_key, {})
 
 
+def test_the_same_files_take_the_typed_name_and_the_roles_on_screen(library, recipe):
+    first = fit_recipe(library, recipe)
+    named = replace(recipe, name="Doña Ana", is_name_chosen=True)
+    second = fit_recipe(library, named)
+    assert second.reused and second.path.name.startswith("doña-ana-")
+    assert [load_study(kept.path).name for kept in (first, second)] == [recipe.name, "Doña Ana"]
+    assert fit_recipe(library, named).path == second.path
+
+    column = first.study.table.columns[0]
+    library.remove(library.key_of(first.path))
+    library.update(library.key_of(second.path), partial(with_new_role, name=column.name, role="vacancy"))
+    third = fit_recipe(library, named)
+    assert third.study.table.columns[0].meaning == column.meaning
+    assert load_study(second.path).table.columns[0].meaning.role == "vacancy"
+
+
+def test_a_cancelled_job_that_hangs_does_not_hold_the_queue(library, recipe):
+    jobs, remote, asked = Jobs(library), threading.Event(), threading.Event()
+    jobs.start("ana", "Fetch", lambda progress: asked.set() or remote.wait(120))
+    assert asked.wait(60)
+    jobs.start("ben", "Rates", lambda progress: fit_recipe(library, replace(recipe, name=" ")))
+    jobs.cancel("ana")
+    assert "needs a name" in wait_for(jobs, "ben", "failed").refusal
+    remote.set()
+
+
 def test_any_other_content_or_setting_is_another_fit(recipe, tmp_path):
     other = tmp_path / "other.csv"
     other.write_bytes(recipe.tables[0].read_bytes() + b"\n")

@@ -7,8 +7,8 @@ async function post(file, marks) {
   if (file.size > most) throw new Error(`${file.name} is over the limit of ${most / 1e9} GB.`);
   const query = new URLSearchParams({ name: file.name, ...marks });
   const headers = { "Content-Type": "application/octet-stream" };
-  const response = await fetch(`areas/upload?${query}`, { method: "POST", headers, body: file }).catch(() => {
-    throw new Error(`${file.name} could not be sent. If it is a folder, zip it or drop the files inside.`);
+  const response = await fetch(`areas/upload?${query}`, { method: "POST", headers, body: file }).catch(async () => {
+    throw new Error(await elaan.whyUnsent(file));
   });
   if ([400, 403].includes(response.status)) throw new Error(await response.text());
   if (response.status === 413) throw new Error(`${file.name} is larger than this server takes.`);
