@@ -9,7 +9,7 @@ from flask import Response, send_file
 
 from callbacks.data.visitors import redraw, refusal, visitor
 from callbacks.server.dashboard import Dashboard, go, notify
-from callbacks.server.versions import drew_own_change
+from callbacks.server.versions import drew_own_change, leaves_study
 from elaan.errors import ElaanError
 from elaan.study.storage import read_summary
 from elaan.workspace.file_names import safe_name
@@ -111,8 +111,8 @@ def register(dashboard: Dashboard) -> None:
         if (status := dashboard.jobs.status(owner)) and status.study_key == key:
             dashboard.jobs.cancel(owner)
             dashboard.jobs.dismiss(owner)
-            redraw("data-job-changed")
         if was_open:
+            leaves_study()
             go(study=library.default_key())
         else:
-            set_props("data-studies", {"children": study_rows(view)})
+            redraw("data-files-changed")

@@ -36,6 +36,11 @@ def drew_own_change() -> None:
     g.drew_own_change = True
 
 
+def leaves_study() -> None:
+    """From inside a callback that has deleted the visitor's study, and sends them to another."""
+    g.views, g.expected = [], {}
+
+
 def keep_versions_apart(server: Flask, library: Library) -> None:
     def version_of(key: str) -> Version:
         try:

@@ -2,13 +2,12 @@
 
 import filecmp
 import hashlib
-import tempfile
-from collections.abc import Iterator, Sequence
 import json
 import re
 import shutil
+import tempfile
 import time
-import unicodedata
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -230,7 +229,6 @@ class Draft:
         make_folder(path.parent)
         with atomic_write(path) as partial:
             partial.write_text(text, "utf-8")
-
 
     @contextmanager
     def _writing(self, failure: str) -> Iterator[None]:

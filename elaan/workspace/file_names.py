@@ -30,4 +30,4 @@ def unused_name(name: str, taken: Collection[str]) -> str:
 def study_file_name(name: str, mark: str) -> str:
     """A study's name, for whoever looks in the folder, and a mark of its content."""
     slug = re.sub(r"\W+", "-", name.lower())[:_LONGEST_SLUG].strip("-")
-    return f"{slug or 'study'}-{mark}.elaan"
+    return "-".join(filter(None, [slug or "study", mark])) + ".elaan"

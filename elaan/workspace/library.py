@@ -107,7 +107,7 @@ class Library:
         where = Path(path.name) if path.parent == self._kept else path.resolve()
         return hashlib.sha256(bytes(where)).hexdigest()[:12]
 
-    def place_for(self, name: str, mark: str) -> Path:
+    def place_for(self, name: str, mark: str = "") -> Path:
         """Where to save a new study that is to be kept here. No other is there."""
         self.check_writable()
         taken = [path.name for path in self._kept_studies()]

@@ -16,8 +16,15 @@ from layouts.state.view import View
 def studies_card(view: View) -> html.Section:
     heading = html.H2("Studies")
     listed = html.Ul(study_rows(view), id="data-studies", className="data-rows")
-    dialogs = [_rename_dialog(), dcc.Store("data-renaming"), _delete_dialog(), dcc.Store("data-deleting")]
-    return html.Section([heading, listed, *dialogs * (not view.library.read_only)], className="card")
+    dialogs = [
+        _rename_dialog(),
+        dcc.Store("data-renaming"),
+        _delete_dialog(),
+        dcc.Store("data-deleting"),
+    ]
+    return html.Section(
+        [heading, listed, *dialogs * (not view.library.read_only)], className="card"
+    )
 
 
 def study_rows(view: View) -> list[html.Li]:
@@ -28,7 +35,8 @@ def study_rows(view: View) -> list[html.Li]:
 def delete_question(entry: Entry) -> tuple[str, list[html.P], str]:
     """The dialog's title, its text, and the word on its button."""
     assert entry.path is not None
-    which = html.P(" · ".join(filter(None, [entry.summary and _about(entry), entry.path.name])), className="note")
+    about = f"{_about(entry)} · " if entry.summary else ""
+    which = html.P(about + entry.path.name, className="note")
     if entry.removal == "unlist":
         text = "Its file is not in ELAAN’s own folder, and stays where it is."
         return f"Take “{entry.name}” off the list?", [which, html.P(text)], "Take it off"
@@ -117,7 +125,10 @@ def _delete_dialog() -> dmc.Modal:
     ]
     return dmc.Modal(
         html.Div(
-            [html.Div(id="data-delete-text", className="stack"), html.Div(buttons, className="row")],
+            [
+                html.Div(id="data-delete-text", className="stack"),
+                html.Div(buttons, className="row"),
+            ],
             className="stack",
         ),
         id="data-delete-dialog",

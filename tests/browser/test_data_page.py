@@ -271,7 +271,10 @@ def test_read_only_shows_the_report_alone(visit):
     page = visit("data").page
     expect(page.locator("#data-report")).to_contain_text("1,500")
     expect(page.locator(".data-message")).to_contain_text("read-only")
-    assert page.locator("#data-drop, #data-fetch, [aria-label^=Rename], [aria-label^=Delete]").count() == 0
+    assert (
+        page.locator("#data-drop, #data-fetch, [aria-label^=Rename], [aria-label^=Delete]").count()
+        == 0
+    )
     expect(page.locator("#data-study-table")).to_contain_text("Barrier when high")
     assert page.locator("#data-study-table select").count() == 0
 

@@ -16,6 +16,7 @@ from elaan.errors import ElaanError
 from elaan.progress import Step
 from elaan.workspace.jobs import Jobs
 from elaan.workspace.library import Library
+from elaan.workspace.column_list import with_new_role
 from elaan.workspace.recipes import Recipe, fit_recipe
 
 
@@ -109,7 +110,9 @@ def test_the_same_files_take_the_typed_name_and_the_roles_on_screen(library, rec
 
     column = first.study.table.columns[0]
     library.remove(library.key_of(first.path))
-    library.update(library.key_of(second.path), partial(with_new_role, name=column.name, role="vacancy"))
+    library.update(
+        library.key_of(second.path), partial(with_new_role, name=column.name, role="vacancy")
+    )
     third = fit_recipe(library, named)
     assert third.study.table.columns[0].meaning == column.meaning
     assert load_study(second.path).table.columns[0].meaning.role == "vacancy"
