@@ -28,7 +28,6 @@ LAYERS = [
 DATA_LAYERS = [
     [f"elaan.data.{name}" for name in row.split()]
     for row in """
-    gazetteer
     demo census
     reading districts_and_sites summary
     new_rows boundaries dated_rates
@@ -37,7 +36,7 @@ DATA_LAYERS = [
     columns raw_tables
     reshaping
     table_formats shape_formats
-    ids tract_table
+    ids tract_table gazetteer
     cells files
     column_names limits meaning options report
     """.strip().splitlines()

@@ -9,7 +9,8 @@ from elaan.data.files import formats
 from elaan.data.files.damage import refusing_damage
 from elaan.data.files.opening import File, open_files
 from elaan.data.raw_tables import read_file
-from elaan.data.shape_formats.readers import read_frames
+from elaan.data.report import Note
+from elaan.data.shape_formats.readers import notes_on, read_frames
 from elaan.data.shape_formats.shape_cells import read_shape_cells
 from elaan.errors import ElaanError
 
@@ -28,6 +29,10 @@ class FileLayer:
     name: str
     format: str
     frame: gpd.GeoDataFrame
+
+    @property
+    def notes(self) -> list[Note]:
+        return notes_on(self.frame, self.name)
 
 
 def read_layers(path: Path) -> list[FileLayer]:

@@ -18,6 +18,8 @@ MAX_LINE_BYTES = 4 * MB
 MAX_WORKBOOK_BYTES = 2_000 * MB
 MAX_SHEET_CELLS = 60_000_000
 MAX_JSON_BYTES = 1_000 * MB
+# Each text of an R file is parsed on its own.
+MAX_R_TEXTS = 4_000_000
 
 # Real data packs to a fifth or a twentieth. Only filler packs to a hundredth.
 MAX_PACKING_RATIO = 100

@@ -149,6 +149,7 @@ def _sheets_of(
         formats.GEOPARQUET: lambda _: read_parquet(path),
         formats.FEATHER: lambda _: read_feather(path),
         formats.JSON: lambda _: read_json(path),
+        formats.ESRI_JSON: lambda _: read_json(path),
         formats.STATA: lambda _: read_stata(path),
         formats.DBASE: lambda _: _read_dbase(path),
     }
@@ -173,7 +174,7 @@ def _sheets_of(
 def _attributes(files: Sequence[File], name: str) -> Sheets:
     """Each layer of some geographic files, without its shapes."""
     # Imported late, since GDAL is slow to load and most tables have no need of it.
-    from elaan.data.shape_formats.readers import read_frames
+    from elaan.data.shape_formats.readers import notes_on, read_frames
 
     frames: dict[str, Any] = {}
     for file in files:
@@ -184,9 +185,10 @@ def _attributes(files: Sequence[File], name: str) -> Sheets:
     def read(title: str) -> RawTable:
         frame = frames[title]
         form = f"the attributes of {f'“{title}” in ' * (len(frames) > 1)}a geographic file"
-        return from_frame(
-            Path(files[0].path), form, pd.DataFrame(frame.drop(columns=frame.geometry.name))
-        )
+        fields = pd.DataFrame(frame.drop(columns=frame.geometry.name))
+        table = from_frame(files[0].path, form, fields)
+        table.notes += notes_on(frame, name)
+        return table
 
     return Sheets(list(frames), read, "layer")
 
@@ -215,7 +217,8 @@ def _tables_among(files: Sequence[File]) -> list[File]:
 
 
 def _shapes_among(files: Sequence[File]) -> list[File]:
-    return [f for f in files if f.format.has_shapes and f.format != formats.TEXT_WITH_SHAPES]
+    also_tables = (formats.TEXT_WITH_SHAPES, formats.ESRI_JSON)
+    return [file for file in files if file.format.has_shapes and file.format not in also_tables]
 
 
 def _named(files: Sequence[File]) -> list[tuple[File, str]]:

@@ -15,6 +15,7 @@ from elaan.data.columns.directions import notes_on_directions, with_directions
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.labels_file import Stated, stated_in
 from elaan.data.crosswalks.tables import carry_rates
+from elaan.data.dated_rates.latest import keep_last_date
 from elaan.data.ids.id_columns import find_ids
 from elaan.data.new_rows import read_covariates
 from elaan.data.options import ReadOptions
@@ -149,6 +150,7 @@ def _read_all(
         start = len(tables)
         for raw in read_tract_tables(path, options.sheet, wanted, progress):
             found = find_ids(raw.columns, raw.name)
+            raw, found = keep_last_date(raw, found, options.target)
             raw = parse_lines(raw, found.ids, tables, labeller)
             tables.append(clean_for_fitting(raw, found, options, labeller, progress))
         by_path.append(tables[start:])

@@ -82,7 +82,7 @@ def people(tracts: Tracts) -> np.ndarray:
 
 
 def _fictional(tracts: Tracts) -> Gazetteer:
-    from elaan.data.gazetteer.fictional import fictional_towns
+    from elaan.data.demo.towns import fictional_towns
 
     assert tracts.geography is not None
     lon, lat = tracts.geography.centres.T

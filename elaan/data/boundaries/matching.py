@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from elaan.data.boundaries.misplaced import warnings_of_misplaced
 from elaan.data.boundaries.repair import clean_shapes
 from elaan.data.files.formats import SHAPEFILE_COMPANIONS, SHAPEFILE_EXTRAS
 from elaan.data.ids.fips import state_name
@@ -75,7 +76,7 @@ def read_boundaries(
         notes.append(Note("dropped", text, tuple(elsewhere)))
     joined = joined[~open_water]
     geoids = joined.index.to_numpy(dtype=str)
-    notes += _account(geoids, rows, table.area)
+    notes += _account(geoids, rows, table.area) + warnings_of_misplaced(geoids, joined.to_numpy())
     return Boundaries(geoids, joined.to_numpy(), tuple(notes))
 
 
@@ -117,6 +118,7 @@ def _identified_layers(
     if not chosen:
         raise refusals[0]
     for layer, ids in chosen:
+        notes += layer.notes
         notes.append(
             Note("read", f"Read {count(len(ids), 'shape')} from {layer.name} ({layer.format}).")
         )

@@ -93,6 +93,10 @@ def _sample(column: pa.ChunkedArray) -> list[str]:
     return list(dict.fromkeys(filter(None, cells_of(head))))
 
 
+def find_date_column(table: RawTable) -> str | None:
+    return _date_column(table.name, {name: _sample(cells) for name, cells in table.columns.items()})
+
+
 def _date_column(file: str, samples: dict[str, list[str]]) -> str | None:
     def is_named(name: str) -> bool:
         return key(name).endswith(("date", "asof")) or not _DATE_WORDS.isdisjoint(words(name))

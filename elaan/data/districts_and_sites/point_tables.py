@@ -1,6 +1,7 @@
 """A table with latitudes and longitudes, read as points."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import geopandas as gpd
@@ -25,7 +26,7 @@ _LONGITUDE = (
     r"longitude|\b(lon|lng)\b|(long?|lng)\d*$|^long d",
     r"^(point )?x( ?coord\w*)?$|easting",
 )
-_PAIR = re.compile(r"(-?\d{1,3}\.\d+)\s*[,; ]\s*(-?\d{1,3}\.\d+)\s*\)?\s*$")
+_PAIR = re.compile(r"(?<!\d)(-?\d{1,3}\.\d+)\s*[,; ]\s*(-?\d{1,3}\.\d+)\s*\)?\s*$")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _AMOUNT = r"(\d+(?:[.,]\d*)?(?:e[-+]?\d+)?)"
 _ANGLE = re.compile(
@@ -33,6 +34,9 @@ _ANGLE = re.compile(
     rf"(?:{_AMOUNT}\s*(?:[\"″”]|''))?)?)?\s*([nsew])?",
     re.IGNORECASE,
 )
+
+# The columns that hold the positions, and each row's latitude and longitude.
+Coordinates = tuple[list[str], np.ndarray, np.ndarray]
 
 
 def read_point_table(path: Path) -> tuple[gpd.GeoDataFrame, list[Note]]:
@@ -69,25 +73,35 @@ def read_point_table(path: Path) -> tuple[gpd.GeoDataFrame, list[Note]]:
     longitude = np.where(longitude > 180, longitude - 360, longitude)
     latitude = np.where((np.abs(latitude) <= 90) & (np.abs(longitude) <= 180), latitude, np.nan)
     points = gpd.points_from_xy(longitude, latitude, crs=4326)
-    others = cells.drop(columns=[*used, "geometry"], errors="ignore")
+    grid = filter(None, (_heading(table, patterns) for patterns in (_LATITUDE, _LONGITUDE)))
+    others = cells.drop(columns=[*used, *grid, "geometry"], errors="ignore")
     return gpd.GeoDataFrame(others, geometry=points), notes
 
 
-def _coordinates(table: RawTable, cells: pd.DataFrame) -> tuple[list[str], np.ndarray, np.ndarray]:
-    """The columns that hold the positions, and each row's latitude and longitude."""
-    found = [_heading(table, patterns) for patterns in (_LATITUDE, _LONGITUDE)]
-    if found[0] and found[1] and found[0] != found[1]:
-        latitude, longitude = (np.array([_degrees(cell) for cell in cells[name]]) for name in found)
-        return [found[0], found[1]], latitude, longitude
-    for name, column in table.columns.items():
-        if pa.types.is_string(column.type):
-            pairs = cells[name].str.extract(_PAIR).astype(float).to_numpy()
-            if np.isfinite(pairs[:, 0]).sum() > cells[name].count() / 2:
-                return [name], pairs[:, 0], pairs[:, 1]
+def _coordinates(table: RawTable, cells: pd.DataFrame) -> Coordinates:
+    """A portal may give feet on a local grid beside degrees, and then the degrees are taken."""
+    found = list(_every_pair(table, cells))
+    in_degrees = (each for each in found if (np.abs(each[1]) <= 360).mean() > 0.5)
+    if found:
+        return next(in_degrees, found[0])
     raise ElaanError(
         f"{table.name} has no shapes, and no columns of latitude and longitude among "
         f"{listing(table.columns) or 'its cells'}. {_ACCEPTED} Street addresses are not enough."
     )
+
+
+def _every_pair(table: RawTable, cells: pd.DataFrame) -> Iterator[Coordinates]:
+    north, east = (_heading(table, patterns) for patterns in (_LATITUDE, _LONGITUDE))
+    if north and east and north != east:
+        latitude, longitude = (np.array(list(map(_degrees, cells[n]))) for n in (north, east))
+        yield [north, east], latitude, longitude
+    for name, column in table.columns.items():
+        if pa.types.is_string(column.type):
+            pairs = cells[name].str.extract(_PAIR).astype(float).to_numpy()
+            if np.isfinite(pairs[:, 0]).sum() > cells[name].count() / 2:
+                is_wkt = cells[name].str.contains(r"(?i)POINT ?\(").any()
+                first, second = pairs.T[::-1] if is_wkt else pairs.T
+                yield [name], first, second
 
 
 def _heading(table: RawTable, patterns: tuple[str, ...]) -> str | None:

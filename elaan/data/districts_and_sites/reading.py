@@ -65,7 +65,8 @@ def _one_layer(path: Path) -> tuple[gpd.GeoDataFrame, list[Note]]:
     """Layers with the same fields, such as one for each state, are read as one."""
     layers = read_layers(path)
     if all(_alike(layer, layers[0]) for layer in layers):
-        return pd.concat([layer.frame for layer in layers], ignore_index=True), []
+        notes = [note for layer in layers for note in layer.notes]
+        return pd.concat([layer.frame for layer in layers], ignore_index=True), notes
     outlined = [x for x in layers if (shapely.get_dimensions(x.frame.geometry.array) == 2).any()]
     if len(outlined) != 1:
         raise ElaanError(
@@ -73,7 +74,8 @@ def _one_layer(path: Path) -> tuple[gpd.GeoDataFrame, list[Note]]:
             "Save the one that you want as a file of its own."
         )
     others = tuple(layer.name for layer in layers if layer is not outlined[0])
-    return outlined[0].frame, [Note("dropped", "Only the layer of polygons was read.", others)]
+    only = Note("dropped", "Only the layer of polygons was read.", others)
+    return outlined[0].frame, [only, *outlined[0].notes]
 
 
 def _alike(layer: FileLayer, other: FileLayer) -> bool:

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from elaan.data.files.archives import open_zip
+from elaan.data.files.json_text import without_assignment
 from elaan.data.files.unread_formats import UNREAD_ZIPS, unread_format
 
 
@@ -38,6 +39,7 @@ GEOPACKAGE = Format("GeoPackage", has_shapes=True)
 GEODATABASE = Format("file geodatabase", has_shapes=True)
 GEOPARQUET = Format("GeoParquet", has_shapes=True)
 GEOJSON = Format("GeoJSON", has_shapes=True)
+ESRI_JSON = Format("Esri JSON", has_shapes=True)
 TOPOJSON = Format("TopoJSON", has_shapes=True)
 KML = Format("KML", has_shapes=True)
 TEXT_WITH_SHAPES = Format("shapes in a table's cells", has_shapes=True)
@@ -94,7 +96,7 @@ def format_of_head(head: bytes, name: str) -> Format:
         if re.match(signature, head, re.DOTALL):
             # An index begins just as its shapefile does.
             return _SHAPEFILE_INDEX if form == SHAPEFILE and name.lower().endswith(".shx") else form
-    text = as_text(head)
+    text = without_assignment(as_text(head))
     if text.startswith("<") and re.search(r"<(\w+:)?kml[\s>]", text):
         return KML
     if unread := unread_format(head, text, name):
@@ -128,7 +130,9 @@ def _format_of_json(text: str) -> Format:
     if re.search(r'"type"\s*:\s*"Topology"|"arcs"\s*:\s*\[', text):
         return TOPOJSON
     if re.search(r'"esriGeometry|"attributes"\s*:\s*\{', text) and '"Feature' not in text:
-        return JSON
+        # A long list of fields may fill the head before any feature comes.
+        has_shapes = re.search(r'"geometry"\s*:\s*\{', text) or '"attributes"' not in text
+        return ESRI_JSON if has_shapes else JSON
     # Records with a point in each are a table.
     is_geojson = re.search(r'"Feature(?:Collection)?"|"coordinates"\s*:\s*\[\s*\[', text)
     return GEOJSON if is_geojson else JSON

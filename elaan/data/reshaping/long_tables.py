@@ -36,6 +36,7 @@ _UNCERTAINTY = re.compile(
 _TIME_NAME = re.compile(r"year|yr|date|time|period|vintage|month|week|wave")
 _TIME_VALUE = re.compile(r"(?:^|\W)(?:19|20)\d\d(?:\W|$)|^\d+/\d+/\d+")
 _HEAD_ROWS = 5_000
+_SPARSE, _MOST_CELLS_IF_SPARSE = 10, 5_000_000
 
 
 @dataclass(frozen=True)
@@ -143,6 +144,7 @@ def _spread(table: RawTable, places: _Groups, keys: list[str], value: str | None
     if not measures:
         return table
     limits.check_shape(table.name, len(rows), len(kept) + len(names) * len(measures))
+    _check_filled(table, len(rows), len(names), keys)
     source = np.full((len(names), len(rows)), -1, np.int32)
     source[variables.of_row, rows.of_row] = np.arange(table.n_rows)
     columns = {name: table.columns[name].take(rows.first) for name in kept}
@@ -169,6 +171,16 @@ def _spread(table: RawTable, places: _Groups, keys: list[str], value: str | None
         text = f"{table.name}: {count(nameless, 'row')} that name no variable."
         notes.append(Note("dropped", text))
     return replace(table, columns=columns, labels=labels, notes=notes, twins={})
+
+
+def _check_filled(table: RawTable, n_rows: int, n_variables: int, keys: list[str]) -> None:
+    """A few variables for each tract, out of thousands, would fill the memory with empty cells."""
+    if n_rows * n_variables > max(_MOST_CELLS_IF_SPARSE, _SPARSE * table.n_rows):
+        raise ElaanError(
+            f"{table.name} has {n_variables:,} variables in {listing(keys)}, but only about "
+            f"{table.n_rows / n_rows:,.0f} for each tract, so a column for each would be nearly "
+            "empty. Keep the variables that most tracts have."
+        )
 
 
 def _sort_columns(

@@ -12,15 +12,19 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from elaan.data import limits
-from elaan.data.files.json_text import json_values
+from elaan.data.files.json_text import is_cut_off, json_values
 from elaan.errors import ElaanError
+
+# Among a frame's attrs: the server has more features than it sent.
+CUT_OFF = "cut off"
 
 
 def read_geojson(path: Path, name: str) -> gpd.GeoDataFrame:
     """A feature collection, a list of features, or one feature a line."""
     features: list[dict[str, Any]] = []
-    crs = None
+    crs, cut_off = None, False
     for value in json_values(path, name, to_shape):
+        cut_off = is_cut_off(value)
         if isinstance(value, dict):
             crs = value.get("crs") or crs
             value = value.get("features", [value])
@@ -31,7 +35,9 @@ def read_geojson(path: Path, name: str) -> gpd.GeoDataFrame:
             )
         features += value
         limits.check_shape(name, len(features), 1)
-    return frame_of_features([_as_feature(feature) for feature in features], crs, name)
+    frame = frame_of_features([_as_feature(feature) for feature in features], crs, name)
+    frame.attrs[CUT_OFF] = cut_off
+    return frame
 
 
 def frame_of_features(features: list[dict[str, Any]], crs: Any, name: str) -> gpd.GeoDataFrame:
@@ -64,12 +70,18 @@ def to_shape(value: dict[str, Any]) -> Any:
     """Turn each geometry into a shape as it is parsed: as lists, a nation would not fit."""
     kind = value.get("type")
     if kind == "GeometryCollection":
-        return shapely.GeometryCollection(value["geometries"])
+        return collection_of(value["geometries"])
     if kind == "Polygon" and "coordinates" in value:
         return polygon_of(value["coordinates"])
     if kind == "MultiPolygon" and "coordinates" in value:
         return shapely.MultiPolygon([polygon_of(rings) for rings in value["coordinates"]])
     return shapely.geometry.shape(value) if kind and "coordinates" in value else value
+
+
+def collection_of(members: list[Any]) -> shapely.GeometryCollection:
+    """Collections within it are flattened, so that no depth of them ever reaches GEOS."""
+    parts = (m.geoms if isinstance(m, shapely.GeometryCollection) else [m] for m in members)
+    return shapely.GeometryCollection([part for each in parts for part in each])
 
 
 def polygon_of(rings: list[Any]) -> shapely.Polygon:

@@ -1,5 +1,7 @@
 """GeoParquet."""
 
+import json
+from binascii import unhexlify
 from pathlib import Path
 from typing import BinaryIO
 
@@ -9,6 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from elaan.data import limits
+from elaan.data.shape_formats.nesting import check_wkb
 
 
 def read_geoparquet(path: Path, name: str) -> gpd.GeoDataFrame:
@@ -18,8 +21,19 @@ def read_geoparquet(path: Path, name: str) -> gpd.GeoDataFrame:
     limits.check_unpacked(path, stored)
     with path.open("rb") as file:
         limits.check_unpacked(path, _expanded_bytes(file, about))
+        _check_nesting(file, about, name)
         frame = gpd.read_parquet(file)
     return frame.reset_index(drop=not any(frame.index.names))
+
+
+def _check_nesting(file: BinaryIO, about: pq.FileMetaData, name: str) -> None:
+    columns = list(json.loads(about.metadata[b"geo"])["columns"])
+    for batch in pq.ParquetFile(file).iter_batches(columns=columns):
+        for cells in (column.to_pylist() for column in batch.columns):
+            # Shapely takes hexadecimal for WKB too, as text or as bytes.
+            blobs = (cell.encode() if isinstance(cell, str) else cell for cell in cells)
+            blobs = (blob for blob in blobs if isinstance(blob, bytes))
+            check_wkb((unhexlify(b) if b.startswith(b"0") else b for b in blobs), name)
 
 
 def _expanded_bytes(file: BinaryIO, about: pq.FileMetaData) -> int:

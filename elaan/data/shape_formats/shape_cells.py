@@ -1,5 +1,6 @@
 """Tables with a shape in each row's cell: WKT from a city's portal, or WKB or GeoJSON."""
 
+import json
 import warnings
 from collections.abc import Mapping
 
@@ -11,7 +12,8 @@ import shapely
 
 from elaan.data.files.formats import POLYGON_IN_TEXT
 from elaan.data.ids.parts import SAMPLE, cells_of
-from elaan.data.shape_formats.geojson import frame_of, named_crs
+from elaan.data.shape_formats.geojson import frame_of, named_crs, to_shape
+from elaan.data.shape_formats.nesting import check_wkb, check_wkt
 from elaan.errors import ElaanError
 from elaan.text import count, shorten
 
@@ -34,7 +36,7 @@ def read_shape_cells(table: Mapping[str, pa.ChunkedArray], name: str) -> gpd.Geo
         )
     cells = pd.Series(cells_of(columns.pop(heading)), dtype=object)
     systems = set(cells.str[:20].str.extract(_SYSTEM)[0].dropna())
-    shapes = _parse(cells.str.replace(_SYSTEM, "", regex=True).str.normalize("NFKC"))
+    shapes = _parse(cells.str.replace(_SYSTEM, "", regex=True).str.normalize("NFKC"), name)
     systems |= set(map(str, np.unique(shapely.get_srid(shapes))))
     broken = np.flatnonzero(shapely.is_missing(shapes) & (cells.str.len() > 20))
     if len(broken) > _MOST_BROKEN * len(cells):
@@ -52,15 +54,34 @@ def read_shape_cells(table: Mapping[str, pa.ChunkedArray], name: str) -> gpd.Geo
     return frame_of(fields, list(shapes), crs)
 
 
-def _parse(cells: pd.Series) -> np.ndarray:
-    shapes = np.full(len(cells), None, object)
-    is_geojson, is_wkb = cells.str.startswith("{"), cells.str.startswith("0")
+def _parse(cells: pd.Series, name: str) -> np.ndarray:
+    texts, shapes = cells.to_numpy(object), np.full(len(cells), None, object)
+    is_geojson, is_wkb = (cells.str.startswith(mark).to_numpy(bool) for mark in "{0")
+    is_wkt = ~is_geojson & ~is_wkb
+    blobs = np.array([_from_hex(text) for text in texts[is_wkb]], object)
+    check_wkt(texts[is_wkt], name)
+    check_wkb(blobs, name)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        for rows, parse in (
-            (is_geojson, lambda text: shapely.from_geojson(text, on_invalid="ignore")),
-            (is_wkb, lambda text: shapely.from_wkb(text, on_invalid="fix")),
-            (~is_geojson & ~is_wkb, lambda text: shapely.from_wkt(text, on_invalid="fix")),
-        ):
-            shapes[rows.to_numpy(bool)] = parse(cells[rows].to_numpy(object))
+        shapes[is_wkt] = shapely.from_wkt(texts[is_wkt], on_invalid="fix")
+        shapes[is_wkb] = shapely.from_wkb(blobs, on_invalid="fix")
+        for row in np.flatnonzero(is_geojson):
+            shapes[row] = _from_geojson(texts[row])
     return shapes
+
+
+def _from_hex(text: str) -> bytes | None:
+    try:
+        return bytes.fromhex(text)
+    except ValueError:
+        return None
+
+
+def _from_geojson(text: str) -> shapely.Geometry | None:
+    """Python's parser stops at a depth that GEOS's would not survive."""
+    try:
+        value = json.loads(text, object_hook=to_shape)
+    except (ValueError, TypeError, LookupError, AttributeError, shapely.errors.ShapelyError):
+        return None
+    value = value.get("geometry") if isinstance(value, dict) else value
+    return value if isinstance(value, shapely.Geometry) else None

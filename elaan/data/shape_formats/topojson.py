@@ -9,7 +9,7 @@ import shapely
 
 from elaan.data import limits
 from elaan.data.files.json_text import json_values
-from elaan.data.shape_formats.geojson import frame_of_features, to_shape
+from elaan.data.shape_formats.geojson import collection_of, frame_of_features, to_shape
 
 _BYTES_A_CORNER = 24
 
@@ -44,9 +44,7 @@ class _Shapes:
         """A member's polygons or points. Lines are of no use to a map of areas."""
         kind = member.get("type")
         if kind == "GeometryCollection":
-            return shapely.GeometryCollection(
-                [s for m in member["geometries"] if (s := self.of(m))]
-            )
+            return collection_of([s for m in member["geometries"] if (s := self.of(m))])
         if kind == "Point":
             return shapely.Point(self._placed([member["coordinates"]])[0])
         if kind == "MultiPoint":

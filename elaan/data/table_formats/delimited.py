@@ -24,7 +24,7 @@ from elaan.data.table_formats.headers import HEAD_ROWS, find_header, quote_row, 
 from elaan.data.table_formats.raw_table import RawTable, assemble, columns_of
 from elaan.errors import ElaanError
 from elaan.progress import Progress, Step
-from elaan.text import count
+from elaan.text import count, shorten
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _BLOCK_CHARACTERS = 4_000_000
@@ -56,6 +56,7 @@ def read_delimited(
     delimiter = _find_delimiter(lines)
     head, line_after = _first_rows(path.name, lines, delimiter)
     limits.check_shape(path.name, 0, max(map(len, head), default=0))
+    _check_not_from_sf(path.name, head)
     header = find_header(path.name, head)
     if _has_row_names(header.names, head[header.body :]):
         header.names.insert(0, "")
@@ -147,6 +148,18 @@ def _first_rows(name: str, lines: list[str], delimiter: str) -> tuple[list[list[
     except csv.Error as error:
         raise _broken_quote(name, line_after[-1] + 1) from error
     return rows, line_after[1:]
+
+
+def _check_not_from_sf(name: str, head: list[list[str]]) -> None:
+    """R's write.csv prints a shape as code, whose commas it does not quote."""
+    first, second = head[:2] if head[1:] else ([], [])
+    for heading, cell in zip(first, second, strict=False):
+        if len(second) > len(first) and re.match(r"(?:list\()*c\(-?\d[^)]*$", cell):
+            raise ElaanError(
+                f"{name}: R wrote the geometry column, {shorten(heading, 40)}, without quotation "
+                "marks, so its commas break each row apart. Save the table with "
+                "write.csv(sf::st_drop_geometry(x), file), or with its shapes by sf::st_write."
+            )
 
 
 def _has_row_names(names: list[str], body: list[list[str]]) -> bool:

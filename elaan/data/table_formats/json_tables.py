@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from elaan.data import limits
 from elaan.data.cells.numbers import spell
 from elaan.data.files.damage import refusing_damage
-from elaan.data.files.json_text import json_values
+from elaan.data.files.json_text import is_cut_off, json_values
 from elaan.data.ids.geoids import id_digits
 from elaan.data.ids.id_columns import NoIds
 from elaan.data.report import Note
@@ -45,7 +45,7 @@ def read_json(path: Path) -> RawTable:
         flat = Header([header.names[i] for i in kept], labels, header.above)
         table = assemble(path.name, "JSON", flat, [arrays[i] for i in kept])
     note_other_columns(table, [n for n, a in zip(header.names, arrays, strict=True) if a is None])
-    if any(isinstance(value, dict) and value.get("exceededTransferLimit") for value in values[-1:]):
+    if is_cut_off(values[-1]):
         text = f"{path.name}: the server sent only {count(table.n_rows, 'row')}, and has more."
         table.notes.append(Note("warning", f"{text} Download the whole layer as CSV."))
     return table

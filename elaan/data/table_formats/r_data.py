@@ -1,6 +1,7 @@
 """R's .rds and .RData files. Only data frames are taken from them, and no code is run."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,36 +17,26 @@ from elaan.data.table_formats.arrow_files import expand, note_other_columns
 from elaan.data.table_formats.headers import Header
 from elaan.data.table_formats.raw_table import RawTable, assemble
 from elaan.data.table_formats.sheets import Sheets
+from elaan.errors import ElaanError
+from elaan.text import shorten
 
 _MISSING_INTEGER64 = np.iinfo(np.int64).min
+# A data frame's row names are two integers: NA, and its number of rows.
+_ROW_COUNT = re.compile(rb"\0\0\0\r\0\0\0\x02\x80\0\0\0(....)", re.DOTALL)
+# The type of a vector of text, its length, and the type of its first text.
+_TEXT_VECTOR = re.compile(rb"\0\0[\0-\x03]\x10(....)\0[\0\x04][\0\x40\x80]\t[\0\xff]", re.DOTALL)
 
 
 def r_frames(path: Path) -> Sheets:
     """The data frames of an unpacked file: its one object, or those saved in it by name."""
     # Imported late, since it loads xarray.
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
+    from rdata.parser import parse_data
 
-    expanded = 0
-
-    def bounded(constructor: Any) -> Any:
-        """R stores 1:n as three numbers, however large n is."""
-
-        def construct(state: Any) -> Any:
-            nonlocal expanded
-            expanded += 8 * int(state.value[0])
-            limits.check_unpacked(path, expanded)
-            return constructor(state)
-
-        return construct
-
-    constructors = {
-        kind: bounded(each) if kind.startswith(b"compact") else each
-        for kind, each in DEFAULT_ALTREP_MAP.items()
-    }
     with refusing_damage(path.name, "R data"):
         data = path.read_bytes()
+        _check_declared_sizes(path.name, data)
         extension = ".rda" if data.startswith(b"RD") else ".rds"
-        top = parse_data(data, altrep_constructor_dict=constructors, extension=extension).object
+        top = parse_data(data, altrep_constructor_dict=_Expanders(path), extension=extension).object
         frames = {name: each for name, each in _objects(top) if _is_frame(each)}
     if not frames:
         raise NoIds(
@@ -58,6 +49,48 @@ def r_frames(path: Path) -> Sheets:
             return _table(path, name, frames[name])
 
     return Sheets(list(frames), read, "data frame")
+
+
+def _check_declared_sizes(name: str, data: bytes) -> None:
+    """The parser takes minutes over millions of texts, so they are counted before it starts."""
+    rows = (abs(int.from_bytes(n, "big", signed=True)) for n in _ROW_COUNT.findall(data))
+    limits.check_shape(name, max(rows, default=0), 1)
+    lengths = (int.from_bytes(n, "big") for n in _TEXT_VECTOR.findall(data))
+    # Saved as ASCII, every value is a line of text.
+    is_ascii = re.match(rb"(?:RDA\d\s+)?A\s", data)
+    n_texts = data.count(b"\n") // 3 if is_ascii else sum(n for n in lengths if 8 * n < len(data))
+    if n_texts > limits.MAX_R_TEXTS:
+        raise ElaanError(
+            f"{name} has more than the limit of {limits.MAX_R_TEXTS:,} cells of text for an R "
+            "file. Save it with arrow::write_parquet or write.csv, which are read far faster."
+        )
+
+
+class _Expanders(dict[bytes, Any]):
+    """How to expand each kind of vector that R or a package stores in a form of its own."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._expanded = path, 0
+
+    def __missing__(self, kind: bytes) -> Callable[[Any], Any]:
+        from rdata.parser import DEFAULT_ALTREP_MAP
+
+        def expand(state: Any) -> Any:
+            # The arrow package saves the ordinary vector, under a name of its own.
+            if kind.startswith(b"arrow::") and _kind(state) in ("REAL", "INT", "LGL", "STR"):
+                return state.info, state.value
+            if kind not in DEFAULT_ALTREP_MAP:
+                raise ElaanError(
+                    f"{self._path.name} has a column that only an R package can read "
+                    f"({shorten(decode(kind), 40)}). In R, save the table with write.csv."
+                )
+            if kind.startswith(b"compact"):
+                # R stores 1:n as three numbers, however large n is.
+                self._expanded += 8 * int(state.value[0])
+                limits.check_unpacked(self._path, self._expanded)
+            return DEFAULT_ALTREP_MAP[kind](state)
+
+        return expand
 
 
 def _objects(top: Any) -> Iterator[tuple[str, Any]]:

@@ -14,13 +14,17 @@ from elaan.data.table_formats.arrow_files import from_frame
 from elaan.data.table_formats.raw_table import RawTable
 
 _TYPES = re.compile(rb"<byteorder>(LSF|MSF).*?<variable_types>(.*?)</variable_types>", re.DOTALL)
+_NO_VALUE = re.compile(
+    r"(?i)missing|refus|known?\b|suppress|withheld|^n/?a$|^dk$"
+    r"|\bnot? (?:appl|avail|data|answer|value|est|in univ|comp)"
+)
 _LONG_TEXT_TYPE = 32_768
 # A long text is stored once, and any number of cells may point to it with eight bytes.
 _LONGEST_TEXT = 8 * limits.MAX_PACKING_RATIO
 
 
 def read_stata(path: Path) -> RawTable:
-    """A value that has a label is read as that label, so that an encoded ID comes back."""
+    """A column whose values all have labels is read as those, so that an encoded ID comes back."""
     with refusing_damage(path.name, "Stata"), warnings.catch_warnings():
         # pandas warns of each fallback to Latin-1.
         warnings.simplefilter("ignore")
@@ -34,10 +38,21 @@ def read_stata(path: Path) -> RawTable:
         except ValueError:
             # Two values have one label, as two states' Kent Counties do.
             frame = _read(path, columns, with_value_labels=False)
+        if partly := [name for name in frame if _is_partly_labelled(frame[name])]:
+            numbers = _read(path, partly, with_value_labels=False)
+            for name in partly:
+                frame[name] = numbers[name].mask(frame[name].astype(str).str.contains(_NO_VALUE))
         table = from_frame(path, "a Stata file", frame, labels)
     if long:
         table.notes.append(Note("dropped", f"{path.name}: columns of long text.", long))
     return table
+
+
+def _is_partly_labelled(column: pd.Series) -> bool:
+    """As an income is, whose top code alone has the label “250,000 or more”."""
+    return isinstance(column.dtype, pd.CategoricalDtype) and not all(
+        isinstance(level, str) for level in column.cat.categories
+    )
 
 
 def _read(path: Path, columns: list[str] | None, with_value_labels: bool) -> pd.DataFrame:

@@ -2,17 +2,19 @@
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
 from elaan.data import limits
 from elaan.data.cells.numbers import spell
 from elaan.data.files.archives import is_zip, members, open_zip
-from elaan.data.table_formats.headers import HEAD_ROWS, find_header
+from elaan.data.table_formats.headers import HEAD_ROWS, find_header, runs_across
+from elaan.data.table_formats.indents import first_column_indents
 from elaan.data.table_formats.raw_table import RawTable, assemble, columns_of
 from elaan.data.table_formats.sheets import Sheets
 from elaan.errors import ElaanError
@@ -105,7 +107,16 @@ def _read_sheet(path: Path, book: CalamineWorkbook, name: str, progress: Progres
     first = islice(sheet.iter_rows(), HEAD_ROWS) if sheet.height else ()
     head = [[spell(cell) for cell in row] for row in first]
     header = find_header(path.name, head)
-    arrays = columns_of(
-        path.name, islice(sheet.iter_rows(), header.body, None), len(header.names), progress
-    )
+    rows: Iterable[Sequence[Any]] = sheet.iter_rows()
+    # Where figures run down the sheet, a row's indent says which row it is a part of.
+    if runs_across(header.names) or any(row and row[0].strip() == "Estimate" for row in head):
+        indents = first_column_indents(path, name)
+        rows = (_indented(row, indents.get(at, 0)) for at, row in enumerate(rows))
+    arrays = columns_of(path.name, islice(rows, header.body, None), len(header.names), progress)
     return assemble(path.name, f"the sheet “{name}” of an Excel workbook", header, arrays)
+
+
+def _indented(row: Sequence[Any], depth: int) -> Sequence[Any]:
+    return (
+        ["    " * depth + row[0], *row[1:]] if row and row[0] and isinstance(row[0], str) else row
+    )

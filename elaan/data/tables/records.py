@@ -1,5 +1,6 @@
 """One file's rows once they are IDs and numbers, and what to do when an ID comes twice."""
 
+import re
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,6 +14,7 @@ from elaan.text import count
 # Past this share, repeated IDs are no slip: the table has a row for each year, or the like.
 _MOST_CONFLICTS = 0.05
 _SAMPLE_ROWS = 2_000
+_TIME = re.compile(r"(?i)(?:^|_)(?:year|date|period|vintage)$")
 
 
 @dataclass
@@ -75,10 +77,13 @@ def merge_repeats(records: Records) -> None:
             if (geoid := repeated[i]) not in conflicts:
                 conflicts[geoid] = f"{geoid} ({name} is {low[i]:g} and {high[i]:g})"
     if len(conflicts) > _MOST_CONFLICTS * ids.nunique():
+        times = [name for name in (*records.values, *records.unread) if _TIME.search(name)]
+        remedy = "and check that no spreadsheet has rounded the IDs"
+        remedy = f"going by the column {times[0]}" if times else remedy
         raise ElaanError(
             f"{records.name}: {count(len(conflicts), 'ID')} on several rows that disagree: "
             f"{listing(conflicts.values(), 3)}. Keep one row for each {records.area}, such as one "
-            "year's, and check that no spreadsheet has rounded the IDs."
+            f"year's, {remedy}."
         )
     records.keep((~ids.duplicated() & ~ids.isin(list(conflicts))).to_numpy())
     if merged := tuple(geoid for geoid in repeated if geoid not in conflicts):

@@ -26,12 +26,7 @@ def tracts_of(
     labels = {name: labeller.known_label(name) for name in filled if name != target}
     stated = {labeller.stated(name).size: name for name in labels}
     labeller.named_sizes |= {name: size for size, name in stated.items() if size}
-    # A column that was given another role is not what its name says.
-    for name in list(labels):
-        if (meaning := labeller.stated(name).meaning) and meaning.role != "size":
-            del labels[name]
-        elif name in labeller.named_sizes:
-            labels[name] = labeller.known_label(name)
+    labels |= {name: labeller.known_label(name) for name in labeller.named_sizes}
     households = _households(
         records, labels, wanted_households or stated.get("households"), labeller
     )

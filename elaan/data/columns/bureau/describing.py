@@ -123,5 +123,10 @@ def _theme(line: Line) -> str:
         return "Housing"
     number = line.table[1:3] if line.table[:1] in ("B", "C", "S") else "none"
     numbered = (theme for theme, numbers in _THEMES.items() if number in numbers.split())
-    guesses = (guess_theme(topic), *numbered, _PROFILE_THEMES.get(line.table), guess_theme(steps))
+    guesses = (
+        guess_theme(topic),
+        *numbered,
+        _PROFILE_THEMES.get(line.table),
+        guess_theme(steps.replace("years", "age")),
+    )
     return next((theme for theme in guesses if theme not in (None, OTHER_THEME)), "") or OTHER_THEME
