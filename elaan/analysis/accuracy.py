@@ -94,7 +94,7 @@ def _fixed_entries(study: Study) -> dict[Hashable, _Entry]:
 
 def _path_entry(study: Study, structure: str, index: int) -> _Entry:
     path, tested = study.paths[structure], scored_rows(study)
-    point, predicted = path.points[index], study.predictions(structure)[index, tested].astype(float)
+    point, predicted = path.points[index], study.at(structure, index).predicted[tested]
     named = {path.readable: "the readable size", path.best: "best on validation"}
     row = {
         "model": f"ELAAN {STRUCTURE_LABELS[structure].lower()}",

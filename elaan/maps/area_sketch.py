@@ -25,13 +25,14 @@ def sketch(division: AreaSet, sites: Features | None) -> dict[str, Any]:
     assert division.shapes is not None
     shapes = _without_far_hawaii(division)
     points = shapely.get_coordinates(sites.shapes) if sites else np.empty((0, 2))
+    tree = shapely.STRtree(sites.shapes if sites else [])
     drawn, dots = np.full(len(shapes), None), np.full(points.shape, np.nan)
     corner, size = np.zeros(2), np.zeros(2)
     for position, own in enumerate(_panels(division.states, shapes)):
         room = (SIDE / 5, _INSET_HEIGHT) if position else (SIDE, SIDE)
         project, extent = _fitted(shapes[own], corner, room)
         drawn[own] = shapely.transform(shapes[own], project)
-        on_it = np.unique(shapely.STRtree(shapely.points(points)).query(shapes[own], "covers")[1])
+        on_it = _sites_on(shapes[own], tree)
         dots[on_it] = project(points[on_it])
         size = np.maximum(size, corner + extent)
         corner = corner + ((extent[0] + _INSET_GAP, 0) if position else (0, extent[1] * 0.94))
@@ -49,6 +50,16 @@ def sketch(division: AreaSet, sites: Features | None) -> dict[str, Any]:
         "sites": [[names[i], *dots[i].round(1).tolist()] for i in shown] if names else [],
         "sitesTitle": sites.title if sites else "",
     }
+
+
+def _sites_on(shapes: np.ndarray, sites: shapely.STRtree) -> list[int]:
+    """The sites in these areas; or, as soon as there are too many to draw, those found so far."""
+    found: set[int] = set()
+    for shape in shapes:
+        found.update(sites.query(shape, "covers").tolist())
+        if len(found) > _MOST_SITES:
+            break
+    return list(found)
 
 
 def _without_far_hawaii(division: AreaSet) -> np.ndarray:

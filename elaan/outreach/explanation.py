@@ -52,17 +52,19 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
     by_theme = np.array([parts[0, theme_of == theme].sum() for theme in themes])
     by_effect = model.contributions(study.X[rows])[0]
     offsets = snapshot.place_offset
-    place = None
+    predicted, last = float(snapshot.predicted[row]), []
     if offsets is not None:
-        place = Bar(f"Its {snapshot.adjusted_for}", float(offsets[row]), kind="place")
+        last.append(Bar(f"Its {snapshot.adjusted_for}", float(offsets[row]), kind="place"))
+    if held := predicted - snapshot.model_sum(row):
+        last.append(Bar(f"A rate stops at {predicted:.0f}%", held, kind="others"))
     roles = {study.table.columns[j].meaning.role for j in snapshot.path_point.covariates}
     found = barriers(study, rows)[0]
     return Explanation(
         average=model.intercept,
-        predicted=float(snapshot.predicted[row]),
-        by_theme=_waterfall(by_theme, lambda i: (themes[i], ""), n_bars, place),
+        predicted=predicted,
+        by_theme=_waterfall(by_theme, lambda i: (themes[i], ""), n_bars, last),
         by_effect=_waterfall(
-            by_effect, lambda i: _name_effect(study, row, model.effects[i]), n_bars + 2, place
+            by_effect, lambda i: _name_effect(study, row, model.effects[i]), n_bars + 2, last
         ),
         direction=_direction(snapshot, row),
         barriers=found,
@@ -80,7 +82,7 @@ def _name_effect(study: Study, row: int, effect: tuple[int, ...]) -> tuple[str, 
 
 
 def _waterfall(
-    points: np.ndarray, name: Callable[[int], tuple[str, str]], limit: int, place: Bar | None
+    points: np.ndarray, name: Callable[[int], tuple[str, str]], limit: int, last: list[Bar]
 ) -> tuple[Bar, ...]:
     """The largest steps, each given its label and detail by `name`, and one bar for the rest."""
     order = np.argsort(-np.abs(points), kind="stable")
@@ -92,7 +94,7 @@ def _waterfall(
     ]
     if len(rest):
         shown.append(Bar("All others", float(points[rest].sum()), f"{len(rest):,} more", "others"))
-    return (*shown, place) if place else tuple(shown)
+    return (*shown, *last)
 
 
 def _direction(snapshot: Snapshot, row: int) -> Literal["low", "high", "near the average"]:

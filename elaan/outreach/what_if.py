@@ -110,9 +110,8 @@ def what_if(snapshot: Snapshot, row: int, changes: Mapping[int, float]) -> Outco
             f"No {study.table.area} in the data has a mix of figures like this, "
             "so the result is a guess."
         )
-    return Outcome(
-        float(snapshot.predicted[row] + after - before), float(after - before), tuple(warnings)
-    )
+    was, now = study.possible(snapshot.model_sum(row) + np.array([0, after - before])).tolist()
+    return Outcome(now, now - was, tuple(warnings))
 
 
 def _out_of_range(study: Study, j: int, value: float) -> str | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.sparse import csr_array, triu
+from scipy.sparse import csr_array
 
 from elaan.data.districts_and_sites.named_shapes import Features
 from elaan.data.districts_and_sites.naming import named_by
@@ -14,7 +14,7 @@ from elaan.errors import ElaanError
 from elaan.places.atlas import Atlas
 from elaan.places.geography import Geography
 from elaan.places.overlays import Overlays
-from elaan.places.sharing import Sharing, share_out
+from elaan.places.sharing import Sharing, TooManyPiecesError, share_out
 from elaan.text import count, listing, roughly
 
 MOST_DISTRICTS = 40_000
@@ -90,7 +90,15 @@ def outside_the_study(atlas: Atlas, features: Features) -> ElaanError:
 
 def _share(atlas: Atlas, districts: Features) -> Sharing:
     tracts = geography_for(atlas, districts).shapes
-    return share_out(tracts, atlas.tracts.geoids, atlas.tracts.households != 0, districts.shapes)
+    lived_in = atlas.tracts.households != 0
+    try:
+        return share_out(tracts, atlas.tracts.geoids, lived_in, districts.shapes)
+    except TooManyPiecesError:
+        raise ElaanError(
+            f"The {len(districts.names):,} shapes in {districts.source} lie so thickly on one "
+            f"another that the {atlas.tracts.area}s cannot be shared among them. Keep one set of "
+            "districts, such as those of one year, or add their middles as sites."
+        ) from None
 
 
 def _mostly_outside(atlas: Atlas, districts: Features, suspects: np.ndarray) -> np.ndarray:
@@ -104,11 +112,19 @@ def _mostly_outside(atlas: Atlas, districts: Features, suspects: np.ndarray) -> 
 
 
 def _overlapping(districts: Features, sharing: Sharing) -> np.ndarray:
-    """Of the districts that meet in an overlapped tract, those that do lie on one another."""
-    shares, outlines = sharing.shares[np.flatnonzero(sharing.overlapped)], districts.shapes
-    pairs = np.array(triu(shares.T @ shares, 1).nonzero())
-    common = shapely.area(shapely.intersection(*outlines[pairs]))
-    return np.unique(pairs[:, common > 1e-4 * shapely.area(outlines)[pairs].min(axis=0)])
+    """Of the districts in an overlapped tract, those that do lie on another of them."""
+    suspects = np.unique(sharing.shares[np.flatnonzero(sharing.overlapped)].indices)
+    outlines = districts.shapes[suspects]
+    tree, areas = shapely.STRtree(outlines), shapely.area(outlines)
+    overlaps = np.zeros(len(suspects), dtype=bool)
+    # One partner is proof enough, where every pair would take the square of the time.
+    for own, outline in enumerate(outlines):
+        for other in () if overlaps[own] else tree.query(outline):
+            least = 1e-4 * min(areas[own], areas[other])
+            if other != own and outline.intersection(outlines[other]).area > least:
+                overlaps[[own, other]] = True
+                break
+    return suspects[overlaps]
 
 
 def _missed(atlas: Atlas, shares: csr_array) -> np.ndarray:

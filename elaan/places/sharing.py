@@ -5,6 +5,7 @@ docs/areas.md gives the rules in words.
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,13 @@ _SPILL = 0.1
 # From the 200 m by which the Bureau's own map files stray, to 2 km.
 _TOLERANCE_DEGREES = (0.002, 0.02)
 _THREADS = 4
+_WHOLE = 1 - 1e-9
+# Pairs of a tract and a district whose boxes meet. Districts that only tile a map make far fewer.
+MOST_PIECES = 3_000_000
+
+
+class TooManyPiecesError(Exception):
+    """The districts lie so thickly on one another that sharing would exhaust the memory."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +114,10 @@ def _cut(tracts: Shapes, outlines: Shapes) -> tuple[np.ndarray, np.ndarray, Shap
         real = shapely.area(pieces) > 0
         return rows[real], pieces[real]
 
+    # Counted by their boxes, which takes a moment, before any is cut.
+    counts = accumulate(len(tree.query(part)) for part in shapely.get_parts(outlines))
+    if any(total > MOST_PIECES for total in counts):
+        raise TooManyPiecesError
     with ThreadPoolExecutor(_THREADS) as pool:
         rows, pieces = zip(*pool.map(cut, outlines), strict=True)
     districts = np.repeat(np.arange(len(outlines)), [len(own) for own in rows])
@@ -116,9 +128,17 @@ def _covered(row: np.ndarray, pieces: Shapes, share: np.ndarray, sizes: np.ndarr
     """The part of each tract that lies in any district."""
     covered = np.bincount(row, share, len(sizes))
     several = np.bincount(row, share >= SLIVER / 5, len(sizes)) > 1
-    doubtful = np.flatnonzero((several & (np.abs(covered - 1) > SLIVER / 5))[row])
+    is_whole = np.bincount(row, share > _WHOLE, len(sizes)) > 0
+    doubtful = np.flatnonzero((several & ~is_whole & (np.abs(covered - 1) > SLIVER / 5))[row])
+    doubtful = doubtful[np.argsort(-share[doubtful], kind="stable")]
     for tract, own in pd.Series(doubtful).groupby(row[doubtful]):
-        covered[tract] = shapely.union_all(pieces[own]).area / sizes[tract]
+        # Where districts pile up, the largest few pieces nearly always cover the tract.
+        union = None
+        for batch in np.split(pieces[own], [4, 16, 64]):
+            union = shapely.union_all([union, *batch]) if len(batch) else union
+            covered[tract] = shapely.area(union) / sizes[tract]
+            if covered[tract] > _WHOLE:
+                break
     return np.minimum(covered, 1)
 
 

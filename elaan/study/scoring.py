@@ -29,6 +29,7 @@ def score_table(
     predicted, geoids = snapshot.model.predict(X), frame["GEOID"].to_numpy(dtype=str)
     if fit.place:
         predicted = predicted + fit.place.of(geoids, point)
+    predicted = study.possible(predicted)
     unseen = in_unseen_state(study, geoids)
     lower, upper = snapshot.bounds_around(predicted, fit.intervals.spread(X), unseen)
     scores = {"GEOID": frame["GEOID"], "predicted": predicted, "lower": lower, "upper": upper}

@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from elaan.study.study import Study
 
 T = TypeVar("T")
-# A percentage is still a share if so few of its values stray below 0 or above 100.
-_STRAYS = 0.01
 
 
 class Snapshot:
@@ -52,7 +50,7 @@ class Snapshot:
         self.point = point
         self._fit = study.fits[structure]
         self.path_point = self._fit.path.points[point]
-        self._predicted = self._fit.predictions[point].astype(float)
+        self._predicted = study.possible(self._fit.predictions[point].astype(float))
         self._derived = study.cache_of_model(structure, point)
         self._until_changed = Memo(12)
 
@@ -68,6 +66,7 @@ class Snapshot:
     def predicted(self) -> np.ndarray:
         """Each tract's prediction: the intercept, the effects and any adjustment for place.
 
+        A rate is held between 0 and 100.
         It is a copy, like the bounds, so that changing it changes no later answer.
 
         Examples
@@ -78,6 +77,10 @@ class Snapshot:
         True
         """
         return self._predicted.copy()
+
+    def model_sum(self, row: int) -> float:
+        """What the model's parts add up to for one tract, which for a rate may be impossible."""
+        return float(self._fit.predictions[self.point, row])
 
     @property
     def model(self) -> AdditiveModel:
@@ -170,9 +173,7 @@ class Snapshot:
         if unseen.any():
             half_width[unseen] *= self.remember("widening", self._widening)
         lower, upper = predicted - half_width, predicted + half_width
-        if _is_share(self.study):
-            return np.clip(0.0, lower, predicted), np.clip(100.0, predicted, upper)
-        return lower, upper
+        return self.study.possible(lower), self.study.possible(upper)
 
     @property
     def _spread(self) -> np.ndarray:
@@ -193,10 +194,3 @@ class Snapshot:
         residual = self.difference if offset is None else self.difference + offset
         half_width = self._fit.intervals.half_width(self._spread[rows], self.point)
         return widening(self.study, residual[rows], half_width)
-
-
-def _is_share(study: "Study") -> bool:
-    """Whether the target lies between 0 and 100 by nature, as a percentage change does not."""
-    strays = np.sum((study.actual < 0) | (study.actual > 100))
-    are_few = strays <= max(1, _STRAYS * np.isfinite(study.actual).sum())
-    return study.table.target.unit == "%" and (study.table.rate_kind != "other" or bool(are_few))

@@ -22,6 +22,8 @@ from elaan.study.snapshot import Snapshot
 from elaan.study.stability import KINDS, Kind, Stability
 
 T = TypeVar("T")
+# A percentage is still a share if so few of its values stray below 0 or above 100.
+_STRAYS = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,9 +108,10 @@ class Study:
     def fits(self) -> dict[str, StructureFit]:
         return self.fit.structures
 
-    @property
+    @cached_property
     def baselines(self) -> dict[str, Baseline]:
-        return self.fit.baselines
+        fitted = self.fit.baselines.items()
+        return {key: replace(b, predicted=self.possible(b.predicted)) for key, b in fitted}
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -232,6 +235,17 @@ class Study:
     def predictions(self, structure: str) -> np.ndarray:
         """Every point's predictions, as points by tracts."""
         return self.fits[structure].predictions
+
+    def possible(self, predicted: np.ndarray) -> np.ndarray:
+        """Predictions held between 0 and 100, if the target lies there by nature."""
+        return np.clip(predicted, 0, 100) if self._is_share else predicted
+
+    @cached_property
+    def _is_share(self) -> bool:
+        """A percentage change is not one."""
+        strays = np.sum((self.actual < 0) | (self.actual > 100))
+        are_few = strays <= max(1, _STRAYS * np.isfinite(self.actual).sum())
+        return self.table.target.unit == "%" and (self.table.rate_kind != "other" or bool(are_few))
 
     def rows(self, part: str) -> np.ndarray:
         """A mask of the train, validation, test or unobserved tracts."""

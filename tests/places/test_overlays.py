@@ -111,3 +111,9 @@ def test_real_districts_hold_all_of_their_state_and_none_of_the_next(shared_data
     shares = share_out(shapes, geoids, np.ones(len(geoids), dtype=bool), districts.shapes).shares
     assert len(set(districts.names)) == n
     assert shares.sum(axis=1) == pytest.approx((geoids.astype("U2") == state).astype(float))
+
+
+def test_districts_too_thick_to_share_are_refused(demo_study, monkeypatch):
+    monkeypatch.setattr("elaan.places.sharing.MOST_PIECES", 10)
+    with pytest.raises(ElaanError, match="so thickly on one another"):
+        with_districts(demo_study, demo_study.overlays.districts)

@@ -76,3 +76,14 @@ def test_districts_that_tile_a_study_share_all_of_it_by_area(seed, n):
     assert shares.sum(axis=0) == pytest.approx(1)
     assert shares.sum(axis=(1, 2)) == pytest.approx(shapely.area(cells) / STEP**2, abs=0.35)
     assert not sharing.overlapped.any()
+
+
+@pytest.mark.parametrize("count", [3, 40, 150])
+def test_districts_that_pile_up_cover_what_their_union_covers(count):
+    corners = np.random.default_rng(count).uniform(4, 8, (count, 2))
+    outlines = [box(x, y, x + 0.7, y + 0.7) for x, y in corners]
+    union = shapely.union_all(outlines)
+    shares, _ = shared(*outlines)
+    expected = [union.intersection(box(x, 6, x + 1, 7)).area / STEP**2 for x in range(4, 8)]
+    expected = np.where(np.array(expected) > 0.95, 1, expected)
+    assert shares.sum(axis=0)[4:8, 6] == pytest.approx(expected, abs=0.05)

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from elaan.analysis.cautions import cautions
+from elaan.outreach.explanation import explain
+from elaan.outreach.what_if import what_if
 from elaan.study.fitting import build_study
 from elaan.study.scoring import score_table
 from tests.study.helpers import altered, table_of
@@ -61,3 +63,22 @@ def test_a_few_rates_over_100_leave_intervals_cut_there(small_study, rate_kind, 
     snapshot = altered(small_study, table=table).at()
     _, upper = snapshot.bounds_around(np.array([99.9]), np.ones(1), np.array([False]))
     assert (upper[0] == 100) == is_cut
+
+
+def test_no_rate_lies_under_0_or_over_100_and_its_explanation_still_adds_up(tmp_path):
+    rng = np.random.default_rng(0)
+    X = rng.uniform(-1, 1, (400, 2))
+    truth = 50 + 45 * X.sum(axis=1)
+    geoids = [f"01001{100 * (i + 1):06d}" for i in range(400)]
+    table = table_of(geoids, X, np.where(np.abs(truth - 50) < 45, truth, np.nan))
+    best = build_study(table, structures=["main"]).at()
+    table.covariates.assign(GEOID=geoids).to_csv(tmp_path / "new.csv", index=False)
+    scored = score_table(best, tmp_path / "new.csv")[0].predicted
+    for rates in (best.predicted, best.lower, scored, best.study.baselines["Ridge"].predicted):
+        assert rates.min() == 0 and rates.max() <= 100
+
+    row = int(truth.argmin())
+    why = explain(best, row)
+    assert (why.predicted, why.by_theme[-1].label) == (0, "A rate stops at 0%")
+    assert why.average + sum(bar.points for bar in why.by_theme) == pytest.approx(0, abs=1e-3)
+    assert what_if(best, row, {0: 0.9, 1: 0.9}).predicted == 100

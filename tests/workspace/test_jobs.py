@@ -14,9 +14,9 @@ from elaan.data.demo import demo_frame
 from elaan.data.options import ReadOptions
 from elaan.errors import ElaanError
 from elaan.progress import Step
+from elaan.workspace.column_list import with_new_role
 from elaan.workspace.jobs import Jobs
 from elaan.workspace.library import Library
-from elaan.workspace.column_list import with_new_role
 from elaan.workspace.recipes import Recipe, fit_recipe
 
 
