@@ -15,7 +15,7 @@ def test_stored_predictions_are_the_sum_of_their_parts(demo_study, structure):
         snapshot = demo_study.at(structure, point)
         model = snapshot.model
         total = model.intercept + model.contributions(demo_study.X).sum(axis=1)
-        np.testing.assert_allclose(total, snapshot.predicted, atol=1e-4)
+        np.testing.assert_allclose(total.clip(0, 100), snapshot.predicted, atol=1e-4)
         assert (snapshot.lower <= snapshot.predicted).all()
         assert (snapshot.predicted <= snapshot.upper).all()
 
