@@ -1,10 +1,21 @@
 """Every module with a `register(dashboard)`: the shell, the routes and the pages."""
 
-from callbacks import accuracy, areas, data, effects, outreach, path, shell, tour, tract_panel
+from callbacks import (
+    accuracy,
+    areas,
+    data,
+    effects,
+    outreach,
+    path,
+    progress,
+    shell,
+    tour,
+    tract_panel,
+)
 from callbacks import map as map_page
 from callbacks.routes import downloads, printouts, search, tiles
 
 PARTS = (
     *(shell, search, tract_panel, tiles, downloads, printouts),
-    *(map_page, outreach, areas, effects, accuracy, path, data, tour),
+    *(map_page, outreach, areas, progress, effects, accuracy, path, data, tour),
 )

@@ -14,10 +14,11 @@ from elaan.outreach.what_if import dials, what_if
 from layouts import tract_panel as panel
 from layouts.outreach.facts import barrier_list
 from layouts.outreach.waterfall import question, waterfall, waterfall_note
+from layouts.state.count_keys import snapshot_on_date
 from layouts.state.plan_keys import PLAN_KEYS, changes_of, route
 from layouts.state.view import View
 
-PAGES = ("map", "outreach")
+PAGES = ("map", "outreach", "progress")
 
 
 def register(dashboard: Dashboard) -> None:
@@ -26,7 +27,9 @@ def register(dashboard: Dashboard) -> None:
         *(Output(f"tract-{part}", "children") for part in parts),
         Output("tract-sheet", "href"),
     ]
-    dashboard.draws(PAGES, *outputs, keys=["tract", "why", "places"], needs="tract")(show_tract)
+    dashboard.draws(PAGES, *outputs, keys=["tract", "date", "why", "places"], needs="tract")(
+        show_tract
+    )
 
     @dashboard.draws(
         PAGES, Output("tract-plan", "children"), keys=["tract", *PLAN_KEYS], needs="tract"
@@ -63,7 +66,7 @@ def show_tract(view: View) -> tuple[Any, ...]:
     if row is None:
         # An answer, unlike a prevented update, carries the notice about an unknown ID.
         return (no_update,) * 8
-    report = tract_report(view.snapshot, row, cautions(view.snapshot, row))
+    report = tract_report(snapshot_on_date(view), row, cautions(view.snapshot, row))
     report = report.within(plan_of(view))
     by_effect = view.choice("why", ["theme", "effect"], "theme") == "effect"
     return (
@@ -74,7 +77,7 @@ def show_tract(view: View) -> tuple[Any, ...]:
         [waterfall(study, report.explanation, by_effect), waterfall_note(report.explanation)],
         panel.context(report, similar_and_better(view.snapshot, row)),
         panel.dial_controls(report, dials(view.snapshot, row)),
-        route(view, "print/tract", ["tract", *["places"] * (report.inside < 1)]),
+        route(view, "print/tract", ["tract", "date", *["places"] * (report.inside < 1)]),
     )
 
 

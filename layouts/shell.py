@@ -94,8 +94,10 @@ def shell(settings: dict[str, Any]) -> dmc.MantineProvider:
 
 def study_heading(study: Study) -> list[html.Span]:
     rate = study.table.target.label
+    # The header shows the Progress page only beside this class.
+    follows = "follows-count" if study.attachments.rates else ""
     return [
-        html.Span(study.name, className="study-name", title=study.name),
+        html.Span(study.name, className=f"study-name {follows}".strip(), title=study.name),
         html.Span(rate, className="study-rate", title=f"{rate}: {study.table.target.name}"),
     ]
 

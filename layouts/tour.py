@@ -4,10 +4,13 @@ from typing import Any
 
 from dash import html
 
+from elaan.plots.count_curve import count_curve
 from elaan.study.study import Study
 from elaan.tour.parts import Slide, SlideBar
 from layouts.components import aria, goes_to, icon_button
 from layouts.outreach.waterfall import waterfall
+from layouts.progress.page import date_slider
+from layouts.progress.parts import curve
 from layouts.state.view import View
 from layouts.tiled_map import tiled_map
 
@@ -62,6 +65,9 @@ def side(study: Study, slide: Slide) -> list[Any]:
     """What stands beside the map, or in its place."""
     parts: list[Any] = []
     footnote = html.Small(slide.footnote, className="tour-footnote") if slide.footnote else None
+    if slide.progress:
+        drawn = [curve(count_curve(slide.progress)), date_slider(study, plays_at_once=True)]
+        parts.append(html.Div(drawn, key="count", className="tour-count-side"))
     if slide.explanation:
         parts.append(html.Div([waterfall(study, slide.explanation), footnote]))
     if slide.bars:
@@ -80,7 +86,7 @@ def arrangement(study: Study, slide: Slide) -> str:
     """The class that shares the stage between the map and what is beside it."""
     if not (slide.layers and study.geography):
         return "without-map"
-    if slide.explanation:
+    if slide.explanation or slide.progress:
         return "halves"
     return "beside-map" if slide.bars or slide.figures else "map-alone"
 

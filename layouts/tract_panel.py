@@ -50,6 +50,7 @@ def tract_panel() -> html.Div:
                     html.Div([html.Span(id="tract-plan"), sheet], className="row"),
                 ]
             ),
+            html.Div(id="tract-count"),
             html.Section([html.H3("What stands in the way here?"), html.Div(id="tract-barriers")]),
             html.Section(why),
             html.Div(id="tract-context"),

@@ -51,6 +51,13 @@ def demo_study(demo_files):
 
 
 @pytest.fixture(scope="session")
+def counted_study(demo_study):
+    from elaan.workspace.demo import with_demo_count
+
+    return with_demo_count(demo_study)
+
+
+@pytest.fixture(scope="session")
 def demo_study_path(demo_study, tmp_path_factory):
     from elaan.study.storage import save_study
 

@@ -51,7 +51,7 @@
     if (!changed.length) return;
     keys = next;
     write(replace ? "replaceState" : "pushState");
-    announce(changed.join() === "size" && elaan.requests.busy());
+    announce(["size", "date"].includes(changed.join()) && elaan.requests.busy());
   }
 
   /* A drag asks for steps faster than they can be answered, so only the latest one waits. */

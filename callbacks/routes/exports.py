@@ -20,6 +20,7 @@ import shapely
 
 from callbacks.areas.comparing import areas_download
 from callbacks.plans import filled_plan
+from callbacks.progress.page import progress_of, weekly_report
 from callbacks.routes.report import model_report
 from callbacks.server.versions import StudyReplacedError
 from elaan.errors import ElaanError
@@ -57,6 +58,7 @@ EXPORTS: dict[str, Callable[[View], tuple[str, Export]]] = {
     "plan": _plan,
     "areas": areas_download,
     "report": model_report,
+    "weekly": weekly_report,
 }
 
 
@@ -65,7 +67,7 @@ def prepare(view: View, keys: dict[str, str], what: str, suffix: str) -> tuple[s
     study, library = view.study, view.library
     if "study" in view.corrections:
         raise ElaanError("That study cannot be opened any more. Choose another on the Data page.")
-    formats = {".html": "HTML"} if what == "report" else FORMATS
+    formats = {".html": "HTML"} if what in ("report", "weekly") else FORMATS
     if suffix not in formats:
         raise ElaanError(f"Choose one of these formats: {', '.join(formats.values())}.")
     if suffix in GEOGRAPHIC and study.geography is None:
@@ -84,6 +86,8 @@ def prepare(view: View, keys: dict[str, str], what: str, suffix: str) -> tuple[s
 
 def _is_large(view: View, what: str, suffix: str) -> bool:
     study = view.study
+    if what == "weekly":
+        return len(progress_of(view).rows) > MOST_ROWS_IN_PLACE
     if what == "report":
         return len(view.snapshot.model.effects) > MOST_PLOTS_IN_PLACE
     rows = filled_plan(view).rows if what == "plan" else np.arange(len(study.geoids))

@@ -15,6 +15,7 @@ from elaan.places.tracts import tract_name
 from elaan.study.snapshot import Snapshot
 from layouts.components import empty_state
 from layouts.outreach import printouts
+from layouts.state.count_keys import snapshot_on_date
 from layouts.state.plan_keys import PLAN_KEYS, route
 from layouts.state.view import View
 
@@ -46,7 +47,7 @@ def _tract(view: View) -> tuple[str, list[Any], list[html.A]]:
         raise ElaanError(f"This study has no {view.study.table.area} with the ID in that link.")
     name = tract_name(view.get("tract"))
     title = f"{name}, {view.study.places.county_and_state(view.tract)}"
-    report = _report(view.snapshot, view.tract).within(plan_of(view))
+    report = _report(snapshot_on_date(view), view.tract).within(plan_of(view))
     return title, [printouts.fact_sheet(report)], []
 
 

@@ -13,6 +13,7 @@ from callbacks.map import shown_layers
 from callbacks.server.dashboard import Dashboard
 from elaan.data.ids import fips
 from elaan.errors import ElaanError
+from elaan.maps.count_layers import hover_rows
 from elaan.maps.insets import insets, moved_centres
 from elaan.maps.layers import baseline_layer, build_layer
 from elaan.maps.place_labels import one_pixel_zooms, place_labels
@@ -24,6 +25,7 @@ from elaan.places.nearby import near
 from elaan.places.regions import rows_in
 from elaan.places.tracts import tract_name
 from elaan.study.study import Study
+from layouts.state.count_keys import followed, has_count
 from layouts.state.view import View
 
 VECTOR_TILE = "application/vnd.mapbox-vector-tile"
@@ -137,11 +139,14 @@ def _describe(view: View, geography: Geography, feature: int) -> dict[str, Any]:
     layers = [build_layer(view.snapshot, *each) for each in shown]
     if (baseline := view.get("baseline")) in view.study.baselines:
         layers.insert(0, baseline_layer(view.study, baseline))
+    rows = [[layer.title, layer.reading(feature)] for layer in layers]
+    if view.get("count") and has_count(view):
+        rows = hover_rows(followed(view), feature)
     return {
         "id": geoid,
         "name": tract_name(geoid),
         "place": _location(view.study, feature),
-        "rows": [[layer.title, layer.reading(feature)] for layer in layers],
+        "rows": rows,
     }
 
 

@@ -2,12 +2,15 @@
 
 from callbacks.routes.tiles import prepare_map
 from elaan.analysis.cautions import cautions
+from elaan.areas.progress import place_progress
 from elaan.background import Task
+from elaan.count.dated import on_date
 from elaan.memory import give_back_memory
 from elaan.outreach.peers import similar_and_better
 from elaan.outreach.tract import tract_report
 from elaan.outreach.what_if import dials
 from elaan.places.search import prepare_search
+from elaan.plots.count_curve import count_curve
 from elaan.study.study import Study
 
 # A smaller study answers its first request at once.
@@ -26,6 +29,8 @@ def prepare(study: Study) -> None:
     give_back_memory()
     prepare_search(study.atlas)
     snapshot = study.opening()
+    if study.attachments.rates:
+        count_curve(place_progress(on_date(snapshot, None), geoids=study.geoids[:1].tolist()))
     tract_report(snapshot, 0, cautions(snapshot, 0))
     similar_and_better(snapshot, 0)
     dials(snapshot, 0)

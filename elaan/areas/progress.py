@@ -15,6 +15,7 @@ from elaan.data.ids.fips import POSTAL_CODES
 from elaan.places.codes import find_place, in_words, shares_in
 from elaan.places.regions import EVERYWHERE, grouping, regions, whole_study
 from elaan.places.tracts import tract_name
+from elaan.study.study import Study
 from elaan.text import day, ordinal
 
 # An area with fewer homes is too small to be a whole study's headline.
@@ -50,9 +51,8 @@ class AreasProgress:
 
     @cached_property
     def most_behind(self) -> np.ndarray:
-        """The positions of the areas that are behind similar tracts, the furthest first."""
-        order = self.sizeable_first(-self.tally.behind)
-        return order[self.tally.behind[order] >= 0.05]
+        """The areas' positions, the furthest behind similar tracts first."""
+        return self.sizeable_first(-self.tally.behind)
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +87,14 @@ class PlaceProgress:
         return bool(has_rate[self.rows] @ self.tallier.shares.data >= 0.98 * has_rate.sum())
 
     @property
+    def straggler(self) -> int | None:
+        """For a whole study, the peer that is furthest behind, if one clearly is."""
+        if self.peers is None or self.position is not None or not self.is_whole:
+            return None
+        worst = int(self.peers.most_behind[0])
+        return worst if self.peers.tally.behind[worst] >= wording.CLOSE else None
+
+    @property
     def rank(self) -> str:
         return "" if self.peers is None or self.position is None else self.peers.rank(self.position)
 
@@ -109,7 +117,7 @@ def place_progress(
 ) -> PlaceProgress:
     """For any places by their codes, and any tracts by their IDs. With neither, for the study."""
     study, count = snapshot.study, snapshot.count
-    codes = tuple(code for code in places if find_place(study.atlas, code))
+    codes = tuple(_current(study, code) for code in places if find_place(study.atlas, code))
     rows = [row for row in map(study.row_of, geoids) if row is not None]
     if EVERYWHERE in codes or not (codes or rows):
         codes, rows = (EVERYWHERE,), []
@@ -144,14 +152,12 @@ def finding(progress: PlaceProgress) -> tuple[str, str]:
     lead = wording.lead(progress.date, area, tally, is_whole=progress.is_whole)
     if peers and progress.rank:
         lead += f" It is {progress.rank} {peers.areas.plural} in progress toward their goals."
-    elif peers and progress.is_whole and len(peers.most_behind) and len(peers.areas) > 1:
-        worst = peers.most_behind[0]
-        if (behind := peers.tally.behind[worst]) >= wording.CLOSE:
-            lead = f"{lead} {title}."
-            title = (
-                f"On {day(progress.date)}, {peers.areas.names[worst]} is furthest behind: "
-                f"{behind:.1f} points under similar {area}s"
-            )
+    elif peers and (worst := progress.straggler) is not None:
+        lead = f"{lead} {title}."
+        title = (
+            f"On {day(progress.date)}, {peers.areas.names[worst]} is furthest behind: "
+            f"{peers.tally.behind[worst]:.1f} points under similar {area}s"
+        )
     return title, lead
 
 
@@ -161,6 +167,12 @@ def parts_of(progress: PlaceProgress) -> tuple[By, str]:
     if peers is None or (peers.areas.by == "state" and progress.position is not None):
         return _finest(progress.snapshot, progress.rows)
     return peers.areas.by, peers.within
+
+
+def _current(study: Study, code: str) -> str:
+    """A district may be named by an older code."""
+    position = study.overlays.codes.position(code)
+    return code if position is None else study.overlays.codes.current[position]
 
 
 def _peers_of(snapshot: DatedSnapshot, codes: tuple[str, ...], rows: np.ndarray) -> tuple[By, str]:

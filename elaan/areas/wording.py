@@ -5,7 +5,7 @@ import numpy as np
 from elaan.areas.budget import Allocation
 from elaan.areas.comparison import LEADING_SHARE, Comparison
 from elaan.areas.progress import AreasProgress
-from elaan.count.wording import caution, goal_note, rate
+from elaan.count.wording import brief_goal, rate
 from elaan.data.columns.catalogue import missing_barriers_note
 from elaan.study import wording
 from elaan.study.households import allows_for_empty_homes, households
@@ -59,10 +59,10 @@ def _progress_finding(progress: AreasProgress, names: list[str]) -> tuple[str, s
     on = day(snapshot.date)
     if not (ranked := int(np.count_nonzero(tally.ranks))):
         return f"No {one} has a rate by {on}", "Choose a later date, or another state."
-    last = progress.sizeable_first(tally.of_goal)[0]
+    last = progress.sizeable_first(np.where(tally.is_barely_started, np.nan, tally.of_goal))[0]
     lead = (
         f"{int((tally.finish >= tally.goal).sum()):,} of {ranked:,} are on course to reach their "
-        f"goals. {goal_note(snapshot.count, snapshot.goal)} {caution(snapshot.count)}"
+        f"goals. {brief_goal(snapshot.count, snapshot.goal)}"
     )
     if tally.of_goal[last] >= 100:
         return f"By {on}, every sizeable {one} has reached its goal", lead

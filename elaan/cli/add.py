@@ -27,6 +27,9 @@ def add(
         list[Path] | None, Option(metavar="FILE...", help="A running count's rates, by date.")
     ] = None,
     more_rates: Annotated[list[Path] | None, Argument(hidden=True, metavar="")] = None,
+    crosswalk: Annotated[
+        Path | None, Option(metavar="FILE", help="For rates on other tracts than the study's.")
+    ] = None,
     date: Annotated[
         str | None, Option(metavar="YYYY-MM-DD", help="The date of rates that show none.")
     ] = None,
@@ -37,9 +40,12 @@ def add(
         raise ElaanError(
             "There is nothing to add. Give --districts, --sites or --rates, and a file."
         )
-    if not rates and (more_rates or date):
-        raise ElaanError("Only --rates takes several files, or a --date. Give one of each other.")
+    if not rates and more_rates:
+        raise ElaanError(f"Only --rates takes several files. Leave out {more_rates[0].name}.")
+    if not rates and (date or crosswalk):
+        raise ElaanError("--date and --crosswalk are for dated rates. Give those with --rates.")
     from elaan.count.adding import add_rates
+    from elaan.data.crosswalks import read_crosswalk
     from elaan.data.dated_rates.dates import typed_date
     from elaan.data.dated_rates.reading import read_dated_rates
     from elaan.data.report import HEADINGS
@@ -47,7 +53,7 @@ def add(
     from elaan.study.storage import change_study, dates_of_rates
 
     found = {kind: _read(path, kind) for kind, path in given.items()}
-    read, additions = None, []
+    read, additions, carrier = None, [], read_crosswalk(crosswalk) if crosswalk else None
     if rates:
         files, when = _files([*rates, *(more_rates or ())]), typed_date(date) if date else None
         with show_progress() as progress:
@@ -55,7 +61,7 @@ def add(
 
     def change(now: "Study") -> "Study":
         if read:
-            additions.append(add_rates(now.attachments.rates, read, now.places))
+            additions.append(add_rates(now.attachments.rates, read, now.places, carrier))
             now = now.attach(rates=additions[0].rates)
         return attached(now, found)
 

@@ -4,26 +4,20 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from elaan.count.checks import Faults, fault_notes, find_faults
+from elaan.count.matching import elsewhere, match_rates
+from elaan.data.crosswalks import Crosswalk
 from elaan.data.dated_rates.reading import RatesRead
-from elaan.data.ids.fips import state_name
-from elaan.data.ids.geoids import recode
-from elaan.data.ids.vintages import redrawn_states
 from elaan.data.report import Note
 from elaan.errors import ElaanError
 from elaan.places.tracts import Tracts
-from elaan.study.dated_rates import DatedRates, pack_day
+from elaan.study.dated_rates import DatedRates, pack_crosswalk, pack_day
 from elaan.text import count, day, listing
 
 _LONGEST_DAYS = 500
 # If more of the steps from one date to the next are falls, the figures are no rates so far.
 _MOST_FALLS = 0.3
-
-
-class CrosswalkNeeded(ElaanError):
-    """The rates are on the tracts of another census."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +29,23 @@ class Addition:
     notes: tuple[Note, ...]
 
 
-def add_rates(had: DatedRates | None, read: RatesRead, tracts: Tracts) -> Addition:
-    """A date that is given again replaces the rates of the tracts that it has."""
+def add_rates(
+    had: DatedRates | None, read: RatesRead, tracts: Tracts, crosswalk: Crosswalk | None = None
+) -> Addition:
+    """A date that is given again replaces the rates of the tracts that it has.
+
+    With no crosswalk, one that carried earlier dates serves again if it is needed.
+    """
     had = had or DatedRates()
     _check_one_count(had, read)
-    sources, notes = _sources(read, tracts)
+    match = match_rates(read, tracts, crosswalk or had.kept_crosswalk())
+    notes = match.notes
+    if crosswalk and not match.is_carried:
+        text = f"{crosswalk.name} was not needed: the rates are on the study's own tracts."
+        notes.append(Note("read", text))
     days, replaced, has_rate = dict(had.days), [], np.zeros(len(tracts), dtype=bool)
     for when, values in read.days.items():
-        own = np.where(sources >= 0, values[:, sources], np.nan)
+        own = match.move(values)
         if not (is_given := np.isfinite(own[0])).any():
             continue
         has_rate |= is_given
@@ -53,12 +56,13 @@ def add_rates(had: DatedRates | None, read: RatesRead, tracts: Tracts) -> Additi
             own = np.where(is_given, own, old)
         days[when] = pack_day(own)
     if not has_rate.any():
-        raise _elsewhere(read, tracts)
+        raise elsewhere(read, tracts)
     added = [when for when in read.days if when in days]
-    rates = DatedRates(days, crosswalk=had.crosswalk)
+    kept = pack_crosswalk(crosswalk) if crosswalk and match.is_carried else had.crosswalk
+    rates = DatedRates(days, crosswalk=kept)
     faults = find_faults(rates, tracts)
     _check_cumulative(faults, added, read.name)
-    notes = [*read.notes, *notes, *_replacements(replaced, tracts.area)]
+    notes = [*read.notes, *notes, *_replacements(replaced)]
     summary = f"Added {dates_in_words(added)}, for {count(int(has_rate.sum()), tracts.area)}."
     return Addition(
         replace(rates, notes=(*notes, *fault_notes(faults, tracts.area, days))),
@@ -83,49 +87,6 @@ def dates_in_words(dates: list[date]) -> str:
     return f"{len(dates):,} dates, from {day(first, first.year != last.year)} to {day(last, True)}"
 
 
-def _sources(read: RatesRead, tracts: Tracts) -> tuple[np.ndarray, list[Note]]:
-    """For each of the study's rows, its position among the rates' IDs, or -1."""
-    wanted, notes = tracts.geoids, []
-    width = int(np.char.str_len(read.ids).max())
-    if width > len(wanted[0]):
-        raise ElaanError(
-            f"The rates in {read.name} are for block groups, and the study has tracts. Give a "
-            "rate for each tract."
-        )
-    if width < len(wanted[0]):
-        wanted = wanted.astype(f"U{width}")
-        notes.append(
-            Note("warning", "The rates are by tract, so each block group has its tract's.")
-        )
-    own = np.unique(wanted)
-    ids = recode(read.ids, own.tolist())
-    if redrawn := redrawn_states(ids, own):
-        raise CrosswalkNeeded(
-            f"The rates in {read.name} are on the tracts of another census than the study's, in "
-            f"{listing(list(map(state_name, redrawn)))}. Many IDs that do match stand for other "
-            "ground. Give a crosswalk between the two, with --crosswalk."
-        )
-    sources = pd.Index(ids).get_indexer(wanted)
-    is_near = np.isin(ids.astype("U5"), own.astype("U5"))
-    if strangers := ids[is_near & ~np.isin(ids, own)].tolist():
-        text = f"{count(len(strangers), 'tract')} with rates are not in the study."
-        notes.append(Note("unmatched", text, tuple(strangers[:100])))
-    is_covered = np.isin(wanted.astype("U2"), ids.astype("U2")) & (tracts.households != 0)
-    if lacking := tracts.geoids[is_covered & (sources < 0)].tolist():
-        text = f"No rates were given for {count(len(lacking), tracts.area)} in the same states."
-        notes.append(Note("unmatched", text, tuple(lacking[:100])))
-    return sources, notes
-
-
-def _elsewhere(read: RatesRead, tracts: Tracts) -> ElaanError:
-    theirs = listing([state_name(code) for code in np.unique(read.ids.astype("U2")).tolist()])
-    ours = listing(tracts.frame["state"].unique().tolist())
-    return ElaanError(
-        f"No {tracts.area} of the study has a rate in {read.name}. The rates are for {theirs}, "
-        f"and the study covers {ours}. Check that it is the right file and the right study."
-    )
-
-
 def _check_one_count(had: DatedRates, read: RatesRead) -> None:
     first, last = min([*had.dates, *read.days]), max([*had.dates, *read.days])
     if (last - first).days > _LONGEST_DAYS:
@@ -148,7 +109,7 @@ def _check_cumulative(faults: list[Faults], added: list[date], name: str) -> Non
         )
 
 
-def _replacements(replaced: list[tuple[date, int]], area: str) -> list[Note]:
+def _replacements(replaced: list[tuple[date, int]]) -> list[Note]:
     if not replaced:
         return []
     dates, changed = listing([day(when) for when, _ in replaced], 3), sum(n for _, n in replaced)

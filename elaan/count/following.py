@@ -6,7 +6,7 @@ the final ones, which no date may use. So they count only where they are known t
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Literal
 
@@ -113,13 +113,14 @@ def _expectation(
 
 def _is_older(study: Study, first: date) -> bool:
     """Whether the study's measured rates are surely from before this count: by the year in their
-    name, or failing that because the study was fitted before the count's first year began.
+    name, or failing that because the study was fitted before the count's year.
     """
-    target = study.table.target
+    # A count's last figures may come early in the next year.
+    target, began = study.table.target, (first - timedelta(days=60)).year
     years = ["".join(found) for found in _YEAR.findall(f"{target.name} {target.label}")]
     if years:
-        return max(int(year) + (1900 if year >= "90" else 2000) for year in years) < first.year
-    return int(study.provenance["created"][:4]) < first.year
+        return max(int(year) + (1900 if year >= "90" else 2000) for year in years) < began
+    return int(study.provenance["created"][:4]) < began
 
 
 def _is_of_a_survey(study: Study) -> bool:

@@ -1,4 +1,4 @@
-"""A count in sentences, as the page, the report, the tour and the files give it."""
+"""A count in sentences, for the page, the report, the tour and files. A tally is of one place."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from elaan.count.tally import Tally
 from elaan.text import count, day, quantity, roughly
 
 BARELY_STARTED = "Barely started"
-BY_HAND = "That is usual where forms are delivered by hand, and is no failure."
+BY_HAND = "A late start is usual where forms are delivered by hand, and is no failure."
 NO_CAUSE = "These figures cannot say whether outreach caused a gain."
 # Nearer than this to similar tracts, or to a goal, is no difference worth a headline.
 CLOSE = 1.0
@@ -43,9 +43,9 @@ _BASES: dict[Basis, str] = {
     ),
 }
 _CAUTIONS: dict[Basis, str] = {
-    "model": "The study may have been fitted on this same count, so goals are its predictions.",
-    "other rate": "The study's own rate is of another kind, so goals and finishes are rough.",
-    "no rate": "The study's measure is no rate of response, so goals and finishes are rough.",
+    "model": "The study may be fitted on this same count, so its measured rates are not used.",
+    "other rate": "The study's own rate is of another kind, so finishes are rough.",
+    "no rate": "The study's measure is no rate of response, so finishes are rough.",
 }
 
 
@@ -86,61 +86,67 @@ def capital(name: str) -> str:
     return name[:1].upper() + name[1:]
 
 
-def outlook(name: str, tally: Tally, at: int = 0, is_plural: bool = False) -> str:
+def outlook(name: str, tally: Tally, is_plural: bool = False) -> str:
     """Where an area stands against its goal, as a headline."""
-    so_far, goal, name = tally.so_far[at], tally.goal[at], capital(name)
+    so_far, goal, name = tally.so_far[0], tally.goal[0], capital(name)
     has, is_, its = ("have", "are", "their") if is_plural else ("has", "is", "its")
     if not math.isfinite(so_far):
         return f"{name} {has} no rates yet"
-    if tally.is_barely_started[at]:
+    if tally.is_barely_started[0]:
         return f"{name} {has} barely started, at {rate(so_far)}"
     if round(so_far, 1) >= round(goal, 1):
         return f"{name} {has} reached {its} goal of {rate(goal)}"
-    over = tally.finish[at] - goal
+    over = tally.finish[0] - goal
     if not abs(over) >= CLOSE:
         return f"{name} {is_} on course to finish close to {its} goal"
     way = "over" if over > 0 else "short of"
     return f"{name} {is_} on course to finish about {count(abs(over), 'point')} {way} {its} goal"
 
 
-def lead(when: date, area: str, tally: Tally, at: int = 0, is_whole: bool = False) -> str:
-    """The line under `outlook`. The whole study has no tracts but its own to be behind."""
-    so_far, behind = tally.so_far[at], tally.behind[at]
+def so_far_sentence(when: date, area: str, tally: Tally, is_whole: bool = False) -> str:
+    """With no full stop. The whole study has no tracts but its own to be behind."""
+    so_far, behind = tally.so_far[0], tally.behind[0]
     if not math.isfinite(so_far):
-        return f"None of its {area}s has a rate for {day(when)} or before."
+        return f"There is no rate here for {day(when)} or before"
     text = f"By {day(when)}, {rate(so_far)} of homes had responded"
-    if tally.is_barely_started[at]:
-        return f"{text}. {BY_HAND}"
-    if math.isfinite(behind) and not is_whole:
-        way = "behind" if behind > 0 else "ahead of"
-        level = f"{abs(behind):.1f} points {way}" if abs(behind) >= 0.05 else "level with"
-        text += f", {level} similar {area}s"
-    if tally.lower[at] <= tally.goal[at] <= tally.upper[at] and so_far < tally.goal[at]:
-        is_short = tally.finish[at] <= tally.goal[at] - CLOSE
-        text += ". The goal is still within reach" if is_short else ". The goal is not yet safe"
-    return f"{text}."
+    if not math.isfinite(behind) or is_whole:
+        return text
+    way = "behind" if behind > 0 else "ahead of"
+    level = f"{abs(behind):.1f} points {way}" if abs(behind) >= 0.05 else "level with"
+    return f"{text}, {level} similar {area}s"
 
 
-def caveats(area: str, tally: Tally, at: int = 0) -> list[str]:
+def lead(when: date, area: str, tally: Tally, is_whole: bool = False) -> str:
+    """The line under `outlook`."""
+    text, goal = f"{so_far_sentence(when, area, tally, is_whole)}.", tally.goal[0]
+    if tally.is_barely_started[0]:
+        return f"{text} {BY_HAND}"
+    if is_whole or not (tally.lower[0] <= goal <= tally.upper[0] and tally.so_far[0] < goal):
+        return text
+    is_short = tally.finish[0] <= goal - CLOSE
+    return f"{text} The goal is {'still within reach' if is_short else 'not yet safe'}."
+
+
+def caveats(area: str, tally: Tally) -> list[str]:
     """What an area's figures rest on, where that is less than a rate for every tract."""
-    notes, stale, barely = [], tally.stale[at], tally.barely_started[at]
+    notes, stale, barely = [], tally.stale[0], tally.barely_started[0]
     if stale >= 0.005:
         where = "here" if stale > 0.995 else f"for {quantity(100 * stale, '%')} of homes"
         notes.append(f"This date has no rate {where}, so the last is moved on at the usual pace.")
-    if (lacking := tally.lacking[at]) >= 0.005 and math.isfinite(tally.so_far[at]):
+    if (lacking := tally.lacking[0]) >= 0.005 and math.isfinite(tally.so_far[0]):
         notes.append(f"{quantity(100 * lacking, '%')} of homes have no rates, and are left out.")
-    if barely >= 0.02 and not tally.is_barely_started[at]:
+    if barely >= 0.02 and not tally.is_barely_started[0]:
         share = quantity(100 * barely, "%")
         notes.append(f"{share} of homes are in {area}s that have barely started. {BY_HAND}")
     return notes
 
 
-def key_figures(tally: Tally, at: int = 0) -> list[KeyFigure]:
-    week, left = tally.week_gain[at], tally.to_respond[at]
+def key_figures(tally: Tally) -> list[KeyFigure]:
+    week, left = tally.week_gain[0], tally.to_respond[0]
     figures = [
-        KeyFigure("So far", rate(tally.so_far[at]), f"Goal: {rate(tally.goal[at])}"),
+        KeyFigure("So far", rate(tally.so_far[0]), f"Goal: {rate(tally.goal[0])}"),
         KeyFigure("Past week", gain(week), "points" if math.isfinite(week) else "Too early"),
-        KeyFigure("Likely finish", rate(tally.finish[at]), span(tally.lower[at], tally.upper[at])),
+        KeyFigure("Likely finish", rate(tally.finish[0]), span(tally.lower[0], tally.upper[0])),
     ]
     if math.isfinite(left):
         about = f"{left / 1e6:.3g} million" if left >= 1e6 else roughly(left)
@@ -155,6 +161,17 @@ def caution(followed: Count) -> str:
 
 def goal_note(followed: Count, goal: Goal) -> str:
     return f"The goal is {goal.in_words(followed.basis)}."
+
+
+def brief_goal(followed: Count, goal: Goal) -> str:
+    return f"{goal_note(followed, goal)} {caution(followed)}".strip()
+
+
+def stale_tract(standing: Standing, row: int) -> str:
+    return (
+        f"It has no rate for {day(standing.date.astype(date))}, so its curve and its finish "
+        "move its last one on at the usual pace."
+    )
 
 
 def behind_note(area: str) -> str:
@@ -192,8 +209,7 @@ def method(followed: Count, area: str, goal: Goal) -> list[str]:
 def brief_method(followed: Count, area: str, goal: Goal) -> str:
     """As `method`, for the foot of a printed page."""
     sentences = [
-        goal_note(followed, goal),
-        caution(followed),
+        brief_goal(followed, goal),
         "Rank is by the share of the goal reached.",
         f"Similar {area}s are those expected to finish at the same rate.",
         "Rates count empty homes, and households yet to respond do not."

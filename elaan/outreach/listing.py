@@ -104,7 +104,8 @@ def _figures(plan: Plan, positions: np.ndarray) -> list[Figure]:
 
     def figure(key: str, heading: str, meaning: str, values: np.ndarray, unit: str = "") -> Figure:
         known = [float(f"{value:.6g}") if np.isfinite(value) else None for value in values]
-        texts = ["–" if value is None else quantity(value, unit) for value in known]
+        digits = 3 if isinstance(snapshot, DatedSnapshot) else 2
+        texts = ["–" if value is None else quantity(value, unit, digits) for value in known]
         return Figure(key, heading, meaning, known, texts)
 
     if ranking == "rate":
@@ -132,9 +133,15 @@ def _figures(plan: Plan, positions: np.ndarray) -> list[Figure]:
         standing, by = snapshot.standing, f"Homes that had responded by {day(snapshot.date)}"
         return [
             shown[0],
-            figure("so_far", "So far", by, standing.so_far[rows], "%"),
+            figure("so_far", "So far", by, standing.so_far[rows].round(1), "%"),
             *shown[1:],
-            figure("finish", "Finish", "Where it is likely to finish", standing.finish[rows], "%"),
+            figure(
+                "finish",
+                "Finish",
+                "Where it is likely to finish",
+                standing.finish[rows].round(1),
+                "%",
+            ),
         ]
     rate = target.label + ". Empty homes count against it." * allows_for_empty_homes(study)
     return [

@@ -19,7 +19,7 @@ _MOST_PEERS, _MOST_POINTS = 60, 80
 # A longer wait for the next date, as for a final figure, takes no more room than this.
 _LONGEST_STEP_DAYS = 21
 # In percent of the height, or of the width: the room that a label needs.
-_LABEL_HEIGHT, _TICK_WIDTH = 15.0, 13.0
+_LABEL_HEIGHT, _TICK_WIDTH = 15.0, 17.0
 
 
 def count_curve(progress: PlaceProgress, linked: bool = False) -> str:
@@ -34,12 +34,15 @@ def count_curve(progress: PlaceProgress, linked: bool = False) -> str:
     drawn = [own, similar, peers.ravel(), tally.upper, tally.goal]
     frame = _Frame(progress, np.concatenate(drawn))
     lines = [f'<path class="grid" d="{"".join(f"M0,{frame.y(v):.1f}H100" for v in frame.ticks)}"/>']
+    worst = progress.straggler
+    marked = None if worst is None or not progress.peers else progress.peers.areas.codes[worst]
     for curve, name, code in zip(peers.T, names, codes, strict=True):
         go = f' data-go="{escape(json.dumps({"places": code, "picked": None}))}"' * linked
         path = frame.path(curve)
         hit = f'<path class="hit" d="{path}"/>' * linked
         title = f"<title>{escape(name)}: {wording.rate(curve[-1])}</title>"
-        lines.append(f'<g class="peer"{go}>{title}<path d="{path}"/>{hit}</g>')
+        kind = "peer is-marked" if code == marked else "peer"
+        lines.append(f'<g class="{kind}"{go}>{title}<path d="{path}"/>{hit}</g>')
     now, finish, lower, upper, goal = (
         frame.y(value[-1]) for value in (own, tally.finish, tally.lower, tally.upper, tally.goal)
     )
@@ -56,7 +59,7 @@ def count_curve(progress: PlaceProgress, linked: bool = False) -> str:
     words = [
         *(_mark("level", 0, frame.y(tick), f"{tick}%") for tick in frame.ticks),
         *frame.date_labels(),
-        *_ends_named(frame, peers, names, [now, goal]),
+        *_ends_named(frame, peers, names, [now, goal], codes.index(marked) if marked else None),
         _mark("dot", frame.today, now),
         _mark("dot is-hollow", 100, finish),
         _mark(f"now{' is-under' * bool(is_under)}", frame.today, now, wording.rate(own[-1])),
@@ -126,22 +129,26 @@ def _peers(progress: PlaceProgress) -> tuple[np.ndarray, list[str], list[str]]:
     others = [i for i in np.argsort(curves[-1]) if np.isfinite(curves[-1, i])]
     others = [i for i in others if i != progress.position]
     if len(others) > _MOST_PEERS:
-        others = [others[i] for i in np.linspace(0, len(others) - 1, _MOST_PEERS).astype(int)]
+        kept, worst = np.linspace(0, len(others) - 1, _MOST_PEERS).astype(int), progress.straggler
+        others = [i for at, i in enumerate(others) if at in kept or i == worst]
     return curves[:, others], peers.areas.names[others].tolist(), peers.areas.codes[others].tolist()
 
 
 def _ends_named(
-    frame: _Frame, peers: np.ndarray, names: list[str], taken: list[float]
+    frame: _Frame, peers: np.ndarray, names: list[str], taken: list[float], marked: int | None
 ) -> list[str]:
-    """The highest and the lowest of the peers, where there is room."""
-    labels = []
-    for at in (0, -1) if names else ():
+    """The marked peer, and where there is room the highest and the lowest."""
+    labels: list[str] = []
+    now = taken[0]
+    for at in ([] if marked is None else [marked]) + [0, -1] * bool(names):
         y = frame.y(peers[-1, at])
-        if taken[0] - 1.2 * _LABEL_HEIGHT < y < taken[0] + _LABEL_HEIGHT / 2:
-            continue  # The place's own line runs on through there.
-        if all(abs(y - other) > _LABEL_HEIGHT / 3 for other in taken) and frame.today < 80:
+        # The place's own line runs on through the room above its end.
+        is_clear = not now - 1.2 * _LABEL_HEIGHT < y < now + _LABEL_HEIGHT
+        is_clear &= frame.today < 80 and all(abs(y - other) > _LABEL_HEIGHT / 3 for other in taken)
+        if is_clear or (at == marked and not labels):
             taken.append(y)
-            labels.append(_mark("peer-name", frame.today, y, shorten(names[at], 24)))
+            kind = "peer-name is-marked" if at == marked else "peer-name"
+            labels.append(_mark(kind, frame.today, y, shorten(names[at], 24)))
     return labels
 
 

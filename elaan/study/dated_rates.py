@@ -6,16 +6,18 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from datetime import date
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from elaan.data.crosswalks import Crosswalk
 from elaan.data.report import Note
 from elaan.memo import Memo, memo_field
 
 _COLUMNS, _GAP = ("so_far", "online"), -1
+_SIDES, _SHARES = ("source", "target"), ("of_source", "of_target")
 _NOTES, _CROSSWALK = "notes.json", "crosswalk.parquet"
 
 
@@ -49,6 +51,15 @@ class DatedRates:
             both[:, at] = self.on(when)
         return both
 
+    def kept_crosswalk(self) -> Crosswalk | None:
+        if self.crosswalk is None:
+            return None
+        table = pq.ParquetFile(pa.BufferReader(self.crosswalk)).read()
+        about = {name: table.schema.metadata[name.encode()].decode() for name in ("name", "basis")}
+        parts: dict[str, Any] = dict.fromkeys(_SHARES)
+        parts |= {name: table[name].to_numpy() for name in table.column_names}
+        return Crosswalk(**about, **parts | {name: parts[name].astype(str) for name in _SIDES})
+
     def to_members(self) -> dict[str, bytes]:
         members = {f"{when}.parquet": self.days[when] for when in self.dates}
         members[_NOTES] = json.dumps([asdict(note) for note in self.notes]).encode()
@@ -66,6 +77,15 @@ class DatedRates:
 def pack_day(rates: np.ndarray) -> bytes:
     """What `DatedRates.on` gives, as whole hundredths of a point."""
     hundredths = np.nan_to_num(np.round(100 * rates), nan=_GAP).astype(np.int16)
+    return _parquet(pa.table(list(hundredths), _COLUMNS))
+
+
+def pack_crosswalk(crosswalk: Crosswalk) -> bytes:
+    columns = {n: v for n in (*_SIDES, *_SHARES) if (v := getattr(crosswalk, n)) is not None}
+    return _parquet(pa.table(columns, metadata={"name": crosswalk.name, "basis": crosswalk.basis}))
+
+
+def _parquet(table: pa.Table) -> bytes:
     buffer = io.BytesIO()
-    pq.write_table(pa.table(list(hundredths), _COLUMNS), buffer, compression="zstd")
+    pq.write_table(table, buffer, compression="zstd")
     return buffer.getvalue()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from elaan.areas.progress import PlaceProgress
 from elaan.outreach.explanation import Explanation
 from elaan.places.geography import Bounds
 from elaan.study.snapshot import Snapshot
@@ -30,3 +31,4 @@ class Slide:
     footnote: str = ""
     row: int | None = None
     explanation: Explanation | None = None
+    progress: PlaceProgress | None = None

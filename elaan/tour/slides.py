@@ -1,11 +1,13 @@
 """The slides of the presenter's tour, worked out from whichever study is open."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 
 from elaan.analysis.accuracy import STRONGER_BOOSTING, coverage, scores
 from elaan.analysis.fifths import FIFTH_NAMES, FIFTHS, fifths_of, scored_rows
+from elaan.count.dated import on_date
 from elaan.maps.findings import finding
 from elaan.outreach.explanation import explain
 from elaan.places.nearby import near
@@ -14,6 +16,7 @@ from elaan.study import wording
 from elaan.study.households import allows_for_empty_homes, households
 from elaan.study.snapshot import Snapshot
 from elaan.text import count
+from elaan.tour.count import count_slide
 from elaan.tour.growth import growth_points, growth_slide
 from elaan.tour.itinerary import NEIGHBOURS, around, city, city_box, city_name, example_tract
 from elaan.tour.parts import Slide, SlideBar
@@ -26,6 +29,7 @@ PROBLEM, MAP, GROWTH, CITY, TRACT, ACCURACY = (
     "Why here",
     "Accuracy",
 )
+COUNT = "The count"
 _BASELINES_LISTED = 4
 
 
@@ -34,15 +38,20 @@ def outline(snapshot: Snapshot) -> list[tuple[str, int]]:
     last = snapshot.point
     slides = [(PROBLEM, last), (MAP, last), *((GROWTH, i) for i in growth_points(snapshot))]
     slides += [(CITY, last), (TRACT, last), (ACCURACY, last)]
+    slides += [(COUNT, last)] * bool(snapshot.study.attachments.rates)
     return [s for s in slides if snapshot.study.geography or s[0] not in (MAP, CITY)]
 
 
-def slide(snapshot: Snapshot, number: int, chosen_row: int | None = None) -> Slide:
+def slide(
+    snapshot: Snapshot, number: int, chosen_row: int | None = None, when: date | None = None
+) -> Slide:
     """The slide at a position of the outline. A chosen tract sets the city and the example."""
     slides, study = outline(snapshot), snapshot.study
     chapter, point = slides[number]
     if chapter == PROBLEM:
         return _problem(snapshot)
+    if chapter == COUNT:
+        return count_slide(on_date(study.opening(), when))
     if chapter == MAP:
         return _map(snapshot)
     if chapter == GROWTH:

@@ -46,7 +46,7 @@ def plan_request(view: View) -> PlanRequest:
     if view.get("rank") == "behind" and has_count(view) and not view.get("date"):
         view.correct("date", "“Furthest behind” needs a date, so the latest is shown.", "latest")
     return PlanRequest(
-        places=_places(view),
+        places=places_of(view),
         picked=geoids_of(view, "picked", "selection"),
         capacity=view.parsed("capacity", _capacity, DEFAULT_CAPACITY[unit]),
         unit=cast(Unit, unit),
@@ -73,7 +73,7 @@ def _capacity(text: str) -> int:
     return min(capacity, LARGEST_CAPACITY)
 
 
-def _places(view: View) -> tuple[str, ...]:
+def places_of(view: View) -> tuple[str, ...]:
     asked = dict.fromkeys(filter(None, view.get("places").split(",")))
     known = tuple(code for code in asked if find_place(view.study.atlas, code))
     if lost := [code for code in asked if code not in known]:

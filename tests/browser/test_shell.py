@@ -75,9 +75,9 @@ def test_a_mangled_link_opens_the_nearest_view_and_says_so(visit, demo_study):
     expect(visitor.page.locator(".map-legend strong")).to_have_text("Predicted")
 
 
-def test_under_a_prefix_every_page_opens_and_names_stay_text(visit, serve, demo_study, tmp_path):
+def test_under_a_prefix_every_page_opens_and_names_stay_text(visit, serve, counted_study, tmp_path):
     name = "<img src=x onerror=alert(1)> %{x}"
-    save_study(demo_study.attach(name=name), tmp_path / "named.elaan")
+    save_study(counted_study.attach(name=name), tmp_path / "named.elaan")
     app = create_app(tmp_path / "named.elaan", prefix="/tools/elaan/")
     proxy = DispatcherMiddleware(NotFound(), {"/tools/elaan": app})
     visitor = visit("effects", url=serve(proxy) + "tools/elaan/")

@@ -1,5 +1,5 @@
 /* A map's legend: a histogram of its classes, or a list where they are named groups. */
-elaan.mapLegend = ({ title, colours, names, counts, ticks, noData }, area) => {
+elaan.mapLegend = ({ title, colours, names, counts, ticks, noData, noDataName }, area) => {
   const { element } = elaan;
   const tally = (count) => `${count.toLocaleString("en-US")} ${area}${count === 1 ? "" : "s"}`;
   const swatch = (colour) => element("span", { class: "swatch", style: `background:${colour}` });
@@ -7,7 +7,7 @@ elaan.mapLegend = ({ title, colours, names, counts, ticks, noData }, area) => {
     "span",
     { class: "no-data", title: tally(noData) },
     swatch("var(--no-data)"),
-    "No data",
+    noDataName ?? "No data",
   );
   const heading = element("strong", { title }, title);
   const tallest = Math.max(1, ...counts);

@@ -1,0 +1,135 @@
+"""The progress that a link asks for: its curve, its map, its tables and its report."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from dash import ClientsideFunction, Input, Output, html, no_update, set_props
+
+from callbacks.scenes import scene
+from callbacks.server.dashboard import Dashboard
+from elaan.areas.progress import PlaceProgress, finding, parts_of, place_progress
+from elaan.count import wording
+from elaan.count.dated import LATEST
+from elaan.maps.count_layers import COUNT_LAYERS, count_layer
+from elaan.outreach.next_stops import next_stops
+from elaan.places.regions import EVERYWHERE
+from elaan.plots.count_curve import count_curve
+from elaan.progress import Progress
+from elaan.weekly_report.writing import reported_areas, write_report
+from layouts.progress import page, parts
+from layouts.state.count_keys import COUNT_KEYS, followed, has_count
+from layouts.state.id_keys import geoids_of
+from layouts.state.plan_keys import places_of
+from layouts.state.view import View
+from layouts.tiled_map import scene_id
+
+_PARTS = (
+    "title",
+    "lead",
+    "places",
+    "figures",
+    "curve",
+    "caveats",
+    "plan",
+    "stops",
+    "areas",
+    "method",
+)
+
+
+def register(dashboard: Dashboard) -> None:
+    dashboard.draws(
+        "progress",
+        *(Output(f"progress-{part}", "children") for part in _PARTS),
+        keys=["places", "picked", "show", "theme", *COUNT_KEYS],
+        model=False,
+    )(show_progress)
+    dashboard.app.clientside_callback(
+        ClientsideFunction("where", "attach"), Input("progress-places", "children")
+    )
+    dashboard.draws(
+        ("map", "outreach", "progress"),
+        Output("tract-count", "children"),
+        keys=["tract", *COUNT_KEYS],
+        model=False,
+        needs="tract",
+    )(show_tract)
+
+
+def progress_of(view: View) -> PlaceProgress:
+    return place_progress(followed(view), places_of(view), geoids_of(view, "picked", "selection"))
+
+
+def show_progress(view: View) -> Any:
+    if not has_count(view):
+        return no_update
+    progress, study = progress_of(view), view.study
+    snapshot, tally, area = progress.snapshot, progress.tally, study.table.area
+    places, picked = places_of(view), geoids_of(view, "picked", "selection")
+    where, when = places or (EVERYWHERE,) * (not picked), view.get("date", LATEST)
+    if study.geography:
+        layer = view.choice("show", COUNT_LAYERS, page.USUAL_LAYER)
+        set_props(scene_id("progress"), {"data": count_scene(view, progress, layer)})
+    has_peers = progress.peers is not None and len(progress.peers.areas) > 1
+    return (
+        *finding(progress),
+        page.chosen_places(progress, places, len(picked)),
+        parts.key_figures(wording.key_figures(tally)),
+        parts.curve(count_curve(progress, linked=True)),
+        " ".join(
+            [*wording.caveats(area, tally), wording.brief_goal(snapshot.count, snapshot.goal)]
+        ),
+        parts.plan_link(",".join(where), when),
+        parts.stops_table(next_stops(snapshot, where, picked), area, study.table.counts_households),
+        parts.areas_table(progress.peers, when) if progress.peers and has_peers else None,
+        [html.P(note) for note in wording.method(snapshot.count, area, snapshot.goal)],
+    )
+
+
+def count_scene(view: View, progress: PlaceProgress, layer: str, **more: Any) -> dict[str, Any]:
+    """The map shows the place, or as much of the study as has rates on any date."""
+    snapshot, geography, rows = progress.snapshot, view.study.geography, progress.rows
+    assert geography is not None
+    is_all = len(rows) == len(view.study.geoids)
+    if is_all:
+        rows = np.flatnonzero(np.isfinite(snapshot.count.course.series.rates[-1]))
+    fit = None
+    if len(rows) < 0.9 * len(view.study.geoids):
+        fit = snapshot.count.remember(
+            ("bounds", progress.tallier), lambda: geography.bounds_of(rows)
+        )
+    layers, hover = [count_layer(snapshot, layer)], {"count": "1", "date": view.get("date")}
+    drawn = scene(
+        view, layers, highlight=None if is_all else rows, fit=fit, hover_keys=hover, **more
+    )
+    if layer == "behind" and snapshot.standing.barely_started.any():
+        drawn["panes"][0]["noDataName"] = "Barely started, or no data"
+    return drawn
+
+
+def show_tract(view: View) -> html.Section | None:
+    if view.tract is None or not has_count(view):
+        return None
+    progress = place_progress(followed(view), geoids=[view.get("tract")])
+    snapshot, area, row = progress.snapshot, view.study.table.area, view.tract
+    figures = wording.key_figures(progress.tally)[:3]
+    lead = wording.lead(progress.date, area, progress.tally)
+    if snapshot.standing.is_stale[row]:
+        lead = wording.stale_tract(snapshot.standing, row)
+        figures[0] = wording.KeyFigure(
+            wording.so_far_label(snapshot.standing, row),
+            wording.rate(snapshot.standing.so_far[row]),
+            figures[0].detail,
+        )
+    return parts.tract_section(lead, figures, count_curve(progress))
+
+
+def weekly_report(view: View) -> tuple[str, Callable[[Path, Progress], None]]:
+    """The file's subject, and the work that writes it."""
+    progress = progress_of(view)
+    areas = reported_areas(progress.snapshot, *parts_of(progress))
+    subject = f"{view.study.name} {areas[0][0].areas.plural} {progress.date}"
+    return subject, partial(write_report, progress.snapshot, areas)
