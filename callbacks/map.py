@@ -11,7 +11,7 @@ from elaan.analysis.confusion_cells import Cell, cell_finding, cell_rows
 from elaan.analysis.importance import ranked_effects
 from elaan.maps.extents import rows_in_view
 from elaan.maps.findings import finding
-from elaan.maps.layers import available_layers, build_layer
+from elaan.maps.layers import available_layers, build_layer, side_by_side
 from elaan.plots.marks import effect_key
 from elaan.study.fit import Effect
 from layouts.map import subject_menu
@@ -20,7 +20,6 @@ from layouts.state.view import View
 from layouts.tiled_map import in_view_id, scene_id
 
 LAYER_KEYS = ("layer", "covariate", "effect", "compare")
-SIDE_BY_SIDE = ("actual", "predicted", "difference")
 
 
 def register(dashboard: Dashboard) -> None:
@@ -64,7 +63,7 @@ def register(dashboard: Dashboard) -> None:
 def shown_layers(view: View) -> list[tuple[str, Effect]]:
     """The name and the subject of each map that the address asks for."""
     if view.choice("compare", ["1"], ""):
-        return [(name, ()) for name in SIDE_BY_SIDE]
+        return [(name, ()) for name in side_by_side(view.study)]
     name = view.choice("layer", available_layers(view.study), "predicted")
     if name not in ("covariate", "effect"):
         return [(name, ())]
@@ -88,7 +87,9 @@ def _headline(view: View, in_view: Any) -> tuple[str, str]:
 
 def _strongest_curve(view: View) -> Effect:
     """Taken from the opening model, so that the slider does not change the subject."""
-    ranked = view.study.remember("ranked at opening", lambda: ranked_effects(view.study.opening()))
+    ranked = view.study.remember(
+        "ranked at opening", lambda: ranked_effects(view.study.fitted.opening())
+    )
     return next((effect for effect, _ in ranked if len(effect) == 1), (0,))
 
 
@@ -98,10 +99,12 @@ def _subject_menu(view: View, name: str, subject: Effect) -> Component:
     if name == "covariate":
         effects = sorted(((j,) for j in range(len(study.table.columns))), key=study.effect_label)
     else:
-        effects = [*(effect for effect, _ in ranked_effects(view.snapshot)), subject]
+        effects = [*(effect for effect, _ in ranked_effects(view.snapshot.fitted)), subject]
     options = {effect_key(effect): study.effect_label(effect) for effect in effects}
     return subject_menu(name, options, effect_key(subject), effect_key(_strongest_curve(view)))
 
 
 def _cell(view: View) -> Cell | None:
+    if view.study.forecast:
+        return None
     return chosen_cell(view) if view.parsed("cell", CELLS.__getitem__, None) else None

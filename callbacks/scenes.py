@@ -65,7 +65,8 @@ def scene(
         "fit": None if fit and _needs_insets(geography, fit) else fit,
         "holdsView": holds_view,
         "highlight": None if lit is None else _packed(np.packbits(lit, bitorder="little")),
-        "hover": {key: view.get(key) for key in ("structure", "size")} | dict(hover_keys or {}),
+        "hover": {key: view.get(key) for key in ("structure", "size", "page")}
+        | dict(hover_keys or {}),
         "panes": [_pane(layer, geography, view.palette, lit) for layer in layers],
     }
 

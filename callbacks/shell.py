@@ -11,7 +11,14 @@ from elaan.analysis.steps import plot_count
 from elaan.study.study import Study
 from layouts.components import empty_state, link
 from layouts.pages import PAGES
-from layouts.shell import SIGNALS, demo_banner, early_banner, structure_switch, study_heading
+from layouts.shell import (
+    SIGNALS,
+    behind_forecast,
+    demo_banner,
+    early_banner,
+    structure_switch,
+    study_heading,
+)
 from layouts.state.view import View
 
 
@@ -20,6 +27,8 @@ def register(dashboard: Dashboard) -> None:
     def show_page(view: View) -> html.Div:
         try:
             content = PAGES[view.page].layout(view)
+            if view.study is not view.whole_study:
+                content = [behind_forecast(view.whole_study), content]
         except Exception as error:
             studies = link("Choose a study", "button primary", page="data")
             title = "This page could not be opened"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent
 # All that reads files and fits a study. Imports point down, so these need nothing else of ours.
-_FITTING = ("*.py", "data/**/*", "model/**/*", "study/**/*")
+_FITTING = ("*.py", "data/**/*", "model/**/*", "places/**/*", "study/**/*")
 _LIBRARIES = (
     *("numba", "numpy", "pandas", "scikit-learn", "scipy"),
     *("pyarrow", "pyogrio", "python-calamine", "shapely"),

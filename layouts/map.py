@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from elaan.maps.layers import LAYER_NAMES, available_layers
+from elaan.maps.layers import available_layers
 from elaan.study.study import Study
 from layouts.components import aria, control, goes_to, icon, toggle
 from layouts.state.view import View
@@ -51,7 +51,7 @@ def _menu(tie: dict[str, str], options: dict[str, str], chosen: str, **more: Any
 
 
 def _controls(study: Study) -> html.Div:
-    layers = {name: LAYER_NAMES[name] for name in available_layers(study)}
+    layers = available_layers(study)
     layer = _menu(control("layer", "predicted"), layers, "predicted", w=210, **aria(label="Layer"))
     show_all = html.Button(
         [icon("close"), f"Show all {study.table.area}s"],

@@ -6,9 +6,11 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from elaan.forecast.wording import last_count
 from elaan.plots.palette import FONT, PALETTES
 from elaan.study.fit import STRUCTURE_LABELS
 from elaan.study.study import Study
+from elaan.text import count
 from layouts.components import aria, control, icon, icon_button, link
 from layouts.pages import PAGES
 from layouts.search import search_box
@@ -93,9 +95,9 @@ def shell(settings: dict[str, Any]) -> dmc.MantineProvider:
 
 
 def study_heading(study: Study) -> list[html.Span]:
-    rate = study.table.target.label
     # The header shows the Progress page only beside this class.
     follows = "follows-count" if study.attachments.rates else ""
+    rate = f"{'Forecast from ' * bool(study.forecast)}{study.table.target.label}"
     return [
         html.Span(study.name, className=f"study-name {follows}".strip(), title=study.name),
         html.Span(rate, className="study-rate", title=f"{rate}: {study.table.target.name}"),
@@ -111,6 +113,12 @@ def demo_banner() -> html.P:
         ],
         className="banner",
     )
+
+
+def behind_forecast(study: Study) -> html.P:
+    tracts = count(len(study.fit.split), study.table.area)
+    fitted = f"It was fitted on the {last_count(study)}, in {tracts}, and is judged on that count."
+    return html.P([html.Strong("The model behind this forecast. "), fitted], className="banner")
 
 
 def early_banner() -> html.P:

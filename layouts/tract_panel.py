@@ -22,7 +22,7 @@ def tract_panel() -> html.Div:
     """The frame, which stays in place so that its controls keep the focus."""
     close = icon_button("close", "Close the panel", **goes_to(tract=None))
     split: Any = [
-        {"value": "theme", "label": "By theme"},
+        {"value": "theme", "label": "In brief"},
         {"value": "effect", "label": "In detail"},
     ]
     switch = dmc.SegmentedControl(
@@ -73,7 +73,7 @@ def summary(report: TractReport) -> list[Any]:
 
 def context(report: TractReport, similar: Sequence[int]) -> list[html.Section]:
     study = report.study
-    sections: dict[str, Any] = {"Rank by predicted rate": facts.rank_list(study, report.ranks)}
+    sections: dict[str, Any] = {facts.rank_title(study): facts.rank_list(study, report.ranks)}
     sections["Profile"] = facts.profile_table(study, report.profile)
     sections[f"Similar {study.table.area}s that respond better"] = _similar(report, similar)
     return [html.Section([html.H3(title), body]) for title, body in sections.items()]
@@ -99,7 +99,7 @@ def outcome(study: Study, result: Outcome, is_changed: bool) -> list[Any]:
         return [html.P("Move a slider to see the prediction for such a place.", className="note")]
     direction = "lower" if result.change < 0 else "higher"
     text: list[Any] = [
-        f"A {study.table.area} like that would be predicted at ",
+        f"A {study.table.area} like that would be {wording.terms(study).predicted.lower()} at ",
         html.Strong(wording.rate(study, result.predicted)),
         f", {wording.gap(study, result.change)} {direction}.",
     ]
@@ -138,11 +138,9 @@ def _similar(report: TractReport, rows: Sequence[int]) -> Any:
     for row in rows:
         geoid = str(study.geoids[row])
         name = html.Span([tract_name(geoid), html.Small(full_place(study.places, row))])
-        rate = html.Strong(wording.rate(study, study.actual[row]))
+        rate = html.Strong(wording.rate(study, study.measured[row]))
         items.append(html.Li(link([name, rate], tract=geoid)))
-    note = (
-        "Alike in the figures that matter most, with a higher actual rate. Ask what worked there."
-    )
+    note = "Alike in the figures that matter most, and answered better. Ask what worked there."
     return html.Div(
         [html.Ul(items, className="tract-similar"), html.P(note, className="fine-print")]
     )

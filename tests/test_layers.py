@@ -18,6 +18,7 @@ LAYERS = [
     ["elaan.areas"],
     ["elaan.analysis", "elaan.outreach"],
     ["elaan.workspace"],
+    ["elaan.forecast"],
     ["elaan.count"],
     ["elaan.evaluation"],
     ["elaan.study"],
@@ -29,7 +30,7 @@ DATA_LAYERS = [
     [f"elaan.data.{name}" for name in row.split()]
     for row in """
     demo census
-    reading districts_and_sites summary
+    reading districts_and_sites summary later_figures
     new_rows boundaries dated_rates
     crosswalks
     tables layers

@@ -22,6 +22,7 @@ from elaan.maps.scales import NO_DATA, even_scale
 from elaan.plots.palette import Palette, ramp
 from elaan.progress import Progress
 from elaan.study.households import formula
+from elaan.study.wording import terms
 from elaan.text import quantity
 from layouts.areas import table
 from layouts.areas.page import EVERY_STATE, state_options
@@ -118,7 +119,11 @@ def _budgeted(view: View, comparison: Comparison) -> Comparison:
 def _colours(comparison: Comparison, palette: Palette) -> tuple[list[str], dict[str, Any]]:
     """Each area's colour, darkest where response is lowest, and the legend."""
     target = comparison.snapshot.study.table.target
-    values, title, unit = comparison.predicted, f"Predicted: {target.label}", target.unit
+    values, title, unit = (
+        comparison.predicted,
+        f"{terms(comparison.snapshot.study).predicted}: {target.label}",
+        target.unit,
+    )
     is_need = comparison.can_count and not comparison.progress
     if comparison.progress:
         values, title, unit = comparison.progress.tally.of_goal, "Share of the goal reached", "%"

@@ -12,7 +12,7 @@ from layouts.state.view import View
 
 def model_report(view: View) -> tuple[str, Callable[[Path, Progress], None]]:
     """The file's subject, and the work that writes it."""
-    snapshot = view.snapshot
+    snapshot = view.snapshot.fitted
 
     def write(path: Path, progress: Progress) -> None:
         model = whole_model(snapshot, progress)

@@ -60,6 +60,8 @@ class Dashboard:
         def register(function: Callable[..., Any]) -> Callable[..., Any]:
             @self.app.callback(*outputs, Input(store, "data"), *others)
             def draw(address: dict[str, str] | None, *values: Any) -> Any:
+                if isinstance(pages, str) and isinstance(address, dict):
+                    address = address | {"page": pages}
                 return self._answer(function, address, values)
 
             return function

@@ -131,4 +131,9 @@ def covariate_axis(study: Study, j: int) -> Axis:
     # A cache of their own, so that browsing the covariates evicts nothing dearer.
     axes = study.remember("axes", lambda: Memo(48))
     n_levels = len(study.table.columns[j].levels)
-    return axes(j, lambda: Axis.of(study.X[:, j][study.rows("train")], n_levels))
+    return axes(
+        j,
+        lambda: Axis.of(
+            study.X[:, j][study.rows("unobserved" if study.forecast else "train")], n_levels
+        ),
+    )

@@ -13,7 +13,10 @@ from elaan.text import count
 def cautions(snapshot: Snapshot, row: int) -> list[str]:
     """Plain sentences on where the model is known to miss; none for most tracts."""
     unseen = unseen_warning(snapshot.study, [snapshot.study.geoids[row]])
-    biased = snapshot.remember("biased groups", lambda: _biased_groups(snapshot))
+    fitted, forecast = snapshot.fitted, snapshot.study.forecast
+    biased = fitted.remember("biased groups", lambda: _biased_groups(fitted))
+    if forecast:
+        row = int(forecast.carrier.main_source[row]) if forecast.carrier.has_source[row] else -1
     return [unseen] * bool(unseen) + [sentence for rows, sentence in biased if row in rows]
 
 

@@ -20,14 +20,13 @@ from elaan.outreach.barriers import (
     leading_barriers,
 )
 from elaan.study.households import (
-    allows_for_empty_homes,
+    base_of_rate,
     counts_households,
     formula,
     households,
     left_to_reach,
 )
 from elaan.study.snapshot import Snapshot
-from elaan.study.study import Study
 
 # A barrier leads in an area if at least this share of its households to reach live with it.
 LEADING_SHARE = 0.15
@@ -42,6 +41,8 @@ class Comparison:
     households: np.ndarray
     actual: np.ndarray
     predicted: np.ndarray
+    previous: np.ndarray
+    change: np.ndarray
     to_reach: np.ndarray
     barriers: list[list[tuple[str, float]]]
     progress: AreasProgress | None = None
@@ -100,7 +101,7 @@ def compare_areas(snapshot: Snapshot, by: By, within: str = "") -> Comparison:
 
 def _compare(snapshot: Snapshot, by: By, within: str) -> Comparison:
     study, division = snapshot.study, divide(snapshot.study, by, within)
-    shares, base = division.shares, _base_of_rate(study)
+    shares, base = division.shares, base_of_rate(study)
 
     def total(values: np.ndarray) -> np.ndarray:
         return np.where(np.isfinite(values) @ shares > 0, np.nan_to_num(values) @ shares, np.nan)
@@ -116,19 +117,16 @@ def _compare(snapshot: Snapshot, by: By, within: str) -> Comparison:
         rows = shares.indices[start:end]
         found = leading_barriers(study, rows, weights[rows] * shares.data[start:end])
         barriers.append([each for each in found[:MOST_NAMED] if each[1] >= LEADING_SHARE])
-    rates = mean(study.actual), mean(snapshot.predicted)
+    rates = (
+        mean(study.actual),
+        mean(snapshot.predicted),
+        mean(study.previous),
+        mean(snapshot.change),
+    )
     progress = areas_progress(snapshot, by, within) if isinstance(snapshot, DatedSnapshot) else None
     return Comparison(
         snapshot, division, total(households(study)), *rates, total(to_reach), barriers, progress
     )
-
-
-def _base_of_rate(study: Study) -> np.ndarray:
-    """What each tract's rate is taken over, so that an area's is the one the Bureau would give."""
-    homes = households(study)
-    if allows_for_empty_homes(study):
-        return np.fmax(homes, study.tracts["addresses"].to_numpy(dtype=float))
-    return homes if np.isfinite(homes).any() else np.ones(len(homes))
 
 
 def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:

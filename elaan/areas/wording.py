@@ -27,10 +27,11 @@ def finding(comparison: Comparison) -> tuple[str, str]:
     if not comparison.can_count:
         target = mid_sentence(wording.short_label(study.table.target))
         lowest = wording.rate(study, comparison.predicted[first])
-        title = f"{names[first]} has the lowest predicted {target}: {lowest}"
+        predicted = wording.terms(study).predicted.lower()
+        title = f"{names[first]} has the lowest {predicted} {target}: {lowest}"
         return title, f"{division.counted}, the lowest first."
     to_reach = np.nansum(comparison.to_reach)
-    left = "are expected not to respond"
+    left = f"are {'forecast' if study.forecast else 'expected'} not to respond"
     if comparison.progress:
         left = f"had not responded by {day(comparison.progress.snapshot.date)}"
     lead = (
@@ -41,7 +42,7 @@ def finding(comparison: Comparison) -> tuple[str, str]:
         return "No households are left to reach", lead
     if len(division) == 1:
         return f"{names[first]} has about {roughly(to_reach)} households to reach", lead
-    lead += _range_of_shares(comparison)
+    lead += _since_last_count(comparison) if study.forecast else _range_of_shares(comparison)
     if split and len(set(split.amounts)) == 1:
         return f"Each {division.singular} gets {split.dollars(split.amounts[0])}", lead
     if split and (ties := split.amounts.count(split.amounts[first])) > 1 and split.maximum:
@@ -68,6 +69,24 @@ def _progress_finding(progress: AreasProgress, names: list[str]) -> tuple[str, s
         return f"By {on}, every sizeable {one} has reached its goal", lead
     so_far, goal = rate(tally.so_far[last]), rate(tally.goal[last])
     return f"On {on}, {names[last]} is furthest from its goal: {so_far} against {goal}", lead
+
+
+def _since_last_count(comparison: Comparison) -> str:
+    study, names = comparison.snapshot.study, comparison.labels
+    moves = comparison.predicted - comparison.previous
+    large = comparison.households >= min(
+        _SIZEABLE * len(names) / 100, np.nanmedian(comparison.households)
+    )
+    if np.isnan(moves := np.where(large, moves, np.nan)).all():
+        return ""
+    ends = (("falls", np.nanargmin(moves), -1), ("rises", np.nanargmax(moves), 1))
+    said = [
+        f"{verb} most in {names[i]}, by {wording.gap(study, moves[i])}"
+        for verb, i, sign in ends
+        if sign * moves[i] >= 0.05
+    ]
+    start = "Against the last count, the rate" if large.all() else "Among the larger, the rate"
+    return f" {start} {', and '.join(said)}." * bool(said)
 
 
 def _range_of_shares(comparison: Comparison) -> str:

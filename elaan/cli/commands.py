@@ -11,6 +11,7 @@ from elaan.cli.evaluate import evaluate
 from elaan.cli.export import export
 from elaan.cli.fetch import fetch
 from elaan.cli.fit import fit
+from elaan.cli.forecast import forecast
 from elaan.cli.inspect import inspect
 from elaan.cli.plan import plan
 from elaan.cli.predict import predict
@@ -25,7 +26,7 @@ commands = typer.Typer(
 )
 
 
-for command in (fit, add, predict, export, plan, report, inspect, evaluate, fetch):
+for command in (fit, forecast, add, predict, export, plan, report, inspect, evaluate, fetch):
     commands.command()(command)
 
 

@@ -61,22 +61,12 @@ def read_covariates(
             f"{raw.name}: the model needs numbers in {listing(records.unread)}, and found text. "
             "Give numbers, or leave a cell empty where a value is unknown."
         )
-    plain = [c for c in columns if not (c.divided_by or c.levels or c.parts)]
-    parts = (part for column in columns if not column.divided_by for part in column.parts)
-    plain += [described[p] for p in parts if p in described and not described[p].divided_by]
-    if fitted is None:
-        percents = {name for name in numbers if labeller.column(name).unit == "%"}
-        _settle_scales(records, percents, options.missing, {})
-    else:
-        known = {own[c.name]: fitted.covariates[c.name].to_numpy() for c in plain}
-        _settle_scales(
-            records, {own[c.name] for c in plain if c.unit == "%"}, options.missing, known
-        )
+    settle_scales(records, columns, own, options.missing, fitted, labeller)
     merge_repeats(records)
     if fitted is not None and fitted.area != records.area:
         text = f"The model was fitted on {fitted.area}s, and {raw.name} holds {records.area}s."
         records.notes.append(Note("warning", text))
-    values = {column.name: _values(records, column, own) for column in columns}
+    values = {column.name: values_of(records, column, own) for column in columns}
     records.notes += warning_of_excess({c.name: values[c.name] for c in columns if c.divided_by})
     return pd.DataFrame({"GEOID": records.ids.tolist(), **values}), tuple(records.notes)
 
@@ -106,9 +96,28 @@ def _match(
     return own
 
 
-def _settle_scales(
-    records: Records, percents: set[str], missing: tuple[str, ...], known: Mapping[str, np.ndarray]
+def settle_scales(
+    records: Records,
+    columns: Sequence[Column],
+    own: Mapping[str, str],
+    missing: tuple[str, ...],
+    fitted: TractTable | None,
+    labeller: Labeller,
 ) -> None:
+    known: dict[str, np.ndarray] = {}
+    if fitted is None:
+        percents = {name for name in records.values if labeller.column(name).unit == "%"}
+    else:
+        parts = {part for column in columns if not column.divided_by for part in column.parts}
+        plain = [
+            c
+            for c in fitted.columns
+            if own.get(c.name) in records.values
+            and (c in columns or c.name in parts)
+            and not (c.divided_by or c.levels or c.parts)
+        ]
+        known = {own[c.name]: fitted.covariates[c.name].to_numpy() for c in plain}
+        percents = {own[c.name] for c in plain if c.unit == "%"}
     blank_codes(records, percents, missing, known)
     unsigned = {n: v for n, v in records.values.items() if n in percents - records.signed}
     if known:
@@ -117,7 +126,7 @@ def _settle_scales(
         rescale(records, find_fractions(unsigned, {}, rate_is_fraction=False))
 
 
-def _values(records: Records, column: Column, own: Mapping[str, str]) -> np.ndarray:
+def values_of(records: Records, column: Column, own: Mapping[str, str]) -> np.ndarray:
     if column.parts:
         whole = np.sum([records.values[own[part]] for part in column.parts], axis=0)
         return (

@@ -2,6 +2,7 @@
 
 from elaan.data.gazetteer import CREDIT
 from elaan.export.count_columns import count_facts, count_meanings
+from elaan.forecast.wording import level_note, origin_note
 from elaan.outreach.barriers import CAUTION, METHOD
 from elaan.outreach.plan import Plan
 from elaan.outreach.plan_words import headline, lead, method, notices, site_advice
@@ -77,6 +78,15 @@ def definitions(snapshot: Snapshot) -> dict[str, str]:
         "model": "The model that made the predictions.",
         "suggestion": f"Kinds of outreach that may fit. {CAUTION}",
     }
+    if study.forecast:
+        meanings |= {
+            "actual": "Empty, since this is a forecast.",
+            "predicted": "The forecast of the next count's rate.",
+            "split": "Always unobserved, since this is a forecast.",
+            "expected": "The rate to plan for, which is the forecast.",
+            "previous": f"The last count's rate on this {area}: {rate}.",
+            "change": "The points by which changed figures move the forecast.",
+        }
     for n, strength in enumerate(("most", "second most", "third most"), start=1):
         meanings[f"driver_{n}"] = f"The theme that moves the prediction {strength}, up or down."
         meanings[f"driver_{n}_points"] = "How far that theme moves it from the average."
@@ -87,10 +97,15 @@ def definitions(snapshot: Snapshot) -> dict[str, str]:
 def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
     study, made = snapshot.study, snapshot.study.provenance
     unseen = unseen_warning(study, study.geoids) or ""
-    other = other_opening(snapshot)
+    other, adjusted = other_opening(snapshot), snapshot.fitted.adjusted_for
     return [
         *[("Note", FICTIONAL_NOTICE)] * study.fictional,
         ("Study", study.name),
+        *(
+            [("Forecast", origin_note(study)), ("Level", level_note(study))]
+            if study.forecast
+            else []
+        ),
         ("Rate", study.table.target.label),
         ("Covers", count(len(study.geoids), study.table.area)),
         ("Source files", ", ".join(made.get("files", ())) or "Not recorded"),
@@ -98,7 +113,7 @@ def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
         ("Model", model_name(snapshot)),
         *[("Dashboard", other)] * bool(other),
         ("Seed", str(made.get("seed", ""))),
-        ("Adjusted for place", f"For {snapshot.adjusted_for}" if snapshot.adjusted_for else "No"),
+        ("Adjusted for place", f"For {adjusted}" if adjusted else "No"),
         *({"Households to reach": formula(study)} | count_facts(snapshot)).items(),
         *[("Warning", unseen)] * bool(unseen),
         ("Caution", ASSOCIATION),

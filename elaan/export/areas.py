@@ -50,6 +50,8 @@ def _frame(comparison: Comparison) -> pd.DataFrame:
         "households_to_reach": comparison.to_reach,
     }
     frame = pd.DataFrame({"name": division.names, "state": comparison.states, **figures})
+    if study.forecast:
+        frame = frame.assign(previous=comparison.previous, change=comparison.change)
     if study.table.target.unit == "%":
         frame = frame.round(6)
     if division.by != "districts":
@@ -78,6 +80,7 @@ def _meanings(comparison: Comparison) -> dict[str, str]:
         "state": "The state that holds most of it.",
         "actual": f"{rate}, as measured. {wording.rates_note(study)}",
         "predicted": "The rate that the model expects, averaged in the same way.",
+        **({name: of_tracts[name] for name in ("actual", "predicted")} if study.forecast else {}),
         "households_to_reach": f"A sum. {of_tracts['households_to_reach']}",
         "budget": wording.budget_formula(comparison) if comparison.split else "",
         "formula": f"How this {one}'s budget comes about, before rounding.",

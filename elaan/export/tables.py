@@ -72,6 +72,11 @@ def _parts_inside(plan: Plan) -> dict[str, np.ndarray]:
 def _later_columns(snapshot: Snapshot, rows: np.ndarray) -> dict[str, Any]:
     study = snapshot.study
     columns: dict[str, Any] = {"expected": expected_rate(snapshot)[rows].round(6)}
+    if study.forecast:
+        columns |= {
+            "previous": study.previous[rows].round(6),
+            "change": snapshot.change[rows].round(6),
+        }
     if allows_for_empty_homes(study):
         columns["expected_lived_in"] = expected_lived_in(snapshot)[rows].round(6)
     if study.geography is not None:

@@ -35,6 +35,7 @@ _PLAN_HEADINGS = {
     "households_to_reach_inside": "Households to reach inside",
     "predicted": "Predicted rate",
     "actual": "Actual rate",
+    "previous": "Last count",
     "better_than_most": "Responds better than most",
     "why": "What stands in the way",
     "segment": "Segment",
@@ -45,6 +46,7 @@ _PLAN_HEADINGS = {
     "note": "Note",
 }
 _GIVES_WAY_TO = {
+    "actual": "previous",
     "expected": "expected_lived_in",
     "households": "households_inside",
     "households_to_reach": "households_to_reach_inside",
@@ -87,6 +89,8 @@ class _Sheets:
         for name, other in _GIVES_WAY_TO.items():
             if other in headings:
                 del headings[name]
+        if study.forecast and "predicted" in headings:
+            headings["predicted"] = "Forecast rate"
         if headings:
             self._table("Plan", frame[list(headings)], list(headings.values()), wrap=True)
         self._table(contents.name, frame, list(frame.columns), wrap=False)

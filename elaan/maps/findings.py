@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from elaan.maps.extents import opening_rows
 from elaan.maps.layers import build_layer, main_themes
 from elaan.maps.lowest_places import lowest_places
+from elaan.outreach.drivers import negligible
 from elaan.study import wording
 from elaan.study.fit import Effect
 from elaan.study.households import allows_for_empty_homes
@@ -21,7 +22,8 @@ def finding(
 ) -> tuple[str, str]:
     """The headline and the explanation of a layer, for the rows in view or the opening view."""
     study, area = snapshot.study, snapshot.study.table.area
-    if name in ("predicted", "quintile", "driver") and not snapshot.path_point.n_effects:
+    needs_effects = ("change", "driver") if study.forecast else ("predicted", "quintile", "driver")
+    if name in needs_effects and not snapshot.path_point.n_effects:
         average = wording.rate(study, float(np.mean(snapshot.predicted)))
         title = f"With no effects, the model knows only the average: {average}"
         return title, "Move the slider below, or press play, to let it grow."
@@ -42,6 +44,7 @@ def _finding(
     study, is_whole = snapshot.study, len(rows) == len(values)
     area, target = study.table.area, mid_sentence(wording.short_label(study.table.target))
     noun = "Response" if study.table.rate_kind != "other" else "The measure"
+    terms = wording.terms(study)
     seen = values[rows][np.isfinite(values[rows])]
 
     def lowest(of: NDArray[np.float64]) -> str:
@@ -50,14 +53,19 @@ def _finding(
 
     match name:
         case "predicted" | "actual":
-            verb = "is predicted to be" if name == "predicted" else "was"
+            verb = f"is {terms.predicted.lower()} to be" if name == "predicted" else "was"
             if len(seen) == 1:
                 title = f"{noun} {verb} {wording.rate(study, seen[0])}"
             elif name == "predicted" and not is_whole:
-                title = f"The prediction is lowest {lowest(values)}"
+                title = f"The {terms.prediction} is lowest {lowest(values)}"
             else:
                 title = f"{noun} {verb} lowest {lowest(values)}"
-            return title, f"{name.capitalize()} {target}, by {area}. Click one to see why."
+            shown = f"{name.capitalize()} {target}"
+            if study.forecast:
+                shown = "The next count" if name == "predicted" else f"The last count’s {target}"
+            return title, f"{shown}, by {area}. Click one to see why."
+        case "change":
+            return _change_finding(study, values, rows, is_whole)
         case "difference":
             return _difference_finding(study, values, rows)
         case "place":
@@ -68,10 +76,14 @@ def _finding(
             )
         case "quintile":
             edge = wording.rate(study, float(np.quantile(snapshot.predicted, 0.2)))
-            title = f"The lowest fifth of {area}s is predicted at {edge} or less"
+            title = f"The lowest fifth of {area}s is {terms.predicted.lower()} at {edge} or less"
+            ranked = "their forecast" if study.forecast else f"predicted {target}"
             if not is_whole:
                 title = f"{np.mean(seen == 0):.0%} of {area}s are in the lowest fifth"
-            return title, f"All {area}s in five equal groups, by predicted {target}."
+            return (
+                title,
+                f"All {area}s in five equal groups, by {ranked}.",
+            )
         case "nonresponding":
             total = float(f"{seen.sum():.3g}")
             about = f"{total / 1e6:g} million" if total >= 1e6 else f"{total:,.0f}"
@@ -100,6 +112,28 @@ def _finding(
                 said = f"highest {lowest(-values)}"
             return f"{wording.short_label(column)}: {said}", f"By {area}, as in the table."
     return _effect_finding(snapshot, subject, seen)
+
+
+def _change_finding(
+    study: Study, values: NDArray[np.float64], rows: NDArray[np.intp], is_whole: bool
+) -> tuple[str, str]:
+    named = opening_rows(study) if is_whole else rows
+    named = named[np.isfinite(values[named])] if np.isfinite(values[named]).any() else rows
+    note = "Points by which changed figures move the forecast. Trends shared by all are left out."
+    if np.nanmax(np.abs(values[named])) < negligible(study):
+        return "The newer figures hardly move the forecast", note
+    if len(named) == 1:
+        return f"Changed figures move the forecast by {wording.gap(study, values[named[0]])}", note
+    ways = ("The count looks harder", "It looks easier")
+    if study.table.rate_kind == "other":
+        ways = ("The forecast has fallen most", "It has risen most")
+    down, up = (
+        lowest_places(study, signed, named, largest="county") for signed in (values, -values)
+    )
+    if np.nanmin(values[named]) >= 0:
+        return f"Changed figures raise the forecast most {up}", note
+    rises = f"{ways[1]} {up}. " * bool(np.nanmax(values[named]) > 0)
+    return f"{ways[0]} {down}", f"{rises}{note}"
 
 
 def _difference_finding(

@@ -23,6 +23,7 @@ from elaan.text import quantity
 
 LAYER_NAMES = {
     "predicted": "Predicted rate",
+    "change": "Change since the last count",
     "actual": "Actual rate",
     "difference": "Actual minus predicted",
     "place": "The part due to place",
@@ -31,6 +32,11 @@ LAYER_NAMES = {
     "driver": "Main driver",
     "covariate": "A covariate",
     "effect": "An effect’s contribution",
+}
+_IN_A_FORECAST = {
+    "predicted": "Forecast rate",
+    "actual": "Last count",
+    "quintile": "Forecast fifths",
 }
 _GROUPS_NAMED = 9
 _BLOCK_ROWS = 8192
@@ -50,12 +56,20 @@ class MapLayer:
         return "No data" if np.isnan(value) else self.say(value)
 
 
-def available_layers(study: Study) -> list[str]:
+def available_layers(study: Study) -> dict[str, str]:
+    """Each one's name in the menu."""
     has = {
+        "change": bool(study.forecast),
+        "difference": not study.forecast,
         "nonresponding": counts_households(study),
         "place": study.opening().place_offset is not None,
     }
-    return [name for name in LAYER_NAMES if has.get(name, True)]
+    names = LAYER_NAMES | (_IN_A_FORECAST if study.forecast else {})
+    return {layer: name for layer, name in names.items() if has.get(layer, True)}
+
+
+def side_by_side(study: Study) -> tuple[str, ...]:
+    return "actual", "predicted", "change" if study.forecast else "difference"
 
 
 def build_layer(snapshot: Snapshot, name: str, subject: Effect = ()) -> MapLayer:
@@ -109,16 +123,16 @@ def _named(title: str, codes: ArrayLike, scale: Scale) -> MapLayer:
 
 def _rate(title: str, study: Study, values: NDArray[np.float64]) -> MapLayer:
     say = partial(_tick, study.table.target)
-    scale = study.remember("rate scale", lambda: even_scale(study.actual, "rates", say))
+    scale = study.remember("rate scale", lambda: even_scale(study.measured, "rates", say))
     return MapLayer(title, values, scale, partial(wording.rate, study))
 
 
 def _predicted(snapshot: Snapshot) -> MapLayer:
-    return _rate("Predicted", snapshot.study, snapshot.predicted)
+    return _rate(wording.terms(snapshot.study).predicted, snapshot.study, snapshot.predicted)
 
 
 def _actual(snapshot: Snapshot) -> MapLayer:
-    return _rate("Actual", snapshot.study, snapshot.study.actual)
+    return _rate(wording.terms(snapshot.study).measured, snapshot.study, snapshot.study.measured)
 
 
 def _difference(snapshot: Snapshot) -> MapLayer:
@@ -128,6 +142,15 @@ def _difference(snapshot: Snapshot) -> MapLayer:
     )
     title = f"Actual − predicted{_in_points(study)}"
     return MapLayer(title, snapshot.difference, scale, partial(wording.change, study))
+
+
+def _change(snapshot: Snapshot) -> MapLayer:
+    study = snapshot.study
+    scale = study.remember(
+        "change scale", lambda: even_scale(study.opening().change, "diverging", _signed)
+    )
+    title = f"Change{_in_points(study)}"
+    return MapLayer(title, snapshot.change, scale, partial(wording.change, study))
 
 
 def _place(snapshot: Snapshot) -> MapLayer:
@@ -145,7 +168,11 @@ def _place(snapshot: Snapshot) -> MapLayer:
 
 def _fifth(snapshot: Snapshot) -> MapLayer:
     scale = Scale("rates", tuple(f"{name} fifth" for name in FIFTH_NAMES))
-    return _named("Predicted response", fifths_of(snapshot.predicted) - 1.0, scale)
+    return _named(
+        f"{wording.terms(snapshot.study).predicted} response",
+        fifths_of(snapshot.predicted) - 1.0,
+        scale,
+    )
 
 
 def _nonresponding(snapshot: Snapshot) -> MapLayer:
@@ -176,7 +203,7 @@ def _groups(title: str, names: Sequence[str], positions: NDArray[np.intp], rest:
 
 def main_themes(snapshot: Snapshot) -> pd.Series:
     """The theme that moves each prediction most, up or down, as the tract panel groups them."""
-    X, model = snapshot.study.X, snapshot.model
+    X, model = snapshot.study.inputs, snapshot.model
     theme_of, themes = pd.factorize(column_facts(snapshot.study).themes)
     shares = model.shares(theme_of)
 
@@ -231,6 +258,7 @@ def _signed(value: float) -> str:
 
 _BUILDERS: dict[str, Callable[[Snapshot], MapLayer]] = {
     "predicted": _predicted,
+    "change": _change,
     "actual": _actual,
     "difference": _difference,
     "place": _place,

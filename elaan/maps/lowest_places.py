@@ -17,6 +17,7 @@ from elaan.text import listing
 _PLACES_NAMED = 3
 # In letters, so that a headline keeps to one line.
 _LONGEST_LIST = {"in": 40, "near": 33}
+_MOST_COUNTIES = 300
 _FEWEST_STATES, _FEWEST_COUNTIES = 6, 12
 # A state or county is judged only if this share of its rows is in view.
 _SHARE_IN_VIEW = 0.5
@@ -25,14 +26,16 @@ _SHARE_IN_VIEW = 0.5
 Candidates = tuple[str, NDArray[np.intp], list[str]]
 
 
-def lowest_places(study: Study, values: NDArray[np.float64], rows: NDArray[np.intp]) -> str:
+def lowest_places(
+    study: Study, values: NDArray[np.float64], rows: NDArray[np.intp], largest: Level = "state"
+) -> str:
     """Where the mean over these rows' households is lowest: "in Maine", "near Flint and Clio"."""
     known = rows[np.isfinite(values[rows])]
     weights = np.nan_to_num(households(study)[known]) + 1e-9
     preposition, groups, names = next(
         (
             each
-            for each in _candidates(study, rows, known, weights)
+            for each in _candidates(study, rows, known, weights, largest)
             if len(np.setdiff1d(each[1], -1)) > 1
         ),
         ("in", np.zeros(len(known), dtype=np.intp), [_tract(study, known[0])]),
@@ -59,11 +62,21 @@ def _tract(study: Study, row: int) -> str:
 
 
 def _candidates(
-    study: Study, rows: NDArray[np.intp], known: NDArray[np.intp], weights: NDArray[np.float64]
+    study: Study,
+    rows: NDArray[np.intp],
+    known: NDArray[np.intp],
+    weights: NDArray[np.float64],
+    largest: Level,
 ) -> Iterator[Candidates]:
     levels: tuple[tuple[Level, int], ...] = ("state", _FEWEST_STATES), ("county", _FEWEST_COUNTIES)
-    for level, fewest in levels:
-        yield _mostly_in_view(study, level, rows, known, fewest)
+    for level, fewest in levels[largest == "county" :]:
+        preposition, groups, names = _mostly_in_view(study, level, rows, known, fewest)
+        if largest == "county":
+            # Among thousands of counties, the smallest would lead at either end by chance.
+            totals = np.bincount(groups + 1, weights)
+            least = np.sort(totals[1:])[::-1][:_MOST_COUNTIES].min(initial=np.inf)
+            groups = np.where(totals[groups + 1] >= least, groups, -1)
+        yield preposition, groups, names
     # Two counties may each have a town of one name.
     counties = grouping(study.places, "county").of_row[known]
     towns, names = pd.factorize(near(study.places)[known])

@@ -250,7 +250,7 @@ def _figures(study: Study) -> Iterator[_Figure]:
     columns, order = study.table.columns, {key: i for i, key in enumerate(SUBJECTS)}
     marked = [j for j, column in enumerate(columns) if column.meaning.role == "barrier"]
     marked.sort(key=lambda j: (order.get(columns[j].meaning.subject, -1), -year_of(columns[j])))
-    response = np.where(study.rows("test"), np.nan, lived_in_rate(study, study.actual))
+    response = np.where(study.rows("test"), np.nan, lived_in_rate(study, study.measured))
     return (_figure(study, j, response) for j in marked if np.isfinite(study.X[:, j]).any())
 
 

@@ -57,7 +57,8 @@ def median(values: np.ndarray) -> float:
 
 
 def _gather(study: Study) -> ColumnFacts:
-    columns, fitted = study.table.columns, np.flatnonzero(study.rows("train"))
+    columns = study.table.columns
+    fitted = np.flatnonzero(np.isfinite(study.previous) | study.rows("train"))
     vacancy = np.array([column.meaning.role == "vacancy" for column in columns])
     vacancy &= study.table.rate_kind == "response"
     themes = [
@@ -72,7 +73,7 @@ def _gather(study: Study) -> ColumnFacts:
         quantiles = _quantiles(drawn, [0.005, 0.995, *_TENTHS])
         ends.append([np.fmin.reduce(trained), *quantiles[:2], np.fmax.reduce(trained)])
         tenths.append(quantiles[2:])
-        lifts.append(_lifts(drawn, study.actual[sample], quantiles[2:]))
+        lifts.append(_lifts(drawn, study.measured[sample], quantiles[2:]))
     lowest, usual_low, usual_high, highest = np.transpose(ends)
     middle = np.array(tenths)[:, -1] - np.array(tenths)[:, 0]
     return ColumnFacts(

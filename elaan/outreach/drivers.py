@@ -26,12 +26,12 @@ class Driver(NamedTuple):
 
 def negligible(study: Study) -> float:
     """A step too small to name: about a quarter of a point on census response."""
-    return study.remember("negligible", lambda: 0.02 * float(np.nanstd(study.actual)))
+    return study.remember("negligible", lambda: 0.02 * float(np.nanstd(study.measured)))
 
 
 def column_contributions(snapshot: Snapshot, rows: np.ndarray) -> np.ndarray:
     """Rows by covariates."""
-    return snapshot.model.contributions(snapshot.study.X[rows]) @ snapshot.model.shares()
+    return snapshot.model.contributions(snapshot.study.inputs[rows]) @ snapshot.model.shares()
 
 
 def main_drivers(snapshot: Snapshot, rows: np.ndarray, limit: int) -> list[tuple[Driver, ...]]:

@@ -13,7 +13,7 @@ from elaan.study.households import (
 )
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
-from elaan.study.wording import measure
+from elaan.study.wording import measure, terms
 from elaan.text import day
 
 
@@ -47,7 +47,7 @@ def expected_note(snapshot: Snapshot) -> str:
     if snapshot.likely_finish is not None:
         return f"Expected response is the likely finish{homes}."
     if not has_actual_rates(study):
-        return f"Expected response is the predicted rate{homes}."
+        return f"Expected response is the {terms(study).predicted.lower()} rate{homes}."
     note = f"Expected response is halfway between the predicted and the actual rate{homes}."
     if np.isfinite(households(study)).any():
         empty = ", and nearer the actual rate where most homes are empty" * adjusted

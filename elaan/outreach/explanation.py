@@ -1,11 +1,12 @@
 """One prediction taken apart: steps from the average that sum to it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from elaan.forecast.steps import Steps, movements, steps_to_forecast
 from elaan.outreach.barriers import NO_BARRIER, Barrier, barriers, has_figures
 from elaan.outreach.columns import column_facts
 from elaan.outreach.drivers import column_contributions, negligible
@@ -13,6 +14,8 @@ from elaan.study import wording
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import listing, mid_sentence
+
+_LEVEL = "The overall level that was set"
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,7 @@ class Bar:
 
 @dataclass(frozen=True)
 class Explanation:
-    """`average` plus either list of bars is `predicted`.
+    """`average` plus either list of bars is `predicted`. A forecast starts `from_last_count`.
 
     The first sentence places the prediction. The second, like `barriers`, is free of the model.
     """
@@ -40,6 +43,7 @@ class Explanation:
     barriers: tuple[Barrier, ...]
     sentences: tuple[str, str]
     uses_identity: bool
+    from_last_count: bool = False
 
 
 def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
@@ -50,16 +54,18 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
     theme_of = column_facts(study).themes
     themes = sorted(set(theme_of[[j for effect in model.effects for j in effect]].tolist()))
     by_theme = np.array([parts[0, theme_of == theme].sum() for theme in themes])
-    by_effect = model.contributions(study.X[rows])[0]
+    by_effect = model.contributions(study.inputs[rows])[0]
     offsets = snapshot.place_offset
     predicted, last = float(snapshot.predicted[row]), []
     if offsets is not None:
         last.append(Bar(f"Its {snapshot.adjusted_for}", float(offsets[row]), kind="place"))
-    if held := predicted - snapshot.model_sum(row):
+    if study.forecast and study.forecast.level is not None:
+        last.append(Bar(_LEVEL, predicted - model.intercept - by_effect.sum(), kind="place"))
+    elif held := predicted - snapshot.model_sum(row):
         last.append(Bar(f"A rate stops at {predicted:.0f}%", held, kind="others"))
     roles = {study.table.columns[j].meaning.role for j in snapshot.path_point.covariates}
     found = barriers(study, rows)[0]
-    return Explanation(
+    explanation = Explanation(
         average=model.intercept,
         predicted=predicted,
         by_theme=_waterfall(by_theme, lambda i: (themes[i], ""), n_bars, last),
@@ -71,6 +77,35 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
         uses_identity="identity" in roles,
         sentences=(_outlook(snapshot, row), _in_the_way(study, row, found)),
     )
+    if np.isnan(study.previous[row]):
+        return explanation
+    steps = steps_to_forecast(snapshot, row)
+    return replace(
+        explanation,
+        average=float(study.previous[row]),
+        by_theme=_since_last_count(snapshot, row, steps, n_bars - 2),
+        by_effect=_since_last_count(snapshot, row, steps, n_bars + 2),
+        from_last_count=True,
+    )
+
+
+def _since_last_count(snapshot: Snapshot, row: int, steps: Steps, most: int) -> tuple[Bar, ...]:
+    """The figures that changed most, and then what else moves a forecast."""
+    study, least = snapshot.study, negligible(snapshot.study) / 4
+    area, order = study.table.area, np.argsort(-np.abs(steps.figures), kind="stable")
+    named = [j for j in order[:most].tolist() if abs(steps.figures[j]) >= least]
+    bars = [
+        Bar(wording.short_label(study.table.columns[j]), float(steps.figures[j]), how)
+        for j, how in zip(named, movements(snapshot, row, named), strict=True)
+    ]
+    rest = steps.change - sum(bar.points for bar in bars)
+    others = Bar("Other figures" if bars else "Changed figures", rest, kind="others")
+    part = Bar(f"Its part of the old {area}", steps.part, "which was redrawn", "place")
+    way = "below" if steps.settling > 0 else "above"
+    why = f"last time it ran {way} similar {area}s" * (abs(steps.settling) >= 4 * least)
+    settling = Bar("Nearer to places like it", steps.settling, why, "place")
+    level = Bar(_LEVEL, steps.level, kind="place")
+    return (*bars, others, *[part] * bool(steps.part), settling, *[level] * bool(steps.level))
 
 
 def _name_effect(study: Study, row: int, effect: tuple[int, ...]) -> tuple[str, str]:
@@ -97,17 +132,21 @@ def _waterfall(
     return (*shown, *last)
 
 
+def _average(snapshot: Snapshot) -> float:
+    return float(snapshot.predicted.mean()) if snapshot.study.forecast else snapshot.model.intercept
+
+
 def _direction(snapshot: Snapshot, row: int) -> Literal["low", "high", "near the average"]:
-    gap = snapshot.predicted[row] - snapshot.model.intercept
+    gap = snapshot.predicted[row] - _average(snapshot)
     if abs(gap) <= 4 * negligible(snapshot.study):
         return "near the average"
     return "low" if gap < 0 else "high"
 
 
 def _outlook(snapshot: Snapshot, row: int) -> str:
-    study, average = snapshot.study, snapshot.model.intercept
+    study, average = snapshot.study, _average(snapshot)
     predicted, target = snapshot.predicted[row], study.table.target
-    if not snapshot.model.effects and snapshot.place_offset is None:
+    if not snapshot.model.effects and snapshot.place_offset is None and not study.forecast:
         return (
             f"This simplest model gives every {study.table.area} the same prediction; "
             "move the slider to the right to see what sets this one apart."
@@ -116,7 +155,8 @@ def _outlook(snapshot: Snapshot, row: int) -> str:
         # Whole percents, so that the sentence adds up as it is read.
         predicted, average = round(predicted), round(average)
     subject = "The figure" if study.table.rate_kind == "other" else "Response"
-    opening = f"{subject} here is predicted at about {wording.measure(target, predicted)}"
+    verb = wording.terms(study).predicted.lower()
+    opening = f"{subject} here is {verb} at about {wording.measure(target, predicted)}"
     benchmark = f"the average of {wording.measure(target, average)}"
     if _direction(snapshot, row) == "near the average" or predicted == average:
         return f"{opening}, close to {benchmark}."

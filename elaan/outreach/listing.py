@@ -14,6 +14,7 @@ from elaan.outreach.ranking import is_resort, shortfall
 from elaan.places.locations import short_places, site_distances
 from elaan.places.tracts import tract_name
 from elaan.study.households import allows_for_empty_homes, counts_households, households
+from elaan.study.wording import terms
 from elaan.text import day, quantity
 
 MOST_LISTED = 1000
@@ -146,6 +147,6 @@ def _figures(plan: Plan, positions: np.ndarray) -> list[Figure]:
     rate = target.label + ". Empty homes count against it." * allows_for_empty_homes(study)
     return [
         *shown,
-        figure("actual", "Actual", rate, study.actual[rows], target.unit),
-        figure("predicted", "Predicted", rate, snapshot.predicted[rows], target.unit),
+        figure("actual", terms(study).measured, rate, study.measured[rows], target.unit),
+        figure("predicted", terms(study).predicted, rate, snapshot.predicted[rows], target.unit),
     ]

@@ -45,8 +45,8 @@ def similar_and_better(snapshot: Snapshot, row: int, limit: int = 3) -> list[int
     columns, weights = columns[known][:_COLUMNS_COMPARED], weights[known][:_COLUMNS_COMPARED]
     if not len(columns):
         return []
-    own = study.actual[row] if np.isfinite(study.actual[row]) else snapshot.predicted[row]
-    better = study.actual >= own + 20 * negligible(study)
+    own = study.measured[row] if np.isfinite(study.measured[row]) else snapshot.predicted[row]
+    better = study.measured >= own + 20 * negligible(study)
     better &= ~(households(study) < FEW_HOUSEHOLDS)
     in_state = rows_with_prefix(study.places, study.geoids[row][:2])
     rows = in_state[better[in_state]]

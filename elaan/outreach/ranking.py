@@ -6,6 +6,7 @@ import numpy as np
 
 from elaan.count.dated import DatedSnapshot
 from elaan.count.wording import behind_note
+from elaan.errors import ElaanError
 from elaan.outreach.barriers import has_barrier
 from elaan.outreach.expected import expected_lived_in, expected_note
 from elaan.study.households import (
@@ -36,6 +37,11 @@ def in_order(
 ) -> np.ndarray:
     """The rows of `pool`, most in need first. NaN sorts last, and ties go by ID."""
     study = snapshot.study
+    if ranking == "shortfall" and study.forecast:
+        raise ElaanError(
+            f"“{study.name}” is a forecast, so no {study.table.area} has fallen short of it yet. "
+            "Rank by rate or by households."
+        )
     if ranking == "households":
         return pool[np.argsort(-(left_to_reach(snapshot) * shares)[pool], kind="stable")]
     if ranking == "behind":

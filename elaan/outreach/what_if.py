@@ -102,7 +102,13 @@ def what_if(snapshot: Snapshot, row: int, changes: Mapping[int, float]) -> Outco
     study = snapshot.study
     X = study.X[[row, row]]
     X[1, list(changes)] = list(changes.values())
-    before, after = snapshot.model.predict(X)
+    inputs = study.inputs[[row, row]]
+    for j, value in changes.items():
+        if value != study.X[row, j]:
+            inputs[1, j] = (
+                study.forecast.renewal.aligned(j, X[1:, j])[0] if study.forecast else value
+            )
+    before, after = snapshot.model.predict(inputs)
     changed = {j: value for j, value in changes.items() if value != study.X[row, j]}
     warnings = [text for j, value in changed.items() if (text := _out_of_range(study, j, value))]
     if changed and not warnings and not _has_precedent(study, X[1], list(changes)):

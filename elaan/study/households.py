@@ -42,6 +42,14 @@ def occupied_share(study: Study) -> np.ndarray:
     return study.remember("occupied share", compute)
 
 
+def base_of_rate(study: Study) -> np.ndarray:
+    """What each tract's rate is taken over, so that an area's is the one the Bureau would give."""
+    homes = households(study)
+    if allows_for_empty_homes(study):
+        return np.fmax(homes, study.tracts["addresses"].to_numpy(dtype=float))
+    return homes if np.isfinite(homes).any() else np.ones(len(homes))
+
+
 def is_mostly_empty(study: Study) -> np.ndarray:
     return occupied_share(study) <= 0.5
 

@@ -18,6 +18,7 @@ def score_table(
 
     Only the columns in use must be there.
     """
+    snapshot = snapshot.fitted
     study, point = snapshot.study, snapshot.point
     fit = study.fits[snapshot.structure]
     used = sorted(snapshot.path_point.covariates | {*fit.intervals.columns})

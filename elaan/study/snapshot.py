@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from elaan.study.study import Study
 
 T = TypeVar("T")
+# A forecast's intervals over the model's own, and those of a redrawn tract over that.
+# docs/forecasts.md says where they come from.
+_NEXT_COUNT, _REDRAWN = 1.17, 1.1
 
 
 class Snapshot:
@@ -50,7 +53,11 @@ class Snapshot:
         self.point = point
         self._fit = study.fits[structure]
         self.path_point = self._fit.path.points[point]
-        self._predicted = study.possible(self._fit.predictions[point].astype(float))
+        if study.forecast:
+            predicted = study.forecast.predictions[structure].at(point)
+        else:
+            predicted = self._fit.predictions[point].astype(float)
+        self._predicted = study.possible(predicted)
         self._derived = study.cache_of_model(structure, point)
         self._until_changed = Memo(12)
 
@@ -80,6 +87,8 @@ class Snapshot:
 
     def model_sum(self, row: int) -> float:
         """What the model's parts add up to for one tract, which for a rate may be impossible."""
+        if self.study.forecast:
+            return float(self._predicted[row])
         return float(self._fit.predictions[self.point, row])
 
     @property
@@ -130,23 +139,36 @@ class Snapshot:
         return self.study.actual - self.predicted
 
     @property
+    def change(self) -> np.ndarray:
+        """In a forecast, the points that are due to changed figures; otherwise NaN."""
+        if (forecast := self.study.forecast) is None:
+            return np.full(len(self._predicted), np.nan)
+        change = forecast.changes[self.structure].at(self.point)
+        return np.where(forecast.carrier.has_source, change, np.nan)
+
+    @property
+    def fitted(self) -> "Snapshot":
+        """This model on the tracts that it learned from."""
+        return self.study.fitted.at(self.structure, self.point)
+
+    @property
     def place_offset(self) -> np.ndarray | None:
         """The part of each prediction that comes from place; None if there is no adjustment."""
         place = self._fit.place
-        if place is None:
+        if place is None or self.study.forecast:
             return None
         return self.remember("place", lambda: place.of(self.study.geoids, self.point))
 
     @property
     def adjusted_for(self) -> str:
         """Where `place_offset` comes from: "neighbours", "state and county", or "" if nowhere."""
-        return self._fit.place.source if self._fit.place else ""
+        return self._fit.place.source if self._fit.place and not self.study.forecast else ""
 
     def contribution(self, effect: Effect) -> np.ndarray:
         """One effect's part of every prediction; zero if this model lacks it."""
         if effect not in self.model.effects:
             return np.zeros(len(self.predicted))
-        return self.model.contributions(self.study.X, [effect])[:, 0]
+        return self.model.contributions(self.study.inputs, [effect])[:, 0]
 
     def nonresponding_households(self, rate: np.ndarray | None = None) -> np.ndarray | None:
         """Households expected not to respond, at the expected rate or another.
@@ -171,14 +193,16 @@ class Snapshot:
         """The interval for any rows: wider in an unseen state, and for a share cut at 0 and 100."""
         half_width = self._fit.intervals.half_width(spread, self.point)
         if unseen.any():
-            half_width[unseen] *= self.remember("widening", self._widening)
+            half_width[unseen] *= self.fitted.remember("widening", self.fitted._widening)
+        if forecast := self.study.forecast:
+            half_width *= _NEXT_COUNT * np.where(forecast.carrier.is_redrawn, _REDRAWN, 1)
         lower, upper = predicted - half_width, predicted + half_width
         return self.study.possible(lower), self.study.possible(upper)
 
     @property
     def _spread(self) -> np.ndarray:
         study, intervals = self.study, self._fit.intervals
-        return study.remember(("spread", self.structure), lambda: intervals.spread(study.X))
+        return study.remember(("spread", self.structure), lambda: intervals.spread(study.inputs))
 
     @property
     def _bounds(self) -> tuple[np.ndarray, np.ndarray]:

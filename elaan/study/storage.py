@@ -28,6 +28,7 @@ from elaan.study.stored_attachments import (
     read_attachments,
 )
 from elaan.study.stored_fits import fit_members, read_fit
+from elaan.study.stored_forecast import describe_forecast, forecast_members, read_forecast
 from elaan.study.stored_table import describe_table, read_roles, read_table, table_members
 from elaan.study.study import Study
 
@@ -43,6 +44,7 @@ class Summary:
     target: str
     created: str
     size_bytes: int
+    is_forecast: bool = False
 
 
 def save_study(study: Study, path: Path) -> None:
@@ -52,6 +54,8 @@ def save_study(study: Study, path: Path) -> None:
         members |= fit_members(f"fits/{structure}/", fitted)
     baselines = {str(i): b.predicted for i, b in enumerate(fit.baselines.values())}
     members |= array_members("baselines/", baselines)
+    if study.forecast:
+        members |= forecast_members(study.forecast)
     if study.geography:
         members |= {f"geography/{k}": data for k, data in study.geography.to_members().items()}
     write_archive(path, _describe(study), members | attachment_members(study.attachments))
@@ -122,8 +126,10 @@ def load_study(path: str | os.PathLike[str]) -> Study:
             manifest.get("early", False),
         )
         geography = Geography.from_members(shapes) if shapes else None
-        places = Tracts(table.tracts, table.area, geography, manifest["fictional"])
-        return Study(places, fit, read_attachments(archive, Roles.of(table), len(places)))
+        forecast = read_forecast(archive, table)
+        tracts = forecast.figures.tracts if forecast else table.tracts
+        places = Tracts(tracts, table.area, geography, manifest["fictional"])
+        return Study(places, fit, read_attachments(archive, Roles.of(table), len(places)), forecast)
 
 
 def reload_study(study: Study, path: Path) -> Study:
@@ -145,7 +151,8 @@ def read_summary(path: Path) -> Summary:
             rows=manifest["rows"],
             area=manifest["area"],
             target=manifest["target"]["label"],
-            created=manifest["provenance"]["created"],
+            created=(manifest.get("forecast") or manifest)["provenance"]["created"],
+            is_forecast=bool(manifest.get("forecast")),
             size_bytes=path.stat().st_size,
         )
 
@@ -177,4 +184,5 @@ def _describe(study: Study) -> dict[str, Any]:
             for baseline in study.fit.baselines.values()
         ],
         "provenance": study.provenance,
+        "forecast": study.forecast and describe_forecast(study.forecast),
     }

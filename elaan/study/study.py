@@ -18,6 +18,7 @@ from elaan.places.overlays import Overlays
 from elaan.places.tracts import Tracts
 from elaan.study.attachments import Attachments, Roles
 from elaan.study.fit import Baseline, Effect, Fit, StructureFit
+from elaan.study.forecast import Forecast
 from elaan.study.snapshot import Snapshot
 from elaan.study.stability import KINDS, Kind, Stability
 
@@ -55,6 +56,8 @@ class Study:
     places: Tracts
     fit: Fit
     attachments: Attachments
+    # If it is one, `places` are today's tracts, and the fit is of the last count.
+    forecast: Forecast | None = None
     _snapshots: Memo = memo_field(16)
 
     @classmethod
@@ -90,7 +93,7 @@ class Study:
 
     @property
     def split(self) -> np.ndarray:
-        return self.fit.split
+        return np.full(len(self.places), "unobserved") if self.forecast else self.fit.split
 
     @property
     def geography(self) -> Geography | None:
@@ -110,8 +113,8 @@ class Study:
 
     @cached_property
     def baselines(self) -> dict[str, Baseline]:
-        fitted = self.fit.baselines.items()
-        return {key: replace(b, predicted=self.possible(b.predicted)) for key, b in fitted}
+        fitted = {} if self.forecast else self.fit.baselines
+        return {key: replace(b, predicted=self.possible(b.predicted)) for key, b in fitted.items()}
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -123,7 +126,23 @@ class Study:
 
     @cached_property
     def table(self) -> TractTable:
-        return self.attachments.roles.given_to(self.fit.table)
+        return self.attachments.roles.given_to((self.forecast or self.fit).table)
+
+    @cached_property
+    def fitted(self) -> "Study":
+        """The study of the count that its models learned from: itself, unless it is a forecast."""
+        if self.forecast is None:
+            return self
+        same, table = self.forecast.has_same_tracts, self.fit.table
+        shapes = self.geography if same else None
+        places = self.places.remember(
+            "fitted tracts", lambda: Tracts(table.tracts, table.area, shapes, self.fictional)
+        )
+        kept = self.attachments
+        attachments = Attachments(
+            kept.name, kept.roles, stability=kept.stability, opens_on=kept.opens_on
+        )
+        return Study(places, self.fit, attachments)
 
     @cached_property
     def atlas(self) -> Atlas:
@@ -153,7 +172,22 @@ class Study:
 
     @property
     def X(self) -> np.ndarray:
-        return self.fit.X
+        return self.forecast.renewal.filled if self.forecast else self.fit.X
+
+    @property
+    def inputs(self) -> np.ndarray:
+        """`X` as the models take it. A forecast's figures are put in the last count's terms."""
+        return self.forecast.renewal.inputs if self.forecast else self.fit.X
+
+    @property
+    def previous(self) -> np.ndarray:
+        """In a forecast, the last count's rate on today's tracts; otherwise NaN."""
+        return self.forecast.previous if self.forecast else np.full(len(self.places), np.nan)
+
+    @property
+    def measured(self) -> np.ndarray:
+        """The rate that was last measured: the actual one, or in a forecast the last count's."""
+        return self.previous if self.forecast else self.actual
 
     @cached_property
     def actual(self) -> np.ndarray:
@@ -238,13 +272,13 @@ class Study:
 
     def possible(self, predicted: np.ndarray) -> np.ndarray:
         """Predictions held between 0 and 100, if the target lies there by nature."""
-        return np.clip(predicted, 0, 100) if self._is_share else predicted
+        return np.clip(predicted, 0, 100) if self.is_share else predicted
 
     @cached_property
-    def _is_share(self) -> bool:
-        """A percentage change is not one."""
-        strays = np.sum((self.actual < 0) | (self.actual > 100))
-        are_few = strays <= max(1, _STRAYS * np.isfinite(self.actual).sum())
+    def is_share(self) -> bool:
+        """Whether the target lies between 0 and 100 by nature, as a percentage change does not."""
+        strays = np.sum((self.measured < 0) | (self.measured > 100))
+        are_few = strays <= max(1, _STRAYS * np.isfinite(self.measured).sum())
         return self.table.target.unit == "%" and (self.table.rate_kind != "other" or bool(are_few))
 
     def rows(self, part: str) -> np.ndarray:

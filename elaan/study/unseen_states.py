@@ -71,7 +71,7 @@ def widening(study: "Study", residual: np.ndarray, half_width: np.ndarray) -> fl
 
 def _seen_states(study: "Study") -> np.ndarray:
     return study.remember(
-        "seen states", lambda: np.unique(study.geoids[~np.isnan(study.actual)].astype("U2"))
+        "seen states", lambda: np.unique(study.geoids[~np.isnan(study.measured)].astype("U2"))
     )
 
 

@@ -3,6 +3,7 @@
 import math
 import re
 from functools import lru_cache
+from typing import NamedTuple
 
 from elaan.data.tract_table import Column
 from elaan.study.fit import STRUCTURE_LABELS
@@ -11,6 +12,20 @@ from elaan.study.study import Study
 from elaan.text import count, quantity, shorten
 
 _LONGEST_LABEL = 90
+
+
+class Terms(NamedTuple):
+    """What a study calls its two rates: as headings, and as a noun."""
+
+    predicted: str
+    measured: str
+    prediction: str
+
+
+def terms(study: Study) -> Terms:
+    if study.forecast:
+        return Terms("Forecast", "Last count", "forecast")
+    return Terms("Predicted", "Actual", "prediction")
 
 
 def measure(column: Column, value: float, digits: int = 2) -> str:
@@ -71,3 +86,13 @@ def other_opening(snapshot: Snapshot) -> str:
 
 def model_note(snapshot: Snapshot) -> str:
     return f"Model: {model_name(snapshot)}. {other_opening(snapshot)}".strip()
+
+
+def rate_line(study: Study) -> str:
+    """Which rate a page or a file shows."""
+    label = shorten(study.table.target.label, 120)
+    return (
+        f"A forecast of the next count, from the last: {label}."
+        if study.forecast
+        else f"Rate: {label}."
+    )

@@ -8,7 +8,9 @@ import numpy as np
 from elaan.analysis.accuracy import STRONGER_BOOSTING, coverage, scores
 from elaan.analysis.fifths import FIFTH_NAMES, FIFTHS, fifths_of, scored_rows
 from elaan.count.dated import on_date
+from elaan.forecast.wording import level_note
 from elaan.maps.findings import finding
+from elaan.maps.layers import side_by_side
 from elaan.outreach.explanation import explain
 from elaan.places.nearby import near
 from elaan.places.tracts import tract_name
@@ -30,16 +32,18 @@ PROBLEM, MAP, GROWTH, CITY, TRACT, ACCURACY = (
     "Accuracy",
 )
 COUNT = "The count"
+CHANGE = "What changed"
 _BASELINES_LISTED = 4
 
 
 def outline(snapshot: Snapshot) -> list[tuple[str, int]]:
     """Each slide's chapter and the point of the path that it shows."""
     last = snapshot.point
-    slides = [(PROBLEM, last), (MAP, last), *((GROWTH, i) for i in growth_points(snapshot))]
+    slides = [(PROBLEM, last), (MAP, last), *((GROWTH, i) for i in growth_points(snapshot.fitted))]
+    slides += [(CHANGE, last)] * bool(snapshot.study.forecast)
     slides += [(CITY, last), (TRACT, last), (ACCURACY, last)]
     slides += [(COUNT, last)] * bool(snapshot.study.attachments.rates)
-    return [s for s in slides if snapshot.study.geography or s[0] not in (MAP, CITY)]
+    return [s for s in slides if snapshot.study.geography or s[0] not in (MAP, CHANGE, CITY)]
 
 
 def slide(
@@ -56,9 +60,14 @@ def slide(
         return _map(snapshot)
     if chapter == GROWTH:
         before = slides[number - 1][1] if slides[number - 1][0] == GROWTH else point
-        return growth_slide(study.at(snapshot.structure, point), before)
+        shown = growth_slide(study.fitted.at(snapshot.structure, point), before)
+        return replace(shown, snapshot=study.at(snapshot.structure, point))
+    if chapter == CHANGE:
+        return Slide(*finding(snapshot, "change"), snapshot, ("change",))
     if chapter == ACCURACY:
-        return _accuracy(snapshot)
+        shown = _accuracy(snapshot.fitted)
+        later = " That is on the last count; a forecast errs more." * bool(study.forecast)
+        return replace(shown, text=shown.text + later)
     centre, rows = city(study, chosen_row)
     if chapter == CITY:
         return _close_up(snapshot, centre, rows)
@@ -75,13 +84,14 @@ def slide(
 
 def _problem(snapshot: Snapshot) -> Slide:
     study, table = snapshot.study, snapshot.study.table
-    fifth = fifths_of(study.actual)
-    means = {q: float(study.actual[fifth == q].mean()) for q in FIFTHS if (fifth == q).any()}
+    fifth = fifths_of(study.measured)
+    means = {q: float(study.measured[fifth == q].mean()) for q in FIFTHS if (fifth == q).any()}
     low, high = min(means.values()), max(means.values())
     subject = "This measure" if table.rate_kind == "other" else "Response"
+    verb = "averaged" if study.forecast else "averages"
     lowest, highest = (wording.measure(table.target, mean) for mean in (low, high))
     return Slide(
-        f"{subject} averages {lowest} in the lowest fifth of {table.area}s, "
+        f"{subject} {verb} {lowest} in the lowest fifth of {table.area}s, "
         f"and {highest} in the highest",
         f"{wording.short_label(table.target)}, in {count((fifth > 0).sum(), table.area)}. "
         "Where is it low, and what do those places have in common?",
@@ -98,7 +108,9 @@ def _problem(snapshot: Snapshot) -> Slide:
 def _map(snapshot: Snapshot) -> Slide:
     study = snapshot.study
     text = f"Predicted for each {study.table.area} from other facts about it."
-    if snapshot.adjusted_for:
+    if study.forecast:
+        text = f"From each {study.table.area}’s last rate and newer figures. {level_note(study)}"
+    elif snapshot.adjusted_for:
         text = f"{text[:-1]} and from its {snapshot.adjusted_for}."
     # Without this, nobody believes that lake country answers worse than a poor city does.
     if allows_for_empty_homes(study):
@@ -114,17 +126,19 @@ def _close_up(snapshot: Snapshot, centre: int, rows: np.ndarray) -> Slide:
     if town and town != (state := study.tracts["state"].iat[centre]):
         place = f"{town}, {state}"
     unseen = snapshot.difference[rows[study.rows("test")[rows]]]
-    text = "The first two maps share a scale, and the third is the gap."
+    foreseen = "is forecast" if study.forecast else "was predicted"
+    third = "what changed figures do" if study.forecast else "the gap"
+    text = f"The first two maps share a scale, and the third is {third}."
     if len(unseen) >= 10:
         miss = wording.gap(study, float(np.median(np.abs(unseen))))
         text += (
             f" Of {len(unseen):,} {area}s here that the model never saw, half lie within {miss}."
         )
     return Slide(
-        f"Around {place}: what happened, and what was predicted",
+        f"Around {place}: what happened, and what {foreseen}",
         text,
         snapshot,
-        ("actual", "predicted", "difference"),
+        side_by_side(study),
         city_box(study.geography, rows),
     )
 
@@ -136,10 +150,10 @@ def _one_tract(snapshot: Snapshot, row: int) -> Slide:
     bounds = None
     if study.geography and study.geography.shapes[row] is not None:
         bounds = study.geography.bounds_of(around(study.geography, row, NEIGHBOURS))
-    actual = study.actual[row]
+    actual, verb = study.actual[row], wording.terms(study).predicted.lower()
     outcome = "" if np.isnan(actual) else f"It was in fact {wording.rate(study, actual)}. "
     return Slide(
-        f"Why {wording.rate(study, explanation.predicted)} is predicted for "
+        f"Why {wording.rate(study, explanation.predicted)} is {verb} for "
         f"{tract_name(study.geoids[row])}, {place}",
         f"{outcome}{explanation.sentences[1]}",
         snapshot,

@@ -13,7 +13,7 @@ def measure_stability(library: Library, key: str, structure: str, progress: Prog
     # Another visitor may have measured it while this job waited.
     if study.stability(structure, "refits"):
         return Kept(study, library.path_of(key), reused=True)
-    refits = refit_halves(study, structure, progress)
+    refits = refit_halves(study.fitted, structure, progress)
     progress(Step("Saving the result", 1.0))
 
     def keep(now: Study) -> Study:

@@ -30,7 +30,7 @@ def columns(comparison: Comparison) -> list[dict[str, Any]]:
     """`spare` ranks the columns that give way on a narrow screen, the first to go lowest."""
     study, split = comparison.snapshot.study, comparison.split
     rate, one = study.table.target.label, comparison.division.singular
-    figures = []
+    figures, terms = [], wording.terms(study)
     if split:
         width = max(76, 14 + 9 * len(split.dollars(max(split.amounts))))
         figures.append(_figure("budget", "Budget", "Its part of the budget", width, "areas-lead"))
@@ -42,8 +42,8 @@ def columns(comparison: Comparison) -> list[dict[str, Any]]:
             _figure("households", "Households", "Homes that are lived in", 94, spare=2),
         ]
     rates = [
-        _figure("predicted", "Predicted rate", rate, 76, spare=3 * comparison.can_count),
-        _figure("actual", "Actual rate", rate, 60, spare=1),
+        _figure("predicted", f"{terms.predicted} rate", rate, 76, spare=3 * comparison.can_count),
+        _figure("actual", "Last count" if study.forecast else "Actual rate", rate, 60, spare=1),
     ]
     if comparison.progress:
         figures, rates = [*_progress_columns(), *figures], []
@@ -64,9 +64,10 @@ def lines(comparison: Comparison, colours: list[str]) -> list[dict[str, Any]]:
     study, split, shares = comparison.snapshot.study, comparison.split, comparison.share_to_reach
     division, found = comparison.division, []
     has_states = division.by != "state" and len(set(comparison.states)) > 1
+    measured = comparison.previous if study.forecast else comparison.actual
     for i in comparison.order.tolist():
         counts = {"reach": comparison.to_reach[i], "households": comparison.households[i]}
-        rates = {"predicted": comparison.predicted[i], "actual": comparison.actual[i]}
+        rates = {"predicted": comparison.predicted[i], "actual": measured[i]}
         said = {name: f"{n:,.0f}" for name, n in counts.items() if math.isfinite(n)}
         said |= {name: wording.rate(study, x) for name, x in rates.items() if math.isfinite(x)}
         if math.isfinite(shares[i]):

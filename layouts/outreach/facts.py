@@ -33,12 +33,12 @@ def key_figures(report: TractReport) -> html.Div:
     shown = [
         figure(
             wording.rate(study, report.explanation.predicted),
-            "Predicted",
+            wording.terms(study).predicted,
             f"likely {low} to {high}",
         ),
         figure(
             wording.rate(study, report.actual) if measured else "–",
-            "Actual",
+            wording.terms(study).measured,
             f"{wording.gap(study, gap)} {'lower' if gap < 0 else 'higher'}"
             if measured
             else "none published",
@@ -73,6 +73,10 @@ def caveats(report: TractReport) -> list[html.P]:
             f"with {report.to_reach:,.0f} to reach."
         )
     return [html.P(note, className="tract-caveat") for note in (*notes, *report.cautions)]
+
+
+def rank_title(study: Study) -> str:
+    return f"Rank by {wording.terms(study).predicted.lower()} rate"
 
 
 def rank_list(study: Study, ranks: Sequence[Rank]) -> html.Ul:

@@ -150,6 +150,8 @@ def list_note(plan: Plan, segment: int | None) -> Any:
         return f"The first {MOST_LISTED:,} are listed. The spreadsheet has all {plan.size:,}."
     if plan.request.ranking == "rate":
         homes = ", empty homes aside" * allows_for_empty_homes(plan.snapshot.study)
+        if plan.snapshot.study.forecast:
+            return f"Expected is the forecast{homes}."
         return f"Expected is about halfway between predicted and actual{homes}."
     return f"Choose a {plan.snapshot.study.table.area} for the full story."
 

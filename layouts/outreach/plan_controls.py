@@ -54,6 +54,7 @@ def plan_controls(study: Study) -> html.Section:
         {"value": key, "label": label, "disabled": key == "households" and not can_count}
         for key, label in RANKINGS.items()
         if key != "behind" or study.attachments.rates
+        if key != "shortfall" or not study.forecast
     ]
     ranking = dmc.Select(
         id=control("rank", PlanRequest.ranking),

@@ -21,6 +21,7 @@ from elaan.outreach.tract import TractReport
 from elaan.plots.chart import source
 from elaan.plots.palette import LIGHT
 from elaan.plots.paper_maps import plan_map, tract_map
+from elaan.study import wording
 from elaan.study.households import formula
 from elaan.study.snapshot import Snapshot
 from elaan.text import shorten
@@ -67,7 +68,7 @@ def fact_sheet(report: TractReport, caption: str = "Fact sheet") -> html.Article
     ]
     left = [
         _section(question(explanation), waterfall(study, explanation), waterfall_note(explanation)),
-        _section("Rank by predicted rate", facts.rank_list(study, report.ranks)),
+        _section(facts.rank_title(study), facts.rank_list(study, report.ranks)),
     ]
     right = [_section("Profile", facts.profile_table(study, report.profile))]
     body = [
@@ -126,7 +127,7 @@ def _sheet(snapshot: Snapshot, caption: str, body: list[Any], kind: str) -> html
     counted = formula(study).partition(". ")[0].rstrip(".")
     credit = f" {CREDIT}." * names_real_towns(study)
     footnote = (
-        f"Rate: {shorten(study.table.target.label, 120)}. Nine in ten actual rates fall in their "
+        f"{wording.rate_line(study)} Nine in ten actual rates fall in their "
         f"likely range. {counted}. {source(snapshot)} Made with ELAAN.{credit}"
     )
     return html.Article(

@@ -12,6 +12,8 @@ from elaan.study.study import Study
 
 
 def question(explanation: Explanation) -> str:
+    if explanation.from_last_count:
+        return "What has changed since the last count?"
     return f"Why is the prediction {explanation.direction}?"
 
 
@@ -34,8 +36,11 @@ def waterfall(study: Study, explanation: Explanation, by_effect: bool = False) -
         _step(study, bar, after - before, ends)
         for bar, (before, after), ends in zip(bars, pairwise(levels), pairwise(places), strict=True)
     ]
-    first = _level(f"Average {study.table.area}", wording.rate(study, levels[0]), places[0])
-    last = _level("Predicted here", wording.rate(study, levels[-1]), places[-1])
+    start = "Last count" if explanation.from_last_count else f"Average {study.table.area}"
+    first = _level(start, wording.rate(study, levels[0]), places[0])
+    last = _level(
+        f"{wording.terms(study).predicted} here", wording.rate(study, levels[-1]), places[-1]
+    )
     return html.Table(html.Tbody([first, *steps, last]), className="waterfall")
 
 

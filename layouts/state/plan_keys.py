@@ -43,6 +43,9 @@ def plan_request(view: View) -> PlanRequest:
     unit = view.choice("unit", ["tracts", *["households"] * can_count], "tracts")
     rankings = [ranking for ranking in RANKINGS if can_count or ranking != "households"]
     rankings = [ranking for ranking in rankings if has_count(view) or ranking != "behind"]
+    rankings = [
+        ranking for ranking in rankings if not view.study.forecast or ranking != "shortfall"
+    ]
     if view.get("rank") == "behind" and has_count(view) and not view.get("date"):
         view.correct("date", "“Furthest behind” needs a date, so the latest is shown.", "latest")
     return PlanRequest(

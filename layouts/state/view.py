@@ -16,6 +16,7 @@ from elaan.workspace.library import Library
 from elaan.workspace.study_file import Opened
 
 T = TypeVar("T")
+ANALYST_PAGES = ("effects", "accuracy", "path")
 
 
 class View:
@@ -85,6 +86,12 @@ class View:
 
     @property
     def study(self) -> Study:
+        """The analyst's pages show the model behind a forecast, on the count that it learned."""
+        study = self._opened[1].study
+        return study.fitted if self.page in ANALYST_PAGES else study
+
+    @property
+    def whole_study(self) -> Study:
         return self._opened[1].study
 
     @property
@@ -119,7 +126,7 @@ class View:
         """The selected tract's row."""
         geoid = self.get("tract")
         row = self.study.row_of(geoid) if geoid else None
-        if geoid and row is None:
+        if geoid and row is None and self.study is self.whole_study:
             self.correct(
                 "tract", f"This study has no {self.study.table.area} “{shorten(geoid, 40)}”."
             )

@@ -53,9 +53,7 @@ def clean_for_fitting(
     named = (options.target, options.households, *(s.divided_by for s in labeller.given.values()))
     asked = {labeller.find(name, raw.columns) for name in set(named) if name}
     asked |= {name for name in raw.columns if labeller.stated(name).use}
-    for place, pattern in _PLACE_NAMES.items():
-        if (given := _place_names(raw, pattern)) is not None:
-            records.places[place] = given[rows]
+    read_place_names(raw, records, rows)
     for name, column in raw.columns.items():
         reason = uses.reason_never_covariate(name, labeller.stated_label(name))
         if labeller.stated(name).use:
@@ -183,6 +181,12 @@ def _holds_other_ids(name: str, column: pa.ChunkedArray, found: FoundIds) -> boo
     cells = (re.sub(r"^.*US", "", str(cell)).lstrip("0") for cell in column[:5].to_pylist())
     pairs = zip(cells, found.ids[:5], strict=True)
     return any(geoid and cell.startswith(geoid[:5].lstrip("0")) for cell, geoid in pairs)
+
+
+def read_place_names(raw: RawTable, records: Records, rows: np.ndarray) -> None:
+    for place, pattern in _PLACE_NAMES.items():
+        if (given := _place_names(raw, pattern)) is not None:
+            records.places[place] = given[rows]
 
 
 def _place_names(raw: RawTable, pattern: str) -> np.ndarray | None:
