@@ -51,7 +51,9 @@ def register(dashboard: Dashboard) -> None:
     def show_study(view: View) -> tuple[Any, ...]:
         study = view.study
         warm_up(study)
-        banner = demo_banner() if study.fictional else early_banner() if study.is_early else None
+        banner = (
+            demo_banner(view) if study.fictional else early_banner() if study.is_early else None
+        )
         return study_heading(study), banner, structure_switch(study), _paths(study)
 
     def in_browser(function: str, *dependencies: Any) -> None:

@@ -11,9 +11,11 @@ from elaan.plots.palette import FONT, PALETTES
 from elaan.study.fit import STRUCTURE_LABELS
 from elaan.study.study import Study
 from elaan.text import count
+from elaan.workspace.library import DEMO_FORECAST_KEY, DEMO_KEY
 from layouts.components import aria, control, icon, icon_button, link
 from layouts.pages import PAGES
 from layouts.search import search_box
+from layouts.state.view import View
 from layouts.tract_panel import tract_panel
 
 PLOTLY_SCRIPT = "_dash-component-suites/plotly/package_data/plotly.min.js"
@@ -104,11 +106,17 @@ def study_heading(study: Study) -> list[html.Span]:
     ]
 
 
-def demo_banner() -> html.P:
+def demo_banner(view: View) -> html.P:
+    other = None
+    if view.study_key == DEMO_KEY:
+        other = link("Forecast the next count", study=DEMO_FORECAST_KEY, page="map", layer="change")
+    elif view.study_key == DEMO_FORECAST_KEY:
+        other = link("Back to the last count", study=DEMO_KEY, page="map")
     return html.P(
         [
             html.Strong("Fictional demo. "),
             html.Span("These places and figures are invented. ", className="wide-only"),
+            None if other is None else html.Span([other, " · "]),
             link(["Open real data", icon("forward")], page="data"),
         ],
         className="banner",

@@ -6,6 +6,7 @@ from typing import Any
 from dash import ClientsideFunction, Input, Output, State, no_update, set_props
 from flask import Response, jsonify
 
+from callbacks.data import forecasting
 from callbacks.data.uploads import FIELDS, choices_from, is_as_shown
 from callbacks.data.visitors import redraw, refusal, visitor
 from callbacks.server.dashboard import Dashboard, notify
@@ -29,6 +30,8 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
             notify(f"“{name}” was not started, since another tab is fitting “{status.name}”.")
         jobs.start(owner, name, work)
         redraw("data-job-changed")
+
+    forecasting.register(dashboard, start)
 
     @dashboard.handles(
         Input("data-fit", "n_clicks"),

@@ -89,7 +89,11 @@ def register(dashboard: Dashboard, jobs: Jobs) -> None:
     def show_draft(view: View, _changed: str | None) -> tuple[Any, bool]:
         draft = own_draft()
         uploads = draft.uploads()
-        return (layout.draft(uploads, draft.choices()), False) if uploads else (None, True)
+        return (
+            (layout.draft(uploads, draft.choices(), view.study, draft.purpose()), False)
+            if uploads
+            else (None, True)
+        )
 
     @dashboard.handles(
         Input({"data-remove": ALL}, "n_clicks"),

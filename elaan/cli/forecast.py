@@ -9,13 +9,13 @@ from elaan.cli.options import (
     BoundaryFiles,
     Crosswalk,
     Households,
+    Level,
     Missing,
     Sheet,
     StudyFile,
     read_options,
 )
-from elaan.cli.terminal import print_notes, say, show_progress
-from elaan.data.report import HEADINGS
+from elaan.cli.terminal import print_forecast, say, show_progress
 from elaan.files import check_destination, shell_quoted
 from elaan.progress import Step
 
@@ -28,10 +28,7 @@ def forecast(
     out: Annotated[Path, Option(metavar="NEW", help="The study file to write.")],
     boundaries: BoundaryFiles = None,
     crosswalk: Crosswalk = None,
-    level: Annotated[
-        float | None,
-        Option(metavar="RATE", help="The overall rate to assume. By default, the last count's."),
-    ] = None,
+    level: Level = None,
     households: Households = None,
     sheet: Sheet = None,
     missing: Missing = None,
@@ -39,7 +36,6 @@ def forecast(
     """Forecast the next count from a study and newer figures, and save that as a study."""
     check_destination(out, inputs=[study, *tables, *(boundaries or ()), crosswalk])
     from elaan.forecast.making import make_forecast
-    from elaan.maps.findings import finding
     from elaan.study.storage import load_study, save_study
     from elaan.workspace.library import Library
 
@@ -57,6 +53,5 @@ def forecast(
         progress(Step("Saving the forecast"))
         save_study(made, out)
     Library().mark_recent(out)
-    print_notes(made.table.notes, tuple(HEADINGS))
-    say(f"{finding(made.opening(), 'change')[0]}.")
+    print_forecast(made)
     say(f"Saved {out}. Open it with: elaan serve {shell_quoted(out)}")

@@ -52,6 +52,10 @@ Crosswalk = Annotated[
     Path | None,
     Option(metavar="FILE", help="How tracts of one census lie in those of another."),
 ]
+Level = Annotated[
+    float | None,
+    Option(metavar="RATE", help="The overall rate to assume. By default, the last count's."),
+]
 Structures = Annotated[list[Structure] | None, Option(help="Repeatable; all three by default.")]
 OneStructure = Annotated[Structure | None, Option(help="By default, interactions.")]
 Size = Annotated[str, Option(metavar="readable|best|N", help="Which model on the path to use.")]

@@ -76,6 +76,15 @@ def print_notes(notes: Iterable[Note], kinds: tuple[str, ...]) -> None:
             say(f"{note.kind.capitalize()}: {note.text}" + (f" ({items})" if items else ""))
 
 
+def print_forecast(study: "Study") -> None:
+    from elaan.maps.findings import finding
+
+    print_notes(
+        study.table.notes, ("read", "converted", "merged", "dropped", "unmatched", "warning")
+    )
+    say(f"{finding(study.opening(), 'change')[0]}.")
+
+
 def print_fit(study: "Study") -> None:
     """Each structure's best model, the readable one and each baseline, on the test tracts."""
     import numpy as np

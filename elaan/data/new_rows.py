@@ -89,7 +89,7 @@ def _match(
             f"{raw.name} lacks {count(len(absent), 'column')} that the model uses: "
             f"{listing(absent, 60)}.{suggestion(absent[0], spare)}"
             f"{f' The study divides counts by {listing(lost)}.' if lost else ''} Add or rename "
-            f"{'it' if len(absent) == 1 else 'them'}; a cell may be empty where a value is unknown."
+            f"{'it' if len(absent) == 1 else 'them'}. Columns left empty give poor predictions."
         )
     if twice := [name for name in own.values() if name in raw.twins]:
         raise ElaanError(f"{raw.name} has two columns named {listing(twice)}. Delete one.")

@@ -38,7 +38,7 @@ def make_forecast(
     progress: Progress = silent,
 ) -> Study:
     """`level` is the overall rate to assume, in place of the last count's."""
-    _check(study, level)
+    check_forecast(study, level)
     options = replace(options, missing=(*study.provenance.get("missing", ()), *options.missing))
     source = listing(path.name for path in tables)
     figures = read_later_figures(tables, study.table, options, progress)
@@ -71,7 +71,7 @@ def make_forecast(
     return made.attach(roles=Roles(figures.columns, figures.rate_kind, tuple(notes)))
 
 
-def _check(study: Study, level: float | None) -> None:
+def check_forecast(study: Study, level: float | None) -> None:
     if study.forecast:
         raise ElaanError(
             f"“{study.name}” is a forecast already. Make the new one from the study that it came "

@@ -1,4 +1,4 @@
-"""The fictional study that a first run opens."""
+"""The fictional study that a first run opens, and its forecast."""
 
 import tempfile
 from pathlib import Path
@@ -11,12 +11,16 @@ from elaan.data.dated_rates.reading import RatesRead
 from elaan.data.demo import DEMO_NAME, write_demo
 from elaan.data.demo.civic import demo_districts, demo_sites
 from elaan.data.demo.count import demo_count
+from elaan.data.demo.later import later_table
+from elaan.forecast.making import make_forecast
 from elaan.places.districts import district_shares
 from elaan.progress import Progress, Step
 from elaan.study.attaching import with_districts, with_sites
 from elaan.study.fitting import fit_study
 from elaan.study.households import expected_rate
 from elaan.study.study import Study
+
+FORECAST_NAME = f"{DEMO_NAME}, next count"
 
 
 def fit_demo(progress: Progress) -> Study:
@@ -27,6 +31,25 @@ def fit_demo(progress: Progress) -> Study:
             [table], boundaries=[boundaries], name=DEMO_NAME, fictional=True, progress=progress
         )
     return with_demo_count(with_demo_overlays(study))
+
+
+def forecast_demo(study: Study, progress: Progress) -> Study:
+    """From the demo's later table, as a user would make it."""
+    with tempfile.TemporaryDirectory() as scratch:
+        table = write_later_table(study, Path(scratch))
+        return make_forecast(study, [table], name=FORECAST_NAME, progress=progress)
+
+
+def write_later_table(study: Study, folder: Path) -> Path:
+    """A hard district prospers, an easy one declines, and another fills with new flats."""
+    shares = district_shares(study.atlas)
+    assert shares is not None
+    by_rate = np.argsort(study.opening().predicted @ shares / shares.sum(axis=0))
+    prospers, declines, builds = shares[:, by_rate[[1, -2, len(by_rate) // 2]]].toarray().T
+    later = later_table(study.table.covariates, 1.2 * prospers - 1.3 * declines, builds)
+    later.insert(0, "GIDTR", study.geoids)
+    later.to_csv(path := folder / "demo_later_tracts.csv", index=False)
+    return path
 
 
 def with_demo_overlays(study: Study) -> Study:

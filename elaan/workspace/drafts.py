@@ -15,6 +15,7 @@ from typing import IO, Any
 
 from elaan.data import limits
 from elaan.data.columns.labels_file import read_labels
+from elaan.data.crosswalks.reading import is_crosswalk
 from elaan.data.files.formats import SHAPEFILE_COMPANIONS, SHAPEFILE_EXTRAS
 from elaan.data.files.opening import holds_shapes
 from elaan.data.ids.id_columns import names_ids
@@ -31,6 +32,7 @@ ROLES = {
     "boundaries": "Boundaries",
     "both": "Table and boundaries",
     "labels": "Labels",
+    "crosswalk": "Crosswalk",
 }
 COMPANION = "companion"
 KEPT_SECONDS = 24 * 3600
@@ -192,6 +194,17 @@ class Draft:
         if self._files.is_dir() and choices != self.choices():
             self._write(self._folder / "choices.json", json.dumps(asdict(choices)))
 
+    def purpose(self) -> str:
+        """What the files are for, as the page last said; nothing at first."""
+        try:
+            return (self._folder / "purpose").read_text("utf-8")
+        except OSError:
+            return ""
+
+    def aim(self, purpose: str) -> None:
+        if self._files.is_dir() and purpose != self.purpose():
+            self._write(self._folder / "purpose", purpose)
+
     def recipe(self, choices: Choices) -> Recipe:
         """The fit that these files and choices ask for."""
         uploads = self.uploads()
@@ -207,7 +220,10 @@ class Draft:
             )
         if len(labels) > 1:
             raise ElaanError("Only one file can give the labels. Remove the others.")
+        if len(crosswalks := paths("crosswalk")) > 1:
+            raise ElaanError("Only one file can be the crosswalk. Remove the others.")
         options = ReadOptions(
+            crosswalk=crosswalks[0] if crosswalks else None,
             labels=labels[0] if labels else None,
             target=choices.target or None,
             households=choices.households or None,
@@ -277,6 +293,8 @@ def _likely_role(path: Path) -> str:
     with suppress(ElaanError):
         if path.suffix.lower() in (".geojson", ".topojson", ".shp") or holds_shapes(path):
             return "boundaries"
+        if is_crosswalk(path):
+            return "crosswalk"
         if read_labels(path) and not _has_ids(path):
             return "labels"
     return "table"

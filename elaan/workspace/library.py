@@ -2,14 +2,12 @@
 
 import hashlib
 import json
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from elaan.code_key import code_key
 from elaan.data.demo import DEMO_NAME
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, delete_file, home, make_folder
@@ -18,11 +16,11 @@ from elaan.progress import Progress, silent
 from elaan.study.archive import Version
 from elaan.study.storage import Summary, read_summary, save_study
 from elaan.study.study import Study
-from elaan.workspace.demo import fit_demo
+from elaan.workspace.demo import FORECAST_NAME, fit_demo, forecast_demo
 from elaan.workspace.file_names import study_file_name, unused_name
-from elaan.workspace.study_file import Opened, StudyFile
+from elaan.workspace.study_file import DemoFile, Opened, StudyFile
 
-DEMO_KEY = "demo"
+DEMO_KEY, DEMO_FORECAST_KEY = DEMO_KEYS = "demo", "demoforecast"
 LONGEST_NAME = 80
 _STUDIES_IN_MEMORY = 3
 _MOST_RECENT = 20
@@ -55,16 +53,23 @@ class Library:
         self.read_only = read_only
         self._opened = opened.resolve() if opened else None
         self._kept = self.folder / "studies"
-        self._demo = self.folder / "demo" / f"demo-{code_key('workspace/demo.py')}.elaan"
+        demos = self.folder / "demo"
+        self._demos = {
+            DEMO_KEY: DemoFile(demos, DEMO_KEY, DEMO_NAME, fit_demo),
+            DEMO_FORECAST_KEY: DemoFile(
+                demos,
+                DEMO_FORECAST_KEY,
+                FORECAST_NAME,
+                lambda told: forecast_demo(self.get(DEMO_KEY, told), told),
+            ),
+        }
+        self._demo_keys = {file.path: key for key, file in self._demos.items()}
         self._recent = self.folder / "recent.json"
         self._default = self.key_of(self._opened) if self._opened else None
         self._files = Memo(_STUDIES_IN_MEMORY)
-        self._demo_file = StudyFile(self._demo)
-        self._unsaved_demo: Opened | None = None
-        self._fitting_demo = threading.Lock()
 
     def entries(self) -> list[Entry]:
-        """Every study, the latest first and the demo last."""
+        """Every study, the latest first and the demos last."""
         return [self._entry(key, path) for key, path in self._paths().items()]
 
     def entry(self, key: str) -> Entry:
@@ -89,7 +94,7 @@ class Library:
 
     def open(self, key: str, progress: Progress = silent) -> Opened:
         file = self._file(key)
-        return self._open_demo(progress) if key == DEMO_KEY else file.open()
+        return file.open(progress) if isinstance(file, DemoFile) else file.open()
 
     def version(self, key: str) -> Version:
         return self.open(key).version
@@ -101,8 +106,8 @@ class Library:
         return paths[key]
 
     def key_of(self, path: Path) -> str:
-        if path == self._demo:
-            return DEMO_KEY
+        if path in self._demo_keys:
+            return self._demo_keys[path]
         # A kept study goes by its name, so that links outlive a move of the whole folder.
         where = Path(path.name) if path.parent == self._kept else path.resolve()
         return hashlib.sha256(bytes(where)).hexdigest()[:12]
@@ -144,7 +149,7 @@ class Library:
 
     def rename(self, key: str, name: str) -> None:
         self.check_writable()
-        if key == DEMO_KEY:
+        if key in DEMO_KEYS:
             raise ElaanError("The demo keeps its name.")
         self._file(key).rename(tidy_name(name))
 
@@ -163,7 +168,7 @@ class Library:
 
     def _file(self, key: str) -> StudyFile:
         path = self.path_of(key)
-        return self._demo_file if key == DEMO_KEY else self._files(path, lambda: StudyFile(path))
+        return self._demos.get(key) or self._files(path, lambda: StudyFile(path))
 
     def _opens(self, key: str) -> bool:
         try:
@@ -179,7 +184,7 @@ class Library:
         if not (self.read_only and self._opened):
             paths += [path for path in self._recent_paths() if _changed_at(path)]
             paths += sorted(self._kept_studies(), key=_changed_at, reverse=True)
-            paths.append(self._demo)
+            paths += self._demo_keys
         return {self.key_of(path): path for path in dict.fromkeys(paths)}
 
     def _kept_studies(self) -> list[Path]:
@@ -202,7 +207,7 @@ class Library:
             partial.write_text(json.dumps(listed), "utf-8")
 
     def _removal(self, path: Path) -> Removal:
-        if self.read_only or path in (self._demo, self._opened):
+        if self.read_only or path in (*self._demo_keys, self._opened):
             return None
         return "delete" if path.parent == self._kept else "unlist"
 
@@ -210,29 +215,10 @@ class Library:
         try:
             summary = read_summary(path)
         except ElaanError as error:
-            if key == DEMO_KEY:
-                return Entry(key, DEMO_NAME)
+            if key in DEMO_KEYS:
+                return Entry(key, self._demos[key].name)
             return Entry(key, path.stem, None, str(error), path, self._removal(path))
         return Entry(key, summary.name, summary, None, path, self._removal(path))
-
-    def _open_demo(self, progress: Progress) -> Opened:
-        with self._fitting_demo:
-            if not (self._unsaved_demo or self._opens(DEMO_KEY)):
-                self._keep_demo(fit_demo(progress))
-            return self._unsaved_demo or self._demo_file.open()
-
-    def _keep_demo(self, study: Study) -> None:
-        """With nowhere to keep it, the demo still opens, and is fitted again next time."""
-        try:
-            make_folder(self._demo.parent)
-            save_study(study, self._demo)
-        except ElaanError:
-            self._unsaved_demo = Opened(study, Version(code_key(), "unsaved"))
-            return
-        self._demo_file.hold(study)
-        for superseded in set(self._demo.parent.glob("demo-*.elaan")) - {self._demo}:
-            with suppress(OSError):
-                superseded.unlink()
 
 
 def tidy_name(name: str) -> str:

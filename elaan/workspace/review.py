@@ -69,7 +69,10 @@ class Reviewer:
 
 def study_facts(study: Study) -> dict[str, Any]:
     """The report that a study keeps of its table and its boundaries."""
-    return summary(study.table)
+    if study.forecast is None:
+        return summary(study.table)
+    last = replace(study.table, tracts=study.tracts.assign(actual=study.previous))
+    return summary(last) | {"forecast": study.forecast.provenance | {"level": study.forecast.level}}
 
 
 def _read(recipe: Recipe) -> Outlook:

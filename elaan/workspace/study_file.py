@@ -2,13 +2,16 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from elaan.code_key import code_key
 from elaan.errors import ElaanError
-from elaan.files import changing
+from elaan.files import changing, make_folder
+from elaan.progress import Progress, silent
 from elaan.study.archive import Version, read_version, require_version
-from elaan.study.storage import load_study, reload_study, rename_study, save_change
+from elaan.study.storage import load_study, reload_study, rename_study, save_change, save_study
 from elaan.study.study import Study
 
 
@@ -80,6 +83,44 @@ class StudyFile:
             self.hold(study)
         finally:
             self._is_saving = False
+
+
+class DemoFile(StudyFile):
+    """A study that is made when it is first opened, and again when the code has changed."""
+
+    def __init__(
+        self, folder: Path, key: str, name: str, make: Callable[[Progress], Study]
+    ) -> None:
+        code = code_key("workspace/demo.py", "count/**/*", "forecast/**/*")
+        super().__init__(folder / f"{key}-{code}.elaan")
+        self.name = name
+        self._key = key
+        self._make = make
+        self._unsaved: Opened | None = None
+        self._making = threading.Lock()
+
+    def open(self, progress: Progress = silent) -> Opened:
+        with self._making:
+            try:
+                return self._unsaved or super().open()
+            except MemoryError:
+                raise
+            except ElaanError:
+                self._keep(self._make(progress))
+            return self._unsaved or super().open()
+
+    def _keep(self, study: Study) -> None:
+        """With nowhere to keep it, the demo still opens, and is made again next time."""
+        try:
+            make_folder(self.path.parent)
+            save_study(study, self.path)
+        except ElaanError:
+            self._unsaved = Opened(study, Version(code_key(), "unsaved"))
+            return
+        self.hold(study)
+        for superseded in set(self.path.parent.glob(f"{self._key}-*.elaan")) - {self.path}:
+            with suppress(OSError):
+                superseded.unlink()
 
 
 def load_if_whole(path: Path) -> Study | None:

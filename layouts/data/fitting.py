@@ -5,7 +5,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from elaan.data.census.releases import NEWEST_YEAR, RELEASES, UNCOVERED_STATES
+from elaan.data.census.releases import FORECAST_FROM_YEAR, NEWEST_YEAR, RELEASES, UNCOVERED_STATES
 from elaan.data.ids.fips import STATE_NAMES
 from elaan.workspace.jobs import Status
 from layouts.components import aria, icon, link
@@ -49,14 +49,20 @@ def fetch_card() -> html.Section:
     fetch = html.Button(
         [icon("cloud"), "Fetch and fit"], id="data-fetch", className="button primary"
     )
-    cost = html.P("Downloaded once, from census.gov.", className="note")
+    forecast = html.Button("Fetch and forecast", id="data-fetch-forecast", className="button")
+    cost = html.P(
+        "Downloaded once, from census.gov. A forecast fits an earlier release, "
+        f"{FORECAST_FROM_YEAR} unless you choose another, then uses the figures of {NEWEST_YEAR}.",
+        className="note",
+    )
     about = "The Census Bureau’s response rates and some 300 measures of every tract, with a map."
     return html.Section(
         [
             html.H2("Fetch the Planning Database"),
             html.P(about, className="note"),
             html.Div(fields, className="data-pair"),
-            html.Div([fetch, cost], className="row"),
+            html.Div([fetch, forecast], className="row"),
+            cost,
         ],
         className="card data-way",
     )
@@ -89,7 +95,7 @@ def job_state(status: Status) -> list[Any]:
     name, took = status.name, _duration(status.seconds)
     if status.state == "failed":
         outcome = "Its map and plans were saved" if status.study_key else "Nothing was saved"
-        return [html.H2(f"{name} could not be fitted"), refusal(outcome, status.refusal or "")]
+        return [html.H2(f"{name} could not be made"), refusal(outcome, status.refusal or "")]
     if status.state == "cancelled":
         early = "Its map and plans were saved. Fit the same files again to finish it."
         outcome = early if status.study_key else "No study was saved or changed."
@@ -98,7 +104,7 @@ def job_state(status: Status) -> list[Any]:
         reused = "These files and settings were fitted before, so they needed no new fit."
         return [
             html.H2(f"{name} is ready"),
-            html.P(reused if status.reused else f"Fitted in {took}."),
+            html.P(reused if status.reused else f"It took {took}."),
         ]
     known = status.fraction is not None
     bar = html.Div(
@@ -110,7 +116,7 @@ def job_state(status: Status) -> list[Any]:
     )
     stage = [html.Span(f"{status.stage}…", className="grow"), html.Span(took, className="note")]
     return [
-        html.H2(f"{name} can be opened now" if status.study_key else f"Fitting {name}"),
+        html.H2(f"{name} can be opened now" if status.study_key else f"Preparing {name}"),
         html.Div([html.P(stage, className="row data-stage"), bar]),
         html.P(
             "You can use the other pages, or reload this one. The fit goes on.", className="note"

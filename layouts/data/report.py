@@ -7,6 +7,7 @@ from urllib.parse import quote
 from dash import html
 
 from elaan.data.report import HEADINGS, listing
+from elaan.forecast.wording import origin_note
 from elaan.text import shorten
 from elaan.workspace.column_list import reason_in
 from elaan.workspace.review import study_facts
@@ -30,6 +31,7 @@ def study_report(view: View) -> html.Section:
     source = (
         "Invented places and figures" if study.fictional else listing(study.provenance["files"])
     )
+    source = origin_note(study) if study.forecast else source
     download = html.A(
         [icon("download"), "Whole report (JSON)"],
         href=f"data/reports/{quote(view.study_key)}",
@@ -56,31 +58,36 @@ def report(facts: dict[str, Any]) -> html.Div:
     target = facts["target"]
     figures = {
         f"{facts['area']}s": facts["rows"],
-        "have the target": facts["observed"],
+        "have a last rate" if facts.get("forecast") else "have the target": facts["observed"],
         "covariates": len(facts["covariates"]),
         "county" if facts["counties"] == 1 else "counties": facts["counties"],
     }
     tiles = [html.Div([html.Strong(f"{n:,}"), html.Span(what)]) for what, n in figures.items()]
     spread = " It runs from {min:,.4g} to {max:,.4g}, with a median of {median:,.4g}."
     sentence: list[Any] = [
-        f"Covers {listing(facts['states'], 4)}. The target is ",
+        f"Covers {listing(facts['states'], 4)}. ",
+        "The last count is " if facts.get("forecast") else "The target is ",
         html.Strong(target["label"]),
         ", from the column ",
         html.Code(target["name"]),
         ".",
         spread.format(**target) if facts["observed"] else "",
     ]
+    return html.Div(
+        [html.Div(tiles, className="data-figures"), html.P(sentence), note_list(facts["notes"])],
+        className="data-report",
+    )
+
+
+def note_list(every: list[dict[str, Any]]) -> html.Div:
     # The table of columns says which were set aside.
-    told = [note for note in facts["notes"] if not reason_in(note)]
+    told = [note for note in every if not reason_in(note)]
     groups = [
         _fold(heading, len(notes), html.Ul([_note(note) for note in notes]), kind)
         for kind, heading in HEADINGS.items()
         if (notes := [note for note in told if note["kind"] == kind])
     ]
-    return html.Div(
-        [html.Div(tiles, className="data-figures"), html.P(sentence), html.Div(groups)],
-        className="data-report",
-    )
+    return html.Div(groups)
 
 
 def refusal(title: str, text: str) -> html.Div:
@@ -90,6 +97,7 @@ def refusal(title: str, text: str) -> html.Div:
 
 
 def _in_form_words(text: str) -> str:
+    text = re.sub(r" (with --(boundaries|crosswalk)|\(--crosswalk\))", "", text)
     return re.sub(rf"(?<!\S)--({'|'.join(_FIELDS)})\b", lambda m: f"“{_FIELDS[m[1]]}”", text)
 
 

@@ -7,7 +7,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from elaan.text import count
-from elaan.workspace.library import DEMO_KEY, LONGEST_NAME, Entry
+from elaan.workspace.library import DEMO_KEYS, LONGEST_NAME, Entry
 from layouts.components import aria, icon, icon_button, link
 from layouts.data.uploads import file_size
 from layouts.state.view import View
@@ -77,7 +77,7 @@ def _row(entry: Entry, file_label: str, view: View) -> html.Li:
             **aria(label=label),
         )
     ]
-    if entry.key != DEMO_KEY and not view.library.read_only:
+    if entry.key not in DEMO_KEYS and not view.library.read_only:
         tools.insert(0, icon_button("edit", f"Rename {entry.name}", id={"data-rename": entry.key}))
     if entry.removal:
         tools.insert(0, delete)
@@ -87,8 +87,12 @@ def _row(entry: Entry, file_label: str, view: View) -> html.Li:
 def _about(entry: Entry) -> str:
     summary = entry.summary
     if summary is None:
-        return "Fictional demo · fitted when first opened"
-    parts = [count(summary.rows, summary.area), summary.target, file_size(summary.size_bytes)]
+        return "Fictional demo · made when first opened"
+    parts = [
+        count(summary.rows, summary.area),
+        f"{'Forecast from ' * summary.is_forecast}{summary.target}",
+        file_size(summary.size_bytes),
+    ]
     return " · ".join(["Fictional demo" if summary.fictional else _date(summary.created), *parts])
 
 

@@ -7,11 +7,13 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from elaan.data.limits import MAX_BYTES, MB
+from elaan.study.study import Study
 from elaan.workspace.drafts import COMPANION, ROLES, Choices, Upload, stamp
 from elaan.workspace.library import LONGEST_NAME
 from elaan.workspace.review import Outlook
 from layouts.components import aria, icon, icon_button
 from layouts.data.columns import draft_columns
+from layouts.data.forecasting import FIT, forecast_form, purpose_switch
 from layouts.data.report import refusal, report
 
 
@@ -24,14 +26,14 @@ def drop_card() -> html.Section:
             html.Strong("Drop files here, or choose them"),
             html.Span("A table of tracts or block groups: CSV, Excel, JSON, Stata, R or Parquet."),
             html.Span("For a map, boundaries too: shapefile, GeoJSON, GeoPackage and others."),
-            html.Span("Or a study that was downloaded, to add it to the list."),
+            html.Span("Or newer figures, to forecast the next count; or a downloaded study."),
         ],
         id="data-drop",
         **limit,
     )
     return html.Section(
         [
-            html.H2("Fit your own files"),
+            html.H2("Use your own files"),
             zone,
             html.Ul(id="data-sending", className="data-rows", **aria(live="polite")),
             dcc.Store("data-files-changed"),
@@ -44,12 +46,15 @@ def draft_card() -> html.Section:
     return html.Section(id="data-draft", className="card", hidden=True)
 
 
-def draft(uploads: Sequence[Upload], choices: Choices) -> list[html.Div]:
+def draft(
+    uploads: Sequence[Upload], choices: Choices, study: Study, purpose: str
+) -> list[html.Div]:
     """The files and the form, beside the place where their review will be."""
     clear = html.Button("Remove all", id="data-clear", className="button quiet")
     files = [
         html.Div([html.H2("Your files"), clear], className="data-heading"),
         html.Ul([_file_row(upload) for upload in uploads], className="data-rows"),
+        purpose_switch(purpose or FIT),
         dcc.Store("data-shown", data=stamp(uploads)),
     ]
     reading = html.P([html.Span(className="spinner"), "Reading your files…"], className="row")
@@ -57,11 +62,13 @@ def draft(uploads: Sequence[Upload], choices: Choices) -> list[html.Div]:
         html.H2("What was read"),
         html.Div(reading, id="data-reading", role="status"),
         html.Div(id="data-review", className="stack"),
+        html.Div(reading, id="data-forecast-review", className="stack for-forecast"),
     ]
     return [
         html.Div(files, className="data-files"),
         html.Div(review, className="data-reviewed"),
         _form(choices),
+        forecast_form(study),
         draft_columns(choices.edits),
     ]
 

@@ -109,7 +109,7 @@ def test_from_files_to_a_map_through_a_reload(visit, url, files, held_fit, tmp_p
     page.click("#data-fit")
     expect(page.locator("#data-curve .trace")).to_have_count(1)
     page.reload()
-    expect(page.locator("#data-job")).to_contain_text("Fitting Our <b>survey</b>")
+    expect(page.locator("#data-job")).to_contain_text("Preparing Our <b>survey</b>")
     expect(page.locator("#data-curve .trace")).to_have_count(1)
 
     ben = visit("data", url)

@@ -11,9 +11,17 @@ from pathlib import Path, PurePosixPath
 from urllib.error import HTTPError
 
 from elaan.data import limits
-from elaan.data.census.releases import UNCOVERED_STATES, base_url, districts_address, find_release
+from elaan.data.census.releases import (
+    UNCOVERED_STATES,
+    base_url,
+    districts_address,
+    find_release,
+    other_versions,
+)
+from elaan.data.columns.labels import Labeller
 from elaan.data.files.archives import is_zip, open_zip
 from elaan.data.ids.fips import state_code, state_name
+from elaan.data.tables.target import target_among
 from elaan.errors import ElaanError
 from elaan.files import atomic_write, home, make_folder, shell_quoted
 from elaan.progress import Progress, Step, silent
@@ -21,6 +29,7 @@ from elaan.progress import Progress, Step, silent
 PAUSES_SECONDS = (1.0, 2.0, 4.0, 8.0)
 _LONGEST_PAUSE_SECONDS = 60
 _SILENCE_SECONDS = 30
+_LONGEST_LISTING_BYTES = 4_000_000
 _CHUNK_BYTES = 256 * 1024
 
 
@@ -41,6 +50,7 @@ def fetch_release(
     states: Sequence[str] = (),
     progress: Progress = silent,
     block_groups: bool = False,
+    needs_rate: bool = True,
 ) -> tuple[Path, list[Path], tuple[str, ...]]:
     """The table, the boundary files and the states' codes. The table is always the nation's."""
     release, codes = find_release(year), _state_codes(states)
@@ -48,7 +58,8 @@ def fetch_release(
     table, *boundaries = (shell_quoted(PurePosixPath(places[0]).name) for places in wanted)
     options = "".join(f" --boundaries {name}" for name in boundaries)
     command = f"elaan fit {table}{options} --out planning-database.elaan"
-    paths = _fetch_all(wanted, f"Then drop them on the Data page, or run:\n  {command}", progress)
+    by_hand = f"Then drop them on the Data page, or run:\n  {command}"
+    paths = _fetch_all(wanted, by_hand, progress, needs_rate)
     return paths[0], paths[1:], codes
 
 
@@ -68,14 +79,16 @@ def _state_codes(states: Sequence[str]) -> tuple[str, ...]:
     return codes
 
 
-def _fetch_all(wanted: Sequence[tuple[str, ...]], by_hand: str, progress: Progress) -> list[Path]:
+def _fetch_all(
+    wanted: Sequence[tuple[str, ...]], by_hand: str, progress: Progress, needs_rate: bool = False
+) -> list[Path]:
     """Each file, from the first of its addresses that has it."""
     base, folder = base_url(), make_folder(home() / "downloads")
     paths = []
     for places in wanted:
         choices = {base + place: folder / PurePosixPath(place).name for place in places}
         try:
-            paths.append(_fetch_one(choices, progress))
+            paths.append(_fetch_one(choices, progress, needs_rate))
         except _TransferError as error:
             lines = [
                 f"Could not download {' or '.join(choices)}: {error}.",
@@ -88,14 +101,33 @@ def _fetch_all(wanted: Sequence[tuple[str, ...]], by_hand: str, progress: Progre
     return paths
 
 
-def _fetch_one(choices: dict[str, Path], progress: Progress) -> Path:
-    if cached := next(filter(_is_cached, choices.values()), None):
+def _fetch_one(choices: dict[str, Path], progress: Progress, needs_rate: bool) -> Path:
+    path = next(iter(choices.values()))
+    saved = other_versions(path.name, (each.name for each in path.parent.iterdir()))
+    if cached := next(filter(_is_cached, [*choices.values(), *map(path.with_name, saved)]), None):
         return cached
-    *others, last = choices
-    for url in others:
+    for url, path in choices.items():
+        try:
+            return _download(url, path, progress, needs_rate)
+        except _NotThere as error:
+            absence = error
+    # The Bureau replaces a table with a corrected one under a new name.
+    folder = f"{url.rpartition('/')[0]}/"
+    is_table = other_versions(path.name, [path.name])
+    for name in other_versions(path.name, _listing(folder) if is_table else ()):
         with suppress(_NotThere):
-            return _download(url, choices[url], progress)
-    return _download(last, choices[last], progress)
+            return _download(folder + name, path.with_name(name), progress, needs_rate)
+    raise absence
+
+
+def _listing(folder: str) -> list[str]:
+    """The file names that a folder's page links to. Only a name is taken, never an address."""
+    try:
+        with _connect(folder) as response:
+            page = response.read(_LONGEST_LISTING_BYTES).decode("utf-8", "replace")
+    except (_TransferError, OSError, HTTPException):
+        return []
+    return [link.rpartition("/")[2] for link in re.findall(r"""(?i)href=["']?([^"'\s>]+)""", page)]
 
 
 def _is_cached(path: Path) -> bool:
@@ -106,12 +138,12 @@ def _is_cached(path: Path) -> bool:
     return True
 
 
-def _download(url: str, path: Path, progress: Progress) -> Path:
+def _download(url: str, path: Path, progress: Progress, needs_rate: bool) -> Path:
     pauses = iter(PAUSES_SECONDS)
     while True:
         try:
             with atomic_write(path) as partial:
-                _transfer(url, partial, f"Downloading {path.name}", progress)
+                _transfer(url, partial, path.name, progress, needs_rate)
                 _check_content(partial)
             return path
         except _TransferError as error:
@@ -125,17 +157,31 @@ def _download(url: str, path: Path, progress: Progress) -> Path:
                 time.sleep(min(left, 0.25))
 
 
-def _transfer(url: str, partial: Path, stage: str, progress: Progress) -> None:
-    progress(Step(stage))
+def _transfer(url: str, partial: Path, name: str, progress: Progress, needs_rate: bool) -> None:
+    progress(Step(stage := f"Downloading {name}"))
+    head = b"" if needs_rate and name.lower().endswith(".csv") else None
     with _connect(url) as response, partial.open("wb") as file:
         expected = response.length
         while chunk := _receive(response):
             file.write(chunk)
+            if head is not None and (b"\n" in (head := head + chunk) or len(head) > _CHUNK_BYTES):
+                _require_rate(name, head.partition(b"\n")[0])
+                head = None
             if max(file.tell(), expected or 0) > limits.MAX_BYTES:
                 raise _TransferError("it is far larger than any file of the Bureau's", None)
             progress(Step(stage, file.tell() / expected if expected else None))
         if expected and file.tell() < expected:
             raise _TransferError(f"the transfer was cut short at {file.tell() / expected:.0%}")
+
+
+def _require_rate(name: str, header: bytes) -> None:
+    """Told from the first line, since the rest may be 400 MB."""
+    names = [cell.strip('"\r \ufeff') for cell in header.decode("utf-8", "replace").split(",")]
+    if len(names) > 1 and b"<" not in header and not target_among(names, None, Labeller()):
+        raise ElaanError(
+            f"{name} has no response rate to fit, so its download was stopped. Choose another "
+            "year with --year. Its figures can still serve a forecast from an earlier release."
+        )
 
 
 def _connect(url: str) -> HTTPResponse:

@@ -1,7 +1,8 @@
 """The Planning Database's releases, and where the Bureau keeps them and their boundaries."""
 
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -10,6 +11,7 @@ from elaan.text import shorten
 
 CENSUS_URL = "https://www2.census.gov/"
 URL_SETTING = "ELAAN_CENSUS_URL"
+_TABLE_NAME = re.compile(r"(pdb\d{4}(?:tr|bg))_?(?:v\d{1,3})?(?:_us)?\.(?:zip|csv)", re.I)
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ RELEASES = (
 DEFAULT_YEAR = 2019
 # The newest release, which has today's tracts.
 NEWEST_YEAR = RELEASES[-1].year
+# The first with today's tracts and the 2020 Census's rates, which a forecast starts from.
+FORECAST_FROM_YEAR = 2022
 DISTRICT_TITLES = {"cities": "Cities", "congress": "Congressional districts"}
 _DISTRICT_YEAR, _CONGRESS = 2024, 119
 # The Island Areas have tracts, but the American Community Survey does not reach them.
@@ -64,6 +68,20 @@ def find_release(year: int | None) -> Release:
         f"{', '.join(str(release.year) for release in RELEASES)}, or download the file yourself "
         "and give it to `elaan fit`."
     )
+
+
+def other_versions(name: str, offered: Iterable[str]) -> list[str]:
+    """The offered names that are the same table as `name`, the latest version first."""
+    if not (ours := _TABLE_NAME.fullmatch(name)):
+        return []
+    found = {
+        each for each in offered if (m := _TABLE_NAME.fullmatch(each)) and m[1].lower() == ours[1]
+    }
+
+    def merit(each: str) -> tuple[int, str]:
+        return int("".join(re.findall(r"(?i)v(\d+)", each)) or 0), each
+
+    return sorted(found, key=merit, reverse=True)
 
 
 def districts_address(kind: str, states: Sequence[str]) -> str:

@@ -29,6 +29,8 @@ _WEIGHTS: tuple[tuple[Basis, str], ...] = (
     ("area", r"area(part|pt)|parea|(land|area)+(wt|weight|share|pct)?"),
 )
 _MOST_ROWS = 3_000_000
+# The nation's block groups take 50 MB. A larger file is not read only to guess what it is.
+_LARGEST_BYTES = 60_000_000
 _EXPECTED = (
     "Give the Bureau's tract relationship file, an NHGIS crosswalk, or three columns: the old "
     "ID, the new ID, and the share of the old tract that lies in the new."
@@ -41,6 +43,17 @@ def read_crosswalk(path: Path) -> Crosswalk:
         if len(ids := _id_columns(raw)) >= 2:
             return _crosswalk(raw, ids)
     raise ElaanError(f"{path.name} is no crosswalk: it lacks two columns of tract IDs. {_EXPECTED}")
+
+
+def is_crosswalk(path: Path) -> bool:
+    """A table of figures may have two columns of IDs as well, but has one row for each tract."""
+    if path.stat().st_size > _LARGEST_BYTES:
+        return False
+    try:
+        crosswalk = read_crosswalk(path)
+    except ElaanError:
+        return False
+    return any(len(set(ids)) < len(ids) for ids in (crosswalk.source, crosswalk.target))
 
 
 def _crosswalk(raw: RawTable, ids: dict[str, np.ndarray]) -> Crosswalk:

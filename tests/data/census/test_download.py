@@ -10,7 +10,14 @@ from elaan.data.census.releases import RELEASES, base_url
 from elaan.errors import ElaanError
 from elaan.workspace.library import Library
 from elaan.workspace.recipes import fetch_study
-from tests.data.census.mock import CONGRESS, TABLE, bureau_files, mock_census, shapes_address
+from tests.data.census.mock import (
+    CONGRESS,
+    NEWEST_TABLE,
+    TABLE,
+    bureau_files,
+    mock_census,
+    shapes_address,
+)
 
 CSV = "/adrm/PDB/2024/pdb2024tr.csv"
 
@@ -80,6 +87,37 @@ def test_bad_districts_are_refused_before_the_table_is_fetched(census):
     assert census.asked == [shapes_address("us", 2024, "place")]
 
 
+def test_a_table_that_is_gone_is_sought_in_its_folders_listing(census, files):
+    links = ["pdb2019trv3_us.csv", "pdb2019bgv9_us.csv", "/adrm/PDB/2019/pdb2019trv10_us.csv"]
+    listing = "".join(f'<a href="{link}">{link}</a>' for link in links).encode()
+    census.files = files | {TABLE: None, "/adrm/PDB/2019/": listing, links[2]: files[CSV]}
+    for _ in range(2):
+        assert fetch_release()[0].name == "pdb2019trv10_us.csv"
+    assert census.asked == [TABLE, "/adrm/PDB/2019/", links[2], shapes_address("us")]
+
+
+def test_a_table_with_no_rate_is_refused_at_its_first_line(census, files, tmp_path):
+    address = "/adrm/PDB/2022/pdb2022bg.csv"
+    census.files = {address: files[CSV].replace(b"Self_Response_Rate", b"Other")}
+    census.faults[address] = ["cut"]
+    with pytest.raises(ElaanError, match=r"pdb2022bg\.csv has no response rate"):
+        fetch_release(2022, block_groups=True)
+    assert (census.asked, list((tmp_path / "downloads").iterdir())) == ([address], [])
+
+
+def test_a_forecast_is_fetched_in_one_step(census, files, capsys):
+    newest = files[CSV].replace(b"Self_Response_Rate", b"Other").replace(b"13_17", b"20_24")
+    census.files = files | {NEWEST_TABLE: newest}
+    fetch(year=2019, forecast=True, level=60, districts="congress")
+    study = Library().get(Library().default_key())
+    assert (study.name, study.forecast.level) == (
+        "Forecast: United States, 2026 Planning Database",
+        60,
+    )
+    assert study.overlays.districts and study.geography
+    assert "set to 60.0%" in "".join(capsys.readouterr())
+
+
 def test_every_release_gets_boundaries_of_its_own_decade():
     for release in RELEASES:
         assert (int(release.survey_years[-4:]) >= 2020) == (release.boundary_year >= 2020)
@@ -95,7 +133,7 @@ def test_a_passing_fault_is_retried(census, files, year, address, fault):
 
 @pytest.mark.parametrize(
     ("fault", "cause", "tries"),
-    [("cut", "cut short", 5), ("refusal", "Request Rejected", 5), (500, "500", 5), (404, "404", 1)],
+    [("cut", "cut short", 5), ("refusal", "Request Rejected", 5), (500, "500", 5), (404, "404", 2)],
 )
 def test_a_lasting_fault_gives_the_address_and_the_command(census, tmp_path, fault, cause, tries):
     census.faults[TABLE] = [fault] * 9
