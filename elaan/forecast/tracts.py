@@ -36,8 +36,9 @@ def todays_tracts(
     ids = figures.tracts["GEOID"].to_numpy(dtype=str)
     drawn = read_boundaries(boundaries, figures, progress) if boundaries else None
     carrier, how = _carrier(study, figures, name, drawn, crosswalk, progress)
-    counties = ids.astype("U5")
-    kept = np.flatnonzero(np.isin(counties, counties[carrier.has_source]))
+    counties, covered = ids.astype("U5"), pd.Series(carrier.has_source)
+    in_whole_state = covered.groupby(ids.astype("U2")).transform("mean") > 0.8
+    kept = np.flatnonzero(np.isin(counties, counties[covered]) | in_whole_state)
     if (shared := int(carrier.has_source.sum())) < _FEWEST_SHARED:
         raise ElaanError(
             f"{name} and the study “{study.name}” have only {count(shared, figures.area)} in "

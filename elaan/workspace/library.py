@@ -69,8 +69,9 @@ class Library:
         self._files = Memo(_STUDIES_IN_MEMORY)
 
     def entries(self) -> list[Entry]:
-        """Every study, the latest first and the demos last."""
-        return [self._entry(key, path) for key, path in self._paths().items()]
+        """Every study, the latest first and the demo last, with its forecast once that is made."""
+        entries = (self._entry(key, path) for key, path in self._paths().items())
+        return [entry for entry in entries if entry.summary or entry.key != DEMO_FORECAST_KEY]
 
     def entry(self, key: str) -> Entry:
         return self._entry(key, self.path_of(key))
@@ -82,7 +83,7 @@ class Library:
         """
         paths = self._paths()
         if self._default is None or self._default not in paths:
-            self._default = next(key for key in paths if key == DEMO_KEY or self._opens(key))
+            self._default = next(key for key in paths if key == DEMO_KEY or self._file(key).opens())
         return self._default
 
     def __contains__(self, key: object) -> bool:
@@ -169,15 +170,6 @@ class Library:
     def _file(self, key: str) -> StudyFile:
         path = self.path_of(key)
         return self._demos.get(key) or self._files(path, lambda: StudyFile(path))
-
-    def _opens(self, key: str) -> bool:
-        try:
-            self._file(key).open()
-        except MemoryError:
-            raise
-        except ElaanError:
-            return False
-        return True
 
     def _paths(self) -> dict[str, Path]:
         paths = [self._opened] if self._opened else []

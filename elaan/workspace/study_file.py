@@ -43,6 +43,16 @@ class StudyFile:
             self._seen = seen
             return self._opened
 
+    def opens(self) -> bool:
+        """Whether the file is there and whole."""
+        try:
+            StudyFile.open(self)
+        except MemoryError:
+            raise
+        except ElaanError:
+            return False
+        return True
+
     def hold(self, study: Study) -> None:
         """Take the study that has just been saved here, with no need to read it back."""
         seen, version = _signature(self.path), read_version(self.path)
@@ -101,11 +111,7 @@ class DemoFile(StudyFile):
 
     def open(self, progress: Progress = silent) -> Opened:
         with self._making:
-            try:
-                return self._unsaved or super().open()
-            except MemoryError:
-                raise
-            except ElaanError:
+            if not (self._unsaved or self.opens()):
                 self._keep(self._make(progress))
             return self._unsaved or super().open()
 

@@ -187,6 +187,17 @@ def test_a_fetch_that_fails_says_what_to_do_and_then_succeeds(visit, url, tmp_pa
         expect(ana.page.locator("#data-job")).to_contain_text("Colorado, 2026 Planning Database is")
 
 
+def test_a_forecast_is_fetched_in_one_step(visit, url, tmp_path, monkeypatch):
+    with mock_census(bureau_files(tmp_path)) as census:
+        monkeypatch.setenv("ELAAN_CENSUS_URL", census.url)
+        ana = visit("data", url)
+        pick(ana, "#data-year", "2019")
+        pick(ana, "#data-states", "Colorado")
+        ana.page.click("#data-fetch-forecast")
+        ana.page.get_by_text("Open the study").click(timeout=90_000)
+    expect(ana.page.locator("#map-title")).to_contain_text("is forecast to be lowest")
+
+
 def test_a_study_is_changed_and_downloaded_and_a_damaged_one_explained(visit, url, tmp_path):
     (tmp_path / "home/studies").mkdir(parents=True)
     (tmp_path / "home/studies/broken.elaan").write_bytes(b"PK\x03\x04")

@@ -8,7 +8,6 @@ from elaan.data.demo import DEMO_NAME, write_demo
 from elaan.errors import ElaanError
 from elaan.study.storage import rename_study, save_study
 from elaan.workspace import demo as demo_module
-from elaan.workspace import library as library_module
 from elaan.workspace import study_file
 from elaan.workspace.library import DEMO_KEY, Library
 
@@ -36,6 +35,7 @@ def demo_fits(monkeypatch, small_study):
     monkeypatch.setattr(demo_module, "write_demo", partial(write_demo, n_tracts=60))
     monkeypatch.setattr(demo_module, "fit_study", lambda *_, **k: fits.append(k) or small_study)
     monkeypatch.setattr(demo_module, "with_demo_overlays", lambda study: study)
+    monkeypatch.setattr(demo_module, "with_demo_count", lambda study: study)
     return fits
 
 
@@ -145,7 +145,7 @@ def test_what_a_killed_fit_left_is_not_listed(home, keep):
 
 def test_other_code_fits_its_own_demo_and_clears_the_last(home, demo_fits, monkeypatch):
     Library(home).get(DEMO_KEY)
-    monkeypatch.setattr(library_module, "code_key", lambda *_: "changed")
+    monkeypatch.setattr(study_file, "code_key", lambda *_: "changed")
     library = Library(home)
     library.get(DEMO_KEY)
     assert len(demo_fits) == 2

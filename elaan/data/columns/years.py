@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 
 from elaan.data.column_names import find_name, key
-from elaan.data.columns.planning_database import stem_of
+from elaan.data.columns.planning_database import Stem, stem_of
 
 # The Bureau's "no husband present" became "no spouse present".
 _RENAMED = {"femalenohb": "femalenosp"}
@@ -34,8 +34,12 @@ def in_another_year(wanted: Iterable[str], names: Collection[str]) -> dict[str, 
     return found
 
 
+def _stem(name: str) -> Stem:
+    return stem_of(name.replace("_ACSMOE_", "_MOE_ACS_"))
+
+
 def _yearless(name: str) -> tuple[str, str]:
-    stem = stem_of(name)
+    stem = _stem(name)
     bare = stem.key if stem.source or _OF_A_YEAR.search(name) else key(_YEARS.sub("", name))
     for old, new in _RENAMED.items():
         bare = bare.replace(old, new)
@@ -43,4 +47,4 @@ def _yearless(name: str) -> tuple[str, str]:
 
 
 def _year(name: str) -> str:
-    return stem_of(name).years or "".join(_YEARS.findall(name))
+    return _stem(name).years or "".join(_YEARS.findall(name))
