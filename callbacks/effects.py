@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Output
 
-from callbacks import stability
+from callbacks import revising, stability
 from callbacks.charts import follow_clicks
 from callbacks.figure_card import register_charts
 from callbacks.server.dashboard import Dashboard
@@ -60,6 +60,7 @@ def register(dashboard: Dashboard) -> None:
 
     follow_clicks(dashboard, "sparsity", "effect")
     stability.register(dashboard)
+    revising.register(dashboard, _chosen)
 
 
 def _chosen(view: View) -> Effect | None:

@@ -18,6 +18,7 @@ from elaan.text import count
 from layouts.bar_list import bar_list, bar_row
 from layouts.components import aria, control, goes_to, icon, icon_button, link, page_frame, toggle
 from layouts.figure_card import figure_card
+from layouts.revising import revision_box, revision_notes
 from layouts.stability import stability_box
 from layouts.state.view import View
 
@@ -40,6 +41,7 @@ def layout(view: View) -> html.Div:
             className="button",
             **takeaway,
         ),
+        *revision_notes(view.study),
         html.Div(id="glance", className="card glance waiting"),
         html.Div(
             [
@@ -129,6 +131,8 @@ def _details(snapshot: Snapshot, family: Family) -> str:
         kind = f"{len(family.members)} twins, ranked by their sum"
     elif not is_selected(snapshot, family.lead):
         kind = "Curve, from interactions"
+    elif direction := snapshot.model.direction(family.lead[0]):
+        kind = f"Curve, set to {'rise' if direction > 0 else 'fall'}"
     themes = dict.fromkeys(columns[j].theme for effect in family.members for j in effect)
     joint = ", " if family.has_twins else " × "
     parts = [refit_share(snapshot, family).capitalize(), kind, joint.join(themes)]
@@ -180,4 +184,5 @@ def _shape_controls() -> list[Any]:
     return [
         html.Div(id="effect-links", className="row"),
         html.Div(switches, id="surface-switches", className="row", hidden=True),
+        revision_box(),
     ]

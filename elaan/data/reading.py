@@ -11,7 +11,7 @@ import pandas as pd
 from elaan.data import limits
 from elaan.data.column_names import clean_text, suggestion
 from elaan.data.columns.catalogue import with_meanings
-from elaan.data.columns.directions import notes_on_directions, with_directions
+from elaan.data.columns.directions import warning_of_stray_directions, with_directions
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.labels_file import Stated, stated_in
 from elaan.data.crosswalks.tables import carry_rates
@@ -211,7 +211,7 @@ def _notes_on_columns(
     known = [*records.values, *records.unread]
     matched = {id(labeller.stated(name)) for name in known}
     unknown = [n for n, row in labeller.given.items() if row.direction and id(row) not in matched]
-    notes += notes_on_directions(columns, unknown)
+    notes += warning_of_stray_directions(unknown)
     if options.labels:
         named = [c.name for c in columns if shares.sources_of(c) == (c.name,)]
         notes += _notes_on_labels(Path(options.labels), named, labeller)

@@ -8,6 +8,7 @@ from typing import Any
 
 from elaan.data.columns.catalogue import describe as describe_meaning
 from elaan.data.columns.catalogue import missing_barriers_note, spell
+from elaan.data.columns.directions import notes_on_directions
 from elaan.data.report import HEADINGS, Note, listing
 from elaan.data.tract_table import Column, TractTable
 from elaan.text import count, shorten
@@ -85,7 +86,8 @@ def describe(table: TractTable, extra_notes: Sequence[Note] = ()) -> str:
 
 
 def _all_notes(table: TractTable, extra_notes: Sequence[Note]) -> tuple[Note, ...]:
-    return (*table.notes, *extra_notes, *notes_on_roles(table.columns))
+    derived = *notes_on_roles(table.columns), *notes_on_directions(table.columns)
+    return (*table.notes, *extra_notes, *derived)
 
 
 def _roles(table: TractTable) -> list[str]:

@@ -110,6 +110,7 @@ def provenance(snapshot: Snapshot) -> list[tuple[str, str]]:
         ("Covers", count(len(study.geoids), study.table.area)),
         ("Source files", ", ".join(made.get("files", ())) or "Not recorded"),
         ("Fitted", f"{str(made.get('created', ''))[:10]} with ELAAN {made.get('version', '')}"),
+        *[("Changed", " ".join(made.get("revisions", ())))] * ("revisions" in made),
         ("Model", model_name(snapshot)),
         *[("Dashboard", other)] * bool(other),
         ("Seed", str(made.get("seed", ""))),

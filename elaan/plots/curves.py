@@ -67,7 +67,9 @@ def curve(snapshot: Fitted, covariate: int | str, *, theme: Palette = LIGHT) -> 
     for each in beside:
         line = each.line
         table[_COLUMNS[each.name]] = np.interp(value, line.value, line.effect, np.nan, np.nan)
-    note = "\n".join([*(each.text for each in beside), _note(snapshot, j)])
+    note = "\n".join(
+        [*_constraint(snapshot, j), *(each.text for each in beside), _note(snapshot, j)]
+    )
     return Chart(figure, title, note, table, source(snapshot))
 
 
@@ -127,6 +129,16 @@ def _figure(
 
 def _finding(snapshot: Snapshot, j: int) -> str:
     return curve_title(snapshot.study, j, curve_parts(snapshot, j))
+
+
+def _constraint(snapshot: Snapshot, j: int) -> list[str]:
+    if not (direction := snapshot.model.direction(j)):
+        return []
+    return [
+        f"This curve was set to {'rise' if direction > 0 else 'fall'}, so its direction is a "
+        "choice and not a finding. Where it is flat, the data may go the other way. It is in no "
+        "interaction."
+    ]
 
 
 def _note(snapshot: Snapshot, j: int) -> str:

@@ -119,6 +119,8 @@ def _shape(snapshot: Snapshot, family: Family) -> _Shape:
         reading = f"Spans {amount(study, span)}"
     else:
         reading = curve_caption(study, j, family_parts(snapshot, family))
+        if model.direction(j):
+            reading += f" (set to {'rise' if model.direction(j) > 0 else 'fall'})"
     if len(column.levels) > FEW_VALUES:
         order = np.argsort(effect)
         effect, margin = effect[order], margin[order]

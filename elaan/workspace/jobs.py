@@ -46,6 +46,7 @@ class Status:
     study_key: str | None = None
     reused: bool = False
     refusal: str | None = None
+    revision: str = ""  # what was changed to make the study, and what that cost
 
     @property
     def active(self) -> bool:
@@ -160,6 +161,7 @@ class Jobs:
             kept = work(partial(job.report, progress))
             ending = replace(job.status, state="done", name=kept.study.name, reused=kept.reused)
             ending = replace(ending, study_key=self._library.key_of(kept.path))
+            ending = replace(ending, revision=kept.study.provenance.get("revisions", [""])[-1])
         except (Cancelled, Exception) as error:
             if isinstance(error, Exception) and not job.task.is_cancelled:
                 ending = replace(job.status, state="failed", refusal=_explain(error))

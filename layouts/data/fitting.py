@@ -104,7 +104,7 @@ def job_state(status: Status) -> list[Any]:
         reused = "These files and settings were fitted before, so they needed no new fit."
         return [
             html.H2(f"{name} is ready"),
-            html.P(reused if status.reused else f"It took {took}."),
+            html.P(reused if status.reused else f"It took {took}. {status.revision}".strip()),
         ]
     known = status.fraction is not None
     bar = html.Div(

@@ -37,14 +37,15 @@ def with_directions(columns: Sequence[Column], given: Mapping[str, int]) -> tupl
     return tuple(replace(c, direction=given.get(c.name, c.direction)) for c in columns)
 
 
-def notes_on_directions(columns: Sequence[Column], unused: Sequence[str] = ()) -> list[Note]:
-    """`unused` are names that were given a direction and are no covariate."""
+def notes_on_directions(columns: Sequence[Column]) -> list[Note]:
     notes = []
-    for direction, never in ((1, "lower"), (-1, "raise")):
+    for direction, way in ((1, "rise"), (-1, "fall")):
         if names := tuple(column.name for column in columns if column.direction == direction):
-            text = f"{count(len(names), 'covariate')} may never {never} the prediction by rising."
+            text = f"{count(len(names), 'curve')} set to {way} in every model."
             notes.append(Note("read", text, names))
-    if unused:
-        text = "A direction was given for what is no covariate here. Check the spelling."
-        notes.append(Note("warning", text, tuple(unused)))
     return notes
+
+
+def warning_of_stray_directions(names: Sequence[str]) -> list[Note]:
+    text = "A direction was given for a name that is no column here. Check the spelling."
+    return [Note("warning", text, tuple(names))] if names else []
