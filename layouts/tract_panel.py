@@ -22,7 +22,7 @@ def tract_panel() -> html.Div:
     """The frame, which stays in place so that its controls keep the focus."""
     close = icon_button("close", "Close the panel", **goes_to(tract=None))
     split: Any = [
-        {"value": "theme", "label": "In brief"},
+        {"value": "theme", "label": "By theme"},
         {"value": "effect", "label": "In detail"},
     ]
     switch = dmc.SegmentedControl(

@@ -16,7 +16,9 @@ def cautions(snapshot: Snapshot, row: int) -> list[str]:
     fitted, forecast = snapshot.fitted, snapshot.study.forecast
     biased = fitted.remember("biased groups", lambda: _biased_groups(fitted))
     if forecast:
-        row = int(forecast.carrier.main_source[row]) if forecast.carrier.has_source[row] else -1
+        # A forecast that starts from the tract's own rate does not share the model's bias.
+        rests_on_model = forecast.carrier.has_source[row] and np.isnan(forecast.previous[row])
+        row = int(forecast.carrier.main_source[row]) if rests_on_model else -1
     return [unseen] * bool(unseen) + [sentence for rows, sentence in biased if row in rows]
 
 

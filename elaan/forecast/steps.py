@@ -20,6 +20,8 @@ class Steps:
     """
 
     figures: np.ndarray
+    # By column, 1 if its rank among the tracts rose and -1 if it fell.
+    ways: np.ndarray
     change: float
     part: float
     level: float
@@ -44,7 +46,14 @@ def steps_to_forecast(snapshot: Snapshot, row: int) -> Steps:
     if study.forecast.level is not None:
         level = study.forecast.level - overall(study, study.previous)
     rest = snapshot.predicted[row] - study.previous[row] - change - part - level
-    return Steps(trust * moved, change, part, level, float(rest))
+    return Steps(
+        trust * moved,
+        np.sign(np.nan_to_num(weights @ (now - then))),
+        change,
+        part,
+        level,
+        float(rest),
+    )
 
 
 def movements(snapshot: Snapshot, row: int, columns: list[int]) -> list[str]:

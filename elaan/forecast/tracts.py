@@ -34,6 +34,7 @@ def todays_tracts(
 ) -> tuple[TractTable, Carrier, Geography | None]:
     """The figures of the counties that the study covers, the carrier to them, and their shapes."""
     ids = figures.tracts["GEOID"].to_numpy(dtype=str)
+    figures = _with_empty_tracts(figures, study)
     drawn = read_boundaries(boundaries, figures, progress) if boundaries else None
     carrier, how = _carrier(study, figures, name, drawn, crosswalk, progress)
     counties, covered = ids.astype("U5"), pd.Series(carrier.has_source)
@@ -65,6 +66,23 @@ def todays_tracts(
     )
     progress(Step("Outlining the counties"))
     return figures, carrier, _geography(study, ids, drawn, carrier)
+
+
+def _with_empty_tracts(figures: TractTable, study: Study) -> TractTable:
+    """A new tract with no count of households, where others have one, is an airport or a park."""
+    tracts = figures.tracts
+    ids, is_blank = tracts["GEOID"].to_numpy(dtype=str), tracts["households"].isna()
+    is_empty = is_blank & (is_blank.groupby(ids.astype("U2")).transform("mean") < 0.1)
+    is_empty &= ~Carrier.by_id(study.geoids, ids).has_source
+    if not is_empty.any():
+        return figures
+    some = count(int(is_empty.sum()), f"new {figures.area}")
+    text = f"{some} with no count of households, taken as empty."
+    return replace(
+        figures,
+        tracts=tracts.assign(households=tracts["households"].mask(is_empty, 0)),
+        notes=(*figures.notes, Note("converted", text, tuple(ids[is_empty].tolist()))),
+    )
 
 
 def _carrier(

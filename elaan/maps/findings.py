@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from elaan.maps.extents import opening_rows
 from elaan.maps.layers import build_layer, main_themes
-from elaan.maps.lowest_places import lowest_places
+from elaan.maps.lowest_places import lowest_places, steepest_falls
 from elaan.outreach.drivers import negligible
 from elaan.study import wording
 from elaan.study.fit import Effect
@@ -124,16 +124,18 @@ def _change_finding(
         return "The newer figures hardly move the forecast", note
     if len(named) == 1:
         return f"Changed figures move the forecast by {wording.gap(study, values[named[0]])}", note
-    ways = ("The count looks harder", "It looks easier")
+    ways = ("{} looks harder", "{} looks easier")
     if study.table.rate_kind == "other":
-        ways = ("The forecast has fallen most", "It has risen most")
-    down, up = (
-        lowest_places(study, signed, named, largest="county") for signed in (values, -values)
-    )
-    if np.nanmin(values[named]) >= 0:
-        return f"Changed figures raise the forecast most {up}", note
-    rises = f"{ways[1]} {up}. " * bool(np.nanmax(values[named]) > 0)
-    return f"{ways[0]} {down}", f"{rises}{note}"
+        ways = ("{} has fallen most", "{} has risen most")
+    found = [steepest_falls(study, each, named, negligible(study)) for each in (values, -values)]
+    told = [(f"{way} ", where) for way, (where, _) in zip(ways, found, strict=True) if where]
+    # The harder places lead, unless the easier ones have moved far more.
+    told = told[::-1] if found[1][1] < 2 * found[0][1] else told
+    subjects = ("The forecast" if study.table.rate_kind == "other" else "The count", "It")
+    said = [way.format(it) + where for it, (way, where) in zip(subjects, told, strict=False)]
+    if not said:
+        return "No place has changed much as a whole", note
+    return said[0], " ".join([*(f"{other}." for other in said[1:]), note])
 
 
 def _difference_finding(

@@ -23,7 +23,7 @@ from elaan.text import quantity
 
 LAYER_NAMES = {
     "predicted": "Predicted rate",
-    "change": "Change since the last count",
+    "change": "Change",
     "actual": "Actual rate",
     "difference": "Actual minus predicted",
     "place": "The part due to place",

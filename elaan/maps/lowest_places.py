@@ -26,10 +26,21 @@ _SHARE_IN_VIEW = 0.5
 Candidates = tuple[str, NDArray[np.intp], list[str]]
 
 
-def lowest_places(
-    study: Study, values: NDArray[np.float64], rows: NDArray[np.intp], largest: Level = "state"
-) -> str:
+def lowest_places(study: Study, values: NDArray[np.float64], rows: NDArray[np.intp]) -> str:
     """Where the mean over these rows' households is lowest: "in Maine", "near Flint and Clio"."""
+    return _lowest(study, values, rows, "state", np.inf)[0]
+
+
+def steepest_falls(
+    study: Study, changes: NDArray[np.float64], rows: NDArray[np.intp], least: float
+) -> tuple[str, float]:
+    """As `lowest_places`, of counties or less that fell by `least`, if any; and the lowest mean."""
+    return _lowest(study, changes, rows, "county", -least)
+
+
+def _lowest(
+    study: Study, values: NDArray[np.float64], rows: NDArray[np.intp], largest: Level, under: float
+) -> tuple[str, float]:
     known = rows[np.isfinite(values[rows])]
     weights = np.nan_to_num(households(study)[known]) + 1e-9
     preposition, groups, names = next(
@@ -44,11 +55,12 @@ def lowest_places(
     totals = np.bincount(groups[is_named], weights[is_named])
     sums = np.bincount(groups[is_named], (weights * values[known])[is_named])
     present = np.flatnonzero(totals)
-    lowest = present[np.argsort(sums[present] / totals[present])]
-    chosen = [names[at] for at in lowest[: np.clip(len(present) // 3, 1, _PLACES_NAMED)]]
+    means = sums[present] / totals[present]
+    lowest = np.argsort(means)[: np.clip(len(present) // 3, 1, _PLACES_NAMED)]
+    chosen = [names[present[at]] for at in lowest if means[at] < under]
     while len(chosen) > 1 and len(_in_words(chosen)) > _LONGEST_LIST[preposition]:
         chosen.pop()
-    return f"{preposition} {_in_words(chosen)}"
+    return f"{preposition} {_in_words(chosen)}" if chosen else "", float(means.min())
 
 
 def _in_words(names: list[str]) -> str:

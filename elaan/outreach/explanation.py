@@ -6,26 +6,16 @@ from typing import Literal
 
 import numpy as np
 
-from elaan.forecast.steps import Steps, movements, steps_to_forecast
+from elaan.forecast.steps import steps_to_forecast
 from elaan.outreach.barriers import NO_BARRIER, Barrier, barriers, has_figures
+from elaan.outreach.bars import Bar
+from elaan.outreach.changes import LEVEL, figure_bars, theme_bars
 from elaan.outreach.columns import column_facts
 from elaan.outreach.drivers import column_contributions, negligible
 from elaan.study import wording
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import listing, mid_sentence
-
-_LEVEL = "The overall level that was set"
-
-
-@dataclass(frozen=True)
-class Bar:
-    """One step of a waterfall. `detail` is what this tract has, such as 82%."""
-
-    label: str
-    points: float
-    detail: str = ""
-    kind: Literal["driver", "others", "place"] = "driver"
 
 
 @dataclass(frozen=True)
@@ -60,7 +50,7 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
     if offsets is not None:
         last.append(Bar(f"Its {snapshot.adjusted_for}", float(offsets[row]), kind="place"))
     if study.forecast and study.forecast.level is not None:
-        last.append(Bar(_LEVEL, predicted - model.intercept - by_effect.sum(), kind="place"))
+        last.append(Bar(LEVEL, predicted - model.intercept - by_effect.sum(), kind="place"))
     elif held := predicted - snapshot.model_sum(row):
         last.append(Bar(f"A rate stops at {predicted:.0f}%", held, kind="others"))
     roles = {study.table.columns[j].meaning.role for j in snapshot.path_point.covariates}
@@ -83,29 +73,10 @@ def explain(snapshot: Snapshot, row: int, n_bars: int = 6) -> Explanation:
     return replace(
         explanation,
         average=float(study.previous[row]),
-        by_theme=_since_last_count(snapshot, row, steps, n_bars - 2),
-        by_effect=_since_last_count(snapshot, row, steps, n_bars + 2),
+        by_theme=theme_bars(snapshot, row, steps, n_bars - 2),
+        by_effect=figure_bars(snapshot, row, steps, n_bars + 2),
         from_last_count=True,
     )
-
-
-def _since_last_count(snapshot: Snapshot, row: int, steps: Steps, most: int) -> tuple[Bar, ...]:
-    """The figures that changed most, and then what else moves a forecast."""
-    study, least = snapshot.study, negligible(snapshot.study) / 4
-    area, order = study.table.area, np.argsort(-np.abs(steps.figures), kind="stable")
-    named = [j for j in order[:most].tolist() if abs(steps.figures[j]) >= least]
-    bars = [
-        Bar(wording.short_label(study.table.columns[j]), float(steps.figures[j]), how)
-        for j, how in zip(named, movements(snapshot, row, named), strict=True)
-    ]
-    rest = steps.change - sum(bar.points for bar in bars)
-    others = Bar("Other figures" if bars else "Changed figures", rest, kind="others")
-    part = Bar(f"Its part of the old {area}", steps.part, "which was redrawn", "place")
-    way = "below" if steps.settling > 0 else "above"
-    why = f"last time it ran {way} similar {area}s" * (abs(steps.settling) >= 4 * least)
-    settling = Bar("Nearer to places like it", steps.settling, why, "place")
-    level = Bar(_LEVEL, steps.level, kind="place")
-    return (*bars, others, *[part] * bool(steps.part), settling, *[level] * bool(steps.level))
 
 
 def _name_effect(study: Study, row: int, effect: tuple[int, ...]) -> tuple[str, str]:

@@ -6,7 +6,8 @@ from itertools import accumulate, pairwise
 from dash import html
 
 from elaan.export.about import ASSOCIATION
-from elaan.outreach.explanation import Bar, Explanation
+from elaan.outreach.bars import Bar
+from elaan.outreach.explanation import Explanation
 from elaan.study import wording
 from elaan.study.study import Study
 
@@ -41,7 +42,10 @@ def waterfall(study: Study, explanation: Explanation, by_effect: bool = False) -
     last = _level(
         f"{wording.terms(study).predicted} here", wording.rate(study, levels[-1]), places[-1]
     )
-    return html.Table(html.Tbody([first, *steps, last]), className="waterfall")
+    return html.Table(
+        html.Tbody([first, *steps, last]),
+        className="waterfall" + " of-change" * explanation.from_last_count,
+    )
 
 
 def _level(label: str, value: str, place: float) -> html.Tr:

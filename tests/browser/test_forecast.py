@@ -23,7 +23,7 @@ def test_a_forecast_is_made_from_a_newer_table_and_every_page_works(
     expect(page.locator("#map-title")).to_contain_text("is forecast to be lowest")
 
     ana.go(layer="change", tract=demo_study.geoids[10])
-    expect(page.locator("#map-title")).to_contain_text("ount looks harder")
+    expect(page.locator("#map-title")).to_contain_text("ount looks")
     for words in ("Last count", "The overall level that was set", "Forecast here"):
         expect(page.locator("#tract-waterfall")).to_contain_text(words)
     shown = {"outreach": "Expected is the forecast", "areas": "Last count", "data": "set to 61.5%"}
@@ -32,4 +32,4 @@ def test_a_forecast_is_made_from_a_newer_table_and_every_page_works(
         ana.go(page=name, places="all")
         expect(page.locator("#page")).to_contain_text(words)
         ana.settle()
-    assert not [notice for notice in ana.notices() if "wrong" in notice]
+    assert not [notice for notice in ana.notices if "wrong" in notice]

@@ -81,7 +81,7 @@ def test_a_change_counts_for_more_where_the_neighbours_share_it(demo_study, figu
     assert made.change[alone] == pytest.approx(0.35 * whole[alone], abs=0.01)
     assert made.change[together].sum() / whole[together].sum() > 0.6
     assert not np.delete(made.change, moved).any()
-    bar = explain(made, together[0]).by_theme[0]
+    bar = explain(made, together[0]).by_effect[0]
     before = demo_study.table.covariates[RENTERS.replace("20_24", "13_17")][together[0]]
     assert bar.detail.startswith("rose from") and f"to {before + 25:.0f}%" in bar.detail
 
