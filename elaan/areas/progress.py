@@ -151,7 +151,7 @@ def finding(progress: PlaceProgress) -> tuple[str, str]:
     title = wording.outlook(progress.name, tally, is_plural=progress.is_plural)
     lead = wording.lead(progress.date, area, tally, is_whole=progress.is_whole)
     if peers and progress.rank:
-        lead += f" It is {progress.rank} {peers.areas.plural} in progress toward their goals."
+        lead += f" It ranks {progress.rank} by share of goal."
     elif peers and (worst := progress.straggler) is not None:
         lead = f"{lead} {title}."
         title = (
@@ -196,7 +196,7 @@ def _finest(snapshot: DatedSnapshot, rows: np.ndarray) -> tuple[By, str]:
     study, followed = snapshot.study, rows[np.isfinite(snapshot.standing.rate[rows])]
     rows = followed if len(followed) else rows
     states = grouping(study.places, "state")
-    own = np.unique(states.of_row[rows])
+    own = np.flatnonzero(np.bincount(states.of_row[rows]))
     state = states.regions[own[0]].code if len(own) == 1 else ""
     if "districts" in ways_to_divide(study):
         districts = divide(study, "districts")

@@ -57,9 +57,11 @@ def fault_notes(faults: list[Faults], area: str, dates: Collection[date]) -> lis
     """About those of the dates that are asked for."""
     own, notes = [each for each in faults if each.date in dates], []
     bridged = "The last rates are moved on at the pace of the others, so no curve bends."
-    if lacking := [f"{listing(each.states)} on {day(each.date)}" for each in own if each.states]:
-        text = f"Whole states are missing: {listing(lacking, 3)}. {bridged}"
-        notes.append(Note("warning", text, tuple(lacking) * (len(lacking) > 3)))
+    if lacking := [each for each in own if each.states]:
+        first, others = lacking[0], [day(each.date) for each in lacking[1:]]
+        text = f"{listing(first.states)} had no rates on {day(first.date)}"
+        text += f", and {count(len(others), 'other date')} lacked a state" * bool(others)
+        notes.append(Note("warning", f"{text}. {bridged}", tuple(others)))
     if gapped := [each for each in own if each.n_gaps]:
         total = sum(each.n_gaps for each in gapped)
         text = f"{count(total, 'gap')}, where a {area} lacks a date that others have. {bridged}"

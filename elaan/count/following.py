@@ -18,6 +18,7 @@ from elaan.errors import ElaanError
 from elaan.memo import Memo, memo_field
 from elaan.places.regions import grouping
 from elaan.study.households import expected_rate, households
+from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 
 # What the expected rate rests on: a forecast, an earlier count, another survey's rate or another
@@ -96,31 +97,39 @@ def _count(study: Study) -> Count:
 def _expectation(
     study: Study, first: date, first_rates: np.ndarray
 ) -> tuple[Basis, np.ndarray, np.ndarray]:
-    snapshot = study.opening()
-    # The adjustment for place is made of neighbours' final rates, which may be this count's.
-    offset = snapshot.place_offset
-    modelled = snapshot.predicted - (0 if offset is None else offset)
+    snapshot, is_older = study.opening(), _is_older(study, first)
+    expected = expected_rate(snapshot) if is_older else _modelled(snapshot)
     if study.table.rate_kind == "other":
-        expected = _as_rate(modelled, first_rates)
+        expected = _as_rate(expected, first_rates)
         return "no rate", expected, expected
-    if not _is_older(study, first):
-        return "model", modelled, modelled
-    expected = expected_rate(snapshot)
-    is_other = study.table.rate_kind == "return" or _is_of_a_survey(study)
-    goals = np.where(np.isfinite(study.actual), study.actual, expected)
-    return "other rate" if is_other else "earlier count", expected, goals
+    if not is_older:
+        return "model", expected, expected
+    goals = np.where(np.isfinite(study.measured), study.measured, expected)
+    if study.table.rate_kind == "return" or _is_of_a_survey(study):
+        return "other rate", expected, goals
+    return "forecast" if study.forecast else "earlier count", expected, goals
+
+
+def _modelled(snapshot: Snapshot) -> np.ndarray:
+    """The prediction from a tract's figures alone. A forecast starts from its measured rate, and
+    the adjustment for place from its neighbours'.
+    """
+    if snapshot.study.forecast:
+        return snapshot.model.predict(snapshot.study.inputs)
+    offset = snapshot.place_offset
+    return snapshot.predicted - (0 if offset is None else offset)
 
 
 def _is_older(study: Study, first: date) -> bool:
     """Whether the study's measured rates are surely from before this count: by the year in their
-    name, or failing that because the study was fitted before the count's year.
+    name, or failing that because it is a forecast, or was fitted before the count's year.
     """
     # A count's last figures may come early in the next year.
-    target, began = study.table.target, (first - timedelta(days=60)).year
+    target, began = study.fit.table.target, (first - timedelta(days=60)).year
     years = ["".join(found) for found in _YEAR.findall(f"{target.name} {target.label}")]
     if years:
         return max(int(year) + (1900 if year >= "90" else 2000) for year in years) < began
-    return int(study.provenance["created"][:4]) < began
+    return bool(study.forecast) or int(study.provenance["created"][:4]) < began
 
 
 def _is_of_a_survey(study: Study) -> bool:

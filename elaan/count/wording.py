@@ -66,7 +66,7 @@ def gain(value: float) -> str:
 
 def span(lower: float, upper: float) -> str:
     places = int(upper - lower < 2)
-    return f"{lower:.{places}f} to {upper:.{places}f}%" if math.isfinite(lower) else ""
+    return f"{lower:.{places}f} to {upper:.{places}f}%" if upper - lower >= 0.1 else ""
 
 
 def against_similar(behind: float, barely_started: bool = False) -> str:
@@ -97,10 +97,11 @@ def outlook(name: str, tally: Tally, is_plural: bool = False) -> str:
     if round(so_far, 1) >= round(goal, 1):
         return f"{name} {has} reached {its} goal of {rate(goal)}"
     over = tally.finish[0] - goal
+    finishes = "finishing" if tally.upper[0] - so_far < CLOSE / 2 else "on course to finish"
     if not abs(over) >= CLOSE:
-        return f"{name} {is_} on course to finish close to {its} goal"
+        return f"{name} {is_} {finishes} close to {its} goal"
     way = "over" if over > 0 else "short of"
-    return f"{name} {is_} on course to finish about {count(abs(over), 'point')} {way} {its} goal"
+    return f"{name} {is_} {finishes} about {count(abs(over), 'point')} {way} {its} goal"
 
 
 def so_far_sentence(when: date, area: str, tally: Tally, is_whole: bool = False) -> str:

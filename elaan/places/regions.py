@@ -71,8 +71,10 @@ def rows_with_prefix(tracts: Tracts, prefix: str) -> np.ndarray:
 
 def rows_in(tracts: Tracts, codes: Iterable[str]) -> np.ndarray:
     """The sorted rows of these states and counties, or of EVERYWHERE."""
-    blocks = [rows_with_prefix(tracts, "" if code == EVERYWHERE else code) for code in codes]
-    return np.unique(np.concatenate(blocks)) if blocks else np.empty(0, dtype=int)
+    is_in = np.zeros(len(tracts), dtype=bool)
+    for code in codes:
+        is_in[rows_with_prefix(tracts, "" if code == EVERYWHERE else code)] = True
+    return np.flatnonzero(is_in)
 
 
 def surroundings(tracts: Tracts, row: int) -> list[tuple[str, np.ndarray]]:

@@ -75,7 +75,7 @@ def test_a_missing_state_a_gap_and_a_fall_are_reported(study, day_file):
         return table[~table["GEOID"].str.startswith(table["GEOID"].iloc[-1][:2])].drop(index=1)
 
     said = run("add", study, "--rates", day_file(0), day_file(2, spoil), day_file(4))
-    for part in ("Tamsland on 26 March", "1 gap", "A rate falls 1 time"):
+    for part in ("Tamsland had no rates on 26 March", "1 gap", "A rate falls 1 time"):
         assert part in said
     assert "Warning" not in run("add", study, "--rates", day_file(6))
     status = table(study, "export", "--date", "2030-03-27")["status"]
