@@ -6,23 +6,25 @@ import numpy as np
 from dash import ClientsideFunction, Input, Output, State, ctx, no_update
 
 from callbacks.figure_card import register_charts
-from callbacks.plans import plan_of
+from callbacks.plans import narrowing_of, plan_of, saved_plans
 from callbacks.scenes import scene
 from callbacks.server.dashboard import Dashboard, go, notify
 from elaan.maps.layers import build_layer, category_layer
 from elaan.outreach.listing import list_plan
-from elaan.outreach.plan import Plan
+from elaan.outreach.plan import rows_of
+from elaan.outreach.saved import held_shares, is_among_hardest
 from elaan.places.geography import Bounds
 from elaan.places.id_lists import pack, read_pasted
 from elaan.places.regions import rows_in
+from elaan.plots.palette import ramp
 from elaan.plots.plan_gain import gain_chart
 from elaan.text import count, listing
-from layouts.outreach import page, plan_list
-from layouts.state.plan_keys import PLAN_KEYS, edits_within
+from layouts.outreach import page, plan_list, saved
+from layouts.state.plan_keys import LIST_KEYS, PLAN_KEYS, edits_within
 from layouts.state.view import View
 from layouts.tiled_map import drawn_id, scene_id
 
-KEYS = (*PLAN_KEYS, "segment")
+KEYS = (*PLAN_KEYS, *LIST_KEYS)
 
 
 def register(dashboard: Dashboard) -> None:
@@ -37,6 +39,7 @@ def register(dashboard: Dashboard) -> None:
         "segments-title",
         "segments",
         "method",
+        "saved",
     )
     dashboard.draws(
         "outreach",
@@ -44,6 +47,7 @@ def register(dashboard: Dashboard) -> None:
         Output("plan", "className"),
         Output("plan-list", "columnDefs"),
         Output("plan-list", "rowData"),
+        Output("saved-lines", "data"),
         keys=KEYS,
     )(show_plan)
     dashboard.draws("outreach", Output(scene_id("plan-map"), "data"), keys=KEYS)(show_map)
@@ -64,6 +68,9 @@ def register(dashboard: Dashboard) -> None:
         ClientsideFunction("planList", "attach"), Input("plan-list", "rowData")
     )
     dashboard.app.clientside_callback(
+        ClientsideFunction("savedPlans", "show"), Input("saved-lines", "data")
+    )
+    dashboard.app.clientside_callback(
         ClientsideFunction("where", "attach"), Input("plan-places", "children")
     )
     dashboard.app.clientside_callback(
@@ -77,20 +84,23 @@ def register(dashboard: Dashboard) -> None:
 
 def show_plan(view: View) -> tuple[Any, ...]:
     plan = plan_of(view)
-    focus = _focus(view, plan)
-    listed = list_plan(plan, focus)
+    narrowing, kept = narrowing_of(view, plan), saved_plans(view)
+    listed = list_plan(plan, narrowing)
+    states = {"is-empty": not plan.size, "is-saved": plan.saved, "has-saved": kept}
     return (
         *page.headings(plan),
         page.empty_list(plan),
         page.chosen_places(plan),
         page.sites(plan),
         page.edits(plan),
-        page.list_note(plan, focus),
-        *page.segment_cards(plan, view.palette, focus),
+        page.list_note(plan, narrowing, listed),
+        *page.segment_cards(plan, view.palette, narrowing.segment),
         page.method(plan),
-        "page" if plan.size else "page is-empty",
+        saved.bar(view, kept, plan.saved),
+        " ".join(["page", *filter(states.get, states)]),
         plan_list.columns(listed, view.study.table.area),
-        plan_list.rows(plan, listed, view.palette),
+        [] if plan.saved else plan_list.rows(plan, listed, view.palette),
+        saved.list_data(view, plan, listed),
     )
 
 
@@ -98,17 +108,33 @@ def show_map(view: View) -> Any:
     plan, geography = plan_of(view), view.study.geography
     if geography is None:
         return no_update
-    if not plan.size:
+    shares = held_shares(saved_plans(view))
+    held = rows_of(view.study, tuple(geoid for geoid, part in shares.items() if part >= 0.5))
+    if not plan.size and not len(held):
         return scene(
             view, [build_layer(view.snapshot, "predicted")], fit=geography.bounds_of(plan.order)
         )
-    segments, focus = plan.reasons.segments, _focus(view, plan)
+    names = [segment.name for segment in plan.reasons.segments]
+    colours = plan_list.segment_colours(plan, view.palette)
     codes = np.full(len(view.study.geoids), -1)
+    framed = plan.rows if plan.size else held
+    if len(held):
+        # Only in the counties at hand, so that the legend counts what the map shows.
+        counties = view.study.geoids.astype("U5")
+        is_near = np.isin(counties, counties[framed])
+        codes[is_among_hardest(view.snapshot) & is_near] = len(names) + 1
+        codes[held[is_near[held]]] = len(names)
+        codes[plan.rows] = -1
+        names += ["In another plan" if plan.size else "In a saved plan", "Hard, and in no plan"]
+        palette = view.palette
+        colours += [
+            ramp((palette.surface, hue), 7)[2] for hue in (palette.accent, palette.negative)
+        ]
+    lit = np.r_[np.flatnonzero(codes >= 0), plan.rows[narrowing_of(view, plan).positions(plan)]]
     codes[plan.rows] = plan.reasons.segment_of
-    layer = category_layer("What stands in the way", [s.name for s in segments], codes)
-    rows = plan.rows if focus is None else segments[focus].rows
-    shown = scene(view, [layer], highlight=rows, fit=_with_margin(geography.bounds_of(plan.rows)))
-    shown["panes"][0]["colours"] = plan_list.segment_colours(plan, view.palette)
+    layer = category_layer("What stands in the way" if plan.size else "Who has what", names, codes)
+    shown = scene(view, [layer], highlight=lit, fit=_with_margin(geography.bounds_of(framed)))
+    shown["panes"][0]["colours"] = colours
     return shown
 
 
@@ -154,11 +180,3 @@ def _with_margin(bounds: Bounds | None) -> Bounds | None:
     west, south, east, north = bounds
     across, up = 0.08 * (east - west), 0.04 * (north - south)
     return west - across, south - up, east + across, north + up
-
-
-def _focus(view: View, plan: Plan) -> int | None:
-    """The segment that the list and the map are narrowed to."""
-    names = [segment.name for segment in plan.reasons.segments]
-    if (name := view.get("segment")) and name not in names:
-        view.correct("segment", "The plan no longer has that segment, so all of it is shown.")
-    return names.index(name) if name in names else None

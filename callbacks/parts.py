@@ -13,9 +13,9 @@ from callbacks import (
     tract_panel,
 )
 from callbacks import map as map_page
-from callbacks.routes import downloads, printouts, search, tiles
+from callbacks.routes import downloads, printouts, saved_plans, search, tiles
 
 PARTS = (
-    *(shell, search, tract_panel, tiles, downloads, printouts),
+    *(shell, search, tract_panel, tiles, downloads, printouts, saved_plans),
     *(map_page, outreach, areas, progress, effects, accuracy, path, data, tour),
 )

@@ -27,16 +27,16 @@ def register(dashboard: Dashboard) -> None:
         *(Output(f"tract-{part}", "children") for part in parts),
         Output("tract-sheet", "href"),
     ]
-    dashboard.draws(PAGES, *outputs, keys=["tract", "date", "why", "places"], needs="tract")(
-        show_tract
-    )
+    dashboard.draws(
+        PAGES, *outputs, keys=["tract", "date", "why", "places", "plan"], needs="tract"
+    )(show_tract)
 
     @dashboard.draws(
         PAGES, Output("tract-plan", "children"), keys=["tract", *PLAN_KEYS], needs="tract"
     )
     def show_plan_button(view: View) -> Any:
         row = _selected(view)
-        return panel.plan_button(plan_of(view), row)
+        return panel.plan_button(plan_of(view), row), panel.map_link(view.study, row)
 
     @dashboard.draws(
         PAGES, Output("tract-outcome", "children"), keys=["tract", "whatif"], needs="tract"
@@ -77,7 +77,7 @@ def show_tract(view: View) -> tuple[Any, ...]:
         [waterfall(study, report.explanation, by_effect), waterfall_note(report.explanation)],
         panel.context(report, similar_and_better(view.snapshot, row)),
         panel.dial_controls(report, dials(view.snapshot, row)),
-        route(view, "print/tract", ["tract", "date", *["places"] * (report.inside < 1)]),
+        route(view, "print/tract", ["tract", "date", "plan", *["places"] * (report.inside < 1)]),
     )
 
 

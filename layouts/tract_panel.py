@@ -16,6 +16,7 @@ from elaan.study import wording
 from elaan.study.study import Study
 from layouts.components import aria, control, goes_to, icon, icon_button, link
 from layouts.outreach import facts
+from layouts.outreach.saved import point_of
 
 
 def tract_panel() -> html.Div:
@@ -79,13 +80,24 @@ def context(report: TractReport, similar: Sequence[int]) -> list[html.Section]:
     return [html.Section([html.H3(title), body]) for title, body in sections.items()]
 
 
-def plan_button(plan: Plan, row: int) -> html.Button:
+def plan_button(plan: Plan, row: int) -> html.Button | None:
+    """A saved plan's tracts are fixed."""
     geoid = str(plan.snapshot.study.geoids[row])
+    if plan.saved:
+        return None
     if row in plan.rows:
         edit: Any = {"data-strike": geoid}
         return html.Button([icon("minus"), "Strike from the plan"], className="button", **edit)
     edit = {"data-add": geoid}
     return html.Button([icon("plus"), "Add to the plan"], className="button primary", **edit)
+
+
+def map_link(study: Study, row: int) -> html.A | None:
+    """assets/js/saved-plans.mjs gives it the address that this phone takes."""
+    if not (point := point_of(study, row)):
+        return None
+    marks: Any = {"data-point": point, "data-name": tract_name(str(study.geoids[row]))}
+    return html.A([icon("pin"), "Map"], href=f"geo:{point}", className="button phone-map", **marks)
 
 
 def dial_controls(report: TractReport, dials: Sequence[Dial]) -> list[Any]:

@@ -61,5 +61,7 @@ takeUploads();
 (window.dash_clientside ??= {}).areas = {
   draw(sketch, lines, legend) {
     if (sketch && lines && legend) drawSketch(sketch, lines, legend, showInTable);
+    // The grid adds its listeners only once it is ready, which may be after its first columns.
+    if (lines) window.dash_ag_grid.getApiAsync("areas-table").then((api) => areaFit({ api }), () => {});
   },
 };

@@ -7,12 +7,11 @@
 
   function follow() {
     if (!grid || grid.isDestroyed()) return;
-    const { filter = "", sort = "", tract } = elaan.state();
+    const { sort = "", tract } = elaan.state();
     const [colId, direction] = sort.split(",");
     const state = ["asc", "desc"].includes(direction) ? [{ colId, sort: direction }] : [];
     grid.applyColumnState({ state, defaultState: { sort: null } });
     fitColumns();
-    grid.setGridOption("quickFilterText", filter);
     grid.forEachNode((node) => node.setSelected(node.id === tract));
   }
 

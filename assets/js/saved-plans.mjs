@@ -6,7 +6,8 @@ import { showSaved } from "./lib/saved-list.mjs";
 
 const nameField = (value) => ({ label: "Name", value, longest: 80 });
 
-function save(suggested) {
+function save() {
+  const suggested = [...document.querySelectorAll("#plan-places .plan-chip")].map((chip) => chip.textContent.replace(/^Around /, "")).join(" and ").slice(0, 80);
   const keys = elaan.state();
   ask({
     title: "Save this plan",
@@ -40,7 +41,7 @@ function remove({ id, name }) {
 document.addEventListener("click", ({ target }) => {
   const control = target.closest?.("[data-save-plan], [data-rename-plan], [data-delete-plan], [data-point]");
   const { savePlan, renamePlan, deletePlan, point, name } = control?.dataset ?? {};
-  if (savePlan !== undefined) save(savePlan);
+  if (savePlan) save();
   if (renamePlan) rename({ id: renamePlan, name });
   if (deletePlan) remove({ id: deletePlan, name });
   if (point) control.href = phoneMap(point, name);

@@ -2,7 +2,11 @@
 
 import io
 import json
-from typing import Any
+import os
+import shutil
+import tempfile
+from pathlib import Path
+from typing import IO, Any
 
 from dash import ALL, Input, Output, State, ctx, no_update, set_props
 from flask import Response, send_file
@@ -11,12 +15,35 @@ from callbacks.data.visitors import redraw, refusal, visitor
 from callbacks.server.dashboard import Dashboard, go, notify
 from callbacks.server.versions import drew_own_change, leaves_study
 from elaan.errors import ElaanError
-from elaan.study.storage import read_summary
+from elaan.study.archive import require_version
+from elaan.study.storage import read_summary, save_change
 from elaan.workspace.file_names import safe_name
+from elaan.workspace.library import Library
 from elaan.workspace.review import study_facts
 from layouts.data.studies import delete_question, study_rows
 from layouts.shell import study_heading
 from layouts.state.view import View
+
+_ANY_FILE = "application/octet-stream"
+
+
+def _with_saved_plans(library: Library, key: str) -> IO[bytes] | None:
+    """A copy of the study's file with its plans as they now are, unless it has never had any."""
+    store, version, study = library.plans(key), library.version(key), library.get(key)
+    if not ((plans := store.all()) or store.carried):
+        return None
+    try:
+        with tempfile.TemporaryDirectory(prefix="elaan-download-") as folder:
+            path = shutil.copyfile(library.path_of(key), Path(folder, "study.elaan"))
+            require_version(path, version)
+            save_change(study, study.attach(plans=tuple(plans)), path)
+            copy = tempfile.TemporaryFile()  # noqa: SIM115  The response closes it.
+            with path.open("rb") as saved:
+                shutil.copyfileobj(saved, copy)
+    except OSError as error:
+        raise ElaanError(f"The study could not be packed: {error.strerror}. Try again.") from error
+    copy.seek(0)
+    return copy
 
 
 def register(dashboard: Dashboard) -> None:
@@ -32,9 +59,14 @@ def register(dashboard: Dashboard) -> None:
             if not path.exists():
                 library.get(key)
             name = file_name(read_summary(path).name, ".elaan")
+            if copy := _with_saved_plans(library, key):
+                size = os.fstat(copy.fileno()).st_size
+                sent = send_file(copy, _ANY_FILE, as_attachment=True, download_name=name)
+                sent.content_length = size
+                return sent
         except ElaanError as error:
             return refusal(error, 404)
-        return send_file(path, "application/octet-stream", as_attachment=True, download_name=name)
+        return send_file(path, _ANY_FILE, as_attachment=True, download_name=name)
 
     @server.get("/data/reports/<key>")
     def download_report(key: str) -> Response:

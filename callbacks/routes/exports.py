@@ -49,7 +49,7 @@ def _tracts(view: View) -> tuple[str, Export]:
 
 def _plan(view: View) -> tuple[str, Export]:
     plan = filled_plan(view)
-    return f"plan {plan.where}", partial(export_plan, plan)
+    return f"plan {plan.saved.name if plan.saved else plan.where}", partial(export_plan, plan)
 
 
 # Each gives the file's subject, and the work that writes it.
@@ -79,7 +79,7 @@ def prepare(view: View, keys: dict[str, str], what: str, suffix: str) -> tuple[s
     if _is_large(view, what, suffix) and source.exists():
         fit = library.version(view.study_key).fit
         order = {"study": str(source), "fit": fit, "keys": keys | {"study": ""}, "what": what}
-        export = partial(_export_in_process, order)
+        export = partial(_export_in_process, order | {"folder": str(library.folder)})
     stem = re.sub(r"[\W_]+", "-", f"{'fictional ' * study.fictional}{subject}".lower())
     return f"{stem[:80].strip('-')}{suffix}", export
 
@@ -150,7 +150,7 @@ def main() -> None:
     if hasattr(os, "nice"):
         os.nice(5)
     order = json.load(sys.stdin)
-    library = Library(opened=Path(order["study"]), read_only=True)
+    library = Library(Path(order["folder"]), opened=Path(order["study"]), read_only=True)
     try:
         view = View(library, order["keys"])
         if library.version(view.study_key).fit != order["fit"]:

@@ -2,21 +2,23 @@
 
 from typing import Any
 
+import numpy as np
 from dash import html
 from flask import Response, request
 
-from callbacks.plans import filled_plan, plan_of
+from callbacks.plans import filled_plan, narrowing_of, plan_of
 from callbacks.server.dashboard import Dashboard
 from elaan.analysis.cautions import cautions
 from elaan.errors import ElaanError
-from elaan.outreach.listing import list_plan
+from elaan.outreach.listing import Narrowing
+from elaan.outreach.plan import Plan
 from elaan.outreach.tract import TractReport, tract_report
 from elaan.places.tracts import tract_name
 from elaan.study.snapshot import Snapshot
 from layouts.components import empty_state
 from layouts.outreach import printouts
 from layouts.state.count_keys import snapshot_on_date
-from layouts.state.plan_keys import PLAN_KEYS, route
+from layouts.state.plan_keys import LIST_KEYS, PLAN_KEYS, route
 from layouts.state.view import View
 
 SHEETS_AT_ONCE = 100
@@ -51,25 +53,35 @@ def _tract(view: View) -> tuple[str, list[Any], list[html.A]]:
     return title, [printouts.fact_sheet(report)], []
 
 
-def _sheets(view: View) -> tuple[str, list[Any], list[html.A]]:
+def _narrowed(view: View) -> tuple[Plan, Narrowing, np.ndarray]:
     plan = filled_plan(view)
-    first = min(max(view.parsed("from", int, 1), 1), plan.size)
-    last = min(first + SHEETS_AT_ONCE - 1, plan.size)
+    narrowing = narrowing_of(view, plan)
+    if not len(positions := narrowing.positions(plan)):
+        raise ElaanError("Nothing in the plan matches the list's filter. Clear it, and try again.")
+    return plan, narrowing, positions
+
+
+def _sheets(view: View) -> tuple[str, list[Any], list[html.A]]:
+    plan, narrowing, positions = _narrowed(view)
+    first = min(max(view.parsed("from", int, 1), 1), len(positions))
+    last = min(first + SHEETS_AT_ONCE - 1, len(positions))
+    name = f"“{plan.saved.name}”" if plan.saved else "the plan"
+    only = narrowing.in_words(plan)
     sheets = [
         printouts.fact_sheet(
-            _report(plan.snapshot, plan.rows[rank - 1]).within(plan),
-            f"Number {rank:,} of {plan.size:,} in the plan",
+            _report(plan.snapshot, plan.rows[at]).within(plan),
+            f"Number {at + 1:,} of {plan.size:,} in {name}" + f". {only}" * bool(only),
         )
-        for rank in range(first, last + 1)
+        for at in positions[first - 1 : last]
     ]
     others = {
         "Earlier sheets": first > 1 and max(first - SHEETS_AT_ONCE, 1),
-        "Next sheets": last < plan.size and last + 1,
+        "Next sheets": last < len(positions) and last + 1,
     }
     links = [
         html.A(
             label,
-            href=route(view, "print/sheets", PLAN_KEYS, **{"from": start}),
+            href=route(view, "print/sheets", (*PLAN_KEYS, *LIST_KEYS), **{"from": start}),
             className="button",
         )
         for label, start in others.items()
@@ -79,8 +91,9 @@ def _sheets(view: View) -> tuple[str, list[Any], list[html.A]]:
 
 
 def _summary(view: View) -> tuple[str, list[Any], list[html.A]]:
-    plan = filled_plan(view)
-    return f"Outreach plan for {plan.where}", [printouts.plan_summary(plan, list_plan(plan))], []
+    plan, narrowing, _ = _narrowed(view)
+    title = plan.saved.name if plan.saved else f"Outreach plan for {plan.where}"
+    return title, [printouts.plan_summary(plan, narrowing)], []
 
 
 def _report(snapshot: Snapshot, row: int) -> TractReport:

@@ -1,5 +1,7 @@
 """What an export's columns mean, and where its numbers come from."""
 
+from datetime import date
+
 from elaan.data.gazetteer import CREDIT
 from elaan.export.count_columns import count_facts, count_meanings
 from elaan.forecast.wording import level_note, origin_note
@@ -9,11 +11,12 @@ from elaan.outreach.plan_words import headline, lead, method, notices, site_advi
 from elaan.outreach.ranking import RANKINGS
 from elaan.places.sites import CLOSE_BY
 from elaan.study.households import formula
+from elaan.study.saved_plans import STATUSES
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.study.unseen_states import unseen_warning
 from elaan.study.wording import model_name, other_opening
-from elaan.text import count, listing
+from elaan.text import count, day, listing
 
 FICTIONAL_NOTICE = "Fictional demo data: these places and figures are invented."
 ASSOCIATION = (
@@ -75,6 +78,9 @@ def definitions(snapshot: Snapshot) -> dict[str, str]:
             "Households to reach × share_inside. These add up to the plan's figure."
         ),
         "better_than_most": f"Whether its expected response is above the study's middle {area}'s.",
+        "team": f"The team that has the {area}.",
+        "status": f"{', '.join(STATUSES)}: as marked in the saved plan.",
+        "field_note": f"The saved plan's note on the {area}.",
         "model": "The model that made the predictions.",
         "suggestion": f"Kinds of outreach that may fit. {CAUTION}",
     }
@@ -128,6 +134,10 @@ def names_real_towns(study: Study) -> bool:
 
 def plan_settings(plan: Plan) -> list[tuple[str, str]]:
     study, request = plan.snapshot.study, plan.request
+    if saved := plan.saved:
+        ranked = {str(key): label for key, label in RANKINGS.items()}.get(saved.ranking, "")
+        done = f"{saved.n_done:,} of {len(saved.geoids):,}, on {day(date.today(), True)}"
+        return [("Ranking", ranked or saved.ranking), ("Done", done)]
     unit = study.table.area if request.unit == "tracts" else "household"
     facts = [("Capacity", count(request.capacity, unit)), ("Ranking", RANKINGS[request.ranking])]
     for label, geoids in (("Added", request.added), ("Struck", request.struck)):

@@ -53,8 +53,21 @@ def plan_frame(plan: Plan, progress: Progress = silent) -> pd.DataFrame:
         **_later_columns(snapshot, plan.rows),
         **_parts_inside(plan),
         better_than_most=np.where(responds_well(snapshot)[plan.rows], "yes", "no"),
+        **_marks(plan),
         model=wording.model_name(snapshot),
     )
+
+
+def _marks(plan: Plan) -> dict[str, pd.Series]:
+    """The column `note` is the demo's."""
+    saved, geoids = plan.saved, plan.snapshot.study.geoids[plan.rows].tolist()
+    if saved is None:
+        return {}
+    fields = {"team": "team", "status": "status", "field_note": "note"}
+    return {
+        column: pd.Series([saved.value(geoid, field) or None for geoid in geoids], dtype="str")
+        for column, field in fields.items()
+    }
 
 
 def _parts_inside(plan: Plan) -> dict[str, np.ndarray]:

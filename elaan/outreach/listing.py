@@ -15,7 +15,7 @@ from elaan.places.locations import short_places, site_distances
 from elaan.places.tracts import tract_name
 from elaan.study.households import allows_for_empty_homes, counts_households, households
 from elaan.study.wording import terms
-from elaan.text import day, quantity
+from elaan.text import count, day, quantity, shorten
 
 MOST_LISTED = 1000
 
@@ -35,7 +35,7 @@ class Figure:
 class Line:
     """`remark` says that it was added by hand, lies partly outside, or is mostly empty homes.
 
-    `silence` stands in for the barriers where there are none.
+    `silence` stands in for the barriers where there are none. Only a saved plan has `marks`.
     """
 
     rank: int
@@ -49,26 +49,70 @@ class Line:
     barriers: tuple[Barrier, ...]
     silence: str
     responds_well: bool
+    marks: dict[str, str]
 
 
 @dataclass(frozen=True)
 class Listing:
-    """The first of `figures` is the one that the plan is ranked by."""
+    """The first of `figures` is the one that the plan is ranked by. `size` lines are wanted."""
 
     lines: list[Line]
     figures: list[Figure]
+    size: int
 
 
-def list_plan(plan: Plan, segment: int | None = None) -> Listing:
-    """The first MOST_LISTED tracts of the plan, or of one of its segments."""
-    study, reasons = plan.snapshot.study, plan.reasons
-    wanted = np.full(plan.size, True) if segment is None else reasons.segment_of == segment
-    positions = np.flatnonzero(wanted)[:MOST_LISTED]
+@dataclass(frozen=True)
+class Narrowing:
+    """To the position of a segment, to the lines with every word of `text`, and to a team."""
+
+    segment: int | None = None
+    text: str = ""
+    team: str = ""
+
+    def positions(self, plan: Plan) -> np.ndarray:
+        """Those of the plan's rows that are left."""
+        wanted = np.arange(plan.size)
+        if self.segment is not None:
+            wanted = wanted[plan.reasons.segment_of == self.segment]
+        if self.text or self.team:
+            wanted = wanted[
+                np.array([self._keeps(plan, line) for line in _lines(plan, wanted)], bool)
+            ]
+        return wanted
+
+    def in_words(self, plan: Plan) -> str:
+        """Only 12 of the plan's 40 tracts: those of the team “North”."""
+        if self == Narrowing():
+            return ""
+        segment = "" if self.segment is None else plan.reasons.segments[self.segment].name
+        tests = {"in the segment": segment, "of the team": self.team, "that match": self.text}
+        which = " and ".join(f"{how} “{shorten(what, 60)}”" for how, what in tests.items() if what)
+        whole = count(plan.size, plan.snapshot.study.table.area)
+        return f"Only {len(self.positions(plan)):,} of the plan's {whole}: those {which}."
+
+    def _keeps(self, plan: Plan, line: Line) -> bool:
+        shown = [line.geoid, line.name, line.place, line.county, line.site, line.remark]
+        shown += [plan.reasons.segments[line.segment].name, line.silence, *line.marks.values()]
+        shown += [f"{barrier.kind.name} {barrier.phrase}" for barrier in line.barriers]
+        text = " ".join(shown).casefold()
+        is_theirs = not self.team or line.marks["team"] == self.team
+        return is_theirs and all(word in text for word in self.text.casefold().split())
+
+
+def list_plan(plan: Plan, narrowing: Narrowing | None = None) -> Listing:
+    """The first MOST_LISTED tracts that are wanted. Of a saved plan all, since each is ticked."""
+    wanted = (narrowing or Narrowing()).positions(plan)
+    positions = wanted if plan.saved else wanted[:MOST_LISTED]
+    return Listing(_lines(plan, positions), _figures(plan, positions), len(wanted))
+
+
+def _lines(plan: Plan, positions: np.ndarray) -> list[Line]:
+    study, reasons, saved = plan.snapshot.study, plan.reasons, plan.saved
     rows, added = plan.rows[positions], set(plan.request.added)
     places, resorts = short_places(study.places, plan.rows), is_resort(study)[plan.rows]
     late = barely_started(plan.snapshot)[plan.rows]
     easy = responds_well(plan.snapshot)[plan.rows]
-    lines = [
+    return [
         Line(
             rank=at + 1,
             geoid=geoid,
@@ -81,6 +125,7 @@ def list_plan(plan: Plan, segment: int | None = None) -> Listing:
             barriers=reasons.barriers[at],
             silence="" if reasons.barriers[at] else silence(study, plan.rows[at]),
             responds_well=bool(easy[at]),
+            marks=saved.marks_of(geoid) if saved else {},
         )
         for at, geoid, county, site in zip(
             positions.tolist(),
@@ -90,7 +135,6 @@ def list_plan(plan: Plan, segment: int | None = None) -> Listing:
             strict=True,
         )
     ]
-    return Listing(lines, _figures(plan, positions))
 
 
 def _remark(inside: float, is_resort: bool, has_barely_started: bool) -> str:

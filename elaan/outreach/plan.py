@@ -12,18 +12,21 @@ from elaan.outreach.segments import Reasons, find_reasons
 from elaan.places.codes import Place, find_place, in_words, shares_in
 from elaan.places.regions import EVERYWHERE
 from elaan.study.households import counts_households, households, left_to_reach
+from elaan.study.saved_plans import SavedPlan
 from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.text import count
 
 Unit = Literal["tracts", "households"]
+_SLIVER = 0.005
 
 
 @dataclass(frozen=True)
 class PlanRequest:
     """`places` are codes that `find_place` knows, and `picked` the IDs drawn or pasted.
 
-    `added` IDs are in the plan whatever their rank, and `struck` IDs never are.
+    `added` IDs are in the plan whatever their rank, and `struck` IDs never are. `held` has
+    the part of each ID that other plans hold, which is left out.
     A capacity in households counts every household of the chosen tracts.
     """
 
@@ -34,6 +37,7 @@ class PlanRequest:
     ranking: Ranking = "rate"
     added: tuple[str, ...] = ()
     struck: tuple[str, ...] = ()
+    held: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class Plan:
     """`order` holds every row that was weighed: the `size` chosen ones, then the rest by rank.
 
     `inside` is the part of each that lies in the plan's places. `request` is the one that was
-    carried out, and `notices` say what was left out or assumed.
+    carried out, and `notices` say what was left out or assumed. A `saved` plan weighs no others.
     """
 
     snapshot: Snapshot
@@ -59,6 +63,8 @@ class Plan:
     inside: np.ndarray
     size: int
     notices: tuple[str, ...]
+    saved: SavedPlan | None = None
+    n_held: int = 0
 
     @property
     def rows(self) -> np.ndarray:
@@ -130,7 +136,7 @@ class Plan:
     @property
     def where(self) -> str:
         """The places of the plan, after "in"."""
-        return in_words(self.wheres, bool(self.request.picked))
+        return self.saved.where if self.saved else in_words(self.wheres, bool(self.request.picked))
 
 
 def make_plan(snapshot: Snapshot, request: PlanRequest) -> Plan:
@@ -145,6 +151,10 @@ def make_plan(snapshot: Snapshot, request: PlanRequest) -> Plan:
     shares = shares_in(study.atlas, request.places)
     shares[picked] = 1
     shares[households(study) == 0] = 0
+    held = np.setdiff1d(_held(study, dict(request.held), shares), added)
+    if len(held):
+        notices.append(f"Left out {count(len(held), study.table.area)} that saved plans hold.")
+    shares[held] = 0
     shares[added] = 1
     ranked = in_order(snapshot, request.ranking, np.flatnonzero(shares), shares)
     is_struck = np.isin(ranked, struck)
@@ -156,7 +166,9 @@ def make_plan(snapshot: Snapshot, request: PlanRequest) -> Plan:
     if room < 0:
         notices.append(f"The {study.table.area}s that you added are more than your capacity.")
     order = np.r_[ranked[chosen], ranked[is_open & ~chosen], ranked[is_struck]]
-    return Plan(snapshot, request, order, shares[order], int(chosen.sum()), tuple(notices))
+    return Plan(
+        snapshot, request, order, shares[order], int(chosen.sum()), tuple(notices), n_held=len(held)
+    )
 
 
 def rows_of(study: Study, geoids: tuple[str, ...]) -> np.ndarray:
@@ -164,6 +176,14 @@ def rows_of(study: Study, geoids: tuple[str, ...]) -> np.ndarray:
     wanted = np.array(geoids, dtype=str)
     rows = np.searchsorted(study.geoids, wanted).clip(max=len(study.geoids) - 1)
     return rows[study.geoids[rows] == wanted]
+
+
+def _held(study: Study, held: dict[str, float], shares: np.ndarray) -> np.ndarray:
+    """The rows of a plan that others have. Across a border, each side may have its own part."""
+    rows = rows_of(study, tuple(held))
+    theirs, ours = np.array([held[geoid] for geoid in study.geoids[rows].tolist()]), shares[rows]
+    covers = (theirs > ours) & (theirs + ours > 1 + _SLIVER)
+    return rows[(ours > 0) & (covers | (np.abs(theirs - ours) < _SLIVER))]
 
 
 def _costs(study: Study, unit: Unit, rows: np.ndarray, inside: np.ndarray) -> np.ndarray:

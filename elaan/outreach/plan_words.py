@@ -6,7 +6,7 @@ from elaan.count.dated import DatedSnapshot
 from elaan.count.wording import households_note
 from elaan.data.columns.catalogue.choices import unseen_kinds
 from elaan.outreach.barriers import METHOD, unseen_note
-from elaan.outreach.expected import responds_well
+from elaan.outreach.expected import expected_note, responds_well
 from elaan.outreach.plan import Plan
 from elaan.outreach.ranking import ranking_note
 from elaan.places.regions import whole_study
@@ -30,6 +30,8 @@ def percent(share: float) -> str:
 
 
 def headline(plan: Plan) -> str:
+    if plan.saved:
+        return plan.saved.name
     chosen, reach = count(plan.size, plan.snapshot.study.table.area), plan.reach
     doors, where = plan.doors[: plan.size].sum(), plan.where
     if len(plan.elsewhere):
@@ -84,6 +86,12 @@ def notices(plan: Plan) -> list[str]:
 
 def _extent(plan: Plan) -> str:
     weighed, reach = count(len(plan.order), plan.snapshot.study.table.area), plan.reach
+    if plan.saved:
+        held = reach and f"{roughly(reach.households)} of {roughly(plan.doors.sum())} households"
+        verb = "may not respond"
+        if isinstance(plan.snapshot, DatedSnapshot):
+            verb = f"had not responded by {day(plan.snapshot.date)}"
+        return f"{weighed} in {plan.where}." + f" About {held} {verb}." * bool(held)
     if reach is None:
         return f"Chosen from {weighed}."
     doors = plan.doors[: plan.size].sum()
@@ -96,6 +104,7 @@ def _extent(plan: Plan) -> str:
         held = f"About {held} are expected not to respond."
     if plan.size == len(plan.order):
         which = "with a shape" if len(plan.unplaced) else "there"
+        which = "that no saved plan holds" if plan.n_held else which
         return f"{held} Every {plan.snapshot.study.table.area} {which} is listed."
     if plan.request.ranking == "households":
         return f"{held} Chosen from {weighed}; at random, {percent(reach.at_random)}."
@@ -132,6 +141,12 @@ def end_of_hard(plan: Plan) -> str:
 def method(plan: Plan) -> list[str]:
     study, area = plan.snapshot.study, plan.snapshot.study.table.area
     notes = [ranking_note(plan.snapshot, plan.request.ranking), METHOD.format(area=area)]
+    if plan.saved:
+        notes[0] = (
+            f"The {area}s and their order were fixed when the plan was saved, on "
+            f"{day(plan.saved.saved_on, True)}. Their figures follow the model. "
+            + expected_note(plan.snapshot)
+        )
     cannot_allow = study.table.rate_kind == "response" and not allows_for_empty_homes(study)
     if isinstance(plan.snapshot, DatedSnapshot) and counts_households(study):
         notes.append(households_note(plan.snapshot.count))

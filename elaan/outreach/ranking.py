@@ -49,8 +49,11 @@ def in_order(
         key = -snapshot.standing.behind
     else:
         key = expected_lived_in(snapshot) if ranking == "rate" else -shortfall(snapshot)
-    goes_last = is_resort(study) | (households(study) * shares < _FEW_DOORS)
-    return pool[np.lexsort((key[pool], goes_last[pool], np.isnan(key[pool])))]
+    return pool[np.lexsort((key[pool], goes_last(study, shares)[pool], np.isnan(key[pool])))]
+
+
+def goes_last(study: Study, shares: np.ndarray | float) -> np.ndarray:
+    return is_resort(study) | (households(study) * shares < _FEW_DOORS)
 
 
 def is_resort(study: Study) -> np.ndarray:

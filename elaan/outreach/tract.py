@@ -1,10 +1,11 @@
 """Everything that the panel and the fact sheet say about one tract."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from elaan.outreach.barriers import has_figures, unseen_note
 from elaan.outreach.expected import expectation
 from elaan.outreach.explanation import Explanation, explain
 from elaan.outreach.peers import Rank, ranks
@@ -39,15 +40,25 @@ class TractReport:
     cautions: Sequence[str]
     inside: float = 1.0
     inside_of: str = ""
+    marks: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def study(self) -> Study:
         return self.snapshot.study
 
+    @property
+    def blind_spots(self) -> str:
+        """With no figures at all, its explanation says so."""
+        rows = np.array([self.row])
+        return unseen_note(self.study, rows) if has_figures(self.study, rows)[0] else ""
+
     def within(self, plan: Plan) -> "TractReport":
-        """As that plan counts it: only in part, if a border cuts it."""
+        """As that plan counts it: only in part if a border cuts it, and with its marks."""
         parts = plan.inside[plan.order == self.row]
-        return replace(self, inside=float(parts[0]), inside_of=plan.where) if len(parts) else self
+        if not len(parts):
+            return self
+        marks = plan.saved.marks_of(self.geoid) if plan.saved else {}
+        return replace(self, inside=float(parts[0]), inside_of=plan.where, marks=marks)
 
 
 def tract_report(snapshot: Snapshot, row: int, cautions: Sequence[str] = ()) -> TractReport:

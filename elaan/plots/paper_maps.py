@@ -7,11 +7,12 @@ import shapely
 
 from elaan.places.geography import Geography, bounds_of_shapes
 from elaan.places.nearby import near
-from elaan.places.sites import nearest_sites
+from elaan.places.sites import busiest_sites, nearest_sites
 from elaan.places.towns import surrounding_gazetteer
 from elaan.places.tracts import tract_number
 from elaan.plots.palette import LIGHT
 from elaan.plots.paper_canvas import EDGE, LAND, Canvas
+from elaan.study.households import households
 from elaan.study.study import Study
 from elaan.text import shorten
 
@@ -38,7 +39,7 @@ def tract_map(study: Study, row: int, width: int = 300, height: int = 230) -> st
     if (county := geography.county_positions[row]) >= 0:
         canvas.inset(geography.counties.shapes[county], geography.shapes[row])
     canvas.scale_bar()
-    _mark_sites(canvas, study)
+    _mark_sites(canvas, study, _sites_in_view(canvas, study))
     _point_the_way(canvas, study, row)
     _name_towns(canvas, study, 6)
     _name_districts(canvas, study)
@@ -50,13 +51,22 @@ def tract_map(study: Study, row: int, width: int = 300, height: int = 230) -> st
 
 
 def plan_map(
-    study: Study, rows: np.ndarray, colours: Sequence[str], width: int = 700, height: int = 340
+    study: Study,
+    rows: np.ndarray,
+    colours: Sequence[str],
+    ranks: np.ndarray | None = None,
+    width: int = 700,
+    height: int = 340,
 ) -> str | None:
-    """The rows in their colours, numbered in order if they are few. None if none has a shape."""
+    """The rows in their colours, with their ranks if they are few. None if none has a shape."""
     geography = study.geography
     bounds = geography.bounds_of(rows) if geography else None
     if geography is None or bounds is None:
         return None
+    serving = _serving_sites(study, rows)
+    if study.overlays.sites and len(serving):
+        frame = [shapely.box(*bounds), *study.overlays.sites.shapes[serving]]
+        bounds = tuple(shapely.total_bounds(frame))
     canvas = Canvas(bounds, width, height, fill=0.9 if len(rows) > 3 else 0.5)
     around = canvas.in_view(_boxes(study, geography))
     if len(around) <= _MOST_BACKGROUND_TRACTS:
@@ -72,11 +82,12 @@ def plan_map(
     _outline_districts(canvas, study)
     canvas.scale_bar()
     _name_towns(canvas, study, 1)  # The numbers can step aside for the largest town.
+    _mark_sites(canvas, study, serving)
     if len(rows) <= _MOST_NUMBERED:
-        for rank, (shape, colour) in enumerate(zip(shapes, colours, strict=True), start=1):
+        numbers = range(1, len(rows) + 1) if ranks is None else ranks.tolist()
+        for rank, shape, colour in zip(numbers, shapes, colours, strict=True):
             if shape is not None:
                 canvas.badge(shape, str(rank), colour)
-    _mark_sites(canvas, study)
     _name_districts(canvas, study)
     _name_towns(canvas, study, 15, skip=1)
     return canvas.svg()
@@ -107,7 +118,7 @@ def area_map(
     for rank, row in enumerate(numbered, start=1):
         if (shape := shapes[rows == row][0]) is not None and not shape.is_empty:
             canvas.badge(shape, str(rank), LIGHT.ink)
-    _mark_sites(canvas, study, most_named=0)
+    _mark_sites(canvas, study, _sites_in_view(canvas, study), most_named=0)
     _name_towns(canvas, study, 7)
     return canvas.svg()
 
@@ -135,21 +146,33 @@ def _name_districts(canvas: Canvas, study: Study) -> None:
             canvas.label(districts.shapes[at], name, 9, _DISTRICT, 600)
 
 
-def _mark_sites(canvas: Canvas, study: Study, most_named: int = _MOST_NAMED) -> None:
-    """The sites on the page, named from its middle outward."""
+def _serving_sites(study: Study, rows: np.ndarray) -> np.ndarray:
+    """The sites that are nearest to some of these rows and close by, the busiest first."""
+    weights = np.nan_to_num(households(study)[rows], nan=1)
+    return np.array(
+        [s.position for s in busiest_sites(study.atlas, rows, weights, _MOST_SITES)], int
+    )
+
+
+def _sites_in_view(canvas: Canvas, study: Study) -> np.ndarray:
+    """From the page's middle outward. None, if they would cover it."""
+    sites = study.overlays.sites
+    spots = canvas.project(shapely.get_coordinates(sites.shapes if sites else []))
+    shown = np.flatnonzero(canvas.holds(spots))
+    apart = np.hypot(*(spots[shown] - (canvas.width / 2, canvas.height / 2)).T)
+    return shown[np.argsort(apart)] if len(shown) <= _MOST_SITES else shown[:0]
+
+
+def _mark_sites(
+    canvas: Canvas, study: Study, shown: np.ndarray, most_named: int = _MOST_NAMED
+) -> None:
     if sites := study.overlays.sites:
-        spots = canvas.project(shapely.get_coordinates(sites.shapes))
-        shown = np.flatnonzero(canvas.holds(spots))
-        if len(shown) > _MOST_SITES:
-            return
-        canvas.diamonds(spots[shown], _SITE)
-        shown = shown[
-            np.argsort(np.hypot(*(spots[shown] - (canvas.width / 2, canvas.height / 2)).T))
-        ]
-        for at in shown if len(shown) <= most_named else ():
-            x, y = spots[at]
+        spots = canvas.project(shapely.get_coordinates(sites.shapes[shown]))
+        canvas.diamonds(spots, _SITE)
+        for at, (x, y) in zip(shown[:most_named], spots, strict=False):
             name = shorten(sites.names[at], _LONGEST_NAME)
-            canvas.write([(x, y + 10), (x, y - 10)], name, 8.5, _SITE, 600)
+            tried = [(x, y + 10), (x, y - 10), (x, y + 20), (x, y - 20)]
+            canvas.write(tried, name, 8.5, _SITE, 600)
 
 
 def _name_towns(canvas: Canvas, study: Study, most: int, skip: int = 0) -> None:

@@ -18,7 +18,7 @@ from elaan.files import atomic_write, copy_permissions
 FORMAT = 3
 MANIFEST = "study.json"
 # What is in these folders can change with no refit.
-ATTACHED_FOLDERS = ("overlays/", "rates/")
+ATTACHED_FOLDERS = ("overlays/", "rates/", "plans/")
 _KIND = "elaan-study"
 _MOST_UNPACKED_BYTES = 8 * 2**30
 

@@ -7,6 +7,7 @@ from elaan.data.report import Note
 from elaan.data.tract_table import Column, TractTable
 from elaan.places.overlays import Overlays
 from elaan.study.dated_rates import DatedRates
+from elaan.study.saved_plans import SavedPlan
 from elaan.study.stability import Kind, Stability
 
 
@@ -35,3 +36,5 @@ class Attachments:
     # By structure and kind.
     stability: dict[tuple[str, Kind], Stability] = field(default_factory=dict)
     opens_on: Literal["readable", "best"] = "readable"
+    # Those that came in the file. What changes by the minute is in workspace/plan_store.py.
+    plans: tuple[SavedPlan, ...] = ()

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any, NamedTuple
 
 # The status of a tract that nobody has marked comes first.
@@ -30,7 +31,7 @@ class SavedPlan:
     name: str
     where: str
     ranking: str
-    saved_on: str
+    saved_on: date
     geoids: tuple[str, ...]
     inside: tuple[float, ...]
     marks: Mapping[tuple[str, str], Mark] = field(default_factory=dict)
@@ -38,6 +39,9 @@ class SavedPlan:
     def value(self, geoid: str, name: str) -> str:
         mark = self.marks.get((geoid, name))
         return mark.value if mark else STATUSES[0] * (name == "status")
+
+    def marks_of(self, geoid: str) -> dict[str, str]:
+        return {name: self.value(geoid, name) for name in FIELDS}
 
     @property
     def n_done(self) -> int:
@@ -56,7 +60,8 @@ def plans_to_json(plans: Iterable[SavedPlan]) -> str:
         [
             vars(plan) | {"marks": [[*key, *mark] for key, mark in plan.marks.items()]}
             for plan in plans
-        ]
+        ],
+        default=date.isoformat,
     )
 
 
@@ -67,7 +72,8 @@ def plans_from_json(text: str | bytes) -> tuple[SavedPlan, ...]:
 
 def _plan(entry: dict[str, Any]) -> SavedPlan:
     plan = SavedPlan(
-        **{key: str(entry[key]) for key in ("id", "name", "where", "ranking", "saved_on")},
+        **{key: str(entry[key]) for key in ("id", "name", "where", "ranking")},
+        saved_on=date.fromisoformat(entry["saved_on"]),
         geoids=tuple(map(str, entry["geoids"])),
         inside=tuple(map(float, entry["inside"])),
         marks={(str(g), str(f)): Mark(str(text), float(at)) for g, f, text, at in entry["marks"]},

@@ -6,6 +6,7 @@ from elaan.places.overlays import Overlays
 from elaan.study.archive import Archive
 from elaan.study.attachments import Attachments, Roles
 from elaan.study.dated_rates import DatedRates
+from elaan.study.saved_plans import plans_from_json, plans_to_json
 from elaan.study.stability import Kind, Stability
 
 
@@ -22,7 +23,8 @@ def describe_attachments(attachments: Attachments) -> dict[str, Any]:
 def attachment_members(attachments: Attachments) -> dict[str, bytes]:
     """Each is in one of the archive's ATTACHED_FOLDERS."""
     folders = {"overlays": attachments.overlays, "rates": attachments.rates}
-    return {
+    plans = {"plans/saved.json": plans_to_json(attachments.plans).encode()}
+    return (plans if attachments.plans else {}) | {
         f"{folder}/{name}": data
         for folder, part in folders.items()
         for name, data in (part.to_members() if part else {}).items()
@@ -38,6 +40,7 @@ def read_attachments(archive: Archive, roles: Roles, rows: int) -> Attachments:
         rates=DatedRates.from_members(archive.members("rates/")),
         stability=_read_stability(manifest),
         opens_on=manifest["opens_on"] if manifest["format"] > 1 else "best",
+        plans=plans_from_json(archive.members("plans/").get("saved.json", "[]")),
     )
 
 

@@ -18,6 +18,7 @@ from elaan.study.storage import Summary, read_summary, save_study
 from elaan.study.study import Study
 from elaan.workspace.demo import FORECAST_NAME, fit_demo, forecast_demo
 from elaan.workspace.file_names import study_file_name, unused_name
+from elaan.workspace.plan_store import Owner, PlanStore
 from elaan.workspace.study_file import DemoFile, Opened, StudyFile
 
 DEMO_KEY, DEMO_FORECAST_KEY = DEMO_KEYS = "demo", "demoforecast"
@@ -64,6 +65,7 @@ class Library:
             ),
         }
         self._demo_keys = {file.path: key for key, file in self._demos.items()}
+        self._plans = self.folder / "plans.sqlite"
         self._recent = self.folder / "recent.json"
         self._default = self.key_of(self._opened) if self._opened else None
         self._files = Memo(_STUDIES_IN_MEMORY)
@@ -99,6 +101,11 @@ class Library:
 
     def version(self, key: str) -> Version:
         return self.open(key).version
+
+    def plans(self, key: str) -> PlanStore:
+        opened = self.open(key)
+        owner = Owner(key, str(self.path_of(key)), opened.version.fit)
+        return PlanStore(self._plans, owner, opened.study.attachments.plans)
 
     def path_of(self, key: str) -> Path:
         paths = self._paths()
@@ -143,6 +150,7 @@ class Library:
         match self._removal(path):
             case "delete":
                 delete_file(path)
+                PlanStore(self._plans, Owner(key, str(path), "")).forget()
             case "unlist":
                 self._save_recent([other for other in self._recent_paths() if other != path])
             case None:

@@ -40,7 +40,7 @@ def delete_question(entry: Entry) -> tuple[str, list[html.P], str]:
     if entry.removal == "unlist":
         text = "Its file is not in ELAAN’s own folder, and stays where it is."
         return f"Take “{entry.name}” off the list?", [which, html.P(text)], "Take it off"
-    text = "It goes for everyone who uses this dashboard, and this cannot be undone."
+    text = "It goes for everyone, with any saved plans, and this cannot be undone."
     return f"Delete “{entry.name}”?", [which, html.P(text)], "Delete"
 
 

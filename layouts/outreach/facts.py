@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 from dash import html
 
 from elaan.data.columns.catalogue.rules import Kind
-from elaan.outreach.barriers import CAUTION, has_figures, unseen_note
+from elaan.outreach.barriers import CAUTION
 from elaan.outreach.peers import Rank
 from elaan.outreach.plan_words import percent
 from elaan.outreach.profile import Profile
@@ -124,8 +123,7 @@ def suggestion_list(kinds: Sequence[Kind]) -> html.Ul:
 
 def barrier_list(report: TractReport) -> list[Any]:
     """Each barrier with its figure, and the outreach that may fit it."""
-    found, rows = report.explanation.barriers, np.array([report.row])
-    lacking = unseen_note(report.study, rows) if has_figures(report.study, rows)[0] else ""
+    found, lacking = report.explanation.barriers, report.blind_spots
     if not found:
         return [html.P(f"{report.explanation.sentences[1]} {lacking}".strip(), className="note")]
     items = [

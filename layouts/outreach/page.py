@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import dcc, html
 
 from elaan.outreach import plan_words
 from elaan.outreach.barriers import CAUTION
-from elaan.outreach.listing import MOST_LISTED
+from elaan.outreach.expected import has_actual_rates
+from elaan.outreach.listing import Listing, Narrowing
 from elaan.outreach.plan import Plan
 from elaan.places.codes import find_place
 from elaan.places.regions import EVERYWHERE, regions
@@ -17,7 +18,7 @@ from elaan.plots.palette import Palette
 from elaan.study.households import allows_for_empty_homes
 from elaan.study.study import Study
 from elaan.text import count
-from layouts.components import aria, control, empty_state, goes_to, icon
+from layouts.components import aria, control, empty_state, goes_to, icon, toggle, typed
 from layouts.figure_card import figure_card
 from layouts.outreach.plan_controls import export_buttons, plan_controls
 from layouts.outreach.plan_list import plan_grid
@@ -39,12 +40,21 @@ def layout(view: View) -> html.Div:
         debounce=400,
         size="xs",
         **aria(label="Filter the list"),
+        **typed("filter"),
     )
     list_parts = [
         html.Div(
-            [find, html.Div(id="plan-list-note", className="note")], className="plan-list-bar"
+            [
+                find,
+                html.Span(id="saved-team"),
+                html.Div(id="plan-list-note", className="note"),
+                html.Strong(id="saved-done", role="status"),
+            ],
+            className="plan-list-bar",
         ),
         html.Div(plan_grid(), className="plan-grid"),
+        html.Div(id="saved-list"),
+        dcc.Store("saved-lines"),
         html.Div(id="plan-empty"),
         # Below the list, so that a strike does not push the list down.
         html.Div(id="plan-edits", className="row"),
@@ -61,7 +71,7 @@ def layout(view: View) -> html.Div:
         html.Div(
             [
                 html.Section(id="plan-sites", className="card"),
-                figure_card("reach"),
+                html.Div(figure_card("reach"), className="plan-reach"),
                 html.Section(method, className="card plan-method"),
             ],
             className="stack",
@@ -72,6 +82,9 @@ def layout(view: View) -> html.Div:
         className="page-heading",
         **aria(live="polite"),
     )
+    leave_out = dmc.Checkbox(
+        id=toggle("unheld"), label=f"Leave out the {study.table.area}s that they hold", size="xs"
+    )
     main = [
         html.Section(list_parts, className="card plan-list", **aria(label="The plan's list")),
         html.Div(tiled_map("plan-map", lasso=True), className="card plan-map")
@@ -81,8 +94,9 @@ def layout(view: View) -> html.Div:
     return html.Div(
         html.Div(
             [
+                html.Div([html.Div(id="plan-saved"), leave_out], className="saved-bar"),
                 plan_controls(study),
-                html.Div([heading, export_buttons(study)], className="plan-top"),
+                html.Div([heading, export_buttons(view)], className="plan-top"),
                 html.Div(main, className="plan-main"),
                 None if study.geography else unmapped,
                 html.Div(below, className="plan-below"),
@@ -114,6 +128,8 @@ def empty_list(plan: Plan) -> html.Div | None:
         ways = "draw on the map, or paste IDs" if study.geography else "or paste IDs"
         text = f"Type a town, a county or a state above, {ways}. Or start with one of these:"
         return empty_state("Where will you work?", text, *_largest_counties(study), symbol="pin")
+    if not len(plan.order) and plan.n_held:
+        return empty_state(f"Saved plans hold every {area} there", "Add another place.")
     if not len(plan.order):
         return empty_state(
             "Nobody lives there", f"No {area} there has households. Add another place."
@@ -143,12 +159,19 @@ def edits(plan: Plan) -> list[Any]:
     return [*shown, *(html.P(notice, className="note") for notice in plan_words.notices(plan))]
 
 
-def list_note(plan: Plan, segment: int | None) -> Any:
-    if segment is not None:
-        return _chip(f"Only: {plan.reasons.segments[segment].name}", segment=None)
-    if plan.size > MOST_LISTED:
-        return f"The first {MOST_LISTED:,} are listed. The spreadsheet has all {plan.size:,}."
-    if plan.request.ranking == "rate":
+def list_note(plan: Plan, narrowing: Narrowing, listed: Listing) -> Any:
+    if narrowing != Narrowing():
+        shown = html.Span(
+            f"{listed.size:,} of {plan.size:,}. Printouts have these; files have all."
+        )
+        name = narrowing.segment is not None and plan.reasons.segments[narrowing.segment].name
+        return [_chip(f"Only: {name}", segment=None) if name else None, shown]
+    if listed.size > len(listed.lines):
+        first = f"The first {len(listed.lines):,} are listed."
+        return html.Span(f"{first} The spreadsheet has all {plan.size:,}.")
+    if plan.saved:
+        return None
+    if plan.request.ranking == "rate" and has_actual_rates(plan.snapshot.study):
         homes = ", empty homes aside" * allows_for_empty_homes(plan.snapshot.study)
         if plan.snapshot.study.forecast:
             return f"Expected is the forecast{homes}."

@@ -14,6 +14,7 @@ from elaan.study.study import Study
 from layouts.as_of import as_of
 from layouts.components import aria, control, icon, typed
 from layouts.state.plan_keys import DEFAULT_CAPACITY, LARGEST_CAPACITY
+from layouts.state.view import View
 
 
 def plan_controls(study: Study) -> html.Section:
@@ -82,9 +83,11 @@ def plan_controls(study: Study) -> html.Section:
     )
 
 
-def export_buttons(study: Study) -> html.Div:
+def export_buttons(view: View) -> html.Div:
     """Each button names its route; assets/js/export.js adds the present address to it."""
-    area = study.table.area
+    study, area = view.study, view.study.table.area
+    marks: Any = {"data-save-plan": True}
+    save = html.Button([icon("check"), "Save"], id="plan-save", className="button", **marks)
     menu = html.Div(
         [
             html.P("This plan", className="eyebrow"),
@@ -102,6 +105,7 @@ def export_buttons(study: Study) -> html.Div:
             _export_button([icon("download"), "Spreadsheet"], "download/plan.xlsx", "primary"),
             _export_button([icon("print"), "Fact sheets"], "print/sheets"),
             _export_button([icon("print"), "Summary"], "print/plan"),
+            None if view.library.read_only else save,
             more,
         ],
         className="row takeaway",

@@ -4,6 +4,8 @@ from typing import Any
 
 import dash_ag_grid as dag
 
+from elaan.outreach.barriers import Barrier
+from elaan.outreach.institutions import INSTITUTION
 from elaan.outreach.listing import Figure, Listing
 from elaan.outreach.plan import Plan
 from elaan.plots.palette import Palette
@@ -27,8 +29,8 @@ def plan_grid() -> dag.AgGrid:
         listeners,
         rowHeight=62,
         rowSelection={"mode": "singleRow", "checkboxes": False},
-        includeHiddenColumnsInQuickFilter=True,
-        localeText={"noRowsToShow": "Nothing to list", "noMatchingRows": "Nothing matches"},
+        localeText={"noRowsToShow": "Nothing matches"},
+        getRowClass={"function": "params.data.responds_well ? 'responds-well' : ''"},
     )
 
 
@@ -45,27 +47,31 @@ def columns(listing: Listing, area: str) -> list[dict[str, Any]]:
         *rest,
         {"colId": "strike", "headerName": "Strike", "width": 58, "cellRenderer": "PlanStrike"}
         | {"sortable": False, "pinned": "right"},
-        *(
-            {"field": field, "hide": True}
-            for field in ("geoid", "place", "county", "site", "segment")
-        ),
     ]
 
 
 def rows(plan: Plan, listing: Listing, palette: Palette) -> list[dict[str, Any]]:
     colours, segments = segment_colours(plan, palette), plan.reasons.segments
     return [
-        {key: value for key, value in vars(line).items() if key != "barriers"}
+        {key: value for key, value in vars(line).items() if key not in ("barriers", "marks")}
         | {
             "segment": segments[line.segment].name,
+            "remark": line.remark or "not hard" * line.responds_well,
             "colour": colours[line.segment],
-            "why": [[b.phrase, b.value, b.typical] for b in line.barriers]
+            "why": list(map(_reason, line.barriers))
             or [[part.capitalize()] for part in line.silence.split("; ")],
             "texts": {figure.key: figure.texts[at] for figure in listing.figures},
         }
         | {figure.key: figure.values[at] for figure in listing.figures}
         for at, line in enumerate(listing.lines)
     ]
+
+
+def _reason(barrier: Barrier) -> list[str]:
+    """An institution's words leave no room for its figure."""
+    if barrier.kind == INSTITUTION:
+        return [barrier.phrase]
+    return [barrier.phrase, barrier.value, barrier.typical]
 
 
 def _number(figure: Figure) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The fact sheet and the plan summary: whole HTML pages, laid out for Letter and A4."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any
 
@@ -15,7 +15,7 @@ from elaan.export.about import (
 )
 from elaan.outreach import plan_words
 from elaan.outreach.barriers import CAUTION
-from elaan.outreach.listing import Listing
+from elaan.outreach.listing import Listing, Narrowing, list_plan
 from elaan.outreach.plan import Plan
 from elaan.outreach.tract import TractReport
 from elaan.plots.chart import source
@@ -75,34 +75,47 @@ def fact_sheet(report: TractReport, caption: str = "Fact sheet") -> html.Article
         html.Div([html.Div(opening), _locator(report)], className="sheet-opening"),
         _section("What stands in the way here?", *facts.barrier_list(report)),
         html.Div([html.Div(left), html.Div(right)], className="sheet-columns"),
-        html.Section(html.H2("Field notes"), className="sheet-notes"),
+        html.Section([html.H2("Field notes"), _marks(report.marks)], className="sheet-notes"),
     ]
     return _sheet(report.snapshot, caption, body, "is-single")
 
 
-def plan_summary(plan: Plan, listed: Listing) -> html.Article:
+def _marks(marks: Mapping[str, str]) -> html.P | None:
+    shown: list[Any] = []
+    for name, value in marks.items():
+        shown += [html.Strong(f"{name.capitalize()}: "), f"{value} "] if value else []
+    return html.P(shown, className="sheet-marks") if shown else None
+
+
+def plan_summary(plan: Plan, narrowing: Narrowing) -> html.Article:
+    positions, only = narrowing.positions(plan), narrowing.in_words(plan)
     snapshot, study, reasons = plan.snapshot, plan.snapshot.study, plan.reasons
     by_segment, advice = segment_colours(plan, LIGHT), plan_words.site_advice(plan)
-    drawn = plan_map(study, plan.rows, [by_segment[position] for position in reasons.segment_of])
+    of_rows = reasons.segment_of[positions]
+    drawn = plan_map(study, plan.rows[positions], [by_segment[i] for i in of_rows], positions + 1)
     settings = [f"{label}: {text}." for label, text in plan_settings(plan)]
-    segments = [html.Div(segment_summary(plan, i, LIGHT)) for i in range(len(reasons.segments))]
+    segments = [html.Div(segment_summary(plan, i, LIGHT)) for i in sorted(set(of_rows))]
     caution = _fine_print(" ".join([*plan_words.notices(plan), CAUTION]))
     body = [
         html.H1(plan_words.headline(plan)),
         html.P(plan_words.lead(plan), className="lead"),
+        html.P(f"{only} The map and the list leave out the rest.", className="sheet-only")
+        if only
+        else None,
         _image(drawn, "A map of the plan, coloured by segment"),
         _section("Segments", html.Div(segments, className="sheet-columns"), caution),
         _section(advice.title, *site_list(advice)) if advice else None,
-        _section("The list", _plan_table(plan, listed, by_segment)),
+        _section("The list", _plan_table(plan, list_plan(plan, narrowing), by_segment)),
         _fine_print(" ".join([*settings, *plan_words.method(plan)])),
     ]
     return _sheet(snapshot, "Outreach plan", body, "is-plan")
 
 
 def _plan_table(plan: Plan, listed: Listing, colours: Sequence[str]) -> list[Any]:
-    study, figures = plan.snapshot.study, listed.figures[:3]
+    study, figures = plan.snapshot.study, listed.figures[: 2 if plan.saved else 3]
     area = study.table.area.capitalize() + " (fictional)" * study.fictional
     headings = ["#", area, *(figure.heading for figure in figures), "What stands in the way"]
+    headings += ["Team, status and note"] * bool(plan.saved)
     lines = []
     for at, line in enumerate(listed.lines):
         swatch = html.Span(className="swatch", style={"background": colours[line.segment]})
@@ -112,11 +125,15 @@ def _plan_table(plan: Plan, listed: Listing, colours: Sequence[str]) -> list[Any
         cells = [html.Td([swatch, line.rank]), html.Td(name, className="sheet-name")]
         cells += [html.Td(figure.texts[at], className="number") for figure in figures]
         found = [html.Div(str(barrier)) for barrier in line.barriers]
-        lines.append(html.Tr([*cells, html.Td(found or line.silence)]))
+        cells.append(html.Td(found or line.silence))
+        if line.marks:
+            who = " · ".join(filter(None, [line.marks["team"], line.marks["status"]]))
+            cells.append(html.Td([who, html.Small(line.marks["note"])], className="sheet-field"))
+        lines.append(html.Tr(cells))
     head = html.Thead(html.Tr([html.Th(text, scope="col") for text in headings]))
-    rest = f"The first {len(lines):,} of {plan.size:,}. The spreadsheet has them all."
+    rest = f"The first {len(lines):,} of {listed.size:,}. The spreadsheet has them all."
     table = html.Table([head, html.Tbody(lines)], className="table sheet-list")
-    return [table, _fine_print(rest) if plan.size > len(lines) else None]
+    return [table, _fine_print(rest) if listed.size > len(lines) else None]
 
 
 def _sheet(snapshot: Snapshot, caption: str, body: list[Any], kind: str) -> html.Article:

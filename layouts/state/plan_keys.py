@@ -14,7 +14,20 @@ from layouts.state.id_keys import geoids_of
 from layouts.state.links import url_of
 from layouts.state.view import View
 
-PLAN_KEYS = ("places", "picked", "capacity", "unit", "rank", "added", "struck", *COUNT_KEYS)
+PLAN_KEYS: tuple[str, ...] = (
+    "places",
+    "picked",
+    "capacity",
+    "unit",
+    "rank",
+    "added",
+    "struck",
+    "plan",
+    "unheld",
+)
+PLAN_KEYS += COUNT_KEYS
+# What narrows the list, and so the printouts.
+LIST_KEYS = ("segment", "filter", "team")
 DEFAULT_CAPACITY = {"tracts": 40, "households": 50_000}
 LARGEST_CAPACITY = 10**9
 

@@ -123,7 +123,7 @@ function showTotals() {
 async function hearOthers() {
   if (!plan || document.hidden || isWaiting() || !byId("saved-list")?.firstChild) return;
   const [own, before] = [plan, changes];
-  const answer = await request(`plans/${own.id}/marks`, null, own.study).catch(() => null);
+  const answer = await request(`plans/${own.id}/marks`, undefined, own.study).catch(() => null);
   // An answer that set out before a change made here would undo it on the screen.
   if (!answer || own !== plan || before !== changes) return;
   plan.marks = answer.marks;
