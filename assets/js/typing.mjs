@@ -10,7 +10,7 @@ document.addEventListener(
   ({ target }) => {
     if (!box?.isConnected || !target.closest?.("[data-takeaway], [data-save-plan]")) return;
     const key = box.closest("[data-typed]").dataset.typed;
-    const text = key === "filter" ? box.value : box.value.replace(/[$,]/g, "");
+    const text = box.closest(".mantine-NumberInput-root") ? box.value.replace(/[$,]/g, "") : box.value;
     if (key !== "capacity" || Number(text) >= 1) elaan.go({ [key]: text });
     box = undefined;
   },

@@ -82,7 +82,7 @@ function attach() {
     } else if (event.key === "Escape") {
       show({ matches: [] });
     } else if (event.key === "Backspace" && !input.value && !event.repeat) {
-      document.querySelector("#plan-places .plan-chip:last-child")?.click();
+      document.querySelector(".plan-box .plan-chip:last-child")?.click();
     } else if (event.key === "Enter" && !event.isComposing) {
       await latest; // A quick typist gets the answer to all that they typed.
       if (options[active]) choose(options[active]);
@@ -93,7 +93,7 @@ function attach() {
     input.value = "";
     show({ matches: [] });
     if (matchMedia("(pointer: coarse)").matches) input.blur();
-    elaan.go({ places: code === "all" ? code : [...new Set([...chosen(), code])].join(), segment: null });
+    elaan.go({ places: code === "all" ? code : [...new Set([...chosen(), code])].join(), segment: null, plan: null });
   }
 }
 

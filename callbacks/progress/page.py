@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from dash import ClientsideFunction, Input, Output, html, no_update, set_props
 
+from callbacks.plans import opened_plan, saved_plans
 from callbacks.scenes import scene
 from callbacks.server.dashboard import Dashboard
-from elaan.areas.progress import PlaceProgress, finding, parts_of, place_progress
+from elaan.areas.progress import PlaceProgress, finding, parts_of, place_progress, plan_progress
 from elaan.count import wording
 from elaan.count.dated import LATEST
 from elaan.maps.count_layers import COUNT_LAYERS, count_layer
@@ -19,6 +20,7 @@ from elaan.places.regions import EVERYWHERE
 from elaan.plots.count_curve import count_curve
 from elaan.progress import Progress
 from elaan.weekly_report.writing import reported_areas, write_report
+from layouts.outreach.saved import plan_links
 from layouts.progress import page, parts
 from layouts.state.count_keys import COUNT_KEYS, followed, has_count
 from layouts.state.id_keys import geoids_of
@@ -30,6 +32,7 @@ _PARTS = (
     "title",
     "lead",
     "places",
+    "saved",
     "figures",
     "curve",
     "caveats",
@@ -44,7 +47,7 @@ def register(dashboard: Dashboard) -> None:
     dashboard.draws(
         "progress",
         *(Output(f"progress-{part}", "children") for part in _PARTS),
-        keys=["places", "picked", "show", "theme", *COUNT_KEYS],
+        keys=["places", "picked", "plan", "show", "theme", *COUNT_KEYS],
         model=False,
     )(show_progress)
     dashboard.app.clientside_callback(
@@ -60,6 +63,8 @@ def register(dashboard: Dashboard) -> None:
 
 
 def progress_of(view: View) -> PlaceProgress:
+    if saved := opened_plan(view):
+        return plan_progress(followed(view), saved)
     return place_progress(followed(view), places_of(view), geoids_of(view, "picked", "selection"))
 
 
@@ -73,17 +78,20 @@ def show_progress(view: View) -> Any:
     if study.geography:
         layer = view.choice("show", COUNT_LAYERS, page.USUAL_LAYER)
         set_props(scene_id("progress"), {"data": count_scene(view, progress, layer)})
+    saved = opened_plan(view)
+    stops = next_stops(snapshot, where, picked, saved=saved)
     has_peers = progress.peers is not None and len(progress.peers.areas) > 1
     return (
         *finding(progress),
-        page.chosen_places(progress, places, len(picked)),
+        page.chosen_plan(saved) if saved else page.chosen_places(progress, places, len(picked)),
+        None if saved else plan_links(saved_plans(view), "progress"),
         parts.key_figures(wording.key_figures(tally)),
         parts.curve(count_curve(progress, linked=True)),
         " ".join(
             [*wording.caveats(area, tally), wording.brief_goal(snapshot.count, snapshot.goal)]
         ),
-        parts.plan_link(",".join(where), when),
-        parts.stops_table(next_stops(snapshot, where, picked), area, study.table.counts_households),
+        parts.saved_plan_link(when) if saved else parts.plan_link(",".join(where), when),
+        parts.stops_table(stops, area, study.table.counts_households),
         parts.areas_table(progress.peers, when) if progress.peers and has_peers else None,
         [html.P(note) for note in wording.method(snapshot.count, area, snapshot.goal)],
     )

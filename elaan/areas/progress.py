@@ -15,6 +15,7 @@ from elaan.data.ids.fips import POSTAL_CODES
 from elaan.places.codes import find_place, in_words, shares_in
 from elaan.places.regions import EVERYWHERE, grouping, regions, whole_study
 from elaan.places.tracts import tract_name
+from elaan.study.saved_plans import SavedPlan
 from elaan.study.study import Study
 from elaan.text import day, ordinal
 
@@ -136,6 +137,22 @@ def place_progress(
     among = peers.areas.codes.tolist()
     position = among.index(codes[0]) if len(codes) == 1 and not rows and codes[0] in among else None
     return PlaceProgress(snapshot, name, own, peers, position, len(codes) + bool(rows) > 1)
+
+
+def plan_progress(snapshot: DatedSnapshot, plan: SavedPlan) -> PlaceProgress:
+    """For a saved plan's tracts, each by the part of it that the plan holds."""
+    study, count = snapshot.study, snapshot.count
+
+    def tallier() -> Tallier:
+        shares = np.zeros(len(study.geoids))
+        for geoid, part in zip(plan.geoids, plan.inside, strict=True):
+            if (row := study.row_of(geoid)) is not None:
+                shares[row] = part
+        return tallier_of(count, shares)
+
+    own = count.remember(("saved plan", plan.geoids, plan.inside), tallier)
+    peers = areas_progress(snapshot, *_finest(snapshot, own.shares.indices))
+    return PlaceProgress(snapshot, f"“{plan.name}”", own, peers)
 
 
 def area_progress(peers: AreasProgress, position: int) -> PlaceProgress:

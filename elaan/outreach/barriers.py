@@ -33,6 +33,9 @@ CAUTION = (
     "The data does not show that the suggestions work. Low response reflects how well a count "
     "reaches a place, and is no fault of the people who live there. Ask local partners what fits."
 )
+TRIBAL_LAND = (
+    "Work through the tribal government. Forms there are often delivered by hand, not mailed."
+)
 _KINDS = (*KINDS, "institution")
 _KIND_OF = {**KINDS, "institution": INSTITUTION}
 _MAIN_KINDS = ("internet", "language", "hardship", "renting")

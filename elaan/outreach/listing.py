@@ -10,7 +10,7 @@ from elaan.outreach.barriers import Barrier, silence
 from elaan.outreach.expected import expected_lived_in, expected_note, responds_well
 from elaan.outreach.plan import Plan
 from elaan.outreach.plan_words import percent
-from elaan.outreach.ranking import is_resort, shortfall
+from elaan.outreach.ranking import goes_last, is_resort, shortfall
 from elaan.places.locations import short_places, site_distances
 from elaan.places.tracts import tract_name
 from elaan.study.households import allows_for_empty_homes, counts_households, households
@@ -33,7 +33,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Line:
-    """`remark` says that it was added by hand, lies partly outside, or is mostly empty homes.
+    """`remark` says that it was added by hand, lies partly outside, or has empty or few homes.
 
     `silence` stands in for the barriers where there are none. Only a saved plan has `marks`.
     """
@@ -110,6 +110,7 @@ def _lines(plan: Plan, positions: np.ndarray) -> list[Line]:
     study, reasons, saved = plan.snapshot.study, plan.reasons, plan.saved
     rows, added = plan.rows[positions], set(plan.request.added)
     places, resorts = short_places(study.places, plan.rows), is_resort(study)[plan.rows]
+    last = goes_last(study, 1.0)[plan.rows]
     late = barely_started(plan.snapshot)[plan.rows]
     easy = responds_well(plan.snapshot)[plan.rows]
     return [
@@ -120,7 +121,9 @@ def _lines(plan: Plan, positions: np.ndarray) -> list[Line]:
             place=places[at],
             county=county,
             site=site,
-            remark="added" if geoid in added else _remark(plan.inside[at], resorts[at], late[at]),
+            remark="added"
+            if geoid in added
+            else _remark(plan.inside[at], resorts[at], last[at], late[at]),
             segment=int(reasons.segment_of[at]),
             barriers=reasons.barriers[at],
             silence="" if reasons.barriers[at] else silence(study, plan.rows[at]),
@@ -137,10 +140,12 @@ def _lines(plan: Plan, positions: np.ndarray) -> list[Line]:
     ]
 
 
-def _remark(inside: float, is_resort: bool, has_barely_started: bool) -> str:
+def _remark(inside: float, is_resort: bool, is_last: bool, has_barely_started: bool) -> str:
     if has_barely_started:
         return "barely started"
-    return f"{percent(inside)} inside" if inside < 0.995 else "mostly empty" * bool(is_resort)
+    if inside < 0.995:
+        return f"{percent(inside)} inside"
+    return "mostly empty" if is_resort else "few homes" * bool(is_last)
 
 
 def _figures(plan: Plan, positions: np.ndarray) -> list[Figure]:

@@ -8,8 +8,10 @@ from elaan.count import wording
 from elaan.count.dated import DatedSnapshot
 from elaan.outreach.barriers import silence
 from elaan.outreach.plan import PlanRequest, make_plan
+from elaan.outreach.saved import held_shares
 from elaan.places.locations import short_places, site_distances
 from elaan.places.tracts import tract_name
+from elaan.study.saved_plans import SavedPlan
 
 _BARRIERS = 2
 
@@ -32,8 +34,15 @@ class Stop:
 
 
 def next_stops(
-    snapshot: DatedSnapshot, places: tuple[str, ...], picked: tuple[str, ...] = (), most: int = 8
+    snapshot: DatedSnapshot,
+    places: tuple[str, ...],
+    picked: tuple[str, ...] = (),
+    most: int = 8,
+    saved: SavedPlan | None = None,
 ) -> list[Stop]:
+    """A `saved` plan takes the place of the places and the picked tracts."""
+    places, picked = ((), saved.geoids) if saved else (places, picked)
+    parts = held_shares([saved] if saved else [])
     study, standing = snapshot.study, snapshot.standing
     plan = make_plan(snapshot, PlanRequest(places, picked, capacity=most, ranking="behind"))
     towns, sites = short_places(study.places, plan.rows), site_distances(study.atlas, plan.rows)
@@ -41,7 +50,9 @@ def next_stops(
     for at, row in enumerate(plan.rows.tolist()):
         if np.isnan(standing.behind[row]):
             break
-        geoid, inside = str(study.geoids[row]), plan.inside[at]
+        geoid = str(study.geoids[row])
+        part = parts.get(geoid, 1)
+        inside = plan.inside[at] * part
         barriers = [str(barrier) for barrier in plan.reasons.barriers[at][:_BARRIERS]]
         stops.append(
             Stop(
@@ -55,7 +66,7 @@ def next_stops(
                 so_far=wording.rate(standing.so_far[row]),
                 week_gain=wording.gain(standing.week_gain[row]),
                 behind=wording.against_similar(standing.behind[row]),
-                to_respond=f"{plan.missed[at]:,.0f}",
+                to_respond=f"{plan.missed[at] * part:,.0f}",
                 barriers=barriers or [silence(study, row)],
                 is_behind=bool(standing.behind[row] > 0),
             )

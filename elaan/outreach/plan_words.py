@@ -2,15 +2,18 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from elaan.count.dated import DatedSnapshot
 from elaan.count.wording import households_note
 from elaan.data.columns.catalogue.choices import unseen_kinds
-from elaan.outreach.barriers import METHOD, unseen_note
+from elaan.outreach.barriers import METHOD, TRIBAL_LAND, unseen_note
 from elaan.outreach.expected import expected_note, responds_well
 from elaan.outreach.plan import Plan
 from elaan.outreach.ranking import ranking_note
 from elaan.places.regions import whole_study
 from elaan.places.sites import busiest_sites
+from elaan.places.tracts import is_tribal
 from elaan.study.households import allows_for_empty_homes, counts_households, formula
 from elaan.text import count, day, listing, quantity, roughly
 
@@ -55,6 +58,15 @@ def lead(plan: Plan) -> str:
     return " ".join(filter(None, [_extent(plan), _room_left(plan), end_of_hard(plan)]))
 
 
+def _lacks_some(plan: Plan) -> bool:
+    """Whether the boundaries show tracts in the plan's counties that the table has no row for."""
+    study = plan.snapshot.study
+    if study.geography is None:
+        return False
+    rowless = study.geography.tracts.ids[study.geography.n_rows :]
+    return bool(np.isin(rowless.astype("U5"), study.geoids[plan.rows].astype("U5")).any())
+
+
 def _room_left(plan: Plan) -> str:
     """Why a plan stops well short of its capacity in households."""
     study, request = plan.snapshot.study, plan.request
@@ -78,9 +90,16 @@ def unplaced_note(plan: Plan) -> str:
     ) * bool(len(rows))
 
 
+def _tribal_note(plan: Plan) -> str:
+    study = plan.snapshot.study
+    n = sum(map(is_tribal, study.geoids[plan.rows].tolist())) * (not study.fictional)
+    lie = f"{count(n, study.table.area)} {'lies' if n == 1 else 'lie'}"
+    return f"{lie} mostly on tribal land. {TRIBAL_LAND}" * bool(n)
+
+
 def notices(plan: Plan) -> list[str]:
     """What the plan left out, assumed or cannot see."""
-    found = [unplaced_note(plan), blind_spots(plan)] if plan.size else []
+    found = [unplaced_note(plan), _tribal_note(plan), blind_spots(plan)] if plan.size else []
     return list(filter(None, [*plan.notices, *found]))
 
 
@@ -104,6 +123,7 @@ def _extent(plan: Plan) -> str:
         held = f"About {held} are expected not to respond."
     if plan.size == len(plan.order):
         which = "with a shape" if len(plan.unplaced) else "there"
+        which = "that the study has" if _lacks_some(plan) else which
         which = "that no saved plan holds" if plan.n_held else which
         return f"{held} Every {plan.snapshot.study.table.area} {which} is listed."
     if plan.request.ranking == "households":
@@ -134,7 +154,8 @@ def end_of_hard(plan: Plan) -> str:
         return f"{'It is' if plan.size == 1 else 'All are'} {better}."
     if hard and easy[hard:].all():
         rest = "The last is" if easy.sum() == 1 else f"The other {easy.sum():,} are"
-        return f"The hard ones end at number {hard:,}. {rest} {better}."
+        end = "Only the first is hard" if hard == 1 else f"The hard ones end at number {hard:,}"
+        return f"{end}. {rest} {better}."
     return f"{easy.sum():,} of them {'is' if easy.sum() == 1 else 'are'} {better}."
 
 

@@ -23,6 +23,7 @@ _UNCOUNTED_VILLAGE = 300
 _THINNEST_TOWN = 250  # people to the square kilometre
 _NEAR_KM = 16  # Ten miles is near any town, however small.
 _FRINGE_KM = 3
+_SAME_POINT_KM = 0.15
 # A tract with fewer people to the square kilometre is in a town only if it is this close.
 _COUNTRYSIDE, _COUNTRYSIDE_KM = 100, 12
 _WALK_KM = 1.8  # A neighbourhood this close is near, however small it is.
@@ -167,6 +168,11 @@ def _discs(tracts: Tracts) -> pd.DataFrame:
     # A post office also serves the country around it, up to a hundred miles out.
     km = np.linalg.norm(_spots(discs) - _spots(towns)[discs["town"]], axis=1)
     discs = discs[km <= _farthest(towns)[discs["town"]]]
+    # A post office with no known place, such as a navy yard's, is listed at its city's own point.
+    city = towns.index.get_indexer(towns["part_of"])
+    is_unplaced = (towns["population"] == 0).to_numpy() & (city >= 0)
+    is_unplaced &= np.linalg.norm(_spots(towns) - _spots(towns)[city], axis=1) < _SAME_POINT_KM
+    discs = discs[~is_unplaced[discs["town"]]]
     shares = _sizes(towns) / np.maximum(np.bincount(discs["town"], minlength=len(towns)) - 1, 1)
     radii = _radii(tracts, _spots(discs), shares[discs["town"]])
     return discs.assign(radius=radii, county=discs["county"].astype(int))

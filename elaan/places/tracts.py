@@ -57,6 +57,11 @@ def tract_number(geoid: str) -> str:
     return whole if suffix == "00" else f"{whole}.{suffix}"
 
 
+def is_tribal(geoid: str) -> bool:
+    """The Bureau numbers a tract in the 9400s if it is mostly on a reservation or trust land."""
+    return geoid[5:7] == "94"
+
+
 def tract_name(geoid: str) -> str:
     name = f"Tract {tract_number(geoid)}"
     return f"{name}, block group {geoid[11:]}" if len(geoid) > 11 else name

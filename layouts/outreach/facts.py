@@ -7,11 +7,12 @@ from typing import Any
 from dash import html
 
 from elaan.data.columns.catalogue.rules import Kind
-from elaan.outreach.barriers import CAUTION
+from elaan.outreach.barriers import CAUTION, TRIBAL_LAND
 from elaan.outreach.peers import Rank
 from elaan.outreach.plan_words import percent
 from elaan.outreach.profile import Profile
 from elaan.outreach.tract import TractReport
+from elaan.places.tracts import is_tribal
 from elaan.study import wording
 from elaan.study.households import FEW_HOUSEHOLDS
 from elaan.study.study import Study
@@ -65,6 +66,8 @@ def caveats(report: TractReport) -> list[html.P]:
     if report.households > 0 and report.empty_share >= 0.5:
         point = count(report.households / (1 - report.empty_share) / 100, "household")
         notes[-1] += f" One point of the rate is {point} here, so that count is rough."
+    if is_tribal(report.geoid) and not report.study.fictional:
+        notes.append(f"This {area} lies mostly on tribal land. {TRIBAL_LAND}")
     if report.inside < 1 and math.isfinite(report.to_reach):
         notes.append(
             f"The plan counts only the {percent(report.inside)} of this {area} that lies in "

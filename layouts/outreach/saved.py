@@ -19,17 +19,31 @@ def opening(plan_id: str | None) -> dict[str, object]:
     return {"plan": plan_id} | dict.fromkeys(("team", "filter", "segment", "tract"))
 
 
+def plan_links(plans: Sequence[SavedPlan], page: str) -> list[Any]:
+    """A link for each, which opens it on that page."""
+
+    def chip(plan: SavedPlan) -> html.A:
+        done = html.Small(f"{plan.n_done:,} of {len(plan.geoids):,} done")
+        return link([html.Span(plan.name), done], "plan-chip", page=page, **opening(plan.id))
+
+    return [html.Strong("Saved plans"), *map(chip, plans)] if plans else []
+
+
 def bar(view: View, plans: Sequence[SavedPlan], opened: SavedPlan | None) -> list[Any]:
     """The saved plans to choose from, or the way back from the open one and what to do with it."""
     if opened is None:
-        return [html.Strong("Saved plans"), *map(_chip, plans)] if plans else []
+        return plan_links(plans, "outreach")
     back = html.Button([icon("back"), "All plans"], className="button", **goes_to(**opening(None)))
+    follow = None
+    if view.study.attachments.rates:
+        follow = link([icon("chart"), "Progress"], "button", page="progress", tract=None)
     if view.library.read_only:
-        return [back, html.P("This dashboard is read-only.", className="note")]
+        return [back, follow, html.P("This dashboard is read-only.", className="note")]
     rename, delete = ({f"data-{act}-plan": opened.id} for act in ("rename", "delete"))
     name: Any = {"data-name": opened.name}
     return [
         back,
+        follow,
         icon_button("edit", "Rename this plan", **rename, **name),
         icon_button("trash", "Delete this plan", **delete, **name),
     ]
@@ -76,8 +90,3 @@ def point_of(study: Study, row: int) -> str:
         return ""
     lon, lat = study.geography.centres[row]
     return f"{lat:.5f},{(lon + 180) % 360 - 180:.5f}"
-
-
-def _chip(plan: SavedPlan) -> html.A:
-    done = html.Small(f"{plan.n_done:,} of {len(plan.geoids):,} done")
-    return link([html.Span(plan.name), done], "plan-chip", page="outreach", **opening(plan.id))

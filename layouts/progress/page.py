@@ -9,6 +9,7 @@ from dash import html
 from elaan.areas.progress import PlaceProgress
 from elaan.maps.count_layers import COUNT_LAYERS
 from elaan.places.codes import find_place
+from elaan.study.saved_plans import SavedPlan
 from elaan.study.study import Study
 from elaan.text import count
 from layouts.components import aria, control, empty_state, goes_to, icon, link, typed
@@ -49,7 +50,15 @@ def layout(view: View) -> html.Div:
     method = [html.H2("How the figures are made"), html.Div(id="progress-method", className="note")]
     body = [
         html.Div([heading, _actions()], className="plan-top"),
-        html.Div([html.Div([_controls(), curve]), _map(study)], className="progress-main"),
+        html.Div(
+            [
+                html.Div(
+                    [_controls(), html.Div(id="progress-saved", className="saved-bar"), curve]
+                ),
+                _map(study),
+            ],
+            className="progress-main",
+        ),
         html.Div(below, className="progress-below"),
         html.Section(method, className="card"),
     ]
@@ -87,6 +96,11 @@ def chosen_places(progress: PlaceProgress, places: tuple[str, ...], n_picked: in
         )
         for text, undo in chips.items()
     ]
+
+
+def chosen_plan(plan: SavedPlan) -> html.Button:
+    shown = [html.Span(plan.name), icon("close")]
+    return html.Button(shown, title="Remove", className="plan-chip", **goes_to(plan=None))
 
 
 def _controls() -> html.Div:

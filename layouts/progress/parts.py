@@ -45,6 +45,10 @@ def plan_link(places: str, when: str) -> html.A:
     )
 
 
+def saved_plan_link(when: str) -> html.A:
+    return link(["Open the plan", icon("forward")], "button", page="outreach", date=when)
+
+
 def stops_table(stops: list[Stop], area: str, counts_households: bool) -> list[Any]:
     heading = html.H2("Where to go next")
     if not stops:
@@ -75,7 +79,7 @@ def areas_table(peers: AreasProgress, when: str) -> list[Any]:
     tally, areas = peers.tally, peers.areas
     lines = [
         (
-            link(areas.names[at], places=str(areas.codes[at]), picked=None),
+            link(areas.names[at], places=str(areas.codes[at]), picked=None, plan=None),
             wording.rate(tally.so_far[at]),
             wording.gain(tally.week_gain[at]),
             wording.against_similar(tally.behind[at], tally.is_barely_started[at]),

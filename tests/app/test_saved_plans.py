@@ -11,8 +11,10 @@ from werkzeug.test import Client
 
 from app import create_app
 from callbacks.plans import plan_of
+from callbacks.progress.page import progress_of
 from elaan import load_study
 from elaan.outreach.plan import PlanRequest, make_plan
+from elaan.study.storage import save_study
 from elaan.workspace.library import Library
 from layouts.state.view import View
 
@@ -117,6 +119,18 @@ def test_a_new_plan_can_leave_out_what_others_hold_but_keeps_its_side_of_a_borde
     cut = set(wards.pop("d1").rows)
     assert any(cut & set(plan.rows) for plan in wards.values())
     assert all(new(places=code).size == plan.size for code, plan in wards.items())
+
+
+def test_a_saved_plan_is_followed_as_the_place_that_it_covers(counted_study, tmp_path, monkeypatch):
+    monkeypatch.setenv("ELAAN_HOME", str(tmp_path))
+    save_study(counted_study, tmp_path / "counted.elaan")
+    server = Server(tmp_path / "counted.elaan")
+    plan = server.save(places="d1", capacity=999)
+    assert min(plan.inside) < 0.9
+    keys = {"plan": plan.id, "places": "d2"}, {"places": "d1"}
+    saved, ward = (progress_of(View(server.library, each)) for each in keys)
+    assert saved.name == "“North”"
+    assert saved.tally.so_far == pytest.approx(ward.tally.so_far)
 
 
 def test_what_cannot_be_saved_is_refused_in_words(server):

@@ -98,6 +98,15 @@ def test_a_towns_plan_owns_up_to_a_tract_with_no_shape(el_paso):
     assert any("48141999900" in notice for notice in plan_words.notices(plan))
 
 
+def test_a_plan_on_a_reservation_says_to_go_through_the_tribe(small_study):
+    shapes = squares("04001", -109.9, 35.6, 0.05, 20, 10)
+    shapes["04001944100"] = shapes.pop("04001000100")
+    plan = make_plan(laid_over(small_study, shapes).at(), PlanRequest(("all",), capacity=200))
+    assert any(
+        note.startswith("1 tract lies mostly on tribal") for note in plan_words.notices(plan)
+    )
+
+
 def test_a_zip_code_has_the_rows_nearest_to_it(study):
     assert town(study.places, "z60623").label == "ZIP 60623, Chicago"
     offsets = study.geography.centres[rows_around(study.places, "z60623")] - (-87.716, 41.849)
