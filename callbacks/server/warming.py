@@ -34,3 +34,5 @@ def prepare(study: Study) -> None:
     tract_report(snapshot, 0, cautions(snapshot, 0))
     similar_and_better(snapshot, 0)
     dials(snapshot, 0)
+    for structure in study.fits:
+        study.predictions(structure)

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 
 from elaan.data.gazetteer import in_space
 from elaan.places.tracts import Tracts
-from elaan.study.fit import StructureFit
+from elaan.study.fit import StructureFit, predict_path
 from elaan.study.forecast import Forecast
 from elaan.study.households import FEW_HOUSEHOLDS
 
@@ -24,7 +24,7 @@ _OWN_CHANGE, _CHANGE_AROUND = 0.35, 0.6
 LEAST_TRUST = 0.2
 _NEIGHBOURS = 30
 # Chosen on Virginia's split tracts.
-OWN_PART = 0.6
+OWN_PART = 0.65
 # With no shapes a county stands for the neighbours, as if it had this many ordinary tracts more.
 _ORDINARY_TRACTS = 5
 
@@ -37,8 +37,8 @@ def foretell(
     """The forecast before any setting of its level, and the change in it: points by new tracts."""
     renewal, carrier, path = forecast.renewal, forecast.carrier, fit.path
     actual = forecast.fitted.tracts["actual"].to_numpy(dtype=float)[:, None]
-    then, now = fit.predictions.T.astype(float), path.predict_all(renewal.pooled_inputs).T
-    moved = now - (path.predict_all(renewal.old).T if fit.place else then)
+    then, now = fit.predictions.T.astype(float), predict_path(path, renewal.pooled_inputs).T
+    moved = now - (predict_path(path, renewal.old).T if fit.place else then)
     # Stored predictions are rounded, which must not pass for a change.
     moved[np.abs(moved) < 1e-6 * np.abs(now)] = 0
     change = _trusted(moved, around(moved))
@@ -49,7 +49,7 @@ def foretell(
     predicted = carrier.rates(np.where(np.isnan(actual), np.nan, then + lasting + change))
     is_new = np.isnan(forecast.previous)
     if (rows := np.flatnonzero(is_new | carrier.is_redrawn)).size:
-        own = path.predict_all(renewal.inputs[rows]).T
+        own = predict_path(path, renewal.inputs[rows]).T
         part = OWN_PART * (own - carrier.to(rows).rates(now))
         predicted[rows] = np.where(is_new[rows, None], own, predicted[rows] + part)
     return predicted.T, np.nan_to_num(carrier.rates(change)).T

@@ -13,6 +13,8 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 from pyarrow import parquet
 
+from elaan.packing import pack_rows, pack_small, unpack_rows, unpack_small
+
 if TYPE_CHECKING:
     from elaan.data.boundaries.matching import Boundaries
 
@@ -34,6 +36,7 @@ _FAR_HAWAII: Bounds = (-180.0, 22.5, -161.0, 30.0)
 _SLIVER_ELONGATION = 60.0
 _SCHEMA = pa.schema({"id": pa.string(), "wkb": pa.binary()})
 _ROWS_AT_ONCE = 5000
+_MILLION = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,21 +46,47 @@ class Outlines:
     ids: NDArray[np.str_]
     shapes: NDArray[np.object_]
 
-    def to_parquet(self) -> bytes:
-        """Written in parts, since all the nation's shapes at once would take 300 MB."""
-        file = io.BytesIO()
+    def to_members(self, name: str) -> dict[str, bytes]:
+        """The shapes with every corner at zero, and apart from them the corners, which pack well.
+
+        Corners are in millionths of a degree, as the Bureau draws them, with whatever is left over.
+        """
+        file, grid, rest = io.BytesIO(), [np.empty((0, 2), np.int32)], [np.empty((0, 2), np.int64)]
+        # In parts, since all the nation's shapes at once would take 300 MB.
         with parquet.ParquetWriter(file, _SCHEMA, compression="zstd") as writer:
             for start in range(0, len(self.ids), _ROWS_AT_ONCE):
-                part = slice(start, start + _ROWS_AT_ONCE)
-                columns = [self.ids[part].tolist(), shapely.to_wkb(self.shapes[part])]
-                writer.write_table(pa.table(columns, schema=_SCHEMA))
-        return file.getvalue()
+                ids, shapes = (
+                    each[start : start + _ROWS_AT_ONCE] for each in (self.ids, self.shapes)
+                )
+                corners = shapely.get_coordinates(shapes)
+                grid.append(np.round(corners * _MILLION).astype(np.int32))
+                rest.append(corners.view(np.int64) - (grid[-1] / _MILLION).view(np.int64))
+                blank = shapely.to_wkb(shapely.transform(shapes, np.zeros_like))
+                writer.write_table(pa.table([ids.tolist(), blank], schema=_SCHEMA))
+        return {
+            f"{name}.parquet": file.getvalue(),
+            f"{name}.grid.parquet": pack_rows(np.concatenate(grid)),
+            f"{name}.rest.parquet": pack_small(np.concatenate(rest)),
+        }
 
     @classmethod
-    def from_parquet(cls, data: bytes) -> Self:
-        frame = pd.read_parquet(io.BytesIO(data))
-        wkb = frame["wkb"].to_numpy(dtype=object, na_value=None)
-        return cls(frame["id"].to_numpy(dtype=str), shapely.from_wkb(wkb))
+    def from_members(cls, members: Mapping[str, bytes], name: str) -> Self:
+        ids, shapes = [np.empty(0, dtype=str)], [np.empty(0, dtype=object)]
+        corners, done = None, 0
+        if f"{name}.grid.parquet" in members:  # Before format 3, the shapes had their corners.
+            corners = unpack_rows(members[f"{name}.grid.parquet"], 2) / _MILLION
+            corners.view(np.int64)[:] += unpack_small(members[f"{name}.rest.parquet"]).reshape(
+                -1, 2
+            )
+        for part in parquet.ParquetFile(io.BytesIO(members[f"{name}.parquet"])).iter_batches(
+            _ROWS_AT_ONCE
+        ):
+            ids.append(np.array(part["id"].to_pylist(), dtype=str))
+            shapes.append(shapely.from_wkb(part["wkb"].to_numpy(zero_copy_only=False)))
+            if corners is not None:
+                start, done = done, done + shapely.get_num_coordinates(shapes[-1]).sum()
+                shapely.set_coordinates(shapes[-1], corners[start:done])
+        return cls(np.concatenate(ids), np.concatenate(shapes))
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,16 +114,16 @@ class Geography:
         """The files that stand for this geography in a saved study."""
         tracts, n = self.tracts, self.n_rows
         return {
-            "tracts.parquet": Outlines(tracts.ids[:n], tracts.shapes[:n]).to_parquet(),
-            "unmatched.parquet": Outlines(tracts.ids[n:], tracts.shapes[n:]).to_parquet(),
-            "counties.parquet": self.counties.to_parquet(),
-            "states.parquet": self.states.to_parquet(),
+            **Outlines(tracts.ids[:n], tracts.shapes[:n]).to_members("tracts"),
+            **Outlines(tracts.ids[n:], tracts.shapes[n:]).to_members("unmatched"),
+            **self.counties.to_members("counties"),
+            **self.states.to_members("states"),
         }
 
     @classmethod
     def from_members(cls, members: Mapping[str, bytes]) -> Self:
         rows, unmatched, counties, states = (
-            Outlines.from_parquet(members[f"{name}.parquet"])
+            Outlines.from_members(members, name)
             for name in ("tracts", "unmatched", "counties", "states")
         )
         tracts = Outlines(np.r_[rows.ids, unmatched.ids], np.r_[rows.shapes, unmatched.shapes])

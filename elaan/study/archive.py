@@ -37,6 +37,9 @@ class Archive:
         self._contents = contents
         self.manifest = manifest
 
+    def has(self, name: str) -> bool:
+        return name in self._contents.NameToInfo
+
     def read(self, name: str) -> bytes:
         return self._contents.read(name)
 

@@ -1,6 +1,6 @@
 """A study's fit: its paths, their intervals and the baselines."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ from elaan.memo import Memo, memo_field
 from elaan.model.intervals import Intervals
 from elaan.model.path import ModelPath
 from elaan.model.settings import STRUCTURES, Effect
+from elaan.progress import Progress, Step, silent
 from elaan.study.place_adjustment.neighbours import NeighbourOffsets
 from elaan.study.place_adjustment.offsets import PlaceOffsets
 
@@ -26,12 +27,30 @@ STRUCTURE_LABELS = {
 
 @dataclass(frozen=True, eq=False)
 class StructureFit:
-    """One structure's path, with each point's predictions for all tracts, place included."""
+    """One structure's path, with each point's predictions for all tracts, place included.
+
+    `known` is those predictions, or what works them out when they are first needed.
+    """
 
     path: ModelPath
-    predictions: np.ndarray
+    known: np.ndarray | Callable[[], np.ndarray]
     intervals: Intervals
     place: PlaceOffsets | NeighbourOffsets | None
+    _worked_out: Memo = memo_field()
+
+    @property
+    def predictions(self) -> np.ndarray:
+        """Points by tracts."""
+        return self._worked_out("predictions", self.known) if callable(self.known) else self.known
+
+
+def predict_path(path: ModelPath, X: np.ndarray, progress: Progress = silent) -> np.ndarray:
+    """Every point's predictions, before any adjustment for place."""
+    # Imported late, since it loads Numba, which opening a study does not need.
+    from elaan.model.solver.workers import Workers
+
+    with Workers(len(X), lambda _: progress(Step("Predicting"))) as workers:
+        return path.predict_all(X, workers.each)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,11 +18,10 @@ from elaan.memory import give_back_memory
 from elaan.model.fitting import fit_paths
 from elaan.model.intervals import fit_intervals
 from elaan.model.path import ModelPath
-from elaan.model.solver.workers import Workers
 from elaan.places.geography import Geography
-from elaan.progress import Progress, Step, silent
+from elaan.progress import Progress, silent
 from elaan.study.baselines.fitting import fitting_baselines
-from elaan.study.fit import STRUCTURES, Fit, StructureFit
+from elaan.study.fit import STRUCTURES, Fit, StructureFit, predict_path
 from elaan.study.place_adjustment.adjuster import Adjuster
 from elaan.study.split import split_keys, split_tracts
 from elaan.study.split_table import SplitTable
@@ -169,8 +168,7 @@ def _shapes(geoids: np.ndarray, boundaries: Boundaries | None) -> np.ndarray | N
 def complete_fit(parted: SplitTable, path: ModelPath, adjuster: Adjuster | None) -> StructureFit:
     """Predict every tract at every point, adjust for place if asked, and calibrate intervals."""
     X, y, train, validation = parted.X, parted.y, parted.train, parted.validation
-    with Workers(len(X), lambda _: parted.progress(Step("Predicting, with intervals"))) as workers:
-        predictions = path.predict_all(X, workers.each)
+    predictions = predict_path(path, X, parted.progress)
     place = None
     if adjuster:
         geoids = parted.table.tracts["GEOID"].to_numpy(dtype=str)

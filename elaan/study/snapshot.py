@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 # A forecast's intervals over the model's own, and those of a redrawn tract over that.
 # docs/forecasts.md says where they come from.
-_NEXT_COUNT, _REDRAWN = 1.17, 1.1
+_NEXT_COUNT, _REDRAWN = 1.17, 1.2
 
 
 class Snapshot:

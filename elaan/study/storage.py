@@ -32,6 +32,10 @@ from elaan.study.stored_forecast import describe_forecast, forecast_members, rea
 from elaan.study.stored_table import describe_table, read_roles, read_table, table_members
 from elaan.study.study import Study
 
+# From this size on, only the predictions that a study opens with are stored. The others would be a
+# quarter of the file, and are worked out in seconds.
+_MANY_ROWS = 10_000
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -49,9 +53,11 @@ class Summary:
 
 def save_study(study: Study, path: Path) -> None:
     fit = study.fit
+    is_small = len(fit.split) < _MANY_ROWS
     members = table_members(fit.table, split=fit.split)
     for structure, fitted in fit.structures.items():
-        members |= fit_members(f"fits/{structure}/", fitted)
+        is_first = structure == study.opening_structure and not study.forecast
+        members |= fit_members(f"fits/{structure}/", fitted, is_first or is_small)
     baselines = {str(i): b.predicted for i, b in enumerate(fit.baselines.values())}
     members |= array_members("baselines/", baselines)
     if study.forecast:
@@ -120,7 +126,7 @@ def load_study(path: str | os.PathLike[str]) -> Study:
         fit = Fit(
             table,
             split,
-            {s: read_fit(archive, f"fits/{s}/", len(split)) for s in manifest["structures"]},
+            {s: read_fit(archive, f"fits/{s}/", table) for s in manifest["structures"]},
             {baseline.name: baseline for baseline in baselines},
             manifest["provenance"],
             manifest.get("early", False),

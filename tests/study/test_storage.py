@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from elaan import ElaanError, load_study
+from elaan.study.fitting import build_study
 from elaan.study.stability import Stability
 from elaan.study.storage import change_study, read_summary, rename_study, save_study
 
@@ -68,7 +69,7 @@ def test_a_study_cut_anywhere_is_refused(demo_study_path, share):
 
 def test_one_changed_byte_is_noticed(saved):
     with zipfile.ZipFile(saved) as contents:
-        position = contents.getinfo("fits/main/predictions.npy").header_offset + 500
+        position = contents.getinfo("fits/main/predictions.parquet").header_offset + 500
     data = bytearray(saved.read_bytes())
     data[position] ^= 1
     saved.write_bytes(data)
@@ -95,7 +96,7 @@ def test_a_pickle_inside_a_study_is_never_run(saved, tmp_path):
 
     pickled = io.BytesIO()
     np.save(pickled, np.array([Toucher()]), allow_pickle=True)
-    rewrite(saved, "fits/main/predictions.npy", lambda _: pickled.getvalue())
+    rewrite(saved, "baselines/0.npy", lambda _: pickled.getvalue())
     with pytest.raises(ElaanError, match="damaged"):
         load_study(saved)
     assert not (tmp_path / "ran").exists()
@@ -121,3 +122,19 @@ def test_a_failed_save_leaves_the_earlier_study_whole(saved, demo_study, monkeyp
         save_study(demo_study, saved)
     assert saved.read_bytes() == before
     assert list(saved.parent.iterdir()) == [saved]
+
+
+def test_a_large_study_works_out_the_predictions_that_it_does_not_store(
+    small_table, tmp_path, monkeypatch
+):
+    study = build_study(small_table, structures=["main", "hierarchy"], adjust_for_place=True)
+    monkeypatch.setattr("elaan.study.storage._MANY_ROWS", 100)
+    save_study(study, tmp_path / "large.elaan")
+    stored = [
+        name
+        for name in zipfile.ZipFile(tmp_path / "large.elaan").namelist()
+        if "predictions" in name
+    ]
+    assert stored == ["fits/hierarchy/predictions.parquet"]
+    for structure, fit in load_study(tmp_path / "large.elaan").fits.items():
+        np.testing.assert_array_equal(fit.predictions, study.predictions(structure))

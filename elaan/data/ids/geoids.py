@@ -113,8 +113,10 @@ def recode(geoids: Iterable[str], reference: Collection[str]) -> np.ndarray:
 
     That covers the renamed counties, in either direction, and Connecticut's planning regions.
     """
-    ids = [str(geoid) for geoid in geoids]
+    ids = geoids.tolist() if isinstance(geoids, np.ndarray) else [str(geoid) for geoid in geoids]
     own, known = set(ids), set(reference)
+    if own <= known:
+        return np.array(ids, dtype=str)
     renamed = dict(_RENAMED_COUNTIES) | {new: old for old, new in _RENAMED_COUNTIES}
     theirs, ours = _connecticut_by_tract(known), _connecticut_by_tract(own)
 
