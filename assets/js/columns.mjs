@@ -1,5 +1,6 @@
 /* The Data page's table of columns: searching it, and sending what the visitor changes. */
 import { columnRow } from "./lib/column-row.mjs";
+import { drawSlots } from "./lib/slot-list.mjs";
 
 const h = (...parts) => elaan.element(...parts);
 const FILTERS = {
@@ -18,6 +19,7 @@ class ColumnTable {
   constructor(root, listing) {
     // Kept here, so that a second change need not wait for the answer to the first.
     this.edits = listing.edits;
+    this.slots = document.getElementById(root.id.replace("-table", "-slots"));
     const words = "Search names, labels and themes";
     this.search = h("input", { type: "search", placeholder: words, "aria-label": words, oninput: () => this.narrow() });
     this.filters = Object.keys(FILTERS).map((name) =>
@@ -49,6 +51,7 @@ class ColumnTable {
       .map((row) => ({ row, text: [row.name, row.label, row.about, row.why, row.role].join(" ").toLowerCase(), element: columnRow(row, listing, this) }));
     this.body.replaceChildren(...this.lines.map((line) => line.element));
     this.draw();
+    drawSlots(this.slots, this);
     if (focused) [...this.body.querySelectorAll("input, select")].find((c) => c.ariaLabel === focused)?.focus({ preventScroll: true });
   }
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elaan.data.columns.catalogue.recognition import year_of
+from elaan.data.columns.catalogue.recognition import best_first
 from elaan.data.columns.catalogue.rules import KINDS, SUBJECTS, Kind
 from elaan.outreach.columns import median
 from elaan.outreach.institutions import INSTITUTION, evidence, likely_residents, young_adult_age
@@ -250,9 +250,7 @@ def _derived_figures(study: Study, marked: list[_Figure]) -> list[_Figure]:
 
 def _figures(study: Study) -> Iterator[_Figure]:
     """The barrier columns, in the catalogue's order and the newest first."""
-    columns, order = study.table.columns, {key: i for i, key in enumerate(SUBJECTS)}
-    marked = [j for j, column in enumerate(columns) if column.meaning.role == "barrier"]
-    marked.sort(key=lambda j: (order.get(columns[j].meaning.subject, -1), -year_of(columns[j])))
+    marked = best_first(study.table.columns)
     response = np.where(study.rows("test"), np.nan, lived_in_rate(study, study.measured))
     return (_figure(study, j, response) for j in marked if np.isfinite(study.X[:, j]).any())
 

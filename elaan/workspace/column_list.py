@@ -45,6 +45,8 @@ def column_rows(facts: dict[str, Any]) -> list[dict[str, Any]]:
                 "use": "covariate",
                 "about": " · ".join(about),
                 "role": column["role"],
+                "unit": column["unit"],
+                "isCategory": bool(column["levels"]),
                 "total": column["divided_by"] if is_count else None,
             }
         )

@@ -1,15 +1,31 @@
 """What a fit of a visitor's files would use, found without fitting."""
 
 import threading
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from elaan.data.boundaries.matching import read_boundaries
 from elaan.data.columns import uses
-from elaan.data.columns.labels_file import MEASURE, RESPONSE, Stated, with_role
+from elaan.data.columns.labels_file import (
+    ADDRESSES,
+    HOUSEHOLDS,
+    MEASURE,
+    PLUS,
+    RESPONSE,
+    Stated,
+    with_role,
+)
 from elaan.data.reading import TargetNeeded, require_fittable, review_tables
 from elaan.data.report import Note, listing
-from elaan.data.summary import column_facts, note_facts, notes_on_roles, summary
+from elaan.data.summary import (
+    column_facts,
+    note_facts,
+    notes_on_roles,
+    sizes_of,
+    slot_facts,
+    summary,
+)
 from elaan.data.tract_table import Column
 from elaan.errors import ElaanError
 from elaan.memo import Memo
@@ -20,6 +36,7 @@ from elaan.workspace.drafts import Choices, Draft, Edits
 from elaan.workspace.recipes import Recipe
 
 _REVIEWS_KEPT = 8
+_READ_WITH = (RESPONSE, MEASURE, HOUSEHOLDS, ADDRESSES)
 
 
 @dataclass(frozen=True)
@@ -34,6 +51,9 @@ class Outlook:
     # The columns that a count could be divided by.
     totals: tuple[str, ...] = ()
     households: str | None = None
+    # What the slots need in order to be filled again as roles change.
+    sizes: Mapping[str, tuple[str, float]] = field(default_factory=dict)
+    medians: Mapping[str, float] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
     likely_targets: tuple[str, ...] = ()
     needs_target: bool = False
@@ -50,8 +70,8 @@ class Reviewer:
     def review(self, draft: Draft, choices: Choices) -> Outlook:
         # Leaving a column out, or giving a covariate a role, needs no new reading.
         edits = choices.edits
-        of_target = tuple(pair for pair in edits.roles if pair[1] in (RESPONSE, MEASURE))
-        to_read = replace(edits, exclude=(), roles=of_target)
+        roles = tuple((n, role) for n, role in edits.roles if role in _READ_WITH or PLUS in n)
+        to_read = replace(edits, exclude=(), roles=roles)
         try:
             recipe = draft.recipe(replace(choices, name="", edits=to_read, adjust_for_place=False))
         except ElaanError as error:
@@ -79,14 +99,21 @@ def _read(recipe: Recipe) -> Outlook:
     try:
         read = review_tables(recipe.tables, recipe.options)
     except TargetNeeded as error:
-        text = str(error)
-        if error.candidates and recipe.options.target is None:
+        title, text = "Which column holds the rate?", str(error)
+        if recipe.options.target is None and error.candidates:
             text = (
                 "No column is plainly a response rate. Choose one under “Target”. Likely: "
                 f"{listing(error.candidates, 4)}."
             )
+        elif recipe.options.target is None and error.columns:
+            title = "Add a table of rates"
+            text = (
+                "These files have no response rate. Drop in a table with an ID and a rate for each "
+                "tract, such as the Bureau’s CRRALL. To predict another column, choose it under "
+                "“Target”."
+            )
         return Outlook(
-            refusals=(("Which column holds the rate?", text),),
+            refusals=((title, text),),
             columns=error.columns,
             sheets=error.sheets,
             likely_targets=error.candidates,
@@ -120,6 +147,8 @@ def _read(recipe: Recipe) -> Outlook:
             if name not in not_totals and not uses.reason_never_covariate(name)
         ),
         households=read.households,
+        sizes=sizes_of(read.table),
+        medians={name: float(values.median()) for name, values in read.table.covariates.items()},
         sheets=read.sheets,
         has_boundaries=bool(recipe.boundaries),
     )
@@ -131,9 +160,7 @@ def _edited(outlook: Outlook, edits: Edits) -> Outlook:
     facts, roles = outlook.facts, dict(edits.roles)
     missing = {column["name"]: column["missing"] for column in facts["covariates"]}
     kept = [
-        replace(c, meaning=with_role(Stated(), roles.get(c.name, ""), c.name).meaning or c.meaning)
-        for c in outlook.covariates
-        if c.name not in edits.exclude
+        _with_role(c, roles.get(c.name)) for c in outlook.covariates if c.name not in edits.exclude
     ]
     gone = [column for column in facts["covariates"] if column["name"] in edits.exclude]
     outdated = list(map(note_facts, notes_on_roles(outlook.covariates)))
@@ -149,7 +176,15 @@ def _edited(outlook: Outlook, edits: Edits) -> Outlook:
         refusals.append(("Every covariate is left out", "Keep at least one to predict from."))
     facts = facts | {
         "covariates": [column_facts(column, missing[column.name]) for column in kept],
+        "slots": slot_facts(kept, outlook.sizes, outlook.medians.__getitem__),
         "left_out": gone,
         "notes": [*(n for n in facts["notes"] if n not in outdated), *map(note_facts, notes)],
     }
     return replace(outlook, facts=facts, refusals=tuple(refusals))
+
+
+def _with_role(column: Column, role: str | None) -> Column:
+    """A role that agrees with the reader's keeps its subject, as it does in the fit."""
+    meaning = with_role(Stated(), role or "", column.name).meaning
+    agrees = meaning in (None, replace(column.meaning, subject=""))
+    return column if agrees or meaning is None else replace(column, meaning=meaning)

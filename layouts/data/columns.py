@@ -30,7 +30,8 @@ def study_columns(view: View) -> html.Section:
 
 def study_listing(view: View) -> dict[str, Any]:
     mode = "fixed" if view.library.read_only else "study"
-    return {"mode": mode, "rows": column_rows(study_facts(view.study)), **_MENUS}
+    facts = study_facts(view.study)
+    return {"mode": mode, "rows": column_rows(facts), "slots": facts["slots"], **_MENUS}
 
 
 def draft_columns(edits: Edits) -> html.Div:
@@ -53,10 +54,16 @@ def draft_listing(review: Outlook, edits: Edits) -> dict[str, Any]:
     return {
         "mode": "draft",
         "rows": column_rows(review.facts) if review.facts else [],
+        "slots": review.facts["slots"] if review.facts else [],
         "totals": review.totals,
         "edits": edits.plain(),
         **_MENUS,
     }
+
+
+def slot_list(owner: str) -> html.Div:
+    """The short list of what a plan needs, which is drawn with the owner's table of columns."""
+    return html.Div(id=f"data-{owner}-slots", className="data-slots")
 
 
 def _frame(owner: str, title: str, about: str, listing: dict[str, Any] | None) -> list[Any]:

@@ -12,6 +12,7 @@ from elaan.text import shorten
 from elaan.workspace.column_list import reason_in
 from elaan.workspace.review import study_facts
 from layouts.components import icon
+from layouts.data.columns import slot_list
 from layouts.state.view import View
 
 _ITEMS_INLINE = 8
@@ -46,6 +47,7 @@ def study_report(view: View) -> html.Section:
     return html.Section(
         [
             html.Div([html.Div(heading), download], className="data-heading"),
+            slot_list("study"),
             html.Div(report(facts), id="data-study-report"),
         ],
         id="data-report",

@@ -12,7 +12,7 @@ from elaan.workspace.drafts import COMPANION, ROLES, Choices, Upload, stamp
 from elaan.workspace.library import LONGEST_NAME
 from elaan.workspace.review import Outlook
 from layouts.components import aria, icon, icon_button
-from layouts.data.columns import draft_columns
+from layouts.data.columns import draft_columns, slot_list
 from layouts.data.forecasting import FIT, forecast_form, purpose_switch
 from layouts.data.report import refusal, report
 
@@ -63,6 +63,7 @@ def draft(
         html.Div(reading, id="data-reading", role="status"),
         html.Div(id="data-review", className="stack"),
         html.Div(reading, id="data-forecast-review", className="stack for-forecast"),
+        slot_list("draft"),
     ]
     return [
         html.Div(files, className="data-files"),

@@ -23,6 +23,8 @@ _RESPONSE_CODES = {
     "mrr2010": "2010 Census mail return rate (%)",
     "crrint": "2020 Census self-response rate by internet (%)",
 }
+# tidycensus gives each variable's total beside it, under this name.
+SUMMARY = "summary_est"
 _WHOLES = {"households": "households", "addresses": "homes", "people": "people"}
 _NOTHING_STATED = Stated()
 
@@ -43,6 +45,8 @@ class Labeller:
     totals: dict[str, str] = field(default_factory=dict)
     parts: dict[str, tuple[str, ...]] = field(default_factory=dict)
     levels: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # The names that the total may have which a column's own file gives for it.
+    summaries: dict[str, tuple[str, ...]] = field(default_factory=dict)
     # The columns that the user says count households and addresses, whatever their names.
     named_sizes: dict[str, sizes.Size] = field(default_factory=dict)
 

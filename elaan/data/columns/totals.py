@@ -7,7 +7,7 @@ import numpy as np
 
 from elaan.data.column_names import words
 from elaan.data.columns.bureau.universes import Universes, percentages, whole_of
-from elaan.data.columns.labels import Labeller
+from elaan.data.columns.labels import SUMMARY, Labeller
 from elaan.data.columns.planning_database import planning_column, stem_of
 from elaan.data.columns.sizes import Size, find_size
 from elaan.data.columns.table_codes import table_and_line
@@ -54,7 +54,6 @@ _OWN_TOTALS = (
     ),
 )
 _CIVILIAN = frozenset({"civilian", "civ", "clf"})
-_SUMMARY = "summary_est"
 # Estimates from two sources may cross now and then.
 _NEARLY_ALL = 0.99
 # A total of flags or of shops is no total of people or homes.
@@ -100,14 +99,13 @@ class Totals:
         """The total to divide a column by, if it is a count and the table shows one."""
         if name not in self.counts or name in self._sizes:
             return None
-        # tidycensus gives each variable's total beside it.
-        given = [total for total in (f"{name}_{_SUMMARY}", _SUMMARY) if total in self.counts]
+        given = [total for total in self._labeller.summaries.get(name, ()) if total in self.counts]
         if line := self._lines.get(name):
             whole = whole_of(line)
             sure = [*self._universes.of(line), *given]
             sure += filter(None, [find_size(whole, self._sizes)] if whole else [])
             totals = sure
-        elif name.endswith(_SUMMARY):
+        elif SUMMARY in name:
             return None
         else:
             code = table_and_line(name)

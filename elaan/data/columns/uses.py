@@ -19,6 +19,7 @@ HAS_SHARE = "of counts whose percentage is given too"
 EMPTY = "with no values"
 CONSTANT = "with the same value everywhere"
 NOT_BESIDE_TARGET = "with no values where the target has any"
+DISTINCT_TEXT = "of text with no value common enough to be a category"
 COPIES = "repeating another column"
 # Each reason, as it is said of one column.
 REASONS = {
@@ -33,9 +34,10 @@ REASONS = {
     EMPTY: "No values",
     CONSTANT: "The same everywhere",
     NOT_BESIDE_TARGET: "No values beside the target",
+    DISTINCT_TEXT: "Text that differs from row to row",
     COPIES: "Repeats another column",
 }
-NOTHING_TO_FIT = (EMPTY, CONSTANT, NOT_BESIDE_TARGET)
+NOTHING_TO_FIT = (EMPTY, CONSTANT, DISTINCT_TEXT, NOT_BESIDE_TARGET)
 
 RateKind = Literal["response", "return", "other"]
 

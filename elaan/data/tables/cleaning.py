@@ -17,7 +17,7 @@ from elaan.data.column_names import clean_text, key
 from elaan.data.columns import uses
 from elaan.data.columns.categories import has_few_values, read_words
 from elaan.data.columns.id_lookalikes import counts_rows, find_pieces_of_ids, is_area_code
-from elaan.data.columns.labels import Labeller
+from elaan.data.columns.labels import SUMMARY, Labeller
 from elaan.data.columns.margins import find_margins
 from elaan.data.columns.planning_database import is_numbered, stem_of
 from elaan.data.columns.units import names_no_share, unit_of_line, unit_shown
@@ -49,6 +49,10 @@ def clean_for_fitting(
 ) -> Records:
     """Read every column that could be of use."""
     labeller.headers |= raw.labels
+    if any(name.endswith(SUMMARY) for name in raw.columns):
+        # Where two files' totals differ, the join names the second after its file.
+        totals = (f"{SUMMARY} ({raw.name})", SUMMARY)
+        labeller.summaries |= {name: (f"{name}_{SUMMARY}", *totals) for name in raw.columns}
     records, rows = usable_rows(raw, found, options.states)
     named = (options.target, options.households, *(s.divided_by for s in labeller.given.values()))
     asked = {labeller.find(name, raw.columns) for name in set(named) if name}

@@ -51,6 +51,8 @@ def categories(records: Records, actual: np.ndarray, labeller: Labeller) -> list
         reason = reason or reason_no_category(name, levels, values, records.ids, actual)
         if reason and not labeller.stated(name).use:
             records.unread[name] = reason
+        elif len(levels) < 2 < len(set(cells)):
+            records.unread[name] = uses.DISTINCT_TEXT
         else:
             records.unread.pop(name, None)
             records.values[name], labeller.levels[name] = values, levels

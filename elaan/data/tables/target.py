@@ -188,8 +188,7 @@ def _target_needed(
             return TargetNeeded(
                 f"{records.name}: there is no self-response rate or mail return rate to predict. "
                 f"Add a table of rates, with a {records.area} ID and a rate in each row, such as "
-                "the Bureau's CRRALL; `elaan fetch` downloads one. To predict another column, "
-                "name it with --target.",
+                "the Bureau's CRRALL. To predict another column, name it with --target.",
                 (),
                 filled,
                 records.sheets,

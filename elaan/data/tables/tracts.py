@@ -1,5 +1,7 @@
 """What is known of each tract apart from its covariates: its place, its rate and its size."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +14,18 @@ from elaan.data.report import Note, listing
 from elaan.data.tables.records import Records
 from elaan.errors import ElaanError
 from elaan.text import count, shorten
+
+_SAYS = {
+    "households": "Households are counted by the column ",
+    "addresses": "Addresses are counted by the column ",
+    "low_response_score": "The Bureau's baseline is the column ",
+}
+
+
+def source_in(notes: Sequence[Note], use: str) -> str | None:
+    """The column that gave the households or the addresses, which only a table's notes record."""
+    texts = (note.text for note in notes if note.text.startswith(_SAYS[use]))
+    return next((text.removeprefix(_SAYS[use]).removesuffix(".") for text in texts), None)
 
 
 def tracts_of(
@@ -36,10 +50,7 @@ def tracts_of(
         or find_size("addresses", {n: t for n, t in labels.items() if n != households}, households),
         "low_response_score": next(filter(uses.is_low_response_score, labels), None),
     }
-    says = ("Households are counted by", "Addresses are counted by", "The Bureau's baseline is")
-    for source, use in zip(sources.values(), says, strict=True):
-        if source is not None:
-            records.notes.append(Note("read", f"{use} the column {source}."))
+    records.notes += [Note("read", f"{_SAYS[use]}{n}.") for use, n in sources.items() if n]
     nothing = np.full(len(actual), np.nan)
     columns = {use: records.values[name] if name else nothing for use, name in sources.items()}
     for use in ("households", "addresses"):

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from types import MappingProxyType
 
 import numpy as np
@@ -42,8 +43,8 @@ def with_meanings(
 def recognise(column: Column, values: np.ndarray, is_total: bool = False) -> Meaning:
     """What is not recognised is context. `is_total` says that a count was divided by it."""
     values = values[np.isfinite(values)]
-    texts = [_spelled_out(text) for text in (column.label, column.name)]
-    is_identity = IDENTITY.search(" ".join([*texts, _spelled_out(column.theme)]))
+    texts = [spelled_out(text) for text in (column.label, column.name)]
+    is_identity = IDENTITY.search(" ".join([*texts, spelled_out(column.theme)]))
     cores = [] if column.levels or not len(values) else list(map(_core, texts))
     named = [s for core in cores for s in SUBJECTS.values() if s.pattern.fullmatch(core)]
     named = [s for s in named if s.meaning.role == "identity" or not is_identity]
@@ -61,6 +62,15 @@ def recognise(column: Column, values: np.ndarray, is_total: bool = False) -> Mea
     return Meaning("denominator" if is_total and column.unit != "%" else "context")
 
 
+def best_first(columns: Sequence[Column]) -> list[int]:
+    """The barriers' positions: the user's own, then in the catalogue's order, the newest first."""
+    order = {key: i for i, key in enumerate(SUBJECTS)}
+    marked = [j for j, column in enumerate(columns) if column.meaning.role == "barrier"]
+    return sorted(
+        marked, key=lambda j: (order.get(columns[j].meaning.subject, -1), -year_of(columns[j]))
+    )
+
+
 def year_of(column: Column) -> float:
     """The last year that a column's name or label gives. One with none counts as the newest."""
     found = _YEAR.findall(" ".join(words(f"{column.name} {column.label}")))
@@ -68,7 +78,8 @@ def year_of(column: Column) -> float:
     return max(years, default=np.inf)
 
 
-def _spelled_out(text: str) -> str:
+@lru_cache(maxsize=16_384)
+def spelled_out(text: str) -> str:
     own = words(
         _TABLE_CODE.sub(" ", text)
         .replace("+", " plus ")

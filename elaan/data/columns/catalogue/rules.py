@@ -56,3 +56,9 @@ SPELLINGS = MappingProxyType(
 )
 KINDS = MappingProxyType({key: Kind(**entry) for key, entry in _RULES["kinds"].items()})
 SUBJECTS = MappingProxyType({key: _subject(key, e) for key, e in _RULES["subjects"].items()})
+HINTS = MappingProxyType(
+    {
+        kind: {side: _pattern(t) for side, t in hints.items()}
+        for kind, hints in _RULES["hints"].items()
+    }
+)
