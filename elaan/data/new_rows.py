@@ -15,9 +15,11 @@ from elaan.data.columns.categories import OTHER_LEVEL, positions, read_words, un
 from elaan.data.columns.labels import Labeller
 from elaan.data.ids.id_columns import find_ids
 from elaan.data.options import ReadOptions
-from elaan.data.raw_tables import read_raw
+from elaan.data.raw_tables import read_tract_tables
 from elaan.data.report import Note, listing
+from elaan.data.reshaping.stacked import stack
 from elaan.data.table_formats.raw_table import RawTable
+from elaan.data.tables.bureau_tables import with_codes_of
 from elaan.data.tables.cleaning import read_numbers, usable_rows
 from elaan.data.tables.codes_and_scales import (
     blank_codes,
@@ -46,7 +48,10 @@ def read_covariates(
     columns = [described.get(name) or Column(name, name, "") for name in names]
     totals = [column.divided_by for column in columns if column.divided_by]
     needed = list(dict.fromkeys([*(n for c in columns for n in sources_of(c)), *totals]))
-    raw = read_raw(Path(path), options.sheet, needed)
+    tables = read_tract_tables(Path(path), options.sheet, needed)
+    if fitted is not None:
+        tables = [with_codes_of(fitted.columns, needed, table) for table in tables]
+    raw = stack(Path(path).name, tables, needed)
     found = find_ids(raw.columns, raw.name, fitted.area if fitted else None)
     labeller = Labeller(headers=raw.labels)
     own = _match(raw, needed, totals, labeller)

@@ -47,8 +47,8 @@ def study_report(view: View) -> html.Section:
     return html.Section(
         [
             html.Div([html.Div(heading), download], className="data-heading"),
-            slot_list("study"),
             html.Div(report(facts), id="data-study-report"),
+            slot_list("study"),
         ],
         id="data-report",
         className="card stack",

@@ -12,6 +12,8 @@ from elaan.study.storage import load_study, save_study
 from elaan.workspace import recipes
 from tests.browser.driving import TIMEOUT_MS
 from tests.data.census.mock import NEWEST_TABLE, bureau_files, mock_census
+from tests.data.columns.test_slots import FRAME as SLOT_TABLE
+from tests.data.tables.helpers import save
 
 PEOPLE = f"Tot_Population{ACS}"
 
@@ -308,3 +310,25 @@ def test_an_early_study_opens_and_then_gains_its_other_models(visit, url, files,
     expect(page.locator(".banner")).to_have_count(0)
     expect(page.get_by_role("radio", name="Main effects")).to_be_enabled()
     assert not any("replaced" in notice for notice in ana.notices)
+
+
+def test_slots_are_filled_with_a_click(visit, url, tmp_path):
+    ana = visit("data", url)
+    add(ana, save(tmp_path, SLOT_TABLE.rename(columns={"kids_b": "<b>kids</b>"})))
+
+    def slot(title):
+        return ana.page.locator(f'#data-draft-slots [data-slot="{title}"]')
+
+    slot("Households").get_by_role("button", name="Use “Dwellings lived”").click()
+    expect(slot("Households").get_by_label("Column for Households")).to_contain_text("Change…")
+    slot("Limited internet").get_by_role("button", name="Use “Wifi home").click()
+    expect(slot("Limited internet")).to_contain_text("pct_wifi_home · a barrier when low")
+    for menu, name in (("Column for", "kids_a"), ("Add a column to", "<b>kids</b>")):
+        ana.settle()
+        slot("Young children").get_by_label(menu).focus()
+        slot("Young children").get_by_label(menu).select_option(name)
+    expect(slot("Young children")).to_contain_text("kids_a + <b>kids</b>")
+    slot("Renting and moving").get_by_role("button", name="does not show").click()
+    expect(slot("Renting and moving")).to_contain_text("Use “Renters (%)”")
+    ana.settle().open("data")
+    expect(slot("Young children")).to_contain_text("kids_a + <b>kids</b>")

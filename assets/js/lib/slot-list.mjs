@@ -2,7 +2,7 @@
 const h = (...parts) => elaan.element(...parts);
 const PLUS = " + ";
 const isSize = (slot) => !slot.is_barrier;
-const hardSide = (figure) => (figure.role.endsWith(" low") ? ", a barrier when low" : "");
+const hardSide = (figure) => figure.role.endsWith(" low") && "a barrier when low";
 
 /* Hundreds of options in each of a dozen menus would be slow to build, so they wait to be used. */
 function picker(prompt, label, rows, onchange) {
@@ -53,9 +53,9 @@ function actions(slot, table) {
 }
 
 function filled({ figures: [figure, ...others] }) {
-  const about = [figure.label !== figure.name && figure.name, others.length && `${others.length} more`].filter(Boolean);
+  const about = [figure.label !== figure.name && figure.name, hardSide(figure), others.length && `and ${others.length} more`].filter(Boolean);
   const title = others.length ? `Also: ${others.map((each) => each.label).join("; ")}` : "";
-  return [figure.label, hardSide(figure), h("small", { title }, about.join(" · "))];
+  return [figure.label, h("small", { title }, about.join(" · "))];
 }
 
 function empty(slot, table, canChange) {
@@ -63,8 +63,8 @@ function empty(slot, table, canChange) {
     h(
       "button",
       { class: "data-offer", title: figure.name, onclick: () => fill(slot, table, figure.name, figure.role) },
-      `Use ${figure.label}${hardSide(figure)}`,
-      h("span", {}, `typically ${figure.typical}`),
+      `Use “${figure.label}”`,
+      h("span", {}, [`typically ${figure.typical}`, hardSide(figure)].filter(Boolean).join(", ")),
     );
   return canChange && slot.likely.length ? slot.likely.map(offer) : h("span", { class: "data-none" }, "None found");
 }

@@ -83,7 +83,9 @@ def fill_slots(
     for key, kind in KINDS.items():
         own = tuple(figure(c, spell(c.meaning)) for c in barriers if c.meaning.kind == key)
         usable = [c for c in spare if not own and (c.unit != "$" or key == "hardship")]
-        likely = _hinted(usable, list(HINTS[key].values()))[:_MOST_LIKELY]
+        # A count that has no total would only show which tracts are large.
+        hinted = (c for c in _hinted(usable, list(HINTS[key].values())) if c.name not in taken)
+        likely = [c for c in hinted if c.unit or median(c.name) <= 100][:_MOST_LIKELY]
         offers = tuple(figure(c, spell(_likely_meaning(c, key))) for c in likely)
         slots.append(Slot(key, True, kind.name, own, offers))
     return slots

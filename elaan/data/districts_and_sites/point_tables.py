@@ -81,7 +81,7 @@ def read_point_table(path: Path) -> tuple[gpd.GeoDataFrame, list[Note]]:
 def _coordinates(table: RawTable, cells: pd.DataFrame) -> Coordinates:
     """A portal may give feet on a local grid beside degrees, and then the degrees are taken."""
     found = list(_every_pair(table, cells))
-    in_degrees = (each for each in found if (np.abs(each[1]) <= 360).mean() > 0.5)
+    in_degrees = (each for each in found if 2 * (np.abs(each[1]) <= 360).sum() > len(cells))
     if found:
         return next(in_degrees, found[0])
     raise ElaanError(

@@ -54,11 +54,12 @@ def r_frames(path: Path) -> Sheets:
 def _check_declared_sizes(name: str, data: bytes) -> None:
     """The parser takes minutes over millions of texts, so they are counted before it starts."""
     rows = (abs(int.from_bytes(n, "big", signed=True)) for n in _ROW_COUNT.findall(data))
-    limits.check_shape(name, max(rows, default=0), 1)
-    lengths = (int.from_bytes(n, "big") for n in _TEXT_VECTOR.findall(data))
+    lengths = [int.from_bytes(n, "big") for n in _TEXT_VECTOR.findall(data)]
+    lengths = [n for n in lengths if 8 * n < len(data)]
+    limits.check_shape(name, max([0, *rows, *lengths]), 1)
     # Saved as ASCII, every value is a line of text.
     is_ascii = re.match(rb"(?:RDA\d\s+)?A\s", data)
-    n_texts = data.count(b"\n") // 3 if is_ascii else sum(n for n in lengths if 8 * n < len(data))
+    n_texts = data.count(b"\n") // 3 if is_ascii else sum(lengths)
     if n_texts > limits.MAX_R_TEXTS:
         raise ElaanError(
             f"{name} has more than the limit of {limits.MAX_R_TEXTS:,} cells of text for an R "

@@ -1,8 +1,9 @@
-"""What a download of the Bureau's needs before its tables can be joined."""
+"""What the Bureau's tables need before they can be joined, or matched to another year's."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -11,9 +12,10 @@ from elaan.data.columns.bureau.known_lines import known_line
 from elaan.data.columns.bureau.lines import parse_line
 from elaan.data.columns.bureau.universes import percentages
 from elaan.data.columns.labels import Labeller
-from elaan.data.report import Note
+from elaan.data.report import Kind, Note
 from elaan.data.table_formats.raw_table import RawTable
 from elaan.data.tables.records import Records, differ
+from elaan.data.tract_table import Column
 
 _YEAR = re.compile(r"ACS(?:DT|ST|DP)\dY(\d{4})|ACS_(\d\d)_\dYR")
 
@@ -69,6 +71,41 @@ def warning_of_bare_codes(records: Records, labeller: Labeller) -> list[Note]:
         "to year, and were read as in 2020 to 2023. For another year, keep the row of labels."
     )
     return [Note("warning", text, shifting)] if shifting else []
+
+
+def with_codes_of(fitted: Sequence[Column], needed: Collection[str], raw: RawTable) -> RawTable:
+    """Another year's profile under a study's codes, since a label outranks a code."""
+    labeller = Labeller(headers=raw.labels)
+    names = [n for n in raw.labels if (x := labeller.line(n)) and x.is_profile and x.path]
+    tables = {name.partition("_")[0] for name in names if name in raw.columns}
+    said: dict[tuple[str, str], str] = {}
+    for name, in_full in product(reversed(names), (True, False)):
+        if name in raw.columns:
+            said[_figure(name, labeller.column(name, in_full).label)] = name
+    columns, moved, doubted = dict(raw.columns), [], []
+    for column in fitted:
+        name, figure = column.name, _figure(column.name, column.label)
+        if name not in needed or name.partition("_")[0] not in tables:
+            continue
+        own = (_figure(name, labeller.column(name, in_full).label) for in_full in (True, False))
+        if name in raw.columns and figure in own:
+            continue
+        if figure in said:
+            columns[name] = raw.columns[said[figure]]
+            moved.append(f"{name} is {said[figure]}")
+        elif name in raw.columns:
+            doubted.append(f"{name}: {column.label}, but here {labeller.column(name).label}")
+    findings: tuple[tuple[Kind, str, list[str]], ...] = (
+        ("converted", "profile lines that have other codes here were found by their labels", moved),
+        ("warning", "these codes have other labels than in the study. Check them", doubted),
+    )
+    notes = [Note(kind, f"{raw.name}: {text}.", tuple(x)) for kind, text, x in findings if x]
+    return replace(raw, columns=columns, notes=[*raw.notes, *notes])
+
+
+def _figure(name: str, label: str) -> tuple[str, str]:
+    """A count and its percentage differ in their codes' endings. A share of ours is of a count."""
+    return re.sub(r"_\d+", "", name), re.sub(r" \([%$]\)| \[.*\]$", "", label)
 
 
 def _year(file: str) -> str:

@@ -9,6 +9,7 @@ import xlsxwriter
 
 from elaan.data.ids.id_columns import find_ids
 from elaan.data.raw_tables import read_raw
+from elaan.errors import ElaanError
 from tests.data.tables.helpers import INCOME, RATE, assert_holds, note, read, refusal, save, tracts
 
 CLEAN = tracts()
@@ -166,3 +167,10 @@ def test_ids_across_the_header(tmp_path):
 def test_counties_across_the_header_are_called_counties(tmp_path):
     counties = ",".join(f'"{name} County, Delaware!!Estimate"' for name in ("Kent", "Sussex"))
     assert "these are counties" in refusal(tmp_path, f"Label,{counties}\nTotal,1,2\n")
+
+
+def test_a_long_table_that_would_be_nearly_empty_is_refused(tmp_path):
+    rows = (f"{48201100000 + i // 4},v{i % 4000},{i}" for i in range(8000))
+    path = save(tmp_path, "\n".join(["GEOID,variable,estimate", *rows]))
+    with pytest.raises(ElaanError, match="4,000 variables in variable, but only about 4 for each"):
+        read_raw(path)

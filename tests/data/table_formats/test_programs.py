@@ -191,6 +191,35 @@ def r_frame(column):
     return b"X\n" + r_item(2, 0, 0) + r_item(0x313, 1) + column + about
 
 
+def r_stored_as(kind, state):
+    """A vector in a package's own form: the form's name, the package's, the type, and the state."""
+    symbols = (r_item(2, 1, 9, len(name), data=name.encode()) for name in (kind, "arrow"))
+    return r_item(238) + b"".join(symbols) + r_item(2, 13, 1, 16, 254) + state + r_item(254)
+
+
+def test_rs_columns_that_came_through_arrow(tmp_path):
+    ids = r_text("48201100000", "48201100100")
+    path = save(tmp_path, r_frame(r_stored_as("arrow::array_string_vector", ids)))
+    assert read_raw(path).columns["GEOID"].to_pylist() == ["48201100000", "48201100100"]
+    unknown = r_frame(r_stored_as("mmap_real", ids))
+    assert "only an R package can read (mmap_real)" in refusal(tmp_path, unknown)
+
+
+def test_an_r_file_of_too_many_rows_is_refused_unparsed(tmp_path, monkeypatch):
+    content = r_file(tmp_path, CLEAN)
+    monkeypatch.setattr(rdata.parser, "parse_data", None)
+    monkeypatch.setattr(limits, "MAX_R_TEXTS", 29)
+    assert "limit of 29 cells of text" in refusal(tmp_path, content)
+    monkeypatch.setattr(limits, "MAX_ROWS", 29)
+    assert "limit of 29 rows" in refusal(tmp_path, content)
+
+
+def test_statas_labels_for_no_value(tmp_path):
+    frame = SHORT[["GEOID", "CRRALL"]].assign(shops=np.int16([97, 98, *range(28)]) * 3)
+    labelled = stata(frame, value_labels={"shops": {291: "Refused", 294: "Top coded"}})
+    np.testing.assert_array_equal(read(tmp_path, labelled).covariates["shops"][:2], [np.nan, 294])
+
+
 def test_data_tables_long_integers(tmp_path):
     ids = r_item(0x30E, 2, data=struct.pack(">2q", 48201100000, -(2**63)))
     path = save(tmp_path, r_frame(ids + r_attributes(label=["Tract"], **{"class": ["integer64"]})))
