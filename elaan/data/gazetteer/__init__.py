@@ -7,8 +7,8 @@
 | part_of | The code of the city that it lies in or takes its mail from, or "" |
 | fills | The counties that it is one with, such as New York City's five, with spaces between |
 
-A ZIP code has `town`, the code of its post office's town, and `delivers`, which is false for
-boxes and for single organisations. Both tables are indexed by place code: t4887398, z60623.
+A ZIP code has `town`, the code of its post office's town, and `delivers`, which is false where
+under 100 people live, as for boxes. Both are indexed by place code: t4887398, z60623.
 """
 
 from dataclasses import dataclass
