@@ -1,6 +1,5 @@
 """A study's covariates as newer tables give them. What they lack is left empty."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
@@ -20,7 +19,7 @@ from elaan.data.options import ReadOptions
 from elaan.data.raw_tables import read_tract_tables
 from elaan.data.report import Note, listing
 from elaan.data.table_formats.raw_table import RawTable
-from elaan.data.tables.bureau_tables import parse_lines
+from elaan.data.tables.bureau_tables import parse_lines, with_codes_of
 from elaan.data.tables.cleaning import read_numbers, read_place_names, usable_rows
 from elaan.data.tables.joining import join
 from elaan.data.tables.records import Records, merge_repeats
@@ -29,8 +28,6 @@ from elaan.data.tract_table import Column, TractTable
 from elaan.errors import ElaanError
 from elaan.progress import Progress, Step, silent
 from elaan.text import count
-
-_PROFILE_CODE = re.compile(r"DP\d\d(?:PR)?_\d{4}(P?E)", re.I)
 
 
 def read_later_figures(
@@ -46,14 +43,16 @@ def read_later_figures(
         for raw in read_tract_tables(path, options.sheet, needed, progress):
             found = find_ids(raw.columns, raw.name)
             _check_places(raw.name, found.area, found.ids, fitted.area, states)
-            raw = parse_lines(raw, found.ids, tables, labeller)
+            raw = parse_lines(
+                with_codes_of(fitted.columns, needed, raw), found.ids, tables, labeller
+            )
             labeller.headers |= raw.labels
             records, rows = usable_rows(raw, found, states)
             _read(raw, records, rows, needed, fitted, options, labeller, progress)
             tables.append(records)
     records = reduce(join, tables)
     records.keep(np.argsort(records.ids))
-    own = _match(needed, [*records.values, *records.words], fitted, labeller)
+    own = _match(needed, [*records.values, *records.words], labeller)
     covariates = np.full((len(records.ids), len(fitted.columns)), np.nan, order="F")
     for j, column in enumerate(fitted.columns):
         if all(name in own for name in _inputs(column)):
@@ -99,7 +98,7 @@ def _read(
     progress: Progress,
 ) -> None:
     """Fill `records` with the columns that the study needs, and those that count homes."""
-    own = _match(needed, raw.columns, fitted, labeller)
+    own = _match(needed, raw.columns, labeller)
     if twice := [name for name in own.values() if name in raw.twins]:
         raise ElaanError(f"{raw.name} has two columns named {listing(twice)}. Delete one.")
     read_place_names(raw, records, rows)
@@ -112,21 +111,10 @@ def _read(
     merge_repeats(records)
 
 
-def _match(
-    needed: Sequence[str], names: Collection[str], fitted: TractTable, labeller: Labeller
-) -> dict[str, str]:
+def _match(needed: Sequence[str], names: Collection[str], labeller: Labeller) -> dict[str, str]:
     """The newer table's name for each of the study's."""
     own = in_another_year(needed, names)
     own |= {n: same for n in needed if n not in own and (same := labeller.find(n, names))}
-    # The lines of a profile table are numbered anew each year, so there the label decides.
-    lines: dict[tuple[str, str], list[str]] = {}
-    for name in names:
-        if (code := _PROFILE_CODE.fullmatch(name)) and labeller.headers.get(name):
-            lines.setdefault((code[1].upper(), labeller.column(name).label), []).append(name)
-    for column in fitted.columns:
-        if code := _PROFILE_CODE.fullmatch(column.name):
-            alike = lines.get((code[1].upper(), column.label), [])
-            own |= {column.name: alike[0]} if len(alike) == 1 else {}
     return own
 
 

@@ -82,7 +82,7 @@ def with_codes_of(fitted: Sequence[Column], needed: Collection[str], raw: RawTab
     for name, in_full in product(reversed(names), (True, False)):
         if name in raw.columns:
             said[_figure(name, labeller.column(name, in_full).label)] = name
-    columns, moved, doubted = dict(raw.columns), [], []
+    columns, labels, moved, doubted = dict(raw.columns), dict(raw.labels), [], []
     for column in fitted:
         name, figure = column.name, _figure(column.name, column.label)
         if name not in needed or name.partition("_")[0] not in tables:
@@ -91,7 +91,7 @@ def with_codes_of(fitted: Sequence[Column], needed: Collection[str], raw: RawTab
         if name in raw.columns and figure in own:
             continue
         if figure in said:
-            columns[name] = raw.columns[said[figure]]
+            columns[name], labels[name] = raw.columns[said[figure]], raw.labels[said[figure]]
             moved.append(f"{name} is {said[figure]}")
         elif name in raw.columns:
             doubted.append(f"{name}: {column.label}, but here {labeller.column(name).label}")
@@ -100,7 +100,7 @@ def with_codes_of(fitted: Sequence[Column], needed: Collection[str], raw: RawTab
         ("warning", "these codes have other labels than in the study. Check them", doubted),
     )
     notes = [Note(kind, f"{raw.name}: {text}.", tuple(x)) for kind, text, x in findings if x]
-    return replace(raw, columns=columns, notes=[*raw.notes, *notes])
+    return replace(raw, columns=columns, labels=labels, notes=[*raw.notes, *notes])
 
 
 def _figure(name: str, label: str) -> tuple[str, str]:
