@@ -14,14 +14,12 @@ import numpy as np
 from benchmarks import rivals
 from benchmarks.harness import record
 from benchmarks.isolated import compile_solver, in_fresh_process, measured
-from benchmarks.national import SEEDS, nation, spread
+from benchmarks.national import FEWEST_HOUSEHOLDS, SEEDS, nation, spread
 from benchmarks.resuming import digest, kept, solver_digest
 from elaan.model.scores import rmse
 from elaan.model.settings import STRUCTURES
 
 SIZES = (10, 25, 50, 100, 150, 200, 300, 400)
-# A few tinier tracts sway the error of all.
-FEWEST_HOUSEHOLDS = 50
 # Each is also given over the reference's, split by split.
 COMPARED = ("test_rmse", "test_rmse_50_households", "seconds")
 REFERENCE, TARGET_RATIO = "lightgbm", 1.015

@@ -10,8 +10,10 @@ from benchmarks.harness import national_folder
 from elaan.study.split import split_tracts
 
 TARGET = "Self_Response_Rate_CEN_2020"
-# No constant was tuned on these. Tuning used seeds 0 and 11 to 15.
-SEEDS = (101, 102, 103, 104, 105)
+# No constant was tuned on these. Choices have been prompted by seeds 0, 11 to 15 and 101 to 105.
+SEEDS = (2601, 2602, 2603, 2604, 2605)
+# A few tinier tracts sway the error of all.
+FEWEST_HOUSEHOLDS = 50
 
 
 @dataclass(frozen=True)

@@ -57,9 +57,11 @@ class ElaanRegressor(RegressorMixin, BaseEstimator):
         of row that are hard to predict.
     shrink : bool, default=True
         Add ridge terms, let each effect find its own smoothness around λ1, and make small models
-        easier to read: no curves that cancel, and under hierarchy fewer covariates.
+        easier to read: no curves that cancel, and under hierarchy fewer covariates. With few rows
+        for each column, the path's larger models are blended with many faint lines.
     n_splines : (int, int), default=(11, 7)
-        Cubic splines in a curve (4 to 40), and along each side of a surface (4 to 7).
+        Cubic splines in a curve (4 to 40), and along each side of a surface (4 to 7). At the
+        default, `shrink` gives curves 32 where held-out rows show finer detail.
     max_effects : int or None, default=None
         Where the path ends at the latest. None means 520, or 560 under hierarchy.
     tol : float, default=4e-4

@@ -1,6 +1,6 @@
 """From arrays to tuned paths."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,9 +8,10 @@ import numpy as np
 
 from elaan.model.path import ModelPath
 from elaan.model.settings import STRUCTURES, Settings
+from elaan.model.solver import policy
 from elaan.model.solver.blocks import Problem
-from elaan.model.solver.design import build_design
-from elaan.model.solver.penalties import FOR_MANY_SURFACES
+from elaan.model.solver.design import Design, build_design
+from elaan.model.solver.fine_detail import has_fine_detail
 from elaan.model.solver.purify import Purifier
 from elaan.model.solver.raw_point import RawPoint
 from elaan.model.solver.rows import Rows, distinct_rows, held_out_masks
@@ -18,7 +19,7 @@ from elaan.model.solver.tuning import Fold, Walk
 from elaan.model.solver.workers import Workers
 from elaan.progress import Progress, Step, silent
 
-# Fewer validation rows than this choose a model mostly by luck. A judgement.
+# Fewer validation rows than this choose a model mostly by luck.
 FEW_VALIDATION_ROWS = 100
 IN_TARGET_UNITS = (
     "intercept",
@@ -91,28 +92,49 @@ def solve(
     solutions = {}
     with Workers(len(y), progress) as workers:
         rows = distinct_rows(X, y, sample_weight, y_val, categorical)
+        shape = len(rows.positions), X.shape[1]
+        centred = policy.devices(settings, "main", *shape).ridges
         design = build_design(
-            X, rows.positions, rows.weights, X_val, settings, workers.each, categorical
+            X, rows.positions, rows.weights, X_val, settings, centred, workers.each, categorical
         )
         for done, structure in enumerate(structures):
-            whole = Problem(design, rows.y, rows.weights, settings, workers)
-            if structure == "interactions" and whole.takes_short_cuts:
-                whole = Problem(design, rows.y, rows.weights, settings, workers, FOR_MANY_SURFACES)
-            folds = _folds(whole, rows, seed)
+            devices = policy.devices(settings, structure, *shape)
+            whole = Problem(design, rows.y, rows.weights, settings, workers, devices)
             report = partial(_report, whole, rows, structure, done, len(structures))
-            report([])
-            walk = Walk(whole, folds, structure)
-            points = walk.run(report)
+            walk, points = _walk(whole, rows, structure, seed, report)
             path = _path(structure, walk, points, rows, cross_validated=not len(y_val))
             if len(y_val):
                 # The walk measured errors on levels; users get predictions from exact values.
                 held_out, residuals = None, y_val - path.predict_all(X_val, workers.each)
                 path = path.rescored(residuals)
             else:
-                held_out = rows.positions[np.concatenate([fold.held_out for fold in folds])]
+                held_out = rows.positions[np.concatenate([fold.held_out for fold in walk.folds])]
                 residuals = np.array([point.residuals for point in points]) * rows.spread
             solutions[structure] = Solution(path, walk.sweeps, rows.positions, held_out, residuals)
     return solutions
+
+
+def _walk(
+    whole: Problem, rows: Rows, structure: str, seed: int, report: Callable[[list[RawPoint]], None]
+) -> tuple[Walk, list[RawPoint]]:
+    """The path, walked again with finer curves if its errors call for them and then prefer them."""
+
+    def walked(design: Design) -> tuple[Walk, list[RawPoint]]:
+        problem = Problem(
+            design, rows.y, rows.weights, whole.settings, whole.workers, whole.devices
+        )
+        report([])
+        walk = Walk(problem, _folds(problem, rows, seed), structure)
+        return walk, walk.run(report)
+
+    walk, points = walked(whole.design)
+    best = min(points, key=lambda point: point.error)
+    held_out = np.concatenate([fold.held_out for fold in walk.folds])
+    if whole.devices.fine_curves and has_fine_detail(whole.design, best, held_out):
+        finer = walked(whole.design.with_curves_of(policy.FINE_SPLINES))
+        if min(point.error for point in finer[1]) < best.error:
+            return finer
+    return walk, points
 
 
 def _report(
@@ -151,7 +173,7 @@ def _path(
         arrays
         | {
             "structure": np.frombuffer(structure.encode("ascii"), np.uint8),
-            "scales": walk.whole.design.scales,
+            "scales": walk.whole.design.scales[:, :2].copy(),
             "categories": np.array(list(categories), np.int32),
             "n_own_levels": np.array([len(own) for own in categories.values()], np.int32),
             "own_levels": np.concatenate([[], *categories.values()]),

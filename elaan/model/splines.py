@@ -42,10 +42,11 @@ def fit_scale(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Map a covariate to [0, 1], half by rank and half linearly.
 
     `values` are its distinct values in order. The result holds `SCALE_POINTS` values and, below
-    them, their places on the unit interval; `to_unit` interpolates between them.
+    them, their places on the unit interval; `to_unit` interpolates between them. A third row has
+    the linear half alone.
     """
     if len(values) < 2:
-        return np.stack([np.full(SCALE_POINTS, values.sum()), np.full(SCALE_POINTS, 0.5)])
+        return np.stack([np.full(SCALE_POINTS, values.sum()), *np.full((2, SCALE_POINTS), 0.5)])
     # Dividing by a power of two is exact, and keeps differences finite near the largest float.
     exponent = np.frexp(np.abs(values).max())[1]
     values = np.ldexp(values, -exponent)
@@ -61,7 +62,7 @@ def fit_scale(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     anchors = np.searchsorted(blend, np.linspace(0, 1, 9) - NUDGE).clip(max=len(values) - 1)
     anchors = anchors[np.diff(linear[anchors], prepend=-1) > 1e-50]
     unit = (grid + PchipInterpolator(linear[anchors], rank[anchors])(grid)) / 2
-    return np.stack([np.ldexp(points, exponent), unit.clip(0, 1)])
+    return np.stack([np.ldexp(points, exponent), unit.clip(0, 1), grid])
 
 
 def _draw_in_tails(values: np.ndarray, rank: np.ndarray) -> np.ndarray:

@@ -8,7 +8,6 @@ W holds the rows' weights, which sum to 1; the paper has W = I/n. Where curves a
 treated alike, e is either, with basis B_e, penalty S_e and coefficients β_e. docs/method.md maps
 each symbol to its name here.
 
-A constant that shapes the fit says where its value came from. "Tuned" means compared on validation
-rows of the national table, and "a judgement" that no comparison is on record. Sizes of chunks and
-caches were set for speed and memory.
+Every choice that shapes a fit is in policy.py. The constants elsewhere follow from float32, or
+lay out memory and work.
 """

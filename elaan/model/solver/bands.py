@@ -5,21 +5,17 @@ With A = B'WB + λ1 S over all the curves, and b(x) curve j's functions at x,
     se(x)² = σ²/n · b(x)' [A_jj⁻¹ + ((A⁻¹)_jj − A_jj⁻¹)] b(x).
 
 The first term is the posterior variance of the curve fitted alone. The second is what correlated
-curves add, worked out on each one's SHARED smoothest functions. σ is the point's held-out error.
+curves add, worked out on each one's few smoothest functions. σ is the point's held-out error.
 """
 
 import numpy as np
 
+from elaan.model.solver import policy
 from elaan.model.solver.blocks import Problem, invert
-from elaan.model.solver.penalties import starting_smoothness
 from elaan.model.solver.screening import cross_products
 from elaan.model.splines import spline_basis
 
 POINTS = 33
-# Covariates stand in for each other through their smoothest shapes. Three is a judgement; a test
-# holds the bands' coverage at a correlation of 0.95.
-SHARED = 3
-SAMPLE_ROWS = 16384
 
 
 class Bands:
@@ -30,7 +26,7 @@ class Bands:
         self._slot = {j: i for i, j in enumerate(columns)}
         self._n_rows = problem.n_rows
         self._latest: tuple[list[int], np.ndarray] = ([], np.zeros((0, POINTS + 1)))
-        smoothness = starting_smoothness(problem.n_rows, len(design.usable))
+        smoothness = policy.starting_smoothness(problem.n_rows, len(design.usable))
         blocks = [problem.block((j,), smoothness) for j in columns]
         places = spline_basis(np.append(np.linspace(0, 1, POINTS), np.nan), curves.size)
         functions = places.T @ curves.to_splines[columns]
@@ -41,15 +37,17 @@ class Bands:
             ]
         )
 
-        shared = slice(1, SHARED + 1)
-        means = np.array([block.gram[0, shared] for block in blocks]).reshape(-1, 1, SHARED)
+        shared = slice(1, policy.SMOOTH_FUNCTIONS + 1)
+        means = np.array([block.gram[0, shared] for block in blocks]).reshape(
+            -1, 1, policy.SMOOTH_FUNCTIONS
+        )
         self._functions = functions[:, :, shared] - means
         tables = (curves.tables[columns, :, shared] - means).transpose(0, 2, 1)
         covariance = cross_products(
             problem,
             design.levels[columns],
             np.ascontiguousarray(tables, np.float32),
-            *problem.sample(SAMPLE_ROWS),
+            *problem.sample(policy.SAMPLE_ROWS),
         )
         penalty = problem.penalties.total((0,), smoothness)[shared] + 1e-5
         self._system = covariance + np.diag(np.tile(penalty, len(columns)))
@@ -60,9 +58,11 @@ class Bands:
             return np.zeros((0, POINTS + 1))
         if columns != self._latest[0]:
             slots, each = np.array([self._slot[j] for j in columns]), np.arange(len(columns))
-            cells = (SHARED * slots[:, None] + np.arange(SHARED)).ravel()
+            cells = (
+                policy.SMOOTH_FUNCTIONS * slots[:, None] + np.arange(policy.SMOOTH_FUNCTIONS)
+            ).ravel()
             system = self._system[cells].take(cells, axis=1)
-            shape = (len(columns), SHARED, len(columns), SHARED)
+            shape = (len(columns), policy.SMOOTH_FUNCTIONS, len(columns), policy.SMOOTH_FUNCTIONS)
             together = invert(system).reshape(shape)[each, :, each]
             extra = together - np.linalg.inv(system.reshape(shape)[each, :, each])
             functions = self._functions[slots]

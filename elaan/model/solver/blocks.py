@@ -17,17 +17,13 @@ from scipy.linalg import lapack
 from scipy.optimize import nnls
 
 from elaan.model.settings import Effect, Settings
-from elaan.model.solver import kernels
+from elaan.model.solver import kernels, policy
 from elaan.model.solver.design import Design
 from elaan.model.solver.kernels import JITTER, LANES, LEVELS, PRODUCTS, WIDTH
 from elaan.model.solver.level_blocks import LevelBlock, level_gram
-from elaan.model.solver.penalties import USUAL, Penalties, Shrinkage
+from elaan.model.solver.penalties import Penalties
 from elaan.model.solver.workers import Workers
 
-# From this size the search takes short cuts that a small table has no need of. A judgement.
-MANY_ROWS = 20_000
-# Enough to price a surface, which gets all the rows before it comes in. A judgement.
-ROUGH_ROWS = 16_384
 GRAMS_KEPT = 4000
 BLOCKS_PER_TASK = 32
 
@@ -63,6 +59,12 @@ class Block:
 
     def subtract(self, coef: np.ndarray, residual: np.ndarray) -> None:
         kernels.subtract(*self.operands, coef, residual)
+
+    def slope(self, weights: np.ndarray, residual: np.ndarray) -> np.ndarray:
+        """B'Wr."""
+        out = np.empty(WIDTH)
+        kernels.correlate(*self.operands, weights, residual, out)
+        return out
 
     def gain(self, weights: np.ndarray, residual: np.ndarray) -> float:
         """How far the objective would fall if this block alone came in."""
@@ -127,21 +129,20 @@ class Problem:
         weights: np.ndarray,
         settings: Settings,
         workers: Workers,
-        shrinkage: Shrinkage = USUAL,
+        devices: policy.Devices,
     ) -> None:
         self.design, self.settings, self.workers = design, settings, workers
         self.y = y.clip(-1e15, 1e15).astype(np.float32)
         shares = weights / weights.sum(dtype=np.float64)
         self.weights = shares.astype(np.float32)
         self.n_rows = float(1 / (shares**2).sum())  # as many equal rows would be as informative
-        self.takes_short_cuts = settings.shrink and len(y) >= MANY_ROWS
-        self.penalties = Penalties(design, settings.shrink, self.n_rows, shrinkage)
+        self.devices = devices
+        self.penalties = Penalties(design, devices, self.n_rows)
         self._grams: dict[Effect, np.ndarray] = {}
         self._products: dict[int, np.ndarray] = {}
 
     def with_weights(self, weights: np.ndarray) -> "Problem":
-        shrinkage = self.penalties.shrinkage
-        return Problem(self.design, self.y, weights, self.settings, self.workers, shrinkage)
+        return Problem(self.design, self.y, weights, self.settings, self.workers, self.devices)
 
     def mean(self, values: np.ndarray) -> float:
         return float(np.multiply(self.weights, values).sum())
@@ -164,7 +165,7 @@ class Problem:
         """A surface for pricing only, whose B'WB comes from a sample of rows."""
         if self.design.has_category(effect):
             return self.block(effect, smoothness)
-        return self._spline_block(effect, smoothness, self._pair_gram(effect, ROUGH_ROWS))
+        return self._spline_block(effect, smoothness, self._pair_gram(effect, policy.SAMPLE_ROWS))
 
     def _spline_block(
         self, effect: Effect, smoothness: float | np.ndarray, gram: np.ndarray
@@ -190,16 +191,6 @@ class Problem:
                 self._grams.clear()
             gram = self._grams[effect] = self._compute_gram(effect)
         return gram
-
-    def correlations(self, blocks: Sequence[Block], residual: np.ndarray) -> np.ndarray:
-        """B'Wr for each block."""
-        out = np.empty((len(blocks), WIDTH))
-
-        def fill(i: int) -> None:
-            kernels.correlate(*blocks[i].operands, self.weights, residual, out[i])
-
-        self.workers.batched(fill, range(len(blocks)), BLOCKS_PER_TASK)
-        return out
 
     def gains(self, blocks: Sequence[AnyBlock], residual: np.ndarray) -> list[float]:
         """How far the objective would fall if each block alone came in.

@@ -3,7 +3,7 @@
     gain_e = (B_e'Wr)' (B_e'WB_e + λ1 S_e)⁻¹ (B_e'Wr)
 
 The paper's descent visits every pair to check its active set. Here screening.py visits them
-roughly, each time that the model has grown by RESCAN_GROWTH.
+roughly, each time that the model has grown by the factor GROWTH.
 """
 
 import copy
@@ -13,21 +13,10 @@ from itertools import combinations, compress, islice
 import numpy as np
 
 from elaan.model.settings import Effect
+from elaan.model.solver import policy
 from elaan.model.solver.blocks import BLOCKS_PER_TASK, AnyBlock, Problem
 from elaan.model.solver.descent import EXACT, Fit
 from elaan.model.solver.screening import Screen
-
-# With no more pairs than this, all are always priced and none is screened. This and the growth
-# between scans are judgements, which trade time against the chance of missing a pair.
-SHORTLIST = 400
-RESCAN_GROWTH = 1.5
-# While λ2 is high a sample of rows shows the pairs that matter: enough rows that λ2 is this many
-# times what one coefficient gains there by chance. Both are judgements.
-SCAN_CLARITY, FEWEST_SCANNED = 100, 8192
-# The screen's memory grows with the square of this. Past it, pairs come from the best curves.
-MAX_SCREENED_COLUMNS = 1000
-# A category has no smooth functions to screen by. A scan prices this many of its pairs exactly.
-CATEGORY_PAIRS = 1000
 
 
 class Candidates:
@@ -44,7 +33,7 @@ class Candidates:
         self._rough: dict[Effect, AnyBlock] = {}
         self._screen: Screen | None = None
         self._next_scan = np.inf
-        if with_pairs and len(pairable) * (len(pairable) - 1) // 2 <= SHORTLIST:
+        if with_pairs and len(pairable) * (len(pairable) - 1) // 2 <= policy.SHORTLIST:
             self._pairs = list(combinations(pairable, 2))
         elif with_pairs:
             self._next_scan = 0
@@ -80,7 +69,7 @@ class Candidates:
         return [effect for effect in self._curves + self._pairs if effect not in inside]
 
     def gains(self, effects: Sequence[Effect], fit: Fit) -> dict[Effect, float]:
-        if self.problem.takes_short_cuts:
+        if self.problem.devices.short_cuts:
             unmade = [e for e in effects if len(e) == 2 and e not in self._blocks]
             self._make(unmade, self.problem.rough_block, self._rough)
         self.blocks([effect for effect in effects if effect not in self._rough])
@@ -95,15 +84,15 @@ class Candidates:
         usable, curve_gains = usable[self._pairable], curve_gains[self._pairable]
         smooth = ~np.isin(usable, list(problem.design.categories))
         # Few rows support few effects, and so need fewer to choose from.
-        count = int(np.clip(problem.n_rows / 25, SHORTLIST / 4, SHORTLIST)) + 2 * size
+        count = int(np.clip(problem.n_rows / 25, policy.SHORTLIST / 4, policy.SHORTLIST)) + 2 * size
         self._pairs = []
         if smooth.sum() > 1:
             if self._screen is None:
-                best = np.argsort(-curve_gains[smooth], kind="stable")[:MAX_SCREENED_COLUMNS]
+                best = np.argsort(-curve_gains[smooth], kind="stable")[: policy.MOST_SCREENED]
                 self._screen = Screen(problem, usable[smooth][np.sort(best)], self.smoothness)
             screened = curve_gains[np.searchsorted(usable, self._screen.columns)]
-            wanted = SCAN_CLARITY * fit.loss() / max(penalty, EXACT)
-            rows = int(np.clip(wanted, FEWEST_SCANNED, max(len(residual), FEWEST_SCANNED)))
+            wanted = policy.SCAN_CLARITY * fit.loss() / max(penalty, EXACT)
+            rows = int(max(min(wanted, len(residual)), policy.SAMPLE_ROWS))
             unpaid = self._hierarchy & ~np.isin(self._screen.columns, list(fit.covariates))
             self._pairs = self._screen.best_pairs(problem, residual, screened, unpaid, count, rows)
         if not smooth.all():
@@ -113,11 +102,11 @@ class Candidates:
         listed = {*self._curves, *self._pairs}
         self._blocks = {effect: b for effect, b in self._blocks.items() if effect in listed}
         self._rough = {effect: b for effect, b in self._rough.items() if effect in listed}
-        self._next_scan = max(RESCAN_GROWTH * size, size + 3)
+        self._next_scan = max(policy.GROWTH * size, size + 3)
 
     def _category_pairs(self, ranked: list[int], residual: np.ndarray, count: int) -> list[Effect]:
         """The best pairs with a category, among those of the first covariates in `ranked`."""
         pairs = ((min(j, k), max(j, k)) for i, j in enumerate(ranked) for k in ranked[:i])
-        tried = list(islice(filter(self.problem.design.has_category, pairs), CATEGORY_PAIRS))
+        tried = list(islice(filter(self.problem.design.has_category, pairs), policy.MOST_SCREENED))
         gains = np.array(self.problem.gains(self.blocks(tried), residual))
         return [tried[i] for i in np.argsort(-gains, kind="stable")[:count]]

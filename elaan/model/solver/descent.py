@@ -18,12 +18,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from elaan.model.settings import Effect
+from elaan.model.solver import policy
 from elaan.model.solver.blocks import AnyBlock, MonotoneBlock, Problem
 
 # With the target's variance at 1, a mean squared residual below this is an exact fit.
 EXACT = 1e-9
-# δ, in standard deviations. Tuned with the penalties, from 2; the trials are not on record.
-HUBER_DEVIATIONS = 2.5
 # The next two follow from float32's seven digits.
 # Extrapolation magnifies the float32 residual's rounding. Past this factor it is worked out afresh.
 MAX_DRIFT = 1e4
@@ -76,7 +75,7 @@ class Fit:
         self.threshold = np.inf
         for _ in range(3 if robust else 0):
             variance = max(self.problem.mean(self.clipped() ** 2), EXACT)
-            self.threshold = HUBER_DEVIATIONS * variance**0.5
+            self.threshold = policy.HUBER_DEVIATIONS * variance**0.5
 
     def add(self, block: AnyBlock) -> None:
         """Bring a block in at its best coefficients, with the others held."""
@@ -115,7 +114,7 @@ class Fit:
             enough = max(settings.tol * loss, 1e-3 * EXACT)
             falls = self._sweep(moving)
             fall += float(falls.sum())
-            if self.problem.takes_short_cuts:
+            if self.problem.devices.short_cuts:
                 # Those that rest from now on had less than `enough` to gain between them.
                 moving = moving[falls * len(self.blocks) > enough]
             if fall <= enough / 4:

@@ -7,7 +7,7 @@ by the eigenvectors of D'D so that S_j and S_jk are diagonal. `to_splines` rotat
 """
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,7 +38,9 @@ class Basis:
 @dataclass(frozen=True)
 class Design:
     levels: np.ndarray  # (covariate, row), uint8
-    scales: np.ndarray  # (covariate, 2, point), as `fit_scale` makes them
+    scales: np.ndarray  # (covariate, 3, point), as `fit_scale` makes them
+    places: np.ndarray  # (covariate, level): where on the unit interval
+    shares: np.ndarray  # (covariate, level): of the training rows' weight
     usable: tuple[int, ...]  # covariates that vary and are no copy of an earlier one
     curves: Basis
     surfaces: Basis
@@ -50,6 +52,20 @@ class Design:
         """The most coefficients that an effect has."""
         *_, second, first = 0, 0, *sorted(map(self.n_levels, self.categories))
         return max(WIDTH, min(first * max(LANES, second + 1), MAX_CELLS))
+
+    def with_curves_of(self, size: int) -> "Design":
+        return replace(self, curves=_basis(self.places, self.shares, size, size + 1, centred=True))
+
+    def line(self, j: int) -> np.ndarray:
+        """The coefficients of a rising curve that is straight in the covariate, tails aside."""
+        size, (_, units, linear) = self.curves.size, self.scales[j]
+        at_knots = np.interp(np.linspace(0, 1, size - 2), units, linear)
+        at_knots = np.pad(at_knots, 2, "reflect", reflect_type="odd")
+        # Splines smooth their coefficients, and this undoes that.
+        splines = np.maximum.accumulate(np.convolve(at_knots, [-1, 8, -1], "valid") / 6)
+        basis = self.curves.to_splines[j, :size, 1:size]
+        coef = np.linalg.solve(np.diff(basis, axis=0), np.diff(splines))
+        return np.pad(coef, 1)
 
     def n_levels(self, category: int) -> int:
         return len(self.categories[category]) + 2
@@ -89,6 +105,7 @@ def build_design(
     weights: np.ndarray,
     X_val: np.ndarray,
     settings: Settings,
+    centred: bool,
     each: Callable,
     categorical: Collection[int] = (),
 ) -> Design:
@@ -112,9 +129,11 @@ def build_design(
     return Design(
         levels,
         scales,
+        units,
+        shares,
         tuple(originals.values()),
-        _basis(units, shares, curve_size, curve_size + 1, settings.shrink),
-        _basis(units, shares, surface_size, LANES, settings.shrink),
+        _basis(units, shares, curve_size, curve_size + 1, centred),
+        _basis(units, shares, surface_size, LANES, centred),
         categories,
         {j: _indicators(shares[j, : len(own) + 2]) for j, own in categories.items()},
     )

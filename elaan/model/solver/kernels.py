@@ -25,6 +25,8 @@ PRODUCTS = 40
 # Covers float32 rounding in a Gram matrix. It damps steps and does not move the optimum. It is
 # about eight times float32's precision.
 JITTER = 1e-6
+# Rows go into a matrix product this many at a time.
+CHUNK_ROWS = 2048
 
 kernel: Any = njit(nogil=True, cache=True, fastmath={"reassoc", "contract"}, error_model="numpy")
 vector_operation: Any = intrinsic

@@ -15,13 +15,9 @@ from typing import ClassVar
 import numpy as np
 
 from elaan.model.settings import Effect
+from elaan.model.solver import policy
 from elaan.model.solver.design import Design
 from elaan.model.solver.kernels import JITTER, kernel
-
-# Judgements. At the starting λ1, a level is drawn to the average as if by two to eight rows there,
-# and a bend within a level about three times as hard. With `shrink` each effect then finds its own.
-LEVEL_RIDGE = 4.0
-LEVEL_BEND = 10.0
 
 
 @dataclass(frozen=True)
@@ -97,7 +93,10 @@ def level_roughness(design: Design, effect: Effect) -> tuple[np.ndarray, np.ndar
     functions = design.level_operands(effect)[2].shape[1]
     smooth = other not in design.categories
     bends = design.surfaces.roughness if smooth else np.zeros(functions)
-    own = LEVEL_RIDGE * (1 + LEVEL_BEND * bends), np.arange(functions).clip(max=1 + smooth)
+    own = (
+        policy.LEVEL_RIDGE * (1 + policy.LEVEL_BEND * bends),
+        np.arange(functions).clip(max=1 + smooth),
+    )
     count = design.n_levels(category)
     roughness, parts = (np.pad(np.tile(a, count), (0, design.width - count * len(a))) for a in own)
     return roughness, parts

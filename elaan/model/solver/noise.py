@@ -9,13 +9,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from elaan.model.solver import policy
 from elaan.model.solver.blocks import Problem
 from elaan.model.solver.search import Search
-
-# The weights lowered validation error; both limits are judgements.
-MAX_CURVES = 20
-# A curve of error sizes must gain this many times what one coefficient gains by chance.
-EVIDENCE = 25.0
 
 
 def reweighted(problem: Problem, residual: np.ndarray) -> Problem:
@@ -25,15 +21,16 @@ def reweighted(problem: Problem, residual: np.ndarray) -> Problem:
     """
     sizes = np.abs(residual)
     sizes = (sizes / max(problem.mean(sizes), 1e-6)).clip(max=6)
-    settings = replace(problem.settings, robust=False, shrink=True, directions={})
-    shrinkage = problem.penalties.shrinkage
-    errors = Problem(problem.design, sizes, problem.weights, settings, problem.workers, shrinkage)
+    settings = replace(problem.settings, robust=False, directions={})
+    devices = replace(problem.devices, ridges=True, own_smoothness=True, twins=False)
+    errors = Problem(problem.design, sizes, problem.weights, settings, problem.workers, devices)
     search = Search(errors, "main", 1 / problem.n_rows)
-    for size in range(1, MAX_CURVES + 1):
-        if search.penalty <= EVIDENCE * search.fit.loss() / problem.n_rows:
+    for size in range(1, 2 * policy.SMALL + 1):
+        if search.penalty <= policy.NOISE_EVIDENCE * search.fit.loss() / problem.n_rows:
             break
         search.grow(size)
     if not search.fit.blocks:
         return problem
     expected = errors.y - search.fit.residual
-    return problem.with_weights(problem.weights / expected.clip(min=0.5) ** shrinkage.noise_power)
+    power = devices.shrinkage.noise_power
+    return problem.with_weights(problem.weights / expected.clip(min=0.5) ** power)

@@ -1,7 +1,7 @@
 """What effects cost, in units of λ2.
 
 The paper charges 1 for a curve and α for a surface. While a model is small enough to be read,
-`shrink` also charges τ for each twin that it uses: a covariate whose curve was found to cancel
+it also pays τ for each twin that it uses: a covariate whose curve was found to cancel
 another's, by twins.py.
 
     price = curves + α · surfaces + τ · twins
@@ -12,9 +12,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from elaan.model.settings import Effect
-
-# τ. A judgement: a twin gets in if it gains about ten times what the next effect would.
-TWIN_PRICE = 10.0
+from elaan.model.solver import policy
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ class Prices:
         own = 1.0 if len(effect) == 1 else self.alpha
         if self.twins.isdisjoint(effect):
             return own
-        return own + TWIN_PRICE * sum(j in self.twins and j not in used for j in effect)
+        return own + policy.TWIN_PRICE * sum(j in self.twins and j not in used for j in effect)
 
     def each(self, effects: list[Effect]) -> list[float]:
         """What a model would save by losing each of its effects alone."""
@@ -40,4 +38,4 @@ class Prices:
 
     def total(self, effects: Collection[Effect]) -> float:
         twins = self.twins.intersection(j for effect in effects for j in effect)
-        return sum(self.of(effect, twins) for effect in effects) + TWIN_PRICE * len(twins)
+        return sum(self.of(effect, twins) for effect in effects) + policy.TWIN_PRICE * len(twins)

@@ -11,8 +11,8 @@ A level that training never saw has every effect at zero, which is the average.
 import numpy as np
 
 from elaan.model.settings import Effect
+from elaan.model.solver import policy
 from elaan.model.solver.blocks import Problem
-from elaan.model.solver.level_blocks import LEVEL_RIDGE
 
 
 class LevelPurifier:
@@ -45,7 +45,7 @@ class LevelPurifier:
             if len(effect) == 1:
                 shares, n = self._shares[effect[0]], self._problem.n_rows
                 # The error of a level's mean less the overall mean, with the ridge as a few rows.
-                variance = (1 - shares).clip(min=0) / (n * shares + LEVEL_RIDGE / 4)
+                variance = (1 - shares).clip(min=0) / (n * shares + policy.LEVEL_RIDGE / 4)
                 parts.append(self._noise * np.sqrt(variance))
         return np.concatenate(parts)
 

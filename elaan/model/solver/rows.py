@@ -9,12 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from elaan.model.copies import distinct_values, find_copies
-
-# All three are judgements.
-FOLDS = 5
-# With fewer rows than this, one held-out share is too small to tune on.
-FEW_ROWS = 2000
-HELD_OUT_SHARE = 0.15
+from elaan.model.solver import policy
 
 
 @dataclass(frozen=True)
@@ -72,6 +67,6 @@ def distinct_rows(
 def held_out_masks(n: int, seed: int) -> list[np.ndarray]:
     """The rows that judge each fold, drawn by lot."""
     order = np.random.default_rng([seed, 1]).permutation(n)
-    if n >= FEW_ROWS:
-        return [order < HELD_OUT_SHARE * n]
-    return [order % FOLDS == fold for fold in range(min(FOLDS, n))]
+    if n >= policy.FEW_ROWS:
+        return [order < policy.HELD_OUT_SHARE * n]
+    return [order % policy.FOLDS == fold for fold in range(min(policy.FOLDS, n))]

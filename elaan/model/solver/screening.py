@@ -12,16 +12,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from elaan.model.settings import Effect
-from elaan.model.solver import kernels
+from elaan.model.solver import kernels, policy
 from elaan.model.solver.blocks import Problem
-from elaan.model.solver.kernels import LANES, WIDTH
-
-# A line, a bend and an S. A judgement: the product's cost grows with the square of this.
-FUNCTIONS = 3
-CHUNK_ROWS = 2048
-SAMPLE_ROWS = 8192
-# In mean sizes. It drops half the rows from a scan, and adds a quarter to the variance of its sums.
-ROUNDED_BELOW = 1.7
+from elaan.model.solver.kernels import CHUNK_ROWS, LANES, WIDTH
 
 
 def cross_products(
@@ -53,11 +46,11 @@ class Screen:
         self.columns = columns
         self.levels = problem.design.levels[columns]
         self.tables = np.ascontiguousarray([_orthonormal(problem, j) for j in columns], np.float32)
-        self._shape = (len(columns), FUNCTIONS, len(columns), FUNCTIONS)
+        self._shape = (len(columns), policy.SMOOTH_FUNCTIONS) * 2
         variances = cross_products(
-            problem, self.levels, self.tables**2, *problem.sample(SAMPLE_ROWS)
+            problem, self.levels, self.tables**2, *problem.sample(policy.SAMPLE_ROWS)
         )
-        smooth = slice(1, FUNCTIONS + 1)
+        smooth = slice(1, policy.SMOOTH_FUNCTIONS + 1)
         penalty = problem.penalties.total((0, 1), smoothness)[:WIDTH]
         penalty = penalty.reshape(LANES, LANES)[smooth, smooth]
         self._curvature = variances.reshape(self._shape)
@@ -78,7 +71,7 @@ class Screen:
         """
         rows, weights = problem.sample(n)
         signed = weights * residual[rows]
-        if problem.takes_short_cuts:
+        if problem.devices.short_cuts:
             signed = fewer_terms(signed)
         above, below = (
             cross_products(problem, self.levels, self.tables, rows[side], np.abs(signed[side]))
@@ -101,7 +94,7 @@ class Screen:
 def fewer_terms(terms: np.ndarray) -> np.ndarray:
     """Round small terms to zero or to a typical size, so that sums of them stay unbiased."""
     sizes = np.abs(terms)
-    typical = ROUNDED_BELOW * sizes.mean() or 1.0
+    typical = policy.ROUNDED_BELOW * sizes.mean() or 1.0
     is_kept = np.diff(np.floor(np.minimum(sizes / typical, 1).cumsum(dtype=float)), prepend=0) > 0
     return np.sign(terms) * np.maximum(sizes, typical) * is_kept
 
@@ -123,7 +116,7 @@ def varied(ranked: Iterable[Effect], count: int, limit: int) -> list[Effect]:
 def _orthonormal(problem: Problem, j: int) -> np.ndarray:
     """A covariate's smoothest functions, uncorrelated and with mean zero."""
     shares = problem.shares(j)
-    table = problem.design.surfaces.tables[j][:, 1 : FUNCTIONS + 1].astype(np.float64)
+    table = problem.design.surfaces.tables[j][:, 1 : policy.SMOOTH_FUNCTIONS + 1].astype(np.float64)
     table -= shares @ table
-    root = np.linalg.cholesky((table.T * shares) @ table + 1e-4 * np.eye(FUNCTIONS))
+    root = np.linalg.cholesky((table.T * shares) @ table + 1e-4 * np.eye(policy.SMOOTH_FUNCTIONS))
     return np.linalg.solve(root, table.T)

@@ -16,20 +16,15 @@ from collections.abc import Collection
 import numpy as np
 
 from elaan.model.settings import Effect
+from elaan.model.solver import policy
 from elaan.model.solver.blocks import AnyBlock, Problem
 from elaan.model.solver.candidates import Candidates
 from elaan.model.solver.descent import EXACT, Fit
-from elaan.model.solver.exchange import best_swaps
+from elaan.model.solver.pool import Pool
 from elaan.model.solver.prices import Prices
 from elaan.model.solver.screening import varied
 from elaan.model.solver.shrinkage import refit_adaptively
 from elaan.model.solver.twins import Twins
-
-# How many outsiders a round of swaps weighs. A judgement.
-MAX_OUTSIDERS = 40
-# With many rows a gain is dear, and most outsiders are far behind. So each step prices the
-# leaders, and every outsider once in REPRICE_EVERY steps.
-LEADERS, REPRICE_EVERY = 64, 8
 
 
 class Search:
@@ -40,7 +35,7 @@ class Search:
         self.smoothness, self.robust = smoothness, problem.settings.robust
         self.fit = Fit(problem)
         self.prices = Prices(problem.settings.alpha)
-        self._twins = Twins(problem) if problem.settings.shrink else None
+        self._twins = Twins(problem) if problem.devices.twins else None
         self.candidates = Candidates(problem, structure, smoothness)
         self._gains: dict[Effect, float] = {}
         self._rates: dict[Effect, float] = {}
@@ -67,8 +62,7 @@ class Search:
         if drop:
             self._drop_weak()
         complete = self._fill(size)
-        self._refit(self.fit, self.smoothness, self.robust)
-        self._price_outsiders()
+        self._settle()
         # A parent that waits for its surface would look useless to a swap.
         if swap and complete:
             self._swap()
@@ -76,20 +70,19 @@ class Search:
             self.prices = self.prices.with_twin(twin)
             self.move_to_effects([effect for effect in self.fit.effects if twin not in effect])
             self._fill(size)
-            self._refit(self.fit, self.smoothness, self.robust)
-            self._price_outsiders()
+            self._settle()
 
     def new_twin(self) -> int | None:
         """A covariate that cancels an earlier one, where neither has paid a twin's price."""
         pairs = self._twins.cancelling(self.fit) if self._twins else []
         return next((pair[1] for pair in pairs if self.prices.twins.isdisjoint(pair)), None)
 
-    def runners_up(self, curves: int, surfaces: int) -> list[AnyBlock]:
+    def runners_up(self, count: int) -> list[AnyBlock]:
         """The outsiders of each kind with most gain, among those that could come in alone."""
         ranked = sorted(self._gains, key=self._gains.__getitem__, reverse=True)
         pairs = (e for e in ranked if len(e) == 2 and not self._missing_parents(e))
         singles = [effect for effect in ranked if len(effect) == 1]
-        return self.candidates.blocks([*singles[:curves], *varied(pairs, surfaces, limit=8)])
+        return self.candidates.blocks([*singles[:count], *varied(pairs, count, limit=8)])
 
     def move_to_effects(self, effects: Collection[Effect]) -> None:
         self.fit = self._refitted_on(effects)
@@ -113,13 +106,14 @@ class Search:
     def refitted(self, smoothness: float, robust: bool) -> Fit:
         """The same effects under another penalty or loss, for `adopt` to take or leave."""
         fit = self.fit.copy()
-        self._refit(fit, smoothness, robust)
+        fit.set_threshold(robust)
+        self._refit(fit, smoothness)
         return fit
 
     def adopt(self, fit: Fit, smoothness: float, robust: bool) -> None:
-        # With `shrink` the tuned λ1 is only what each effect's own is drawn to. It suits effects
-        # that have proved themselves, and would misprice those still outside.
-        if smoothness != self.smoothness and not self.problem.settings.shrink:
+        # Where each effect has its own smoothness, λ1 is only what that is drawn to. It suits
+        # effects that have proved themselves, and would misprice those still outside.
+        if smoothness != self.smoothness and not self.problem.devices.own_smoothness:
             self.candidates.reprice(self.problem, smoothness)
         self.fit, self.smoothness, self.robust = fit, smoothness, robust
         self._price_outsiders()
@@ -133,9 +127,12 @@ class Search:
             self.fit.refit()
             self._price_outsiders()
 
-    def _refit(self, fit: Fit, smoothness: float, robust: bool) -> None:
-        fit.set_threshold(robust)
-        if self.problem.settings.shrink:
+    def _settle(self) -> None:
+        self.fit = self.refitted(self.smoothness, self.robust)
+        self._price_outsiders()
+
+    def _refit(self, fit: Fit, smoothness: float) -> None:
+        if self.problem.devices.own_smoothness:
             refit_adaptively(fit, smoothness)
             return
         if smoothness != self.smoothness:
@@ -151,10 +148,9 @@ class Search:
         for block in self.candidates.blocks([effect for effect in effects if effect not in inside]):
             fit.add(block)
         fit.threshold = self.fit.threshold
-        if not self.problem.takes_short_cuts:
+        if not self.problem.devices.short_cuts:
             fit.refit()
-        if self.problem.settings.shrink:
-            refit_adaptively(fit, self.smoothness)
+        self._refit(fit, self.smoothness)
         return fit
 
     def _price_outsiders(self) -> None:
@@ -165,7 +161,7 @@ class Search:
         self._rate_outsiders()
         # λ2 is the leader's rate, so that one must be up to date.
         fresh = set(due)
-        while (leaders := self._leaders(LEADERS // 2)) and leaders[0] not in fresh:
+        while (leaders := self._leaders(policy.LEADERS // 2)) and leaders[0] not in fresh:
             due = [effect for effect in leaders if effect not in fresh]
             self._gains |= self.candidates.gains(due, self.fit)
             self._rate_outsiders()
@@ -173,10 +169,13 @@ class Search:
 
     def _due(self, outside: list[Effect]) -> list[Effect]:
         """With many rows, only the new outsiders, the leaders and a share of the rest in turn."""
-        if not self.problem.takes_short_cuts:
+        if not self.problem.devices.short_cuts:
             return outside
         self._step += 1
-        chosen = {*self._leaders(LEADERS), *outside[self._step % REPRICE_EVERY :: REPRICE_EVERY]}
+        chosen = {
+            *self._leaders(policy.LEADERS),
+            *outside[self._step % policy.REPRICE_EVERY :: policy.REPRICE_EVERY],
+        }
         return [effect for effect in outside if effect in chosen or effect not in self._gains]
 
     def _leaders(self, count: int) -> list[Effect]:
@@ -243,14 +242,18 @@ class Search:
     def _swap(self) -> None:
         """Take the swaps that look best with all effects refitted, if a real refit agrees."""
         fit, used = self.fit, self.fit.covariates
-        ranked = sorted(self._rates, key=self._rates.__getitem__, reverse=True)
-        allowed = [effect for effect in ranked if not self._missing_parents(effect)]
-        outsiders = varied(allowed, min(MAX_OUTSIDERS, 8 + len(fit.blocks)), limit=4)
-        if not outsiders or not fit.blocks:
+        if not fit.blocks:
             return
-        enough = max(self.problem.settings.tol * fit.loss(), 0.02 * self.penalty, EXACT)
-        price = self._insiders_prices() | {e: self.prices.of(e, used) for e in outsiders}
-        chosen = best_swaps(fit, self.candidates.blocks(outsiders), price, self.hierarchy, enough)
+        ranked = sorted(self._rates, key=self._rates.__getitem__, reverse=True)
+        allowed = (effect for effect in ranked if not self._missing_parents(effect))
+        count = min(policy.CONTENDERS + len(fit.blocks), policy.OUTSIDERS)
+        outsiders = self.candidates.blocks(varied(allowed, count, limit=4))
+        pool, own = (
+            Pool(fit, outsiders, self.hierarchy, policy.SAMPLE_ROWS),
+            self._insiders_prices(),
+        )
+        pool.swap(lambda effect: own.get(effect) or self.prices.of(effect, used))
+        chosen = [effect for effect in pool.effects if effect in pool.inside]
         if set(chosen) == set(fit.effects):
             return
         trial = self._refitted_on(chosen)

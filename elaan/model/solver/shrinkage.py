@@ -13,25 +13,17 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from elaan.model.solver import policy
 from elaan.model.solver.descent import EXACT, Fit
-
-# An interaction is the best of many on the same rows, so its evidence is discounted. It is the
-# customary factor against undersmoothing in cross-validated splines, and was not tuned on record.
-CAUTION = 1.4
-# When to stop updating: both judgements.
-MAX_ROUNDS = 5
-SETTLED = 0.02
-# With many rows the penalty matters little, so a block is rebuilt only for a change of this share.
-DRIFT = 0.2
 
 
 def refit_adaptively(fit: Fit, common: float) -> None:
     """Update smoothness and coefficients in turn, again only while that changes the fit much."""
-    for _ in range(MAX_ROUNDS):
+    for _ in range(fit.problem.settings.max_iter):
         before = fit.objective()
         _adapt_smoothness(fit, common)
         fit.refit()
-        if fit.objective() > (1 - SETTLED) * before:
+        if fit.objective() >= (1 - policy.SETTLED) * before - EXACT:
             return
 
 
@@ -41,8 +33,8 @@ def _adapt_smoothness(fit: Fit, common: float) -> None:
     freedoms = [block.freedom for block in fit.blocks]
     spare_rows = max(problem.n_rows - sum(f.sum() for f in freedoms), problem.n_rows / 4)
     noise = max(problem.mean(fit.clipped() ** 2), EXACT) / spare_rows
-    prior = problem.penalties.shrinkage.prior
-    drift = DRIFT if problem.takes_short_cuts else 0.0
+    prior = problem.devices.shrinkage.prior
+    drift = policy.DRIFT if problem.devices.short_cuts else 0.0
     for members in _alike(fit):
         effect = fit.blocks[members[0]].effect
         parts = problem.penalties.parts(effect)
@@ -51,7 +43,6 @@ def _adapt_smoothness(fit: Fit, common: float) -> None:
         freedom = freedom @ in_part[: freedom.shape[1]]
         roughness = (problem.penalties.roughness(effect) * fit.coef[members] ** 2) @ in_part
         own = common * (freedom + prior) / (common * roughness / noise + prior)
-        own[:, 2:] *= CAUTION
         for i, smoothness in zip(members, own[:, parts], strict=True):
             if np.abs(smoothness / fit.blocks[i].smoothness - 1).max() > drift:
                 fit.blocks[i] = problem.block(fit.blocks[i].effect, smoothness.copy())

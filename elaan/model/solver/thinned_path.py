@@ -1,22 +1,17 @@
 """Redo the small points of a hierarchical path from a larger model, by thinning.py's steps.
 
-thinned points replace grown ones if   Σ error(thinned) ≤ (1 + THIN_COST) Σ error(grown)
+thinned points replace grown ones if   Σ error(thinned) ≤ (1 + SLIGHT) Σ error(grown)
 """
 
 from collections.abc import Callable
 
 from elaan.model.path import READABLE
 from elaan.model.settings import Effect
+from elaan.model.solver import policy
 from elaan.model.solver.blocks import Problem
 from elaan.model.solver.raw_point import RawPoint
 from elaan.model.solver.search import Search
 from elaan.model.solver.thinning import Thinning
-
-# Points are redone up to this share of the model's size, and down to those that had swaps at every
-# size. Both are judgements.
-THIN_SHARE, THIN_TO = 0.85, 10
-# The smallest thinned models give up a little error to be stable.
-THIN_COST = 0.01
 
 
 class ThinnedPath:
@@ -32,13 +27,13 @@ class ThinnedPath:
         point: Callable[[], RawPoint],
         sizes: list[int],
     ) -> None:
-        largest = THIN_SHARE * len(searches[-1].fit.blocks)
+        largest = policy.THIN_SHARE * len(searches[-1].fit.blocks)
         for search, problem in zip(searches, problems or (), strict=False):
             search.move_to(problem)
         self._thinnings, self._point = [Thinning(search) for search in searches], point
         self._passed = [(point(), self._effects())]
         self._points: dict[int, RawPoint] = {}
-        for size in reversed([size for size in sizes if THIN_TO < size <= largest]):
+        for size in reversed([size for size in sizes if policy.SMALL < size <= largest]):
             thinned = self._thin_to(size)
             self._passed.append((thinned, self._effects()))
             if len(thinned.effects) == size:
@@ -48,7 +43,7 @@ class ThinnedPath:
         """The path with its small points thinned, unless held-out rows object."""
         by_size = {len(point.effects): point for point in grown}
         before = sum(by_size[size].error for size in self._points)
-        if sum(point.error for point in self._points.values()) > (1 + THIN_COST) * before:
+        if sum(point.error for point in self._points.values()) > (1 + policy.SLIGHT) * before:
             return grown
         by_size |= self._points
         limit = READABLE * min(point.error for point in by_size.values())

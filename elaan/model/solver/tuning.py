@@ -15,35 +15,15 @@ import numpy as np
 
 from elaan.model.path import tie_ratio
 from elaan.model.scores import rmse
+from elaan.model.solver import policy
 from elaan.model.solver.averaging import averaged
-from elaan.model.solver.blocks import MANY_ROWS, Problem
+from elaan.model.solver.blending import blended
+from elaan.model.solver.blocks import Problem
 from elaan.model.solver.descent import Fit
 from elaan.model.solver.noise import reweighted
-from elaan.model.solver.penalties import starting_smoothness
 from elaan.model.solver.raw_point import RawPoint
 from elaan.model.solver.search import Search
 from elaan.model.solver.thinned_path import ThinnedPath
-
-# These are judgements. What was measured is that swaps, weights and averaging each lower validation
-# error, and that weights taken unchecked hurt a skewed target.
-
-# (below this size, the step to the next): every small size, then round steps.
-STEPS = ((30, 1), (50, 2), (100, 5), (200, 10), (400, 50), (np.inf, 60))
-# Swaps cost the cube of the size, and matter most in the small models that people read.
-SWAP_SIZES = frozenset({*range(1, 11), 15, 20, 25, 30, 40, 50})
-# With `shrink`, larger models only gain effects, and are averaged with those before them.
-LARGE = 60
-# Up to this size a model might be read, and so pays for its twins.
-LARGEST_READ = 120
-# The best such model is thinned if it is this large.
-THIN_FROM = 50
-REWEIGHT_SIZES = (8, 40)
-# Weights pay off as the model grows, so at first they may add this share to the error.
-REWEIGHT_COST = 0.01
-RETUNE_GROWTH = 1.7
-SMOOTHNESS_STEP = 3.0
-# A change of smoothness or loss must win by this many standard errors of the paired difference.
-EVIDENCE = 2.0
 
 
 @dataclass(frozen=True)
@@ -56,7 +36,7 @@ class Fold:
 def sizes(limit: int) -> Iterator[int]:
     size = 0
     while size < limit:
-        size = min(size + next(step for top, step in STEPS if size < top), limit)
+        size = min(size + next(step for top, step in policy.STEPS if size < top), limit)
         yield size
 
 
@@ -68,9 +48,9 @@ class Walk:
 
     def __init__(self, whole: Problem, folds: list[Fold], structure: str) -> None:
         self.whole, self.folds, self.settings = whole, folds, whole.settings
-        smoothness = self.settings.smoothness
+        self.devices, smoothness = whole.devices, self.settings.smoothness
         if smoothness is None:
-            smoothness = starting_smoothness(whole.n_rows, len(whole.design.usable))
+            smoothness = policy.starting_smoothness(whole.n_rows, len(whole.design.usable))
         self.problems = [fold.problem for fold in folds]
         if self.problems[-1] is not whole:
             self.problems.append(whole)
@@ -91,18 +71,21 @@ class Walk:
         for point in self._advance():
             if not points or point.error < min(earlier.error for earlier in points):
                 at_best = self._branch()
-                to_thin = at_best if len(point.effects) <= LARGEST_READ else to_thin
+                if self.devices.thinning and len(point.effects) <= policy.LARGEST_READ:
+                    to_thin = at_best
             points.append(point)
             on_point(points)
-            if not thinned and len(point.effects) >= LARGEST_READ:
+            if not thinned and len(point.effects) >= policy.LARGEST_READ:
                 thinned = self._start_thinning(to_thin, points)
         self.sweeps = self.final.fit.sweeps
         thinned = thinned or self._start_thinning(to_thin, points)
         small = [point for point in points if not self._is_large(len(point.effects))]
-        large = points[len(small) :]
-        if not self._is_large(len(at_best.final.fit.blocks)):
+        if self.devices.looking_back and not self._is_large(len(at_best.final.fit.blocks)):
             at_best._look_back(small)
-        return thinned(small + averaged(large, self._shares))
+        points = thinned(small + averaged(points[len(small) :], self._shares))
+        if not self.devices.blending:
+            return points
+        return blended(points, self.problems, self._held_out, self._shares, self._largest)
 
     def _branch(self) -> "Walk":
         branch = copy.copy(self)
@@ -113,19 +96,17 @@ class Walk:
         self, start: "Walk", points: list[RawPoint]
     ) -> Callable[[list[RawPoint]], list[RawPoint]]:
         """Thin while the path grows on. Returns what puts the thinned points into it."""
-        final = start.final
-        if not (self.settings.shrink and final.hierarchy and len(final.fit.blocks) >= THIN_FROM):
+        if len(start.final.fit.blocks) < policy.LARGE:
             return lambda grown: grown
         branch, sizes = start._branch(), [len(point.effects) for point in points]
-        # With many rows a small model's error is bias and not noise, and weights only add to it:
-        # 0.03 points on the national table's validation rows.
-        unweighted = self.problems if self.whole.n_rows >= MANY_ROWS else None
+        # With many rows a small model's error is bias and not noise, and weights only add to it.
+        unweighted = self.problems if self.devices.short_cuts else None
         work = partial(ThinnedPath, branch.searches, unweighted, branch._point, sizes)
         finished = self.whole.workers.beside(work)
         return lambda grown: finished().merged_into(grown)
 
     def _is_large(self, size: int) -> bool:
-        return self.settings.shrink and size > LARGE
+        return self.devices.averaging and size > policy.LARGE
 
     def _advance(self) -> Iterator[RawPoint]:
         """The path, until it is twice as long as its best model."""
@@ -136,25 +117,37 @@ class Walk:
         for size in sizes(self._largest):
             # Well past the best, a point only has to show that it is worse.
             promising = size <= 1.2 * len(best.effects) + 4
-            if self.settings.robust and promising and len(latest.effects) in REWEIGHT_SIZES:
+            if self.devices.noise_weights and promising and len(latest.effects) == policy.SMALL:
                 self._reweight(latest.error)
             for search in self.searches:
-                if len(latest.effects) >= LARGEST_READ:
+                if len(latest.effects) >= policy.LARGEST_READ:
                     search.stop_charging_for_twins()
-                # Folds only have to find the right size, so they swap less often.
-                due = size in SWAP_SIZES and (search is self.final or size % 5 == 0)
-                search.grow(size, drop=not self._is_large(size), swap=promising and due)
+                search.grow(
+                    size,
+                    drop=not self._is_large(size),
+                    swap=promising and self._swaps_at(size, search),
+                )
             if len(self.final.fit.blocks) <= len(latest.effects):
                 return
-            settled = self.whole.takes_short_cuts and size > LARGEST_READ
+            settled = self.devices.short_cuts and size > policy.LARGEST_READ
             if promising and size >= next_tuning and not settled:
-                next_tuning = RETUNE_GROWTH * size
+                next_tuning = policy.GROWTH * size
                 self._tune()
             latest = self._point()
             yield latest
             best = min(best, latest, key=lambda point: point.error)
             if size >= max(shortest, 2 * len(best.effects)):
                 return
+
+    def _swaps_at(self, size: int, search: Search) -> bool:
+        """Swaps cost the cube of the size, and matter most in the small models that people read."""
+        if not self.devices.swaps or size >= policy.LARGE:
+            return False
+        if size > policy.SMALL:
+            step = 5 if 2 * size < policy.LARGE else 10
+            return size % step == 0 and not self.devices.thinning
+        # Folds only have to find the right size.
+        return size % 5 == 0 or search is self.final
 
     def _look_back(self, points: list[RawPoint]) -> None:
         """Redo the points just before the best by pruning it, for as long as they tie with it.
@@ -177,7 +170,7 @@ class Walk:
         for search, problem in zip(moved, self.problems, strict=True):
             search.move_to(reweighted(problem, search.fit.residual))
         residuals = self._residuals([search.fit for search in moved])
-        if rmse(residuals, self._shares)[0] <= (1 + REWEIGHT_COST) * error:
+        if rmse(residuals, self._shares)[0] <= (1 + policy.SLIGHT) * error:
             self.searches = moved
 
     def _tune(self) -> None:
@@ -188,12 +181,12 @@ class Walk:
             # Clipping is biased where errors are lopsided, as counts and rare events are.
             # Squared loss takes over only for as long as it clearly wins.
             self._attempt(
-                final.smoothness, not final.robust, EVIDENCE * (1 if final.robust else -1)
+                final.smoothness, not final.robust, policy.EVIDENCE * (1 if final.robust else -1)
             )
         if self.settings.smoothness is None:
-            # Without `shrink` nothing else sets the smoothness, so any gain counts.
-            evidence, steps = (EVIDENCE, 1) if self.settings.shrink else (0.0, 4)
-            for factor in (SMOOTHNESS_STEP, 1 / SMOOTHNESS_STEP):
+            # Where nothing else sets the smoothness, any gain counts.
+            evidence, steps = (policy.EVIDENCE, 1) if self.devices.own_smoothness else (0.0, 4)
+            for factor in (policy.SMOOTHNESS_STEP, 1 / policy.SMOOTHNESS_STEP):
                 start = final.smoothness
                 for _ in range(steps):
                     if not self._attempt(final.smoothness * factor, final.robust, evidence):
@@ -223,9 +216,12 @@ class Walk:
         self.trials.append((smoothness or self.final.smoothness, size, error))
 
     def _residuals(self, fits: list[Fit]) -> np.ndarray:
+        return self._held_out([fit.residual for fit in fits])
+
+    def _held_out(self, residuals: list[np.ndarray]) -> np.ndarray:
         parts = [
-            fit.residual[fold.held_out] - fold.problem.mean(fit.residual)
-            for fit, fold in zip(fits, self.folds, strict=False)
+            residual[fold.held_out] - fold.problem.mean(residual)
+            for residual, fold in zip(residuals, self.folds, strict=False)
         ]
         return np.concatenate(parts, dtype=np.float64)
 

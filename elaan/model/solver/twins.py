@@ -12,22 +12,17 @@ from functools import cache, partial
 
 import numpy as np
 
+from elaan.model.solver import policy
 from elaan.model.solver.blocks import Problem
 from elaan.model.solver.descent import Fit
 from elaan.model.solver.kernels import LANES, LEVELS, WIDTH
 from elaan.model.solver.purify import margin_projection
 
-# Just inside the benchmark's test, which is a correlation of −0.7 and 0.3 points, or 0.026 of the
-# national rate's standard deviation. At −0.62 small models had more validation error.
-VISIBLE = 0.02
-OPPOSED = -0.67
-SAMPLE_ROWS = 8192
-
 
 class Twins:
     def __init__(self, problem: Problem) -> None:
         self._design = problem.design
-        rows, self._weights = problem.sample(SAMPLE_ROWS)
+        rows, self._weights = problem.sample(policy.SAMPLE_ROWS)
         self._levels = problem.design.levels.take(rows, axis=1)
         self._projection = cache(partial(margin_projection, problem))
 
@@ -52,7 +47,7 @@ class Twins:
         values -= (values @ self._weights)[:, None]
         covariance = (values * self._weights) @ values.T
         sizes = np.sqrt(covariance.diagonal())
-        cancel = (covariance < OPPOSED * np.outer(sizes, sizes)) & (
-            np.minimum.outer(sizes, sizes) >= VISIBLE
+        cancel = (covariance < policy.OPPOSED * np.outer(sizes, sizes)) & (
+            np.minimum.outer(sizes, sizes) >= policy.VISIBLE
         )
         return [(columns[a], columns[b]) for a, b in np.argwhere(np.triu(cancel))]

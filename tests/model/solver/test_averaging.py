@@ -3,13 +3,13 @@ import pytest
 
 from elaan.model.fitting import solve
 from elaan.model.settings import Settings
-from elaan.model.solver import tuning
+from elaan.model.solver import policy, tuning
 from tests.model.helpers import draw, rmse
 
 
 def test_averaging_idle_effects_lowers_error_and_keeps_the_selection(monkeypatch):
     X, y = draw(1000, p=8, noise=1.0)
-    monkeypatch.setattr(tuning, "LARGE", 4)
+    monkeypatch.setattr(policy, "LARGE", 4)
 
     def last_point():
         settings = Settings(max_effects=20, smoothness=1e-4)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.interpolate import BSpline
 
 from elaan.model.settings import Settings
-from elaan.model.solver import kernels
+from elaan.model.solver import kernels, policy
 from elaan.model.solver.blocks import Problem
 from elaan.model.solver.design import build_design
 from elaan.model.solver.workers import Workers
@@ -19,8 +19,9 @@ def test_lookups_equal_products_with_the_basis_built(n, effect):
     rng = np.random.default_rng(n)
     X, weights = rng.normal(size=(n, 2)).round(1), rng.uniform(size=n)
     X[::5, 1] = np.nan
-    design = build_design(X, np.arange(n), weights / weights.sum(), X[:0], Settings(), map)
-    problem = Problem(design, rng.normal(size=n), weights, Settings(), Workers(n, silent))
+    design = build_design(X, np.arange(n), weights / weights.sum(), X[:0], Settings(), True, map)
+    devices = policy.devices(Settings(), "main", n, 2)
+    problem = Problem(design, rng.normal(size=n), weights, Settings(), Workers(n, silent), devices)
     first, second, left, right = design.operands(effect)
     basis = left[first].astype(float)
     if len(effect) == 2:
@@ -28,7 +29,7 @@ def test_lookups_equal_products_with_the_basis_built(n, effect):
     weighted, size = basis.T * problem.weights, basis.shape[1]
 
     assert problem.gram(effect) == pytest.approx(weighted @ basis, abs=1e-4)
-    slope = problem.correlations([problem.block(effect, 1.0)], problem.y)[0]
+    slope = problem.block(effect, 1.0).slope(problem.weights, problem.y)
     assert slope[:size] == pytest.approx(weighted @ problem.y, abs=1e-5)
     coef, residual = rng.normal(size=kernels.WIDTH), problem.y.copy()
     kernels.subtract(first, second, left, right, coef, residual)

@@ -5,7 +5,7 @@ import pytest
 
 from elaan.model.fitting import solve
 from elaan.model.settings import STRUCTURES, Settings
-from elaan.model.solver import blocks, search, subsets, thinned_path, tuning
+from elaan.model.solver import policy, pool
 from elaan.model.solver.blocks import Problem
 from elaan.model.solver.design import build_design
 from elaan.model.solver.search import Search
@@ -41,10 +41,12 @@ def test_the_fall_of_a_move_equals_the_difference_of_two_dense_solves():
     X, y = draw(500, p=5)
     X[:, 4] += X[:, 0]
     settings, weights = Settings(robust=False), np.full(500, 1 / 500)
-    design = build_design(X, np.arange(500), weights, X[:0], settings, map)
-    search = Search(Problem(design, y, weights, settings, Workers(500, silent)), "hierarchy", 1e-3)
+    design = build_design(X, np.arange(500), weights, X[:0], settings, True, map)
+    devices = policy.devices(settings, "hierarchy", 500, 5)
+    problem = Problem(design, y, weights, settings, Workers(500, silent), devices)
+    search = Search(problem, "hierarchy", 1e-3)
     search.move_to_effects([(0,), (1,), (2,), (1, 2)])
-    blocks = {b.effect: b for b in [*search.fit.blocks, *search.runners_up(5, 0)]}
+    blocks = {b.effect: b for b in [*search.fit.blocks, *search.runners_up(5)]}
 
     def objective(effects):
         columns, ridge = [], []
@@ -53,18 +55,18 @@ def test_the_fall_of_a_move_equals_the_difference_of_two_dense_solves():
             basis = left[first].astype(float)
             if len(effect) == 2:
                 basis = (basis[:, :, None] * right[second][:, None]).reshape(500, -1)
-            kept = subsets._functions(blocks[effect], effect in search.fit.effects)
+            kept = pool._functions(blocks[effect], margins=False)
             columns.append(basis[:, kept] - basis[:, kept].mean(axis=0))
             ridge.extend(blocks[effect].penalty[kept])
         basis = np.hstack(columns)
         slope = basis.T @ y / 500
         return -slope @ np.linalg.solve(basis.T @ basis / 500 + np.diag(ridge), slope)
 
-    pool = subsets.Subsets(search.fit, search.runners_up(5, 0))
-    pool.toggle((3,))
+    swept = pool.Pool(search.fit, search.runners_up(5), True, 500)
+    swept.toggle([(3,)])
     moves = [[(4,)], [(2,), (1, 2)], [(4,), (0,)], [(3,)]]
-    expected = [objective(pool.inside) - objective(pool.inside ^ set(move)) for move in moves]
-    assert pool.falls(moves) == pytest.approx(expected, rel=0.01, abs=1e-4)
+    expected = [objective(swept.inside) - objective(swept.inside ^ set(move)) for move in moves]
+    assert swept.falls(moves) == pytest.approx(expected, rel=0.01, abs=1e-4)
 
 
 @pytest.mark.parametrize("categorical", [(), (9,)])
@@ -75,9 +77,9 @@ def test_thinning_takes_out_a_proxy_that_growth_kept_for_its_surface(monkeypatch
     y = (X[:, 0] + X[:, 1]) * (1 + 0.5 * X[:, 2]) + 0.2 * X[:, 4:].sum(axis=1)
     y += rng.normal(0, 0.1, 3000)
     X[:, 3] = X[:, 0] + X[:, 1] + rng.normal(0, 0.6, 3000)
-    monkeypatch.setattr(thinned_path, "THIN_TO", 2)
-    monkeypatch.setattr(tuning, "THIN_FROM", 10)
-    monkeypatch.setattr(thinned_path, "THIN_SHARE", 0.95)
+    monkeypatch.setattr(policy, "SMALL", 2)
+    monkeypatch.setattr(policy, "LARGE", 10)
+    monkeypatch.setattr(policy, "THIN_SHARE", 0.95)
     data = X[:2400], y[:2400], X[2400:], y[2400:]
     path = solve(*data, ["hierarchy"], Settings(max_effects=14), categorical=categorical)
     path = path["hierarchy"].path
@@ -96,9 +98,9 @@ def test_short_cuts_find_as_good_a_path(monkeypatch, structure):
     X, y = draw(4000, p=40)
     data = X[:3000], y[:3000], X[3000:], y[3000:]
     thorough = path_of(*data, structure, max_effects=12)
-    monkeypatch.setattr(blocks, "MANY_ROWS", 100)
-    monkeypatch.setattr(blocks, "ROUGH_ROWS", 1000)
-    monkeypatch.setattr(search, "LEADERS", 8)
+    monkeypatch.setattr(policy, "MANY_ROWS", 100)
+    monkeypatch.setattr(policy, "SAMPLE_ROWS", 1000)
+    monkeypatch.setattr(policy, "LEADERS", 8)
     quick = path_of(*data, structure, max_effects=12)
     errors = [[point.validation_rmse for point in path.points] for path in (quick, thorough)]
     assert errors[0] != errors[1]

@@ -7,15 +7,15 @@ import pytest
 
 from elaan.model.fitting import solve
 from elaan.model.settings import Settings
-from elaan.model.solver import thinning, tuning, workers
+from elaan.model.solver import policy, thinning, workers
 from tests.model.helpers import draw
 
 
 @pytest.fixture
 def fit(monkeypatch):
     monkeypatch.setattr(workers, "ROWS_WORTH_A_THREAD", 0)
-    monkeypatch.setattr(tuning, "LARGEST_READ", 24)
-    monkeypatch.setattr(tuning, "THIN_FROM", 15)
+    monkeypatch.setattr(policy, "LARGEST_READ", 24)
+    monkeypatch.setattr(policy, "LARGE", 15)
     X, y = draw(3000, p=30)
     y = y + np.sin(2 * X[:, 3:]) @ np.linspace(0.5, 0.1, 27)
 
