@@ -12,21 +12,19 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
-from benchmarks.count_2020 import weekly_path
-from benchmarks.harness import national_study_path, record
+from benchmarks.harness import national_folder, national_study_path, record
 from benchmarks.isolated import in_fresh_process, measured
-from benchmarks.map_drawing import OUR_DRAW, OUR_STEP, STEPS, measure
 from benchmarks.serving import served, wait_until_idle
 
 DATES = 200
-DATE_STEP = OUR_STEP.replace("size", "date")
 _UNUSED = [f"{kind}{name}" for kind in "CD" for name in ("AVG", "MAX", "MED", "MIN")]
 _UNUSED += [f"{kind}INT{name}" for kind in "CD" for name in ("MAX", "MED", "MIN")] + ["DINTAVG"]
 
 
 def write_days(folder: Path) -> list[Path]:
     """A file for each date and one more, and long.csv, which holds all but that one."""
-    weekly = pd.read_parquet(weekly_path()).pivot(index="RESP_DATE", columns="GEOID")
+    weekly = pd.read_parquet(national_folder().parent / "count" / "national_weekly.parquet")
+    weekly = weekly.pivot(index="RESP_DATE", columns="GEOID")
     weeks, geoids = weekly.index.to_numpy("datetime64[D]"), weekly["CRRALL"].columns
     fixed = dict.fromkeys(_UNUSED, pa.nulls(len(geoids), pa.string()))
     fixed |= {"GEO_ID": "1400000US" + geoids, "state": geoids.str[:2]}
@@ -58,6 +56,8 @@ def add(study: Path, files: list[Path]) -> dict:
 
 
 def main() -> None:
+    # Not at the top, where each fresh process would import the library before its clock starts.
+    from benchmarks.map_drawing import OUR_DRAW, OUR_STEP, STEPS, measure
     from elaan.study.storage import load_study
 
     results = {}
@@ -83,7 +83,9 @@ def main() -> None:
             wait_until_idle(server)
             results["model_step"] = measure(url, OUR_DRAW, OUR_STEP, sizes)
             chosen = [str(when) for when in dates[5 :: DATES // STEPS]]
-            results["date_step"] = measure(f"{url}progress", OUR_DRAW, DATE_STEP, chosen)
+            results["date_step"] = measure(
+                url, OUR_DRAW, OUR_STEP.replace("size", "date"), chosen, "progress"
+            )
     record("count_speed", results)
 
 

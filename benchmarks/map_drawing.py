@@ -97,12 +97,12 @@ def timed(action, *arguments):
     return seconds, sum(spent - before.get(pid, 0) for pid, spent in used().items())
 
 
-def measure(url, draw, step, arguments):
+def measure(url, draw, step, arguments, address=""):
     with launch_chromium(find_chromium() or sys.exit("Chromium is not on PATH.")) as browser:
         visitor = Visitor(browser, url)
         page = visitor.page
         page.add_init_script(HELPERS)
-        load = timed(lambda: (page.goto(url, wait_until="commit"), page.evaluate(draw)))
+        load = timed(lambda: (page.goto(url + address, wait_until="commit"), page.evaluate(draw)))
         first_draw = page.evaluate("(flushed - plotted) / 1000")
         page.wait_for_timeout(1000)
         requests = []

@@ -52,13 +52,10 @@ function setPlaying(timer) {
 
 /* The first date of each month, where there is room for its name. */
 function months(dates) {
-  let previous = -Infinity;
-  return dates.flatMap((date, at) => {
-    const isNew = !at || date.slice(0, 7) !== dates[at - 1].slice(0, 7);
-    if (!isNew || at - previous < dates.length / 22) return [];
-    previous = at;
-    return element("span", { style: `left:${across(at, dates)}` }, said(date, { month: "short" }).slice(0, 3));
-  });
+  const firsts = [...dates.keys()].filter((at) => dates[at].slice(0, 7) !== dates[at - 1]?.slice(0, 7));
+  return firsts
+    .filter((at, i) => (firsts[i + 1] ?? Infinity) - at > dates.length / 24)
+    .map((at) => element("span", { style: `left:${across(at, dates)}` }, said(dates[at], { month: "short" }).slice(0, 3)));
 }
 
 function build(frame) {

@@ -11,11 +11,13 @@ from dash import ClientsideFunction, Input, Output, html, no_update, set_props
 from callbacks.plans import opened_plan, saved_plans
 from callbacks.scenes import scene
 from callbacks.server.dashboard import Dashboard
+from elaan.areas.area_sets import divide
 from elaan.areas.progress import PlaceProgress, finding, parts_of, place_progress, plan_progress
 from elaan.count import wording
 from elaan.count.dated import LATEST
 from elaan.maps.count_layers import COUNT_LAYERS, count_layer
 from elaan.outreach.next_stops import next_stops
+from elaan.places.geography import Bounds
 from elaan.places.regions import EVERYWHERE
 from elaan.plots.count_curve import count_curve
 from elaan.progress import Progress
@@ -36,7 +38,7 @@ _PARTS = (
     "figures",
     "curve",
     "caveats",
-    "plan",
+    "actions",
     "stops",
     "areas",
     "method",
@@ -90,7 +92,10 @@ def show_progress(view: View) -> Any:
         " ".join(
             [*wording.caveats(area, tally), wording.brief_goal(snapshot.count, snapshot.goal)]
         ),
-        parts.saved_plan_link(when) if saved else parts.plan_link(",".join(where), when),
+        [
+            parts.report_button(divide(study, parts_of(progress)[0]).singular),
+            parts.saved_plan_link(when) if saved else parts.plan_link(",".join(where), when),
+        ],
         parts.stops_table(stops, area, study.table.counts_households),
         parts.areas_table(progress.peers, when) if progress.peers and has_peers else None,
         [html.P(note) for note in wording.method(snapshot.count, area, snapshot.goal)],
@@ -107,7 +112,7 @@ def count_scene(view: View, progress: PlaceProgress, layer: str, **more: Any) ->
     fit = None
     if len(rows) < 0.9 * len(view.study.geoids):
         fit = snapshot.count.remember(
-            ("bounds", progress.tallier), lambda: geography.bounds_of(rows)
+            ("bounds", progress.tallier), lambda: _above_legend(geography.bounds_of(rows))
         )
     layers, hover = [count_layer(snapshot, layer)], {"count": "1", "date": view.get("date")}
     drawn = scene(
@@ -116,6 +121,13 @@ def count_scene(view: View, progress: PlaceProgress, layer: str, **more: Any) ->
     if layer == "behind" and snapshot.standing.barely_started.any():
         drawn["panes"][0]["noDataName"] = "Barely started, or no data"
     return drawn
+
+
+def _above_legend(bounds: Bounds | None) -> Bounds | None:
+    if bounds is None:
+        return None
+    west, south, east, north = bounds
+    return west, south - 0.2 * (north - south), east, north + 0.05 * (north - south)
 
 
 def show_tract(view: View) -> html.Section | None:

@@ -179,8 +179,14 @@ def finding(progress: PlaceProgress) -> tuple[str, str]:
 
 
 def parts_of(progress: PlaceProgress) -> tuple[By, str]:
-    """The areas of a place's weekly report: a state's own, and any other place's peers."""
-    peers = progress.peers
+    """The areas of a place's weekly report: a state's own, and any other place's peers.
+
+    A whole study's are its districts, if any has rates, since someone added them for this.
+    """
+    snapshot, peers = progress.snapshot, progress.peers
+    has_districts = progress.is_whole and snapshot.study.overlays.districts
+    if has_districts and areas_progress(snapshot, "districts").tally.ranks.any():
+        return "districts", ""
     if peers is None or (peers.areas.by == "state" and progress.position is not None):
         return _finest(progress.snapshot, progress.rows)
     return peers.areas.by, peers.within

@@ -104,7 +104,9 @@ def outlook(name: str, tally: Tally, is_plural: bool = False) -> str:
     return f"{name} {is_} {finishes} about {count(abs(over), 'point')} {way} {its} goal"
 
 
-def so_far_sentence(when: date, area: str, tally: Tally, is_whole: bool = False) -> str:
+def so_far_sentence(
+    when: date, area: str, tally: Tally, is_whole: bool = False, among: str = ""
+) -> str:
     """With no full stop. The whole study has no tracts but its own to be behind."""
     so_far, behind = tally.so_far[0], tally.behind[0]
     if not math.isfinite(so_far):
@@ -114,12 +116,12 @@ def so_far_sentence(when: date, area: str, tally: Tally, is_whole: bool = False)
         return text
     way = "behind" if behind > 0 else "ahead of"
     level = f"{abs(behind):.1f} points {way}" if abs(behind) >= 0.05 else "level with"
-    return f"{text}, {level} similar {area}s"
+    return f"{text}, {level} similar {area}s{among and f' across {among}'}"
 
 
-def lead(when: date, area: str, tally: Tally, is_whole: bool = False) -> str:
-    """The line under `outlook`."""
-    text, goal = f"{so_far_sentence(when, area, tally, is_whole)}.", tally.goal[0]
+def lead(when: date, area: str, tally: Tally, is_whole: bool = False, among: str = "") -> str:
+    """The line under `outlook`. `among` says where the similar tracts are."""
+    text, goal = f"{so_far_sentence(when, area, tally, is_whole, among)}.", tally.goal[0]
     if tally.is_barely_started[0]:
         return f"{text} {BY_HAND}"
     if is_whole or not (tally.lower[0] <= goal <= tally.upper[0] and tally.so_far[0] < goal):
@@ -207,12 +209,12 @@ def method(followed: Count, area: str, goal: Goal) -> list[str]:
     ]
 
 
-def brief_method(followed: Count, area: str, goal: Goal) -> str:
-    """As `method`, for the foot of a printed page."""
+def brief_method(followed: Count, area: str, whole: str) -> str:
+    """As `method`, for the foot of a printed page. `whole` names the study's extent."""
     sentences = [
-        brief_goal(followed, goal),
+        caution(followed),
         "Rank is by the share of the goal reached.",
-        f"Similar {area}s are those expected to finish at the same rate.",
+        f"Similar {area}s are those, anywhere in {whole}, expected to finish at the same rate.",
         "Rates count empty homes, and households yet to respond do not."
         * bool((followed.course.outset.ceiling < 100).any()),
         "In 2020, nine in ten finishes fell in their range.",

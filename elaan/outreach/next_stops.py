@@ -67,7 +67,7 @@ def next_stops(
                 week_gain=wording.gain(standing.week_gain[row]),
                 behind=wording.against_similar(standing.behind[row]),
                 to_respond=f"{plan.missed[at] * part:,.0f}",
-                barriers=barriers or [silence(study, row)],
+                barriers=barriers or [silence(study, row).partition(";")[0]],
                 is_behind=bool(standing.behind[row] > 0),
             )
         )

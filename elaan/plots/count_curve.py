@@ -46,13 +46,18 @@ def count_curve(progress: PlaceProgress, linked: bool = False) -> str:
     now, finish, lower, upper, goal = (
         frame.y(value[-1]) for value in (own, tally.finish, tally.lower, tally.upper, tally.goal)
     )
-    start, bend = f"{frame.today:.1f},{now:.1f}", frame.today + 0.4 * (100 - frame.today)
+    start = f"{frame.today:.1f},{now:.1f}"
+
+    def bend(end: float) -> str:
+        """The way on has no dates, so it only eases off, as counts do."""
+        return f"{(frame.today + 100) / 2:.1f},{now + 0.75 * (end - now):.1f}"
+
     lines += [
-        f'<path class="fan" d="M{start}Q{bend:.1f},{upper:.1f} 100,{upper:.1f}'
-        f'V{lower:.1f}Q{bend:.1f},{lower:.1f} {start}Z"/>',
+        f'<path class="fan" d="M{start}Q{bend(upper)} 100,{upper:.1f}'
+        f'V{lower:.1f}Q{bend(lower)} {start}Z"/>',
         f'<path class="goal" d="M0,{goal:.1f}H100"/>',
         f'<path class="similar" d="{frame.path(similar)}"/>' * has_similar,
-        f'<path class="onward" d="M{start}Q{bend:.1f},{finish:.1f} 100,{finish:.1f}"/>',
+        f'<path class="onward" d="M{start}Q{bend(finish)} 100,{finish:.1f}"/>',
         f'<path class="own" d="{frame.path(own)}"/>',
     ]
     is_under = has_similar and similar[-1] > own[-1]

@@ -16,7 +16,9 @@ from elaan.data.gazetteer import CREDIT
 from elaan.errors import ElaanError
 from elaan.export.about import FICTIONAL_NOTICE, names_real_towns
 from elaan.files import atomic_write
+from elaan.outreach.barriers import unseen_note
 from elaan.outreach.next_stops import Stop, next_stops, stops_note
+from elaan.places.regions import whole_study
 from elaan.plots.count_curve import count_curve
 from elaan.plots.palette import FONT, LIGHT
 from elaan.plots.paper_maps import area_map
@@ -40,6 +42,7 @@ class Page:
     map_key: list[tuple[str, str]]
     stops: list[Stop]
     stops_note: str
+    blind_spots: str
 
 
 def reported_areas(
@@ -91,7 +94,9 @@ def write_report(
         contents=[peers.label(position) for peers, position in areas],
         pages=pages(),
         counts_households=study.table.counts_households,
-        fine_print=wording.brief_method(snapshot.count, study.table.area, snapshot.goal),
+        fine_print=wording.brief_method(
+            snapshot.count, study.table.area, whole_study(study.places)
+        ),
         credit=f"{CREDIT}." * names_real_towns(study),
         font=base64.b64encode(font).decode(),
         colours={k.replace("_", "-"): v for k, v in asdict(LIGHT).items() if str(v)[0] == "#"},
@@ -121,9 +126,15 @@ def _page(progress: PlaceProgress) -> Page:
     return Page(
         name=peers.label(position),
         headline=wording.outlook(progress.name, tally),
-        lead=wording.lead(progress.date, study.table.area, tally, is_whole=progress.is_whole),
+        lead=wording.lead(
+            progress.date, study.table.area, tally, progress.is_whole, whole_study(study.places)
+        ),
         figures=figures,
-        caveats=wording.caveats(study.table.area, tally),
+        caveats=[
+            wording.goal_note(snapshot.count, snapshot.goal),
+            *wording.caveats(study.table.area, tally),
+        ],
+        blind_spots=unseen_note(study, np.array([stop.row for stop in stops])) if stops else "",
         curve=count_curve(progress),
         map=area_map(study, outline, progress.rows, colours, [stop.row for stop in stops]),
         map_key=behind_key(colours),

@@ -49,7 +49,7 @@ def layout(view: View) -> html.Div:
     ]
     method = [html.H2("How the figures are made"), html.Div(id="progress-method", className="note")]
     body = [
-        html.Div([heading, _actions()], className="plan-top"),
+        html.Div([heading, html.Div(id="progress-actions", className="row takeaway")], className="plan-top"),
         html.Div(
             [
                 html.Div(
@@ -119,17 +119,6 @@ def _controls() -> html.Div:
     tip = "A rate such as 70, or points over the usual goal such as +3. Leave empty for the usual."
     return html.Div(
         [html.Div(where), html.Div(goal, title=tip, **typed("goal"))], className="progress-controls"
-    )
-
-
-def _actions() -> html.Div:
-    report: Any = {"data-takeaway": "download/weekly.html"}
-    return html.Div(
-        [
-            html.Button([icon("print"), "Weekly report"], className="button primary", **report),
-            html.Span(id="progress-plan"),
-        ],
-        className="row takeaway",
     )
 
 

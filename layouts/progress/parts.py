@@ -9,6 +9,7 @@ from elaan.areas.progress import AreasProgress
 from elaan.count import wording
 from elaan.count.wording import KeyFigure
 from elaan.outreach.next_stops import Stop, stops_note
+from elaan.text import shorten
 from layouts.components import goes_to, icon, link
 
 _AREAS_LISTED = 8
@@ -33,16 +34,15 @@ def curve(markup: str) -> html.Div:
     return html.Div(**marks)
 
 
+def report_button(kind_of_area: str) -> html.Button:
+    marks: Any = {"data-takeaway": "download/weekly.html"}
+    label = f"Weekly report, by {shorten(kind_of_area.rpartition(' ')[2], 16)}"
+    return html.Button([icon("print"), label], className="button primary", **marks)
+
+
 def plan_link(places: str, when: str) -> html.A:
-    return link(
-        ["Plan visits", icon("forward")],
-        "button",
-        page="outreach",
-        rank="behind",
-        date=when,
-        places=places,
-        segment=None,
-    )
+    keys = {"page": "outreach", "rank": "behind", "date": when, "places": places, "segment": None}
+    return link(["Plan visits", icon("forward")], "button", **keys)
 
 
 def saved_plan_link(when: str) -> html.A:
