@@ -87,7 +87,7 @@ def show_progress(view: View) -> Any:
         *finding(progress),
         page.chosen_plan(saved) if saved else page.chosen_places(progress, places, len(picked)),
         None if saved else plan_links(saved_plans(view), "progress"),
-        parts.key_figures(wording.key_figures(tally)),
+        parts.drawn(parts.key_figures(wording.key_figures(tally))),
         parts.curve(count_curve(progress, linked=True)),
         " ".join(
             [*wording.caveats(area, tally), wording.brief_goal(snapshot.count, snapshot.goal)]
@@ -96,9 +96,11 @@ def show_progress(view: View) -> Any:
             parts.report_button(divide(study, parts_of(progress)[0]).singular),
             parts.saved_plan_link(when) if saved else parts.plan_link(",".join(where), when),
         ],
-        parts.stops_table(stops, area, study.table.counts_households),
-        parts.areas_table(progress.peers, when) if progress.peers and has_peers else None,
-        [html.P(note) for note in wording.method(snapshot.count, area, snapshot.goal)],
+        parts.drawn(parts.stops_table(stops, area, study.table.counts_households)),
+        parts.drawn(parts.areas_table(progress.peers, when))
+        if progress.peers and has_peers
+        else None,
+        parts.drawn(list(map(html.P, wording.method(snapshot.count, area, snapshot.goal)))),
     )
 
 

@@ -1,13 +1,12 @@
 """`elaan add`."""
 
-import glob
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
 from elaan.cli.options import StudyFile
-from elaan.cli.terminal import print_features, print_notes, say, show_progress
+from elaan.cli.terminal import print_features, say
 from elaan.errors import ElaanError
 
 if TYPE_CHECKING:
@@ -44,31 +43,25 @@ def add(
         raise ElaanError(f"Only --rates takes several files. Leave out {more_rates[0].name}.")
     if not rates and (date or crosswalk):
         raise ElaanError("--date and --crosswalk are for dated rates. Give those with --rates.")
-    from elaan.count.adding import add_rates
-    from elaan.data.crosswalks import read_crosswalk
-    from elaan.data.dated_rates.dates import typed_date
-    from elaan.data.dated_rates.reading import read_dated_rates
-    from elaan.data.report import HEADINGS
-    from elaan.study.attaching import attached
-    from elaan.study.storage import change_study, dates_of_rates
-
     found = {kind: _read(path, kind) for kind, path in given.items()}
-    read, additions, carrier = None, [], read_crosswalk(crosswalk) if crosswalk else None
-    if rates:
-        files, when = _files([*rates, *(more_rates or ())]), typed_date(date) if date else None
-        with show_progress() as progress:
-            read = read_dated_rates(files, when, dates_of_rates(study), progress)
+    from elaan.cli.new_rates import NewRates
+    from elaan.study.storage import change_rates, change_study
+
+    adding = NewRates([*rates, *(more_rates or ())], crosswalk, date, study) if rates else None
+    if adding and not found:
+        change_rates(study, adding)
+        adding.report()
+        return
+    from elaan.study.attaching import attached
 
     def change(now: "Study") -> "Study":
-        if read:
-            additions.append(add_rates(now.attachments.rates, read, now.places, carrier))
-            now = now.attach(rates=additions[0].rates)
+        if adding:
+            now = now.attach(rates=adding(now.attachments.rates, now.places))
         return attached(now, found)
 
     changed = change_study(study, change)
-    for addition in additions:
-        print_notes(addition.notes, tuple(HEADINGS))
-        say(addition.summary)
+    if adding:
+        adding.report()
     for kind in found:
         features = getattr(changed.overlays, kind)
         print_features(features)
@@ -83,15 +76,3 @@ def _read(path: Path, kind: str) -> "Features":
         holds, flag = ("points", "--sites") if features.are_points else ("outlines", "--districts")
         raise ElaanError(f"{path.name} holds {holds}, which are not {kind}. Give it as {flag}.")
     return features
-
-
-def _files(paths: list[Path]) -> list[Path]:
-    """A folder stands for the files within it. Windows leaves a pattern for programs to expand."""
-    files = []
-    for path in paths:
-        if path.is_dir():
-            within = [p for p in path.rglob("[!.]*") if p.is_file() and p.suffix != ".elaan"]
-        else:
-            within = [] if path.exists() else list(map(Path, glob.glob(str(path))))  # noqa: PTH207
-        files += sorted(within) or [path]
-    return files

@@ -1,11 +1,14 @@
 """A study to and from its file. docs/study-format.md describes what is written."""
 
+import io
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
+
+import pandas as pd
 
 from elaan.files import changing
 from elaan.places.geography import Geography
@@ -32,6 +35,7 @@ from elaan.study.stored_forecast import describe_forecast, forecast_members, rea
 from elaan.study.stored_table import describe_table, read_roles, read_table, table_members
 from elaan.study.study import Study
 
+_RATES = "rates/"
 # From this size on, only the predictions that a study opens with are stored. The others would be a
 # quarter of the file, and are worked out in seconds.
 _MANY_ROWS = 10_000
@@ -86,6 +90,25 @@ def change_study(path: Path, change: Callable[[Study], Study]) -> Study:
         require_version(path, version)
         save_change(before, after, path)
     return after
+
+
+def change_rates(path: Path, change: Callable[[DatedRates | None, Tracts], DatedRates]) -> None:
+    """As `change_study`, for the dated rates alone, which need neither the shapes nor the fit."""
+    with open_archive(path) as archive:
+        is_current = archive.manifest["format"] == FORMAT
+    if not is_current:
+        change_study(path, lambda now: now.attach(rates=change(now.attachments.rates, now.places)))
+        return
+    with changing(path):
+        with open_archive(path) as archive:
+            manifest, version = archive.manifest, archive.version()
+            kept = archive.members(without=(_RATES,))
+            had = DatedRates.from_members(archive.members(_RATES))
+            frame = kept.get("forecast/tracts.parquet") or kept["tracts.parquet"]
+            tracts = Tracts(pd.read_parquet(io.BytesIO(frame)), manifest["area"])
+        members = {_RATES + name: data for name, data in change(had, tracts).to_members().items()}
+        require_version(path, version)
+        write_archive(path, manifest, kept | members)
 
 
 def load_study(path: str | os.PathLike[str]) -> Study:
@@ -165,7 +188,7 @@ def read_summary(path: Path) -> Summary:
 
 def dates_of_rates(path: Path) -> list[date]:
     with open_archive(path) as archive:
-        rates = DatedRates.from_members(archive.members("rates/"))
+        rates = DatedRates.from_members(archive.members(_RATES))
     return rates.dates if rates else []
 
 

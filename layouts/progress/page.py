@@ -49,7 +49,10 @@ def layout(view: View) -> html.Div:
     ]
     method = [html.H2("How the figures are made"), html.Div(id="progress-method", className="note")]
     body = [
-        html.Div([heading, html.Div(id="progress-actions", className="row takeaway")], className="plan-top"),
+        html.Div(
+            [heading, html.Div(id="progress-actions", className="row takeaway")],
+            className="plan-top",
+        ),
         html.Div(
             [
                 html.Div(

@@ -11,6 +11,7 @@ from elaan.count.wording import KeyFigure
 from elaan.outreach.next_stops import Stop, stops_note
 from elaan.text import shorten
 from layouts.components import goes_to, icon, link
+from layouts.outreach.static_html import static_html
 
 _AREAS_LISTED = 8
 
@@ -29,9 +30,17 @@ def key_figures(figures: Sequence[KeyFigure]) -> html.Div:
 
 
 def curve(markup: str) -> html.Div:
-    """Dash has no SVG, so assets/js/count-curve.mjs puts the drawing in."""
-    marks: Any = {"data-curve": markup}
-    return html.Div(**marks)
+    return _from_markup(markup, className="curve-frame")
+
+
+def drawn(components: Any) -> html.Div:
+    """Plain components as one. Dash takes a millisecond or so for each, on every step of a play."""
+    return _from_markup(static_html(components))
+
+
+def _from_markup(markup: str, **properties: Any) -> html.Div:
+    """assets/js/markup.mjs puts it in, so any name in it must have been escaped."""
+    return html.Div(**{"data-markup": markup, **properties})
 
 
 def report_button(kind_of_area: str) -> html.Button:
@@ -99,8 +108,8 @@ def areas_table(peers: AreasProgress, when: str) -> list[Any]:
 
 
 def tract_section(lead: str, figures: Sequence[KeyFigure], markup: str) -> html.Section:
-    drawn = [key_figures(figures), curve(markup)] if markup else []
-    return html.Section([html.H3("In the count"), html.P(lead), *drawn])
+    shown = [key_figures(figures), curve(markup)] if markup else []
+    return html.Section([html.H3("In the count"), html.P(lead), *shown])
 
 
 def _table(headings: Sequence[str], lines: Sequence[Sequence[Any]]) -> html.Table:
