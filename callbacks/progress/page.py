@@ -5,7 +5,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from dash import ClientsideFunction, Input, Output, html, no_update, set_props
 
 from callbacks.plans import opened_plan, saved_plans
@@ -82,6 +81,8 @@ def show_progress(view: View) -> Any:
         set_props(scene_id("progress"), {"data": count_scene(view, progress, layer)})
     saved = opened_plan(view)
     stops = next_stops(snapshot, where, picked, saved=saved)
+    notes = [*wording.caveats(area, tally), wording.brief_goal(snapshot.count, snapshot.goal)]
+    notes += [wording.level_caution(tally)] * progress.is_whole
     has_peers = progress.peers is not None and len(progress.peers.areas) > 1
     return (
         *finding(progress),
@@ -89,9 +90,7 @@ def show_progress(view: View) -> Any:
         None if saved else plan_links(saved_plans(view), "progress"),
         parts.drawn(parts.key_figures(wording.key_figures(tally))),
         parts.curve(count_curve(progress, linked=True)),
-        " ".join(
-            [*wording.caveats(area, tally), wording.brief_goal(snapshot.count, snapshot.goal)]
-        ),
+        " ".join(filter(None, notes)),
         [
             parts.report_button(divide(study, parts_of(progress)[0]).singular),
             parts.saved_plan_link(when) if saved else parts.plan_link(",".join(where), when),
@@ -105,20 +104,22 @@ def show_progress(view: View) -> Any:
 
 
 def count_scene(view: View, progress: PlaceProgress, layer: str, **more: Any) -> dict[str, Any]:
-    """The map shows the place, or as much of the study as has rates on any date."""
     snapshot, geography, rows = progress.snapshot, view.study.geography, progress.rows
     assert geography is not None
     is_all = len(rows) == len(view.study.geoids)
-    if is_all:
-        rows = np.flatnonzero(np.isfinite(snapshot.count.course.series.rates[-1]))
     fit = None
-    if len(rows) < 0.9 * len(view.study.geoids):
+    if not is_all:
         fit = snapshot.count.remember(
             ("bounds", progress.tallier), lambda: _above_legend(geography.bounds_of(rows))
         )
     layers, hover = [count_layer(snapshot, layer)], {"count": "1", "date": view.get("date")}
     drawn = scene(
-        view, layers, highlight=None if is_all else rows, fit=fit, hover_keys=hover, **more
+        view,
+        layers,
+        highlight=None if is_all or progress.is_whole else rows,
+        fit=fit,
+        hover_keys=hover,
+        **more,
     )
     if layer == "behind" and snapshot.standing.barely_started.any():
         drawn["panes"][0]["noDataName"] = "Barely started, or no data"

@@ -21,6 +21,7 @@ from elaan.text import day, ordinal
 
 # An area with fewer homes is too small to be a whole study's headline.
 _SIZEABLE = 1000
+_NEARLY_ALL = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +122,7 @@ def place_progress(
     codes = tuple(_current(study, code) for code in places if find_place(study.atlas, code))
     rows = [row for row in map(study.row_of, geoids) if row is not None]
     if EVERYWHERE in codes or not (codes or rows):
-        codes, rows = (EVERYWHERE,), []
+        codes, rows = _followed(snapshot), []
 
     def tallier() -> Tallier:
         shares = shares_in(study.atlas, codes)
@@ -170,7 +171,9 @@ def finding(progress: PlaceProgress) -> tuple[str, str]:
     if peers and progress.rank:
         lead += f" It ranks {progress.rank} by share of goal."
     elif peers and (worst := progress.straggler) is not None:
-        lead = f"{lead} {title}."
+        # The usual goal is about what was assumed of the whole, so coming close to it is no news.
+        is_news = not abs(tally.finish[0] - tally.goal[0]) < wording.CLOSE
+        lead += f" {title}." * is_news
         title = (
             f"On {day(progress.date)}, {peers.areas.names[worst]} is furthest behind: "
             f"{peers.tally.behind[worst]:.1f} points under similar {area}s"
@@ -190,6 +193,23 @@ def parts_of(progress: PlaceProgress) -> tuple[By, str]:
     if peers is None or (peers.areas.by == "state" and progress.position is not None):
         return _finest(progress.snapshot, progress.rows)
     return peers.areas.by, peers.within
+
+
+def _followed(snapshot: DatedSnapshot) -> tuple[str, ...]:
+    """The whole study, or if much of it has no rates, the one county or the states that have."""
+    has_rate = np.isfinite(snapshot.standing.rate)
+    if has_rate.mean() > _NEARLY_ALL:
+        return (EVERYWHERE,)
+    counties, states = (
+        tuple(
+            places.regions[at].code for at in np.flatnonzero(np.bincount(places.of_row[has_rate]))
+        )
+        for places in (grouping(snapshot.study.places, level) for level in ("county", "state"))
+    )
+    if len(counties) == 1:
+        return counties
+    is_every = len(states) == len(grouping(snapshot.study.places, "state").regions)
+    return (EVERYWHERE,) if is_every else states
 
 
 def _current(study: Study, code: str) -> str:

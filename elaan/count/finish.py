@@ -112,6 +112,10 @@ def gains(evidence: Evidence, chosen: dict[str, Any] | None = None) -> Gains:
     table = chosen["without online" if evidence.online is None else "with online"]
     weights = np.array([table[sign] for sign in SIGNS]) @ between(PROGRESS, evidence.progress)
     share = shares(signs(evidence) @ weights, evidence.weights)
+    if (early := 1 - evidence.progress / PROGRESS[0]) > 0:
+        # Before the first weights the rates say ever less, and at the start only the expected does.
+        due = np.maximum(evidence.expected - evidence.so_far, 1)
+        share += early * (due / (evidence.weights @ due) - share)
     points = np.minimum(usual.points * share, 100 - evidence.so_far)
     parts = between(np.log(USUAL_GAINS), np.log(usual.points))
     down, up = (usual.points * np.sqrt(share) * (parts @ table[end]) for end in ("down", "up"))

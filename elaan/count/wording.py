@@ -166,6 +166,13 @@ def goal_note(followed: Count, goal: Goal) -> str:
     return f"The goal is {goal.in_words(followed.basis)}."
 
 
+def level_caution(tally: Tally) -> str:
+    """For a whole study, whose finish has only the expected level and its own pace to go by."""
+    return "The overall finish is partly an assumption." * bool(
+        tally.finish[0] - tally.so_far[0] > 2
+    )
+
+
 def brief_goal(followed: Count, goal: Goal) -> str:
     return f"{goal_note(followed, goal)} {caution(followed)}".strip()
 

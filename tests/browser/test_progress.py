@@ -39,7 +39,7 @@ def test_from_the_headline_to_a_plan_and_a_report(visit, serve_study, counted_st
     page.get_by_role("link", name="Plan visits").click()
     expect(page.locator("#plan-title")).to_contain_text(f"furthest behind in {name} on 14 May")
     expect(page.locator("#plan-list [row-index='0'] [col-id=name]")).to_contain_text(tract)
-    visitor.go(page="areas", goal=None)
+    visitor.settle().go(page="areas", goal=None)
     expect(page.locator("#areas-title")).to_contain_text(f"{name} is furthest from its goal")
 
     paper = page.context.new_page()

@@ -173,3 +173,8 @@ def test_goals_as_people_type_them():
     for text in ("0.7", "700", "high", "+"):
         with pytest.raises(ValueError, match="is no goal"):
             parse_goal(text)
+
+
+def test_before_anyone_has_responded_the_finish_is_what_was_expected():
+    expected, _, rates = invented()
+    np.testing.assert_allclose(course_of(expected, 0 * rates[:1]).on(0).finish, expected, atol=0.3)

@@ -4,10 +4,15 @@ import numpy as np
 import pytest
 
 from elaan.areas.progress import finding, place_progress
+from elaan.count.adding import add_rates
 from elaan.count.dated import on_date
 from elaan.count.following import count_of
+from elaan.data.dated_rates.reading import RatesRead
+from elaan.progress import silent
 from elaan.study.households import expected_rate
+from elaan.study.storage import change_rates, load_study, save_study
 from elaan.study.study import Study
+from elaan.workspace.demo import forecast_demo
 
 
 def remade(study, name, actual=None, **table):
@@ -59,3 +64,24 @@ def test_a_list_of_tracts_is_a_place_like_any_other(counted_study):
     assert listed.tally.finish == pytest.approx(whole.tally.finish)
     one, standing = place_progress(snapshot, geoids=geoids[:1]).tally, snapshot.standing
     assert [one.lower[0], one.upper[0]] == pytest.approx([standing.lower[0], standing.upper[0]])
+
+
+def test_with_rates_for_one_state_that_state_is_the_whole(counted_study):
+    rates, rows = counted_study.attachments.rates, counted_study.tracts["state"] == "Corvessa"
+    days = {when: rates.on(when)[:, rows] for when in rates.dates[-3:]}
+    read = RatesRead("one state", counted_study.geoids[rows], days, ())
+    study = counted_study.attach(rates=add_rates(None, read, counted_study.places).rates)
+    progress = place_progress(on_date(study.opening(), None))
+    assert (progress.name, progress.is_whole, progress.tally.lacking[0]) == ("Corvessa", True, 0)
+
+
+def test_a_forecast_is_what_is_expected_and_its_last_count_the_goal(counted_study, tmp_path):
+    forecast = forecast_demo(counted_study, silent)
+    save_study(forecast, tmp_path / "next.elaan")
+    rates = counted_study.attachments.rates
+    read = RatesRead("all", counted_study.geoids, {rates.dates[5]: rates.on(rates.dates[5])}, ())
+    change_rates(tmp_path / "next.elaan", lambda had, tracts: add_rates(had, read, tracts).rates)
+    count, known = count_of(load_study(tmp_path / "next.elaan")), np.isfinite(forecast.previous)
+    assert count.basis == "forecast"
+    np.testing.assert_allclose(count.course.outset.expected, forecast.opening().predicted)
+    np.testing.assert_allclose(count.goals[known], counted_study.actual[known])
