@@ -35,6 +35,7 @@ def register(dashboard: Dashboard) -> None:
         Output("cell-map-title", "children"),
         Output("cell-map-link", "children"),
         keys=CELL_KEYS,
+        shared=True,
     )
     def draw_map(view: View) -> tuple[Any, ...]:
         cell = chosen_cell(view)

@@ -33,7 +33,9 @@ _PARTNERS = 4
 
 
 def register(dashboard: Dashboard) -> None:
-    @dashboard.draws("effects", Output("glance", "children"), Output("glance", "className"))
+    @dashboard.draws(
+        "effects", Output("glance", "children"), Output("glance", "className"), shared=True
+    )
     def show_glance(view: View) -> tuple[Any, ...]:
         drawn = glance(view.snapshot, view.palette)
         return glance_sections(view.study, drawn, view.palette, linked=True), "card glance"
@@ -52,6 +54,7 @@ def register(dashboard: Dashboard) -> None:
         Output("surface-switches", "hidden"),
         Output("partners", "children"),
         keys=[*_FILTER_KEYS, "start", "effect", "swap"],
+        shared=True,
     )
     def show_links(view: View) -> tuple[Any, ...]:
         effect = _chosen(view)

@@ -10,7 +10,7 @@ from callbacks.server.dashboard import Dashboard
 from elaan.export.writing import csv_text
 from elaan.plots.chart import Chart
 from layouts.figure_card import note_with_caveats
-from layouts.state.view import View
+from layouts.state.view import ANALYST_PAGES, View
 
 
 def register_charts(
@@ -38,7 +38,12 @@ def register_charts(
         for name in charts
     }
 
-    @dashboard.draws(page, *(output for card in outputs.values() for output in card), keys=keys)
+    @dashboard.draws(
+        page,
+        *(output for card in outputs.values() for output in card),
+        keys=keys,
+        shared=page in ANALYST_PAGES,
+    )
     def fill(view: View) -> list[Any]:
         return [part for name in charts for part in _parts(charts[name](view), drawn_by.get(name))]
 

@@ -33,6 +33,7 @@ def register(dashboard: Dashboard) -> None:
         Output("map-subject", "children"),
         State(in_view_id("map"), "data"),
         keys=[*LAYER_KEYS, *CELL_KEYS],
+        shared=True,
     )
     def draw(view: View, in_view: Any) -> tuple[Any, ...]:
         snapshot, cell = view.snapshot, _cell(view)

@@ -28,7 +28,7 @@ def register(dashboard: Dashboard) -> None:
         Output("tract-sheet", "href"),
     ]
     dashboard.draws(
-        PAGES, *outputs, keys=["tract", "date", "why", "places", "plan"], needs="tract"
+        PAGES, *outputs, keys=["tract", "date", "why", "places", "plan"], needs="tract", shared=True
     )(show_tract)
 
     @dashboard.draws(

@@ -14,6 +14,7 @@ from callbacks.parts import PARTS
 from callbacks.server.dashboard import Dashboard, report_failure
 from callbacks.server.hosting import clean_prefix, guard, name_file_types, without_prefix
 from callbacks.server.long_links import open_long_printouts, with_keys_in_body
+from callbacks.server.shared_answers import share_answers
 from callbacks.server.throttle import throttled
 from callbacks.server.versions import keep_versions_apart
 from elaan.errors import ElaanError
@@ -61,6 +62,7 @@ def assemble(library: Library, prefix: str, hosts: Iterable[str]) -> Dash:
     dashboard = Dashboard(app, library)
     for part in PARTS:
         part.register(dashboard)
+    share_answers(dashboard)
     app.layout = lambda: shell_layout.shell(_settings(dashboard))
     return app
 

@@ -30,6 +30,7 @@ class Dashboard:
         self.app = app
         self.library = library
         self.jobs = Jobs(library)
+        self.shared_stores: set[str] = set()
         self.watchers: list[dict[str, Any]] = []
 
     def view(self, keys: Mapping[str, object]) -> View:
@@ -43,17 +44,22 @@ class Dashboard:
         keys: Iterable[str] = (),
         model: bool = True,
         needs: str | None = None,
+        shared: bool = False,
     ) -> Decorator:
         """Call `function(view, *inputs, *states)` when its outputs appear and when its keys change.
 
         Its keys are `keys`, the study and, unless `model` is false, the structure, the size and
         the theme. The view holds no others. With `pages` None it runs on every page. While the key
         that it `needs` is absent, it is told so once and the slider leaves it alone.
+        Visitors may be given each other's answers if it is `shared`, for which it must depend on
+        nothing but the study and what it is passed.
         """
         store = f"watch-{len(self.watchers)}"
         on = [pages] if isinstance(pages, str) else pages and list(pages)
         watched = ["study", *(MODEL_KEYS if model else ()), *keys]
         self.watchers.append({"id": store, "pages": on, "keys": watched, "needs": needs})
+        if shared:
+            self.shared_stores.add(store)
         outputs = [each for each in dependencies if isinstance(each, Output)]
         others = [each for each in dependencies if not isinstance(each, Output)]
 

@@ -65,6 +65,10 @@ def bias_evidence(snapshot: Snapshot, groups: Groups) -> Evidence:
     left among them is no artefact. A clear bias allows for the number of groups, by Bonferroni's
     rule, and a likely one does not.
     """
+    return snapshot.remember(("bias", groups), lambda: _evidence(snapshot, groups))
+
+
+def _evidence(snapshot: Snapshot, groups: Groups) -> Evidence:
     study = snapshot.study
     held = _figures(snapshot, groups, held_out(study))
     training = _figures(snapshot, groups, study.rows("train"))

@@ -39,7 +39,7 @@ def cell_table(snapshot: Snapshot, cell: Cell) -> pd.DataFrame:
     study, rows = snapshot.study, cell_rows(snapshot, cell)
     table = pd.DataFrame({"geoid": study.geoids[rows]}, index=rows)
     for name in ("state", "county"):
-        table[name] = study.tracts[name].to_numpy()[rows]
+        table[name] = study.tracts[name].iloc[rows].to_numpy()
     table["actual"] = study.actual[rows]
     for model, placed in placed_by(snapshot, cell).items():
         prefix = "baseline_" * (model is not None)

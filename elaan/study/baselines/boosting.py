@@ -1,5 +1,9 @@
 """Boosted trees, the strongest baseline that every study keeps."""
 
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
 import numpy as np
 from scipy.special import ndtr
 from sklearn.ensemble import HistGradientBoostingRegressor
@@ -10,7 +14,8 @@ from elaan.study.baselines.linear import ridge
 from elaan.study.fit import Baseline
 from elaan.study.split_table import SplitTable
 
-_FEW_ROWS = 1_000
+_FEW_ROWS, _MANY_ROWS = 1_000, 4_000
+_LEAF_ROWS, _RIDGE = 20, 10.0
 _LEARNING_RATE = 0.05
 _TREES_IN_A_BATCH = 20
 # Later trees gain little, and would keep the whole fit waiting.
@@ -21,6 +26,7 @@ _BINS = 63
 _ROW_SHARE = 0.8
 _COLUMN_SHARE = 0.4
 _FEWEST_COLUMNS = 80
+_SHARE_AT_A_SPLIT = 0.5
 
 
 def boosted_trees(
@@ -58,33 +64,104 @@ def _bins(values: np.ndarray, train: np.ndarray) -> np.ndarray:
 def _boost(
     parted: SplitTable, binned: np.ndarray, is_category: np.ndarray, start: np.ndarray, leaves: int
 ) -> Baseline:
-    """Grow batch after batch on the residuals, since scikit-learn draws no rows or columns."""
-    rng, count = np.random.default_rng(parted.seed), parted.X.shape[1]
-    training = np.flatnonzero(parted.train)
-    drawn = min(count, max(_FEWEST_COLUMNS, round(_COLUMN_SHARE * count)))
-    predicted, best, least, batches = start, start, np.inf, 0
-    for batch in range(1, _MOST_BATCHES + 1):
+    is_large = parted.train.sum() >= _MANY_ROWS
+    grow = _with_lightgbm if is_large and _has_lightgbm() else _with_scikit_learn
+    grown = islice(grow(parted, binned, is_category, start, leaves), _MOST_BATCHES)
+    best, least, batches = start, np.inf, 0
+    for batch, predicted in enumerate(grown, 1):
         parted.progress(Step("Growing boosted trees"))
+        if (error := parted.validation_error(predicted)) < least:
+            best, least, batches = predicted, error, batch
+        if batch - batches >= _PATIENCE:
+            break
+    settings = f"{batches * _TREES_IN_A_BATCH:,} trees of {leaves} leaves, given Ridge’s prediction"
+    return Baseline("Boosted trees", best, parted.X.shape[1], settings)
+
+
+def _columns_drawn(count: int) -> int:
+    return min(count, max(_FEWEST_COLUMNS, round(_COLUMN_SHARE * count)))
+
+
+def _with_scikit_learn(
+    parted: SplitTable, binned: np.ndarray, is_category: np.ndarray, start: np.ndarray, leaves: int
+) -> Iterator[np.ndarray]:
+    """The predictions after each batch, which is fitted to rows and columns drawn anew."""
+    rng, count = np.random.default_rng(parted.seed), parted.X.shape[1]
+    training, predicted = np.flatnonzero(parted.train), start
+    while True:
         rows = np.sort(rng.permutation(training)[: round(_ROW_SHARE * len(training))])
-        columns = np.r_[rng.permutation(count)[:drawn], count : binned.shape[1]]
+        columns = np.r_[rng.permutation(count)[: _columns_drawn(count)], count : binned.shape[1]]
         columns = columns[[not np.isnan(binned[rows, j]).all() for j in columns]]
         X = binned[:, columns]
         trees = HistGradientBoostingRegressor(
             learning_rate=_LEARNING_RATE,
             max_iter=_TREES_IN_A_BATCH,
             max_leaf_nodes=leaves,
-            min_samples_leaf=int(np.clip(len(training) // 50, 3, 20)),
-            max_features=0.5,
-            l2_regularization=10.0,
+            min_samples_leaf=int(np.clip(len(training) // 50, 3, _LEAF_ROWS)),
+            max_features=_SHARE_AT_A_SPLIT,
+            l2_regularization=_RIDGE,
             max_bins=_BINS,
             categorical_features=is_category[columns],
             early_stopping=False,
             random_state=rng.integers(2**31),
         )
         predicted = predicted + trees.fit(X[rows], (parted.y - predicted)[rows]).predict(X)
-        if (error := parted.validation_error(predicted)) < least:
-            best, least, batches = predicted, error, batch
-        if batch - batches >= _PATIENCE:
-            break
-    settings = f"{batches * _TREES_IN_A_BATCH:,} trees of {leaves} leaves, given Ridge’s prediction"
-    return Baseline("Boosted trees", best, count, settings)
+        yield predicted
+
+
+def _with_lightgbm(
+    parted: SplitTable, binned: np.ndarray, is_category: np.ndarray, start: np.ndarray, leaves: int
+) -> Iterator[np.ndarray]:
+    """The same kind of trees, in a quarter of the time."""
+    import lightgbm
+
+    count, train = parted.X.shape[1], parted.train
+    share = _SHARE_AT_A_SPLIT * _columns_drawn(count) / count
+    settings = {
+        "learning_rate": _LEARNING_RATE,
+        "num_leaves": leaves,
+        "min_data_in_leaf": _LEAF_ROWS,
+        "lambda_l2": _RIDGE,
+        # Among many columns, a draw for each tree does as well as for each split, and is quicker.
+        "feature_fraction" if count > _FEWEST_COLUMNS else "feature_fraction_bynode": share,
+        "bagging_fraction": _ROW_SHARE,
+        "bagging_freq": _TREES_IN_A_BATCH // 2,
+        "max_bin": _BINS + 1,
+        "min_data_in_bin": 1,
+        "seed": parted.seed % 2**31,
+        "metric": "none",
+        "num_threads": 1,
+        "force_col_wise": True,
+        "verbose": -1,
+    }
+    # LightGBM holds the target in single precision.
+    scale = float(np.std(parted.y[train]))
+    target, categories = (parted.y - start)[train] / scale, np.flatnonzero(is_category).tolist()
+    learned = lightgbm.Dataset(
+        binned[train], target, categorical_feature=categories, params=settings
+    )
+    booster = lightgbm.Booster(settings, learned)
+    others = learned.create_valid(binned[~train], np.zeros((~train).sum()), params=settings)
+    booster.add_valid(others, "others")
+    added = np.empty(len(start))
+
+    def take(values: np.ndarray, data: lightgbm.Dataset) -> list[Any]:
+        added[train if data is learned else ~train] = values
+        return []
+
+    while True:
+        for _ in range(_TREES_IN_A_BATCH):
+            booster.update()
+        # Its running predictions are given only to a scorer, and to predict anew would be slow.
+        booster.eval_train(take)
+        booster.eval_valid(take)
+        yield start + scale * added
+
+
+def _has_lightgbm() -> bool:
+    """It needs the system's OpenMP library, which a Mac lacks unless it has been installed."""
+    try:
+        import lightgbm  # noqa: F401
+    except (ImportError, OSError):
+        return False
+    return True

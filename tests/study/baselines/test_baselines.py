@@ -6,6 +6,7 @@ from sklearn.linear_model import LassoCV, LinearRegression
 
 from elaan.study.baselines import boosting, learners, linear
 from elaan.study.fitting import split_table
+from elaan.study.split_table import SplitTable
 from tests.model.helpers import rmse
 from tests.study.helpers import table_of
 
@@ -72,3 +73,16 @@ def test_a_category_has_no_order(baseline):
     category = replace(table.columns[0], levels=tuple("abcdefghijkl"))
     parted = split_table(replace(table, columns=(category, table.columns[1])), 0)
     assert error_on_test(parted, baseline(parted).predicted) < 0.36
+
+
+def test_either_library_grows_trees_as_good(demo_study, monkeypatch):
+    parted = SplitTable(demo_study.table, demo_study.split, 0)
+    monkeypatch.setattr(boosting, "_MANY_ROWS", 100)
+    quick, plain = (
+        boosting.boosted_trees(parted).predicted,
+        demo_study.baselines["Boosted trees"].predicted,
+    )
+    assert not np.allclose(quick, plain)
+    for part in ("train", "test"):
+        errors = [np.std((parted.y - each)[demo_study.rows(part)]) for each in (quick, plain)]
+        assert errors[0] == pytest.approx(errors[1], rel=0.5 if part == "train" else 0.08)
