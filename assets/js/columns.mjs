@@ -9,7 +9,7 @@ const FILTERS = {
   Barriers: (row) => row.role?.startsWith("barrier"),
   "Set aside": (row) => row.use === "aside",
 };
-const noEdits = () => ({ exclude: [], include: [], roles: {}, divided_by: {} });
+const noEdits = () => ({ exclude: [], include: [], roles: {}, divided_by: {}, directions: {} });
 const tables = new WeakMap();
 
 class ColumnTable {
@@ -29,7 +29,7 @@ class ColumnTable {
     this.undo = h("button", { class: "button quiet", onclick: () => this.send(noEdits()) }, elaan.icon("undo"), "Undo my changes");
     this.body = h("tbody");
     this.none = h("p", { class: "note data-no-column", role: "status" });
-    const head = ["Use", "Column", "Role", "Divided by"].map((name) => h("th", { scope: "col" }, name));
+    const head = ["Use", "Column", "Role", "Divided by", "Direction"].map((name) => h("th", { scope: "col" }, name));
     this.scroller = h(
       "div",
       { class: "data-scroller", tabindex: 0, role: "region", "aria-label": "Columns" },

@@ -6,6 +6,7 @@ from typing import Any
 
 from elaan.data.columns import uses
 from elaan.data.columns.catalogue import with_meanings
+from elaan.data.columns.directions import WORDS
 from elaan.data.columns.labels_file import MEASURE, RESPONSE, Stated, with_role
 from elaan.data.report import listing
 from elaan.data.tables.rate_kind import VERDICT_OPENING, settle_rate_kind
@@ -47,6 +48,7 @@ def column_rows(facts: dict[str, Any]) -> list[dict[str, Any]]:
                 "role": column["role"],
                 "unit": column["unit"],
                 "isCategory": bool(column["levels"]),
+                "direction": None if column["levels"] else WORDS[column["direction"]],
                 "total": column["divided_by"] if is_count else None,
             }
         )

@@ -38,6 +38,7 @@ COMPANION = "companion"
 KEPT_SECONDS = 24 * 3600
 MOST_DRAFTS = 20
 MOST_FILES = 400
+_BY_COLUMN = ("roles", "divided_by", "directions")
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Edits:
     include: tuple[str, ...] = ()
     roles: tuple[tuple[str, str], ...] = ()
     divided_by: tuple[tuple[str, str], ...] = ()
+    directions: tuple[tuple[str, str], ...] = ()
 
     @classmethod
     def of(cls, plain: Any) -> "Edits":
@@ -73,10 +75,10 @@ class Edits:
         def pairs(key: str) -> tuple[tuple[str, str], ...]:
             return tuple(sorted((str(n), str(v)) for n, v in dict(given.get(key, {})).items()))
 
-        return cls(names("exclude"), names("include"), pairs("roles"), pairs("divided_by"))
+        return cls(names("exclude"), names("include"), *map(pairs, _BY_COLUMN))
 
     def plain(self) -> dict[str, Any]:
-        return asdict(self) | {"roles": dict(self.roles), "divided_by": dict(self.divided_by)}
+        return asdict(self) | {key: dict(getattr(self, key)) for key in _BY_COLUMN}
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 from elaan.data.boundaries.matching import read_boundaries
 from elaan.data.columns import uses
+from elaan.data.columns.directions import notes_on_directions, parse_direction, with_directions
 from elaan.data.columns.labels_file import (
     ADDRESSES,
     HOUSEHOLDS,
@@ -68,10 +69,10 @@ class Reviewer:
         self._turn = threading.Lock()
 
     def review(self, draft: Draft, choices: Choices) -> Outlook:
-        # Leaving a column out, or giving a covariate a role, needs no new reading.
+        # Leaving a column out, or giving a covariate a role or a direction, needs no new reading.
         edits = choices.edits
         roles = tuple((n, role) for n, role in edits.roles if role in _READ_WITH or PLUS in n)
-        to_read = replace(edits, exclude=(), roles=roles)
+        to_read = replace(edits, exclude=(), roles=roles, directions=())
         try:
             recipe = draft.recipe(replace(choices, name="", edits=to_read, adjust_for_place=False))
         except ElaanError as error:
@@ -162,9 +163,14 @@ def _edited(outlook: Outlook, edits: Edits) -> Outlook:
     kept = [
         _with_role(c, roles.get(c.name)) for c in outlook.covariates if c.name not in edits.exclude
     ]
+    directions = {name: parse_direction(word, name) for name, word in edits.directions}
+    kept = list(with_directions(kept, directions))
     gone = [column for column in facts["covariates"] if column["name"] in edits.exclude]
-    outdated = list(map(note_facts, notes_on_roles(outlook.covariates)))
-    notes = notes_on_roles(kept)
+    before, notes = (
+        notes_on_roles(columns) + notes_on_directions(columns)
+        for columns in (outlook.covariates, kept)
+    )
+    outdated = list(map(note_facts, before))
     if gone:
         text = f"{count(len(gone), 'column')} {uses.LEFT_OUT}."
         notes.append(Note("dropped", text, tuple(column["name"] for column in gone)))

@@ -5,6 +5,7 @@ from typing import Any
 from dash import dcc, html
 
 from elaan.data.columns.catalogue import CHOICES, describe, spell
+from elaan.data.columns.directions import WORDS
 from elaan.data.columns.labels_file import MEASURE, RESPONSE, UNDIVIDED
 from elaan.workspace.column_list import column_rows
 from elaan.workspace.drafts import Edits
@@ -14,6 +15,7 @@ from layouts.state.view import View
 _MENUS = {
     "roles": [[spell(meaning), describe(meaning)] for meaning in CHOICES],
     "targetRoles": [[RESPONSE, "A rate of response"], [MEASURE, "Another measure"]],
+    "directions": [[WORDS[0], "Either way"], [WORDS[1], "Only raises"], [WORDS[-1], "Only lowers"]],
     "undivided": UNDIVIDED,
 }
 
@@ -37,7 +39,8 @@ def study_listing(view: View) -> dict[str, Any]:
 def draft_columns(edits: Edits) -> html.Div:
     about = (
         "Tick what the model should use. A count is divided by its total, and only a barrier is "
-        "ever given as a reason in a plan."
+        "ever given as a reason in a plan. Set a direction if more of something may only raise, "
+        "or only lower, the prediction."
     )
     return html.Div(
         [

@@ -101,6 +101,8 @@ def test_from_files_to_a_map_through_a_reload(visit, url, files, held_fit, tmp_p
     choose(ana, columns.get_by_label("Role of <i>ours</i>"), "A rate of response")
     choose(ana, columns.get_by_label(f"Role of {PEOPLE}"), "Empty homes")
     choose(ana, columns.get_by_label(f"Divide {PEOPLE} by"), HOUSEHOLDS)
+    choose(ana, columns.get_by_label(f"Direction of {PEOPLE}"), "Only lowers")
+    expect(page.locator("#data-review")).to_contain_text("1 curve set to fall")
     page.get_by_role("switch").check()
     page.fill("#data-name", "Our <b>survey</b>")
     page.locator("#data-name").blur()
@@ -138,6 +140,7 @@ def test_from_files_to_a_map_through_a_reload(visit, url, files, held_fit, tmp_p
     fitted = {column.name: column for column in study.table.columns}
     assert not [column for column in fitted.values() if "Median" in column.label]
     assert (fitted[PEOPLE].divided_by, fitted[PEOPLE].meaning.role) == (HOUSEHOLDS, "vacancy")
+    assert [name for name in fitted if fitted[name].direction == -1] == [PEOPLE]
     assert "Low_Response_Score" in fitted
     assert study.table.counts_households
 

@@ -36,9 +36,15 @@ function totalCell(row, { mode, totals, undivided }, table) {
   return menu(`Divide ${row.name} by`, row.total || undivided, options, (total) => table.set("divided_by", row.name, total));
 }
 
+function directionCell(row, { mode, directions }, table) {
+  if (!row.direction) return "";
+  if (mode !== "draft") return row.direction === "none" ? "" : directions.find(([word]) => word === row.direction)[1];
+  return menu(`Direction of ${row.name}`, row.direction, () => directions, (word) => table.set("directions", row.name, word));
+}
+
 export function columnRow(row, listing, table) {
   const about = [row.label !== row.name && row.name, row.about].filter(Boolean).join(" · ");
-  const kinds = [row.use, row.role?.split(" ")[0], row.total && "divided"].filter(Boolean);
+  const kinds = [row.use, row.role?.split(" ")[0], row.total && "divided", row.direction !== "none" && row.direction && "directed"].filter(Boolean);
   return h(
     "tr",
     { class: kinds.map((kind) => `is-${kind}`).join(" ") },
@@ -46,5 +52,6 @@ export function columnRow(row, listing, table) {
     h("th", { scope: "row" }, row.label, about && h("small", {}, about)),
     h("td", {}, roleCell(row, listing, table)),
     h("td", {}, totalCell(row, listing, table)),
+    h("td", {}, directionCell(row, listing, table)),
   );
 }
