@@ -50,8 +50,13 @@ def blended(
     if not any(blend.error * tie_ratio(len(shares)) < best.error for blend in blends):
         return grown
     first = next(i for i, blend in enumerate(blends) if blend.error < best.error)
+    lowest = min(blends, key=lambda blend: blend.error)
     path = grown
     for blend in blends[first:]:
+        # A tie goes to the sparser point, to keep out idle effects. Here faint ones are wanted.
+        is_sparser = len(blend.effects) < len(lowest.effects)
+        if is_sparser and blend.error <= lowest.error * tie_ratio(len(shares)):
+            continue
         path = [point for point in path if len(point.effects) < len(blend.effects)] + [blend]
     return path
 
