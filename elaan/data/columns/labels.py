@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from elaan.data.column_names import find_name, key
 from elaan.data.columns import sizes
 from elaan.data.columns.bureau.describing import describe_line, meaning_of
-from elaan.data.columns.bureau.known_lines import known_line
+from elaan.data.columns.bureau.known_lines import known_line, table_topic
 from elaan.data.columns.bureau.lines import Line, parse_line
 from elaan.data.columns.labels_file import Stated
 from elaan.data.columns.planning_database import planning_column
@@ -110,6 +110,7 @@ class Labeller:
         if name in self.totals:
             # For rent needs its total named, but Households that rent does not.
             is_fragment = line and (line.is_detailed or not line.path) and not known_line(line)
+            is_fragment = line and is_fragment and not (line.path and table_topic(line))
             return self._as_share(column, bool(stated.label or (known and not is_fragment)))
         return replace(column, unit="", levels=self.levels[name]) if name in self.levels else column
 

@@ -125,8 +125,9 @@ def _phrases(row: Row) -> int:
 def _codes_and_words(upper: Row, lower: Row) -> tuple[list[str], list[str]]:
     """The names and the labels. The Bureau puts codes first; Social Explorer, words."""
 
-    def wordiness(row: Row) -> tuple[int, int]:
-        return _phrases(row), -sum(bool(re.search(r"[\d_]", cell)) for cell in row)
+    def wordiness(row: Row) -> tuple[int, int, int]:
+        paths = sum(LEVELS in cell for cell in row)
+        return paths, _phrases(row), -sum(bool(re.search(r"[\d_]", cell)) for cell in row)
 
     codes, words = (lower, upper) if wordiness(lower) < wordiness(upper) else (upper, lower)
     pairs = list(zip_longest(codes, words, fillvalue=""))[: max(len(upper), _width(lower))]

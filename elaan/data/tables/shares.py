@@ -11,6 +11,7 @@ from elaan.data.columns.bureau.describing import OCCUPIED
 from elaan.data.columns.labels import Labeller
 from elaan.data.columns.labels_file import UNDIVIDED, Stated
 from elaan.data.columns.totals import Totals
+from elaan.data.columns.units import is_whole
 from elaan.data.report import Note
 from elaan.data.tables.records import Records, sample_of
 from elaan.data.tables.sums import add_sums
@@ -58,9 +59,9 @@ def divide_counts(
     left = [n for n in totals.counts if n in kept and n not in labeller.totals and named[n] is None]
     used = {households, *labeller.totals.values()}
     # Beside counts that were divided, a looser tie to a size is enough to show one that was not.
-    least = 0.15 if found else 0.5
+    least = {n: 0.15 if found and is_whole(sample_of(records.values[n])) else 0.5 for n in left}
     records.notes += _note_on_counts_left(
-        [n for n in left if n not in used and totals.measures_size(n, least)]
+        [n for n in left if n not in used and totals.measures_size(n, least[n])]
     )
     kept += add_sums(records, kept, every_total, labeller)
     if found and households and addresses and not any(_shows_vacancy(n, labeller) for n in kept):

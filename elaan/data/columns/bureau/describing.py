@@ -3,7 +3,7 @@
 import re
 
 from elaan.data.column_names import words
-from elaan.data.columns.bureau.known_lines import Known, known_line, table_total
+from elaan.data.columns.bureau.known_lines import Known, known_line, table_topic, table_total
 from elaan.data.columns.bureau.lines import Line, bare
 from elaan.data.columns.catalogue.rules import IDENTITY, SUBJECTS
 from elaan.data.columns.sizes import LABELS
@@ -101,7 +101,8 @@ def _own_words(line: Line, is_brief: bool) -> str:
         steps = steps[1:]
     steps = [step.capitalize() if step.isupper() else step for step in steps]
     subheadings = [bare(step) for step in line.path[:-1] if step.endswith("--")]
-    topic = bare(line.topic) or (subheadings[0] if subheadings and line.is_measure else "")
+    topic = bare(line.topic) or table_topic(line)
+    topic = topic or (subheadings[0] if subheadings and line.is_measure else "")
     if not steps and not line.key:
         last = bare("".join(line.steps[-1:]))
         return f"Total of table {line.table}" if last == "Total" and line.table else last
@@ -129,4 +130,7 @@ def _theme(line: Line) -> str:
         _PROFILE_THEMES.get(line.table),
         guess_theme(steps.replace("years", "age")),
     )
-    return next((theme for theme in guesses if theme not in (None, OTHER_THEME)), "") or OTHER_THEME
+    return (
+        next((theme for theme in guesses if theme not in (None, OTHER_THEME, "Size")), "")
+        or OTHER_THEME
+    )

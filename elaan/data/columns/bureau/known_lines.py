@@ -38,12 +38,20 @@ def known_line(line: Line) -> Known | None:
         return known
     if not line.path or not _is_of_everyone(line):
         return None
-    return _single().get(line.key or size_named(line.steps[-1]) or "")
+    known = _single().get(line.key or size_named(line.steps[-1]) or "")
+    # Households in poverty are not people in poverty, and under Male a share is of males.
+    is_of_others = size_named(line.steps[0]) == "households" or (line.heading and line.own_steps)
+    return None if known and known.part_of == "people" and is_of_others else known
 
 
 def table_total(line: Line) -> Known | None:
     """What the first line of a detailed table counts."""
     return _single().get(f"{line.table}_001") if line.is_detailed else None
+
+
+def table_topic(line: Line) -> str:
+    """What a well-known detailed table is about, which its labels do not say."""
+    return _topics().get(line.table, "")
 
 
 def find_sums(lines: Mapping[str, Line]) -> Iterator[tuple[Known, tuple[str, ...]]]:
@@ -54,7 +62,7 @@ def find_sums(lines: Mapping[str, Line]) -> Iterator[tuple[Known, tuple[str, ...
         named = tables[line.source, line.is_percent]
         if not line.race and (line.is_detailed or not line.path):
             named.setdefault(line.code, name)
-        if line.path and not line.race and _is_of_everyone(line):
+        if line.path and not (line.race or line.heading) and _is_of_everyone(line):
             named.setdefault(line.key, name)
     for known in _all():
         ways = (way for way in (*known.codes, *known.keys) if way[1:] or "*" in way[0])
@@ -97,7 +105,6 @@ def _single() -> dict[str, Known]:
 
 @cache
 def _all() -> tuple[Known, ...]:
-    rows = files(__package__).joinpath("known_lines.csv").read_text("utf-8").splitlines()
     return tuple(
         Known(
             row["label"],
@@ -107,8 +114,17 @@ def _all() -> tuple[Known, ...]:
             codes=tuple(map(_codes, row["codes"].split())),
             keys=tuple(tuple(way.split(" + ")) for way in row["keys"].split("|") if way),
         )
-        for row in csv.DictReader(rows)
+        for row in _rows("known_lines.csv")
     )
+
+
+@cache
+def _topics() -> dict[str, str]:
+    return {row["table"]: row["topic"] for row in _rows("table_topics.csv")}
+
+
+def _rows(name: str) -> Iterator[dict[str, str]]:
+    return csv.DictReader(files(__package__).joinpath(name).read_text("utf-8").splitlines())
 
 
 def _codes(way: str) -> tuple[str, ...]:

@@ -154,7 +154,8 @@ def parse_line(name: str, label: str = "", file: str = "") -> Line | None:
     heading = ", ".join(h for h in headings if h and not is_everyone(h) and plain(h) != "number")
     path[-1] = _PERCENT.sub("", path[-1]) or path[-1]
     if plain(path[0]) == "total" and not heading:
-        path[0] = "Total"
+        # Under the heading Households, Total is all the households.
+        path[0] = next(filter(size_named, headings), "Total")
     return replace(
         line,
         number=line.number or int(path == ["Total"]),
