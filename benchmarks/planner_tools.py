@@ -5,19 +5,24 @@ Every request is a new one, so none is answered from a cache of whole answers. T
 are made first, as a server makes them when it opens a study, and that time is given apart.
 """
 
+import os
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from plotly.io.json import to_json_plotly
+from werkzeug.test import Client
 
+from app import create_app
 from benchmarks.harness import national_study_path, peak_memory_gb, record
 from callbacks.outreach import show_map, show_plan
 from callbacks.plans import plan_of
 from callbacks.server.warming import prepare
 from callbacks.tract_panel import show_tract
 from elaan.export import export_tracts
+from elaan.outreach.saved import MOST_SAVED
 from elaan.plots.plan_gain import gain_chart
 from elaan.workspace.library import Library
 from layouts.state.view import View
@@ -56,6 +61,22 @@ def time_excel(snapshot) -> dict:
         }
 
 
+def time_ticks() -> dict:
+    """Through the route, in the largest plan that can be saved, with a folder of its own."""
+    with tempfile.TemporaryDirectory() as folder, mock.patch.dict(os.environ, ELAAN_HOME=folder):
+        client = Client(create_app(national_study_path(), allow_uploads=True))
+        keys = {"places": "all", "capacity": MOST_SAVED}
+        client.post("/plans", json={"name": "Nation", "keys": keys})
+        library = Library(opened=national_study_path())
+        (saved,) = library.plans(library.default_key()).all()
+
+        def tick(geoid: str) -> None:
+            mark = {"geoid": geoid, "field": "status", "value": "Done"}
+            assert client.post(f"/plans/{saved.id}/marks", json=mark).json == {"value": "Done"}
+
+        return timed(tick, saved.geoids[:200])
+
+
 def main() -> None:
     results = {}
     library = Library(opened=national_study_path(), read_only=True)
@@ -81,6 +102,7 @@ def main() -> None:
     results["tract_panel"] = timed(panel, np.random.default_rng(0).choice(study.geoids, 60))
     results["statewide_plan_of_40"] = timed(plan, plans(40))
     results["statewide_plan_of_500"] = timed(plan, plans(500))
+    results["tick"] = time_ticks()
     results["national_excel"] = time_excel(study.at())
     size = {"tracts": len(study.geoids), "effects": study.at().path_point.n_effects}
     record("planner_tools", {**size, **results, "peak_memory_gb": round(peak_memory_gb(), 2)})

@@ -22,9 +22,8 @@ INSTITUTION = Kind(
     weight=10,  # It comes before any barrier.
     title="The institution counts them",
     advice=(
-        "People in dormitories, prisons, barracks and nursing homes are counted through the "
-        "institution, so ask its staff and do not canvass them. Those who live outside it, such "
-        "as students off campus, answer as households, and they are the ones to reach."
+        "Dormitories, prisons, barracks and nursing homes report who lives in them. Reach only "
+        "the households outside, such as students off campus."
     ),
 )
 # A name or a label is one of these figures if it matches with nothing but filler beside it.

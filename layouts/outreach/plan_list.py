@@ -30,7 +30,7 @@ def plan_grid() -> dag.AgGrid:
         rowHeight=62,
         rowSelection={"mode": "singleRow", "checkboxes": False},
         localeText={"noRowsToShow": "Nothing matches"},
-        getRowClass={"function": "params.data.responds_well ? 'responds-well' : ''"},
+        getRowClass={"function": "params.data.look"},
     )
 
 
@@ -52,11 +52,13 @@ def columns(listing: Listing, area: str) -> list[dict[str, Any]]:
 
 def rows(plan: Plan, listing: Listing, palette: Palette) -> list[dict[str, Any]]:
     colours, segments = segment_colours(plan, palette), plan.reasons.segments
+    first_easy = next((line for line in listing.lines if line.responds_well), None)
     return [
         {key: value for key, value in vars(line).items() if key not in ("barriers", "marks")}
         | {
             "segment": segments[line.segment].name,
             "remark": line.remark or "not hard" * line.responds_well,
+            "look": "responds-well" * line.responds_well + " ends-hard" * (line is first_easy),
             "colour": colours[line.segment],
             "why": list(map(_reason, line.barriers))
             or [[part.capitalize()] for part in line.silence.split("; ")],

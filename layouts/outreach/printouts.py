@@ -32,6 +32,9 @@ from layouts.outreach.static_html import static_html
 from layouts.outreach.waterfall import question, waterfall, waterfall_note
 from layouts.shell import palette_variables
 
+# Characters of caveats and field notes. With more, a fact sheet is set smaller to stay on its page.
+_ROOM_FOR_NOTES = 180
+
 
 def document(
     title: str,
@@ -77,7 +80,9 @@ def fact_sheet(report: TractReport, caption: str = "Fact sheet") -> html.Article
         html.Div([html.Div(left), html.Div(right)], className="sheet-columns"),
         html.Section([html.H2("Field notes"), _marks(report.marks)], className="sheet-notes"),
     ]
-    return _sheet(report.snapshot, caption, body, "is-single")
+    notes = [*(str(note.children) for note in facts.caveats(report)), *report.marks.values()]
+    is_full = sum(map(len, notes)) > _ROOM_FOR_NOTES
+    return _sheet(report.snapshot, caption, body, "is-single" + " is-full" * is_full)
 
 
 def _marks(marks: Mapping[str, str]) -> html.P | None:
