@@ -19,19 +19,17 @@ def glance_sections(study: Study, glance: Glance, palette: Palette, linked: bool
         return []
     curves, surfaces = glance.curves, glance.surfaces
     heading = _heading("leading", "curves", len(curves.sketches), glance.n_curves)
-    sections = [section(heading, curve_key(study), [panels(curves, linked)])]
+    sections = [_section(heading, curve_key(study), panels(curves, linked))]
     if glance.n_surfaces:
         heading = _heading("strongest", "surfaces", len(surfaces.sketches), glance.n_surfaces)
         key = surface_key(study, surfaces.colour_limit, palette)
-        sections.append(section(heading, key, [panels(surfaces, linked)]))
+        sections.append(_section(heading, key, panels(surfaces, linked)))
     return sections
 
 
-def section(
-    heading: Any, key: html.P | None, body: list[html.Div], className: str = ""
-) -> html.Section:
+def _section(heading: Any, key: html.P, body: html.Div) -> html.Section:
     header = html.Header([html.H2(heading), key])
-    return html.Section([header, *body], className=f"sketch-section {className}")
+    return html.Section([header, body], className="sketch-section")
 
 
 def curve_key(study: Study) -> html.P:

@@ -18,7 +18,7 @@ from elaan.study.snapshot import Snapshot
 from elaan.study.study import Study
 from elaan.study.wording import rate
 from elaan.text import count
-from layouts.glance import curve_key, glance_sections, panels, section, sketch, surface_key
+from layouts.glance import curve_key, glance_sections, panels, sketch, surface_key
 from layouts.outreach.static_html import static_html
 from layouts.shell import palette_variables
 
@@ -97,13 +97,11 @@ def _cautions(cautioned: list[tuple[Sketch, list[Caveat]]]) -> html.Section | No
         )
         for drawn, beside in cautioned
     ]
-    heading = html.H2("Curves to read with care")
-    return html.Section([heading, *cases], className="cautions") if cases else None
+    return _titled("Curves to read with care", None, cases, "cautions")
 
 
 def _curves(study: Study, rows: list[Panels]) -> html.Section | None:
-    body = list(map(panels, rows))
-    return section("Every curve", curve_key(study), body, "whole") if rows else None
+    return _titled("Every curve", curve_key(study), list(map(panels, rows)), "sketch-section whole")
 
 
 def _surfaces(study: Study, rows: list[Panels]) -> html.Section | None:
@@ -117,7 +115,13 @@ def _surfaces(study: Study, rows: list[Panels]) -> html.Section | None:
         )
         for row, above in zip(rows, [0.0, *(row.colour_limit for row in rows)], strict=False)
     ]
-    return section("Every surface", None, keyed, "whole") if rows else None
+    return _titled("Every surface", None, keyed, "sketch-section whole")
+
+
+def _titled(title: str, key: html.P | None, body: list[html.Div], kind: str) -> html.Section | None:
+    """The heading is boxed with the first row, or Firefox would leave it at the foot of a page."""
+    opening = html.Div([html.Header([html.H2(title), key]), *body[:1]], className="unbroken")
+    return html.Section([opening, *body[1:]], className=kind) if body else None
 
 
 def _method(snapshot: Snapshot) -> html.Section:

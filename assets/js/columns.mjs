@@ -110,7 +110,10 @@ document.addEventListener("server-lost", () => {
     const root = document.getElementById(id);
     if (!root || !listing) return true;
     if (!tables.has(root)) tables.set(root, new ColumnTable(root, listing));
-    tables.get(root).show(listing);
+    const table = tables.get(root);
+    // Leaving the name's box reviews the draft again, which must not close a menu just opened.
+    const isSame = listing.mode === "draft" && JSON.stringify(listing) === JSON.stringify(table.listing);
+    if (!isSame) table.show(listing);
     return false;
   },
 };

@@ -61,14 +61,14 @@ def histogram(counts: np.ndarray, colour: str) -> str:
 
 
 def cell_image(heights: np.ndarray, palette: Palette) -> str:
-    """A PNG with a pixel for each height from −1 to 1, x across and y up. NaN is clear."""
+    """A PNG with a pixel for each height from −1 to 1, x across and y up. NaN is blank."""
+    # Not transparent, since Firefox prints a dark fringe around transparent pixels.
     shades = 1 + (np.clip(heights, -1, 1) + 1) / 2 * (_SHADES - 1)
     rows = np.nan_to_num(shades.round()).astype(np.uint8).T[::-1]
-    colours = "".join(colour[1:] for colour in ("#ffffff", *ramp(palette.diverging, _SHADES)))
+    colours = "".join(colour[1:] for colour in (palette.surface, *ramp(palette.diverging, _SHADES)))
     chunks = {
         b"IHDR": struct.pack(">IIBBBBB", rows.shape[1], rows.shape[0], 8, 3, 0, 0, 0),
         b"PLTE": bytes.fromhex(colours),
-        b"tRNS": b"\0",
         b"IDAT": zlib.compress(np.pad(rows, ((0, 0), (1, 0))).tobytes()),
         b"IEND": b"",
     }
