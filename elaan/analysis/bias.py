@@ -71,8 +71,8 @@ def bias_evidence(snapshot: Snapshot, groups: Groups) -> Evidence:
 def _evidence(snapshot: Snapshot, groups: Groups) -> Evidence:
     study = snapshot.study
     held = _figures(snapshot, groups, held_out(study))
-    training = _figures(snapshot, groups, study.rows("train"))
-    every = _figures(snapshot, groups, held_out(study) | study.rows("train"))
+    training = _biases(snapshot, groups, study.rows("train"))
+    every = _biases(snapshot, groups, held_out(study) | study.rows("train"))
     bias, least = held[BIAS], _SMALLEST_BIAS * held_out_rmse(snapshot)
     is_judged = held["tracts"] >= _FEWEST_TRACTS
 
@@ -100,30 +100,36 @@ def wilson_interval(hits: np.ndarray, trials: np.ndarray) -> tuple[np.ndarray, n
     return centre - margin, centre + margin
 
 
-def _figures(snapshot: Snapshot, groups: Groups, scored: np.ndarray) -> Figures:
+def _members(groups: Groups, scored: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The scored rows of one group after another, and the group of each."""
     members = [group.rows[scored[group.rows]] for group in groups.groups]
-    rows, n = np.concatenate(members), np.array([len(own) for own in members])
-    group = np.arange(len(n)).repeat(n)
+    return np.concatenate(members), np.arange(len(members)).repeat([len(own) for own in members])
+
+
+def _biases(snapshot: Snapshot, groups: Groups, scored: np.ndarray) -> Figures:
+    (rows, group), size = _members(groups, scored), len(groups.groups)
+    errors, n = snapshot.difference[rows], np.bincount(group, minlength=size)
+    bias = np.bincount(group, errors, size) / np.where(n > 0, n, np.nan)
+    squares = np.bincount(group, (errors - bias[group]) ** 2, size)
+    variance_of_mean = squares / np.where(n > 1, n * (n - 1), np.nan)
+    return {"tracts": n, BIAS: bias, "mean_se": np.sqrt(variance_of_mean)}
+
+
+def _figures(snapshot: Snapshot, groups: Groups, scored: np.ndarray) -> Figures:
+    (rows, group), biases = _members(groups, scored), _biases(snapshot, groups, scored)
     actual, lower, upper = snapshot.study.actual[rows], snapshot.lower[rows], snapshot.upper[rows]
-    errors = snapshot.difference[rows]
-
-    def sums(values: np.ndarray) -> np.ndarray:
-        return np.bincount(group, values, len(n))
-
-    tracts, n = n, np.where(n > 0, n, np.nan)
-    bias, hits = sums(errors) / n, sums((lower <= actual) & (actual <= upper))
-    roots, root_errors = np.transpose(
-        [rmse(own) if len(own) else (np.nan,) * 2 for own in np.split(errors, tracts.cumsum()[:-1])]
-    )
+    errors, n = snapshot.difference[rows], biases["tracts"]
+    hits = np.bincount(group, (lower <= actual) & (actual <= upper), len(n))
+    roots, root_errors = np.transpose([rmse(own) for own in np.split(errors, n.cumsum()[:-1])])
     least, most = wilson_interval(hits, n)
     return {
-        "tracts": tracts,
+        "tracts": n,
         "rmse": roots,
         "rmse_se": root_errors,
-        BIAS: bias,
+        BIAS: biases[BIAS],
         "coverage_percent": 100 * hits / n,
         "coverage_lower": 100 * least,
         "coverage_upper": 100 * most,
-        "mean_interval_width": sums(upper - lower) / n,
-        "mean_se": np.sqrt(sums((errors - bias[group]) ** 2) / np.where(n > 1, n - 1, np.nan) / n),
+        "mean_interval_width": np.bincount(group, upper - lower, len(n)) / n,
+        "mean_se": biases["mean_se"],
     }

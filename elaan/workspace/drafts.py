@@ -3,6 +3,7 @@
 import filecmp
 import hashlib
 import json
+import os
 import re
 import shutil
 import tempfile
@@ -22,7 +23,7 @@ from elaan.data.ids.id_columns import names_ids
 from elaan.data.options import ReadOptions
 from elaan.data.raw_tables import read_raw
 from elaan.errors import ElaanError
-from elaan.files import atomic_write, make_folder
+from elaan.files import atomic_write
 from elaan.workspace.file_names import safe_name, unused_name
 from elaan.workspace.library import Library
 from elaan.workspace.recipes import Recipe
@@ -244,9 +245,12 @@ class Draft:
         )
 
     def _write(self, path: Path, text: str) -> None:
-        make_folder(path.parent)
-        with atomic_write(path) as partial:
-            partial.write_text(text, "utf-8")
+        with self._writing("Your choice could not be saved"):
+            path.parent.mkdir(exist_ok=True)
+            if not os.access(path.parent, os.W_OK):
+                raise PermissionError("the folder is read-only")
+            with atomic_write(path) as partial:
+                partial.write_text(text, "utf-8")
 
     @contextmanager
     def _writing(self, failure: str) -> Iterator[None]:

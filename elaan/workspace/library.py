@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -124,7 +125,7 @@ class Library:
         """Where to save a new study that is to be kept here. No other is there."""
         self.check_writable()
         taken = [path.name for path in self._kept_studies()]
-        return make_folder(self._kept) / unused_name(study_file_name(name, mark), taken)
+        return self._writable_folder() / unused_name(study_file_name(name, mark), taken)
 
     def marked(self, mark: str) -> list[Path]:
         """The kept studies whose `place_for` had a mark that began so, the latest first."""
@@ -149,6 +150,7 @@ class Library:
         path = self.path_of(key)
         match self._removal(path):
             case "delete":
+                self._writable_folder()
                 delete_file(path)
                 PlanStore(self._plans, Owner(key, str(path), "")).forget()
             case "unlist":
@@ -199,6 +201,14 @@ class Library:
             return [Path(path) for path in listed] if isinstance(listed, list) else []
         except (OSError, ValueError, TypeError):
             return []
+
+    def _writable_folder(self) -> Path:
+        if not os.access(make_folder(self._kept), os.W_OK):
+            raise ElaanError(
+                "ELAAN’s folder of studies is read-only, so none can be saved or deleted. "
+                "Allow writing to it, or set ELAAN_HOME to another."
+            )
+        return self._kept
 
     def _save_recent(self, paths: list[Path]) -> None:
         make_folder(self.folder)

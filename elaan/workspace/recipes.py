@@ -12,7 +12,6 @@ from elaan.data.census.releases import find_release
 from elaan.data.ids.fips import state_code, state_name
 from elaan.data.limits import check_file
 from elaan.data.reading import ReadOptions
-from elaan.files import check_writable
 from elaan.progress import Progress, Step, silent
 from elaan.study.attachments import Attachments
 from elaan.study.fitting import finished, fit_study
@@ -71,7 +70,7 @@ def fit_recipe(library: Library, recipe: Recipe, progress: Progress = silent) ->
     path, study = _earlier_fit(library, fingerprint, name) or (None, None)
     reused = study is not None and not study.is_early
     if study is None:
-        check_writable(library.place_for(name))
+        library.place_for(name)  # A read-only folder is refused before the fit, not after.
         study = fit_study(
             recipe.tables,
             boundaries=recipe.boundaries,

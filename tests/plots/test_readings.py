@@ -2,14 +2,16 @@
 
 import re
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from elaan import plots
+from elaan.analysis.axes import covariate_axis
 from elaan.analysis.curve_summary import curve_parts
-from elaan.analysis.effect_grids import curve_table
+from elaan.analysis.effect_grids import curve_axis, curve_table
 from elaan.data.tract_table import Column
 from elaan.plots.overview import whole_model
 from elaan.progress import silent
@@ -48,3 +50,18 @@ def test_a_strong_effect_on_few_tracts_is_drawn_and_read(demo_study):
     assert curve_table(snapshot, 0).effect.min() < -7
     (sketch,) = (s for s in whole_model(snapshot, silent).curves[0].sketches if s.effect == (0,))
     assert sketch.reading.startswith(f"Falls {tail.size:.1f} points")
+
+
+def test_an_axis_takes_in_its_last_tracts_only_if_the_curve_moves_most_there(demo_study):
+    j = next(
+        j for j in range(20) if (a := covariate_axis(demo_study, j)).high < np.nanmax(a.values)
+    )
+    usual = covariate_axis(demo_study, j)
+
+    def end_with(curve):
+        return curve_axis(
+            SimpleNamespace(study=demo_study, model=SimpleNamespace(curve=curve)), j
+        ).high
+
+    assert end_with(lambda _, x: 9.0 * (x > usual.high * 1.000001)) == np.nanmax(usual.values)
+    assert end_with(lambda _, x: x.clip(max=usual.high)) == usual.high
