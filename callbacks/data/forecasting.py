@@ -33,7 +33,6 @@ def register(dashboard: Dashboard, start: Callable[[str, Work], None]) -> None:
 
     @dashboard.draws(
         "data",
-        Output("data-draft", "className"),
         Output("data-forecast-review", "children"),
         Output("data-forecast", "disabled"),
         Input("data-purpose", "value"),
@@ -42,13 +41,15 @@ def register(dashboard: Dashboard, start: Callable[[str, Work], None]) -> None:
     def show_review(view: View, purpose: str) -> tuple[Any, ...]:
         draft = Draft(library, visitor(dashboard))
         draft.aim(purpose)
+        # Not an Output: the card is there before the switch is, and Dash would call for both.
+        set_props("data-draft", {"className": "card" + " is-forecast" * (purpose == FORECAST)})
         if purpose != FORECAST:
-            return "card", no_update, True
+            return no_update, True
         try:
             found = review_later_figures(view.study, draft.recipe(Choices()))
         except ElaanError as error:
-            return "card is-forecast", refusal("Not ready to forecast", str(error)), True
-        return "card is-forecast", forecast_review(*found), False
+            return refusal("Not ready to forecast", str(error)), True
+        return forecast_review(*found), False
 
     @dashboard.handles(
         Input("data-forecast", "n_clicks"),
