@@ -29,6 +29,8 @@ from layouts.state.plan_keys import places_of
 from layouts.state.view import View
 from layouts.tiled_map import scene_id
 
+# Up to these, a report takes less time than a process of its own takes to start.
+_MOST_PAGES_IN_PLACE, _MOST_ROWS_IN_PLACE = 20, 10_000
 _PARTS = (
     "title",
     "lead",
@@ -83,18 +85,20 @@ def show_progress(view: View) -> Any:
     stops = next_stops(snapshot, where, picked, saved=saved)
     notes = [*wording.caveats(area, tally), wording.brief_goal(snapshot.count, snapshot.goal)]
     notes += [wording.level_caution(tally)] * progress.is_whole
+    markup = count_curve(progress, linked=True)
     has_peers = progress.peers is not None and len(progress.peers.areas) > 1
     return (
         *finding(progress),
         page.chosen_plan(saved) if saved else page.chosen_places(progress, places, len(picked)),
         None if saved else plan_links(saved_plans(view), "progress"),
-        parts.drawn(parts.key_figures(wording.key_figures(tally))),
-        parts.curve(count_curve(progress, linked=True)),
+        parts.drawn(parts.key_figures(wording.key_figures(tally))) if markup else None,
+        parts.curve(markup) if markup else parts.no_rates(),
         " ".join(filter(None, notes)),
         [
             parts.report_button(divide(study, parts_of(progress)[0]).singular),
             parts.saved_plan_link(when) if saved else parts.plan_link(",".join(where), when),
-        ],
+        ]
+        * bool(markup),
         parts.drawn(parts.stops_table(stops, area, study.table.counts_households)),
         parts.drawn(parts.areas_table(progress.peers, when))
         if progress.peers and has_peers
@@ -156,3 +160,9 @@ def weekly_report(view: View) -> tuple[str, Callable[[Path, Progress], None]]:
     areas = reported_areas(progress.snapshot, *parts_of(progress))
     subject = f"{view.study.name} {areas[0][0].areas.plural} {progress.date}"
     return subject, partial(write_report, progress.snapshot, areas)
+
+
+def is_long_report(view: View) -> bool:
+    progress = progress_of(view)
+    areas = divide(view.study, *parts_of(progress))
+    return len(areas) > _MOST_PAGES_IN_PLACE or areas.shares.nnz > _MOST_ROWS_IN_PLACE

@@ -20,7 +20,7 @@ import shapely
 
 from callbacks.areas.comparing import areas_download
 from callbacks.plans import filled_plan
-from callbacks.progress.page import progress_of, weekly_report
+from callbacks.progress.page import is_long_report, weekly_report
 from callbacks.routes.report import model_report
 from callbacks.server.versions import StudyReplacedError
 from elaan.errors import ElaanError
@@ -87,7 +87,7 @@ def prepare(view: View, keys: dict[str, str], what: str, suffix: str) -> tuple[s
 def _is_large(view: View, what: str, suffix: str) -> bool:
     study = view.study
     if what == "weekly":
-        return len(progress_of(view).rows) > MOST_ROWS_IN_PLACE
+        return is_long_report(view)
     if what == "report":
         return len(view.snapshot.model.effects) > MOST_PLOTS_IN_PLACE
     rows = filled_plan(view).rows if what == "plan" else np.arange(len(study.geoids))

@@ -19,8 +19,8 @@ from elaan.study.saved_plans import SavedPlan
 from elaan.study.study import Study
 from elaan.text import day, ordinal
 
-# An area with fewer homes is too small to be a whole study's headline.
-_SIZEABLE = 1000
+# An area with fewer homes, and fewer than most have, is too small to be a whole study's headline.
+_SIZEABLE = 10_000
 _NEARLY_ALL = 0.9
 
 

@@ -149,7 +149,7 @@ def _ends_named(
         y = frame.y(peers[-1, at])
         # The place's own line runs on through the room above its end.
         is_clear = not now - 1.2 * _LABEL_HEIGHT < y < now + _LABEL_HEIGHT
-        is_clear &= frame.today < 80 and all(abs(y - other) > _LABEL_HEIGHT / 3 for other in taken)
+        is_clear &= frame.today < 80 and all(abs(y - other) > _LABEL_HEIGHT / 2 for other in taken)
         if is_clear or (at == marked and not labels):
             taken.append(y)
             kind = "peer-name is-marked" if at == marked else "peer-name"

@@ -10,7 +10,7 @@ from elaan.count import wording
 from elaan.count.wording import KeyFigure
 from elaan.outreach.next_stops import Stop, stops_note
 from elaan.text import shorten
-from layouts.components import goes_to, icon, link
+from layouts.components import empty_state, goes_to, icon, link
 from layouts.outreach.static_html import static_html
 
 _AREAS_LISTED = 8
@@ -31,6 +31,11 @@ def key_figures(figures: Sequence[KeyFigure]) -> html.Div:
 
 def curve(markup: str) -> html.Div:
     return _from_markup(markup, className="curve-frame")
+
+
+def no_rates() -> html.Div:
+    advice = "Choose a later date or another place, or add the rates for this one."
+    return empty_state("Nothing to draw", advice, symbol="chart")
 
 
 def drawn(components: Any) -> html.Div:
