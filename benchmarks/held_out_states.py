@@ -25,11 +25,11 @@ FEW_STATES = {
 }
 
 
-def covered(parted) -> dict[str, np.ndarray]:
+def covered(split_table) -> dict[str, np.ndarray]:
     """For the readable model and the best, whether each test tract lies in each interval."""
-    study = blind_study(parted, fit_structures(parted, ["hierarchy"])["hierarchy"])
-    intervals, test = study.fits["hierarchy"].intervals, parted.split == "test"
-    spread, actual, hits = intervals.spread(parted.X[test]), parted.y[test], {}
+    study = blind_study(split_table, fit_structures(split_table, ["hierarchy"])["hierarchy"])
+    intervals, test = study.fits["hierarchy"].intervals, split_table.split == "test"
+    spread, actual, hits = intervals.spread(split_table.X[test]), split_table.y[test], {}
     for size in ("readable", "best"):
         model = study.sized("hierarchy", size)
         usual = intervals.half_width(spread, model.point)
@@ -46,10 +46,10 @@ def percentages(*folds: dict[str, np.ndarray]) -> dict[str, float]:
     }
 
 
-def only(parted, states: list[str]):
-    inside = parted.table.tracts["GEOID"].str[:2].isin(states).to_numpy()
-    own = np.where(parted.split == "test", "train", parted.split)
-    return replace(parted, split=np.where(inside | np.isnan(parted.y), own, "test"))
+def only(split_table, states: list[str]):
+    inside = split_table.table.tracts["GEOID"].str[:2].isin(states).to_numpy()
+    own = np.where(split_table.split == "test", "train", split_table.split)
+    return replace(split_table, split=np.where(inside | np.isnan(split_table.y), own, "test"))
 
 
 if __name__ == "__main__":

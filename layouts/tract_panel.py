@@ -64,7 +64,7 @@ def tract_panel() -> html.Div:
 def heading(report: TractReport) -> list[Any]:
     return [
         html.H2(report.name),
-        *(html.P(line, className="note") for line in facts.whereabouts(report)),
+        *(html.P(line, className="note") for line in facts.location_lines(report)),
     ]
 
 

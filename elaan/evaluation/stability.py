@@ -20,8 +20,8 @@ def refit_halves(study: Study, structure: str, progress: Progress = silent) -> S
     for done, split in enumerate(half_splits(study)):
         report = partial(_report, progress, done)
         report(Step(""))
-        parted = SplitTable(study.table, split, done, report)
-        paths.append(fit_structures(parted, [structure])[structure])
+        split_table = SplitTable(study.table, split, done, report)
+        paths.append(fit_structures(split_table, [structure])[structure])
     return Stability.of_refits(paths)
 
 

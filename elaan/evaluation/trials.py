@@ -11,7 +11,7 @@ from elaan.model.path import ModelPath
 from elaan.model.scores import rmse
 from elaan.study.baselines import boosting, learners, linear
 from elaan.study.fit import STRUCTURES, Baseline, Effect, Fit
-from elaan.study.fitting import complete_fit, fit_structures, split_table
+from elaan.study.fitting import complete_fit, fit_structures, with_split
 from elaan.study.split import split_keys, split_places
 from elaan.study.split_table import SplitTable
 from elaan.study.study import Study
@@ -56,29 +56,29 @@ def models_to_compare(structures: Sequence[str]) -> list[str]:
 
 def split_for_trial(table: TractTable, seed: int, hold_out: str = "tracts") -> SplitTable:
     if hold_out == "tracts":
-        return split_table(table, seed)
+        return with_split(table, seed)
     geoids, actual = split_keys(table), table.tracts["actual"].to_numpy(float)
     return SplitTable(table, split_places(geoids, actual, seed, hold_out), seed)
 
 
 def run_trial(table: TractTable, model: str, seed: int, hold_out: str = "tracts") -> Trial | None:
     """None for a baseline that this table cannot feed."""
-    parted = split_for_trial(table, seed, hold_out)
+    split_table = split_for_trial(table, seed, hold_out)
     started = time.perf_counter()
-    path = fit_structures(parted, [model])[model] if model in STRUCTURES else None
-    fitted = _best_of(parted, path) if path else _BASELINES[model](parted)
+    path = fit_structures(split_table, [model])[model] if model in STRUCTURES else None
+    fitted = _best_of(split_table, path) if path else _BASELINES[model](split_table)
     seconds = time.perf_counter() - started
     if fitted is None:
         return None
-    test = parted.split == "test"
+    test = split_table.split == "test"
     # Where a baseline has no prediction it gets the training mean, so all face the same tracts.
-    predicted = np.nan_to_num(fitted.predicted[test], nan=parted.y[parted.train].mean())
+    predicted = np.nan_to_num(fitted.predicted[test], nan=split_table.y[split_table.train].mean())
     effects = path.model(path.best).effects if path else ()
     trial = Trial(
         model=model,
         seed=seed,
         name=fitted.name,
-        rmse=rmse(parted.y[test] - predicted)[0],
+        rmse=rmse(split_table.y[test] - predicted)[0],
         covariates=fitted.n_covariates,
         main_effects=fitted.n_main,
         interactions=fitted.n_interactions,
@@ -87,31 +87,31 @@ def run_trial(table: TractTable, model: str, seed: int, hold_out: str = "tracts"
     )
     if hold_out == "tracts":
         return trial
-    coverage = _coverage(parted, path) if path else None
-    return replace(trial, coverage=coverage, test_to_training=test.sum() / parted.train.sum())
+    coverage = _coverage(split_table, path) if path else None
+    return replace(trial, coverage=coverage, test_to_training=test.sum() / split_table.train.sum())
 
 
-def blind_study(parted: SplitTable, path: ModelPath) -> Study:
+def blind_study(split_table: SplitTable, path: ModelPath) -> Study:
     """The study of someone who never had the test tracts' rates, with no baselines."""
-    test, table = parted.split == "test", parted.table
-    blind = replace(table, tracts=table.tracts.assign(actual=np.where(test, np.nan, parted.y)))
-    split = np.where(test, "unobserved", parted.split)
+    test, table = split_table.split == "test", split_table.table
+    blind = replace(table, tracts=table.tracts.assign(actual=np.where(test, np.nan, split_table.y)))
+    split = np.where(test, "unobserved", split_table.split)
     return Study.of(
-        "Held out", Fit(blind, split, {path.structure: complete_fit(parted, path, None)})
+        "Held out", Fit(blind, split, {path.structure: complete_fit(split_table, path, None)})
     )
 
 
-def _coverage(parted: SplitTable, path: ModelPath) -> float:
-    best = blind_study(parted, path).at()
-    covered = (best.lower <= parted.y) & (parted.y <= best.upper)
-    return 100 * float(covered[parted.split == "test"].mean())
+def _coverage(split_table: SplitTable, path: ModelPath) -> float:
+    best = blind_study(split_table, path).at()
+    covered = (best.lower <= split_table.y) & (split_table.y <= best.upper)
+    return 100 * float(covered[split_table.split == "test"].mean())
 
 
-def _best_of(parted: SplitTable, path: ModelPath) -> Baseline:
+def _best_of(split_table: SplitTable, path: ModelPath) -> Baseline:
     point = path.points[path.best]
     return Baseline(
         name=f"{_PAPER_NAMES[path.structure]} ({path.structure})",
-        predicted=path.model(path.best).predict(parted.X),
+        predicted=path.model(path.best).predict(split_table.X),
         n_covariates=len(point.covariates),
         settings="",
         n_main=len(point.main_effects),

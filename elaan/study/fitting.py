@@ -83,18 +83,18 @@ def build_study(
     of the structures is never early, since `finished` would add the others.
     """
     early = early and set(structures) == set(STRUCTURES)
-    parted = split_table(table, seed, progress)
+    split_table = with_split(table, seed, progress)
     geoids = table.tracts["GEOID"].to_numpy(dtype=str)
-    adjuster = Adjuster(parted, _shapes(geoids, boundaries)) if adjust_for_place else None
+    adjuster = Adjuster(split_table, _shapes(geoids, boundaries)) if adjust_for_place else None
     # The solver leaves part of the second core idle, which is enough to outline the counties.
     with ThreadPoolExecutor(1) as pool:
         outlined = pool.submit(Geography.build, geoids, boundaries) if boundaries else None
-        with fitting_baselines(parted, adjuster, trees=not early) as finish_baselines:
-            fits = _fits(parted, ["hierarchy"] if early else structures, adjuster)
+        with fitting_baselines(split_table, adjuster, trees=not early) as finish_baselines:
+            fits = _fits(split_table, ["hierarchy"] if early else structures, adjuster)
             baselines = finish_baselines()
     fit = Fit(
         table=replace(table, notes=(*table.notes, *(boundaries.notes if boundaries else ()))),
-        split=parted.split,
+        split=split_table.split,
         structures=fits,
         baselines=baselines,
         provenance={
@@ -112,12 +112,15 @@ def build_study(
 
 def finished(early: Study, progress: Progress = silent) -> Study:
     """An early study with its other structures and all its baselines."""
-    parted = SplitTable(early.table, early.split, early.provenance["seed"], progress)
+    split_table = SplitTable(early.table, early.split, early.provenance["seed"], progress)
     shapes = early.geography.shapes if early.geography else None
-    adjuster = Adjuster(parted, shapes) if early.provenance["adjust_for_place"] else None
+    adjuster = Adjuster(split_table, shapes) if early.provenance["adjust_for_place"] else None
     linear = [] if adjuster else list(early.baselines.values())
-    with fitting_baselines(parted, adjuster, linear=linear) as finish_baselines:
-        fits = _fits(parted, [s for s in STRUCTURES if s not in early.fits], adjuster) | early.fits
+    with fitting_baselines(split_table, adjuster, linear=linear) as finish_baselines:
+        fits = (
+            _fits(split_table, [s for s in STRUCTURES if s not in early.fits], adjuster)
+            | early.fits
+        )
         baselines = finish_baselines()
     give_back_memory()
     return replace(
@@ -126,23 +129,28 @@ def finished(early: Study, progress: Progress = silent) -> Study:
 
 
 def _fits(
-    parted: SplitTable, structures: Sequence[str], adjuster: Adjuster | None
+    split_table: SplitTable, structures: Sequence[str], adjuster: Adjuster | None
 ) -> dict[str, StructureFit]:
     give_back_memory()
-    paths = fit_structures(parted, structures)
+    paths = fit_structures(split_table, structures)
     give_back_memory()
-    return {name: complete_fit(parted, path, adjuster) for name, path in paths.items()}
+    return {name: complete_fit(split_table, path, adjuster) for name, path in paths.items()}
 
 
-def split_table(table: TractTable, seed: int, progress: Progress = silent) -> SplitTable:
+def with_split(table: TractTable, seed: int, progress: Progress = silent) -> SplitTable:
     split = split_tracts(split_keys(table), table.tracts["actual"].to_numpy(float), seed)
     return SplitTable(table, split, seed, progress)
 
 
-def fit_structures(parted: SplitTable, structures: Sequence[str]) -> dict[str, ModelPath]:
+def fit_structures(split_table: SplitTable, structures: Sequence[str]) -> dict[str, ModelPath]:
     if not structures or not set(structures) <= set(STRUCTURES):
         raise ElaanError(f"Choose one or more structures among {', '.join(STRUCTURES)}.")
-    X, y, train, validation = parted.X, parted.y, parted.train, parted.validation
+    X, y, train, validation = (
+        split_table.X,
+        split_table.y,
+        split_table.train,
+        split_table.validation,
+    )
     wanted = [structure for structure in STRUCTURES if structure in structures]
     paths = fit_paths(
         X,
@@ -151,10 +159,10 @@ def fit_structures(parted: SplitTable, structures: Sequence[str]) -> dict[str, M
         y[validation],
         structures=wanted,
         sample_weight=train.astype(float),  # Picking the rows out would copy the table.
-        seed=parted.seed,
-        progress=parted.progress,
-        categorical=parted.table.categorical,
-        directions=parted.table.directions,
+        seed=split_table.seed,
+        progress=split_table.progress,
+        categorical=split_table.table.categorical,
+        directions=split_table.table.directions,
     )
     return {structure: paths[structure] for structure in wanted}
 
@@ -165,13 +173,20 @@ def _shapes(geoids: np.ndarray, boundaries: Boundaries | None) -> np.ndarray | N
     return np.append(boundaries.shapes, [None])[pd.Index(boundaries.geoids).get_indexer(geoids)]
 
 
-def complete_fit(parted: SplitTable, path: ModelPath, adjuster: Adjuster | None) -> StructureFit:
+def complete_fit(
+    split_table: SplitTable, path: ModelPath, adjuster: Adjuster | None
+) -> StructureFit:
     """Predict every tract at every point, adjust for place if asked, and calibrate intervals."""
-    X, y, train, validation = parted.X, parted.y, parted.train, parted.validation
-    predictions = predict_path(path, X, parted.progress)
+    X, y, train, validation = (
+        split_table.X,
+        split_table.y,
+        split_table.train,
+        split_table.validation,
+    )
+    predictions = predict_path(path, X, split_table.progress)
     place = None
     if adjuster:
-        geoids = parted.table.tracts["GEOID"].to_numpy(dtype=str)
+        geoids = split_table.table.tracts["GEOID"].to_numpy(dtype=str)
         place = adjuster.fit(y - predictions)
         for point, predicted in enumerate(predictions):
             predicted += place.of(geoids, point)

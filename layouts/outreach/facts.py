@@ -147,7 +147,7 @@ def barrier_list(report: TractReport) -> list[Any]:
     return [html.Ul(items, className="barriers"), html.P(notes, className="fine-print")]
 
 
-def whereabouts(report: TractReport) -> list[str]:
+def location_lines(report: TractReport) -> list[str]:
     sites = report.study.overlays.sites
     nearest = f"Nearest {sites.singular}: {report.site}" if sites and report.site else ""
     return list(filter(None, [f"{report.place} · {report.geoid}", nearest]))

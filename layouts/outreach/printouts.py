@@ -64,7 +64,7 @@ def fact_sheet(report: TractReport, caption: str = "Fact sheet") -> html.Article
     study, explanation = report.study, report.explanation
     opening = [
         html.H1(report.name),
-        *(html.P(line, className="lead") for line in facts.whereabouts(report)),
+        *(html.P(line, className="lead") for line in facts.location_lines(report)),
         facts.key_figures(report),
         facts.outlook(report),
         *facts.caveats(report),

@@ -144,9 +144,9 @@ def test_stability_is_measured_from_a_button_kept_and_reported(
     # The refits stand still until the test lets them go, and then reuse the study's own path.
     go_on = threading.Event()
 
-    def fit(parted, structures):
+    def fit(split_table, structures):
         while not go_on.wait(0.05):
-            parted.progress(Step("Fitting"))
+            split_table.progress(Step("Fitting"))
         return small_study.paths
 
     monkeypatch.setattr("elaan.evaluation.stability.fit_structures", fit)

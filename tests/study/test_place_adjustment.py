@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from elaan.data.boundaries.matching import Boundaries
-from elaan.study.fitting import build_study, split_table
+from elaan.study.fitting import build_study, with_split
 from elaan.study.place_adjustment.adjuster import Adjuster
 from elaan.study.place_adjustment.graph import neighbour_graph
 from elaan.study.place_adjustment.offsets import Counties
@@ -62,10 +62,10 @@ def test_neighbours_find_a_smooth_field_ignore_noise_and_never_a_tracts_own_resi
     geoids, shapes = squares(40)
     x, y = shapely.bounds(shapes)[:, :2].T * 100
     field, noise = 2 * np.sin(x / 3) * np.cos(y / 3), rng.normal(size=1600)
-    parted = split_table(table_of(geoids, np.zeros((1600, 1)), noise), 0)
-    mapped, unmapped = np.flatnonzero(parted.train)[[100, 200]]
+    split_table = with_split(table_of(geoids, np.zeros((1600, 1)), noise), 0)
+    mapped, unmapped = np.flatnonzero(split_table.train)[[100, 200]]
     shapes[unmapped] = None
-    adjuster = Adjuster(parted, shapes)
+    adjuster = Adjuster(split_table, shapes)
 
     def offsets(residual):
         return adjuster.fit(residual[None]).of(geoids, 0)

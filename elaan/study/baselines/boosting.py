@@ -18,8 +18,8 @@ _FEW_ROWS, _MANY_ROWS = 1_000, 4_000
 _LEAF_ROWS, _RIDGE = 20, 10.0
 _LEARNING_RATE = 0.05
 _TREES_IN_A_BATCH = 20
-# Later trees gain little, and would keep the whole fit waiting.
-_MOST_BATCHES = 80
+# Later trees gain little, and would keep the whole fit waiting. The quicker library grows more.
+_MOST_BATCHES = {False: 80, True: 100}
 _PATIENCE = 5
 _BINS = 63
 # A batch sees this share of the rows, and of a wide table's columns, which saves as much time.
@@ -30,28 +30,30 @@ _SHARE_AT_A_SPLIT = 0.5
 
 
 def boosted_trees(
-    parted: SplitTable, linear: np.ndarray | None = None, extra: np.ndarray | None = None
+    split_table: SplitTable, linear: np.ndarray | None = None, extra: np.ndarray | None = None
 ) -> Baseline:
     """Trees that get Ridge's predictions, `linear`, as a column, and stop on validation rows.
 
     Their size grows with the table. A small table is cheap and fickle, so it tries two sizes.
     """
-    linear = ridge(parted).predicted if linear is None else linear
+    linear = ridge(split_table).predicted if linear is None else linear
     # Ridge's line gives a head start, but all of it would fling odd little tracts too far.
-    start = (linear + parted.y[parted.train].mean()) / 2
+    start = (linear + split_table.y[split_table.train].mean()) / 2
     given = [linear, *([] if extra is None else extra.T)]
-    binned = np.empty((len(start), parted.X.shape[1] + len(given)), np.float32, order="F")
+    binned = np.empty((len(start), split_table.X.shape[1] + len(given)), np.float32, order="F")
     is_category = np.zeros(binned.shape[1], dtype=bool)
-    is_category[: parted.X.shape[1]] = [0 < len(c.levels) <= _BINS for c in parted.table.columns]
-    for j, values in enumerate([*parted.X.T, *given]):
-        binned[:, j] = values if is_category[j] else _bins(values, parted.train)
-    rows = int(parted.train.sum())
+    is_category[: split_table.X.shape[1]] = [
+        0 < len(c.levels) <= _BINS for c in split_table.table.columns
+    ]
+    for j, values in enumerate([*split_table.X.T, *given]):
+        binned[:, j] = values if is_category[j] else _bins(values, split_table.train)
+    rows = int(split_table.train.sum())
     size = int(np.clip(np.sqrt(rows) / 5, 4, 63))
     # OpenMP's threads meet at every leaf, which is several times slower on a busy machine.
     with ThreadpoolController().select(user_api="openmp").limit(limits=1):
         sizes = [size, 2 * size] if rows < _FEW_ROWS else [size]
-        fits = [_boost(parted, binned, is_category, start, leaves) for leaves in sizes]
-    return min(fits, key=lambda fit: parted.validation_error(fit.predicted))
+        fits = [_boost(split_table, binned, is_category, start, leaves) for leaves in sizes]
+    return min(fits, key=lambda fit: split_table.validation_error(fit.predicted))
 
 
 def _bins(values: np.ndarray, train: np.ndarray) -> np.ndarray:
@@ -62,20 +64,25 @@ def _bins(values: np.ndarray, train: np.ndarray) -> np.ndarray:
 
 
 def _boost(
-    parted: SplitTable, binned: np.ndarray, is_category: np.ndarray, start: np.ndarray, leaves: int
+    split_table: SplitTable,
+    binned: np.ndarray,
+    is_category: np.ndarray,
+    start: np.ndarray,
+    leaves: int,
 ) -> Baseline:
-    is_large = parted.train.sum() >= _MANY_ROWS
-    grow = _with_lightgbm if is_large and _has_lightgbm() else _with_scikit_learn
-    grown = islice(grow(parted, binned, is_category, start, leaves), _MOST_BATCHES)
+    is_large = split_table.train.sum() >= _MANY_ROWS
+    is_quick = is_large and _has_lightgbm()
+    grow = _with_lightgbm if is_quick else _with_scikit_learn
+    grown = islice(grow(split_table, binned, is_category, start, leaves), _MOST_BATCHES[is_quick])
     best, least, batches = start, np.inf, 0
     for batch, predicted in enumerate(grown, 1):
-        parted.progress(Step("Growing boosted trees"))
-        if (error := parted.validation_error(predicted)) < least:
+        split_table.progress(Step("Growing boosted trees"))
+        if (error := split_table.validation_error(predicted)) < least:
             best, least, batches = predicted, error, batch
         if batch - batches >= _PATIENCE:
             break
     settings = f"{batches * _TREES_IN_A_BATCH:,} trees of {leaves} leaves, given Ridge’s prediction"
-    return Baseline("Boosted trees", best, parted.X.shape[1], settings)
+    return Baseline("Boosted trees", best, split_table.X.shape[1], settings)
 
 
 def _columns_drawn(count: int) -> int:
@@ -83,11 +90,15 @@ def _columns_drawn(count: int) -> int:
 
 
 def _with_scikit_learn(
-    parted: SplitTable, binned: np.ndarray, is_category: np.ndarray, start: np.ndarray, leaves: int
+    split_table: SplitTable,
+    binned: np.ndarray,
+    is_category: np.ndarray,
+    start: np.ndarray,
+    leaves: int,
 ) -> Iterator[np.ndarray]:
     """The predictions after each batch, which is fitted to rows and columns drawn anew."""
-    rng, count = np.random.default_rng(parted.seed), parted.X.shape[1]
-    training, predicted = np.flatnonzero(parted.train), start
+    rng, count = np.random.default_rng(split_table.seed), split_table.X.shape[1]
+    training, predicted = np.flatnonzero(split_table.train), start
     while True:
         rows = np.sort(rng.permutation(training)[: round(_ROW_SHARE * len(training))])
         columns = np.r_[rng.permutation(count)[: _columns_drawn(count)], count : binned.shape[1]]
@@ -105,17 +116,21 @@ def _with_scikit_learn(
             early_stopping=False,
             random_state=rng.integers(2**31),
         )
-        predicted = predicted + trees.fit(X[rows], (parted.y - predicted)[rows]).predict(X)
+        predicted = predicted + trees.fit(X[rows], (split_table.y - predicted)[rows]).predict(X)
         yield predicted
 
 
 def _with_lightgbm(
-    parted: SplitTable, binned: np.ndarray, is_category: np.ndarray, start: np.ndarray, leaves: int
+    split_table: SplitTable,
+    binned: np.ndarray,
+    is_category: np.ndarray,
+    start: np.ndarray,
+    leaves: int,
 ) -> Iterator[np.ndarray]:
     """The same kind of trees, in a quarter of the time."""
     import lightgbm
 
-    count, train = parted.X.shape[1], parted.train
+    count, train = split_table.X.shape[1], split_table.train
     share = _SHARE_AT_A_SPLIT * _columns_drawn(count) / count
     settings = {
         "learning_rate": _LEARNING_RATE,
@@ -128,15 +143,18 @@ def _with_lightgbm(
         "bagging_freq": _TREES_IN_A_BATCH // 2,
         "max_bin": _BINS + 1,
         "min_data_in_bin": 1,
-        "seed": parted.seed % 2**31,
+        "seed": split_table.seed % 2**31,
         "metric": "none",
         "num_threads": 1,
         "force_col_wise": True,
         "verbose": -1,
     }
     # LightGBM holds the target in single precision.
-    scale = float(np.std(parted.y[train]))
-    target, categories = (parted.y - start)[train] / scale, np.flatnonzero(is_category).tolist()
+    scale = float(np.std(split_table.y[train]))
+    target, categories = (
+        (split_table.y - start)[train] / scale,
+        np.flatnonzero(is_category).tolist(),
+    )
     learned = lightgbm.Dataset(
         binned[train], target, categorical_feature=categories, params=settings
     )

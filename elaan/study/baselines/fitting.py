@@ -16,7 +16,7 @@ from elaan.study.split_table import SplitTable
 
 @contextmanager
 def fitting_baselines(
-    parted: SplitTable,
+    split_table: SplitTable,
     adjuster: Adjuster | None,
     trees: bool = True,
     linear: Sequence[Baseline] = (),
@@ -27,7 +27,7 @@ def fitting_baselines(
     The yielded function waits for them; leaving the block early stops them. Any `linear` baselines,
     not yet adjusted for place, are taken as they are.
     """
-    linear = linear or _linear_baselines(parted)
+    linear = linear or _linear_baselines(split_table)
     if not trees:
         yield lambda: _by_name(linear, adjuster)
         return
@@ -40,11 +40,11 @@ def fitting_baselines(
 
     def finish() -> dict[str, Baseline]:
         while not wait([grown], timeout=0.25).done:
-            parted.progress(Step("Finishing the boosted trees"))
+            split_table.progress(Step("Finishing the boosted trees"))
         return _by_name([*linear[:2], grown.result(), *linear[2:]], adjuster)
 
     with ThreadPoolExecutor(1) as pool:
-        stoppable = replace(parted, progress=stop_if_abandoned)
+        stoppable = replace(split_table, progress=stop_if_abandoned)
         grown = pool.submit(boosted_trees, stoppable, linear[0].predicted, place)
         try:
             yield finish
@@ -52,10 +52,10 @@ def fitting_baselines(
             abandoned.set()
 
 
-def _linear_baselines(parted: SplitTable) -> list[Baseline]:
-    parted.progress(Step("Fitting the linear baselines"))
-    linear = [fitted for fit in (ridge, lasso, low_response_score) if (fitted := fit(parted))]
-    vars(parted).pop("standardised")  # A copy of the whole table, which the trees do not need.
+def _linear_baselines(split_table: SplitTable) -> list[Baseline]:
+    split_table.progress(Step("Fitting the linear baselines"))
+    linear = [fitted for fit in (ridge, lasso, low_response_score) if (fitted := fit(split_table))]
+    vars(split_table).pop("standardised")  # A copy of the whole table, which the trees do not need.
     return linear
 
 

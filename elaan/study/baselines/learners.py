@@ -13,13 +13,16 @@ from elaan.study.split_table import SplitTable
 _MANY_ROWS = 20_000
 
 
-def neural_network(parted: SplitTable) -> Baseline:
+def neural_network(split_table: SplitTable) -> Baseline:
     """Two hidden layers, with the weight decay and the epoch that validation rows prefer."""
-    design = np.arcsinh(parted.standardised[0]).astype(np.float32)
-    y = parted.y[parted.train]
+    design = np.arcsinh(split_table.standardised[0]).astype(np.float32)
+    y = split_table.y[split_table.train]
     mean, scale = y.mean(), y.std() or 1.0
-    training, target = design[parted.train], ((y - mean) / scale).astype(np.float32)
-    held, held_target = design[parted.validation], (parted.y[parted.validation] - mean) / scale
+    training, target = design[split_table.train], ((y - mean) / scale).astype(np.float32)
+    held, held_target = (
+        design[split_table.validation],
+        (split_table.y[split_table.validation] - mean) / scale,
+    )
     many = len(y) >= _MANY_ROWS
     least, predicted, settings = np.inf, np.full(len(design), mean), ""
     for decay in [0.03, 0.2] if many else [0.1, 1.0, 5.0]:
@@ -27,7 +30,7 @@ def neural_network(parted: SplitTable) -> Baseline:
             hidden_layer_sizes=(128, 64),
             alpha=decay,
             batch_size=256 if many else min(64, len(y)),
-            random_state=np.random.RandomState(parted.seed),
+            random_state=np.random.RandomState(split_table.seed),
         )
         errors: list[float] = []
         for epoch in itertools.count(1):
@@ -39,27 +42,33 @@ def neural_network(parted: SplitTable) -> Baseline:
                 settings = f"layers of 128 and 64, decay {decay:g}, {epoch} epochs"
             if epoch == 300 or epoch - np.argmin(errors) > 12:
                 break
-    return Baseline("Neural network", predicted, parted.X.shape[1], settings)
+    return Baseline("Neural network", predicted, split_table.X.shape[1], settings)
 
 
 def has_ebm() -> bool:
     return find_spec("interpret") is not None
 
 
-def ebm(parted: SplitTable) -> Baseline:
+def ebm(split_table: SplitTable) -> Baseline:
     """One bag that stops on the validation rows, so that it learns from the same rows as all."""
     from interpret.glassbox import ExplainableBoostingRegressor
 
-    seen = parted.train | parted.validation
-    pairs = min(500, 3 * parted.X.shape[1], int(parted.train.sum()) // 20)
-    kinds = ["nominal" if column.levels else "auto" for column in parted.table.columns]
+    seen = split_table.train | split_table.validation
+    pairs = min(500, 3 * split_table.X.shape[1], int(split_table.train.sum()) // 20)
+    kinds = ["nominal" if column.levels else "auto" for column in split_table.table.columns]
     model = ExplainableBoostingRegressor(
-        feature_types=kinds, interactions=pairs, outer_bags=1, n_jobs=1, random_state=parted.seed
+        feature_types=kinds,
+        interactions=pairs,
+        outer_bags=1,
+        n_jobs=1,
+        random_state=split_table.seed,
     )
-    bag = np.where(parted.train[seen], 1, -1).astype(np.int8)
+    bag = np.where(split_table.train[seen], 1, -1).astype(np.int8)
     with warnings.catch_warnings(action="ignore", category=UserWarning):
-        model.fit(parted.X[seen], parted.y[seen], bags=bag[:, None])
+        model.fit(split_table.X[seen], split_table.y[seen], bags=bag[:, None])
     sizes = [len(term) for term in model.term_features_]
     settings = f"up to {pairs} pairs, one bag"
-    count = parted.X.shape[1]
-    return Baseline("EBM", model.predict(parted.X), count, settings, sizes.count(1), sizes.count(2))
+    count = split_table.X.shape[1]
+    return Baseline(
+        "EBM", model.predict(split_table.X), count, settings, sizes.count(1), sizes.count(2)
+    )

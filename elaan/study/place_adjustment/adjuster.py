@@ -20,22 +20,22 @@ _ADJUSTING = Step("Adjusting for place")
 class Adjuster:
     """Fits the adjustment to the residuals of training tracts. `shapes` are by row, or None."""
 
-    def __init__(self, parted: SplitTable, shapes: np.ndarray | None) -> None:
-        self._parted = parted
-        self._geoids = parted.table.tracts["GEOID"].to_numpy(dtype=str)
+    def __init__(self, split_table: SplitTable, shapes: np.ndarray | None) -> None:
+        self._parted = split_table
+        self._geoids = split_table.table.tracts["GEOID"].to_numpy(dtype=str)
         # A few validation tracts would choose by luck, so training tracts judge too, each left out.
-        is_few = parted.validation.sum() < FEW_VALIDATION_ROWS
-        self._judges = parted.validation | (parted.train & is_few)
+        is_few = split_table.validation.sum() < FEW_VALIDATION_ROWS
+        self._judges = split_table.validation | (split_table.train & is_few)
         self._smoothers: list[Smoother] = []
-        points = shapely.point_on_surface([None] * len(parted.y) if shapes is None else shapes)
+        points = shapely.point_on_surface([None] * len(split_table.y) if shapes is None else shapes)
         self._centres = np.column_stack([shapely.get_x(points), shapely.get_y(points)])
         self._located = np.isfinite(self._centres[:, 0])
-        if shapes is not None and (self._located & parted.train).sum() > 1:
-            parted.progress(_ADJUSTING)
+        if shapes is not None and (self._located & split_table.train).sum() > 1:
+            split_table.progress(_ADJUSTING)
             graph = neighbour_graph(self._geoids, shapes, self._centres)
             for smoothing in _SMOOTHINGS:
-                parted.progress(_ADJUSTING)
-                self._smoothers.append(Smoother(graph, parted.train, *smoothing))
+                split_table.progress(_ADJUSTING)
+                self._smoothers.append(Smoother(graph, split_table.train, *smoothing))
 
     def fit(self, residuals: np.ndarray) -> PlaceOffsets | NeighbourOffsets:
         """The adjustment for each model. `residuals` is models by rows, NaN where not known."""
@@ -67,15 +67,15 @@ class Adjuster:
 
         No training row's values depend on its own rate.
         """
-        parted = self._parted
-        residual = (parted.y - predicted)[None]
+        split_table = self._parted
+        residual = (split_table.y - predicted)[None]
         column = self.fit(residual).of(self._geoids, 0)
         # Leaving out one row would not do: within a county, trees could read its rate back.
-        folds = np.random.default_rng(parted.seed).integers(_FOLDS, size=len(column))
-        by_county = parted.train & ~(self._located & bool(self._smoothers))
+        folds = np.random.default_rng(split_table.seed).integers(_FOLDS, size=len(column))
+        by_county = split_table.train & ~(self._located & bool(self._smoothers))
         for fold in range(_FOLDS):
             held = folds == fold
-            counties = Counties(self._geoids, parted.train & ~held, self._judges & ~held)
+            counties = Counties(self._geoids, split_table.train & ~held, self._judges & ~held)
             rows = np.flatnonzero(by_county & held)
             column[rows] = counties.fit(residual, rows)[1][0]
         return np.column_stack([column, self._centres]) if self._smoothers else column[:, None]

@@ -5,7 +5,7 @@ import pytest
 from sklearn.linear_model import LassoCV, LinearRegression
 
 from elaan.study.baselines import boosting, learners, linear
-from elaan.study.fitting import split_table
+from elaan.study.fitting import with_split
 from elaan.study.split_table import SplitTable
 from tests.model.helpers import rmse
 from tests.study.helpers import table_of
@@ -17,20 +17,22 @@ def problem_with(truth, **keywords):
     y = truth(X.T) + 0.3 * rng.normal(size=2000)
     table = table_of([f"01001{i:06d}" for i in range(2000)], X, y)
     table.tracts["low_response_score"] = 20 - 2 * y + rng.normal(size=2000)
-    return split_table(table, 0, **keywords)
+    return with_split(table, 0, **keywords)
 
 
-def error_on_test(parted, predicted):
-    test = parted.split == "test"
-    return rmse(parted.y[test], predicted[test])
+def error_on_test(split_table, predicted):
+    test = split_table.split == "test"
+    return rmse(split_table.y[test], predicted[test])
 
 
 @pytest.mark.parametrize("rival", [linear.ridge, linear.lasso])
 def test_linear_rivals_match_a_cross_validated_lasso(rival):
-    parted = problem_with(lambda x: 50 + x[0] - 2 * x[1])
-    reference = LassoCV().fit(parted.X[parted.train], parted.y[parted.train])
-    expected = error_on_test(parted, reference.predict(parted.X))
-    assert error_on_test(parted, rival(parted).predicted) == pytest.approx(expected, rel=0.04)
+    split_table = problem_with(lambda x: 50 + x[0] - 2 * x[1])
+    reference = LassoCV().fit(split_table.X[split_table.train], split_table.y[split_table.train])
+    expected = error_on_test(split_table, reference.predict(split_table.X))
+    assert error_on_test(split_table, rival(split_table).predicted) == pytest.approx(
+        expected, rel=0.04
+    )
 
 
 @pytest.mark.parametrize(
@@ -43,16 +45,18 @@ def test_linear_rivals_match_a_cross_validated_lasso(rival):
     ],
 )
 def test_each_rival_nears_the_noise_on_a_truth_that_suits_it(rival, truth):
-    parted = problem_with(truth)
-    assert error_on_test(parted, linear.lasso(parted).predicted) > 1
-    assert error_on_test(parted, rival(parted).predicted) < 0.42
+    split_table = problem_with(truth)
+    assert error_on_test(split_table, linear.lasso(split_table).predicted) > 1
+    assert error_on_test(split_table, rival(split_table).predicted) < 0.42
 
 
 def test_the_low_response_score_is_calibrated_on_training_rows():
-    parted = problem_with(lambda x: x[0])
-    score = parted.table.tracts[["low_response_score"]]
-    line = LinearRegression().fit(score[parted.train], parted.y[parted.train])
-    np.testing.assert_allclose(linear.low_response_score(parted).predicted, line.predict(score))
+    split_table = problem_with(lambda x: x[0])
+    score = split_table.table.tracts[["low_response_score"]]
+    line = LinearRegression().fit(score[split_table.train], split_table.y[split_table.train])
+    np.testing.assert_allclose(
+        linear.low_response_score(split_table).predicted, line.predict(score)
+    )
 
 
 def test_boosting_can_be_stopped_between_batches():
@@ -71,18 +75,18 @@ def test_a_category_has_no_order(baseline):
     y = effects[level] + 0.3 * rng.normal(size=1500)
     table = table_of([f"01001{i:06d}" for i in range(1500)], X, y)
     category = replace(table.columns[0], levels=tuple("abcdefghijkl"))
-    parted = split_table(replace(table, columns=(category, table.columns[1])), 0)
-    assert error_on_test(parted, baseline(parted).predicted) < 0.36
+    split_table = with_split(replace(table, columns=(category, table.columns[1])), 0)
+    assert error_on_test(split_table, baseline(split_table).predicted) < 0.36
 
 
 def test_either_library_grows_trees_as_good(demo_study, monkeypatch):
-    parted = SplitTable(demo_study.table, demo_study.split, 0)
+    split_table = SplitTable(demo_study.table, demo_study.split, 0)
     monkeypatch.setattr(boosting, "_MANY_ROWS", 100)
     quick, plain = (
-        boosting.boosted_trees(parted).predicted,
+        boosting.boosted_trees(split_table).predicted,
         demo_study.baselines["Boosted trees"].predicted,
     )
     assert not np.allclose(quick, plain)
     for part in ("train", "test"):
-        errors = [np.std((parted.y - each)[demo_study.rows(part)]) for each in (quick, plain)]
+        errors = [np.std((split_table.y - each)[demo_study.rows(part)]) for each in (quick, plain)]
         assert errors[0] == pytest.approx(errors[1], rel=0.5 if part == "train" else 0.08)
