@@ -55,7 +55,7 @@ NEWEST_YEAR = RELEASES[-1].year
 FORECAST_FROM_YEAR = 2022
 DISTRICT_TITLES = {"cities": "Cities", "congress": "Congressional districts"}
 _DISTRICT_YEAR, _CONGRESS = 2024, 119
-# The Island Areas have tracts, but the American Community Survey does not reach them.
+# The Island Areas have tracts, but the American Community Survey does not cover them.
 UNCOVERED_STATES = ("60", "66", "69", "78")
 
 
