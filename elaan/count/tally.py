@@ -13,6 +13,7 @@ from elaan.count.goals import Goal
 # The parts of a tract's own error that it shares with its state, its county and its neighbours,
 # and how many tracts those neighbours are.
 _OF_STATE, _OF_COUNTY, _OF_NEIGHBOURS, _NEIGHBOURS = 0.08, 0.12, 0.25, 15
+_LAST_POINT = 1.0
 # A date on which most of an area has no rate is left out of its curve.
 _MOSTLY = 0.5
 
@@ -73,6 +74,8 @@ class Tallier:
         gains, has_rate = standing.gains, np.isfinite(standing.rate)
         so_far, gain, shared = map(self._mean, (standing.rate, gains.points, gains.shared))
         down, up = (self._narrowing * self._mean(width) for width in (gains.down, gains.up))
+        # What cancels among tracts does not make an area's last point sure: a count can just stop.
+        down = np.hypot(down, (1 - self._narrowing**2) * np.minimum(gain, _LAST_POINT))
         # A tract that has barely started adds nothing to how far its area is behind.
         excused = np.where(standing.barely_started, 0, standing.behind)
         barely = self._mean(np.where(has_rate, standing.barely_started, np.nan))

@@ -127,7 +127,7 @@ def lead(when: date, area: str, tally: Tally, is_whole: bool = False, among: str
     if is_whole or not (tally.lower[0] <= goal <= tally.upper[0] and tally.so_far[0] < goal):
         return text
     is_short = tally.finish[0] <= goal - CLOSE
-    return f"{text} The goal is {'still within reach' if is_short else 'not yet safe'}."
+    return f"{text} It could still {'reach' if is_short else 'miss'} the goal."
 
 
 def caveats(area: str, tally: Tally) -> list[str]:

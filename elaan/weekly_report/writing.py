@@ -9,7 +9,13 @@ import numpy as np
 from jinja2 import Environment, StrictUndefined
 
 from elaan.areas.area_sets import By
-from elaan.areas.progress import AreasProgress, PlaceProgress, area_progress, areas_progress
+from elaan.areas.progress import (
+    AreasProgress,
+    PlaceProgress,
+    area_progress,
+    areas_progress,
+    place_progress,
+)
 from elaan.count import wording
 from elaan.count.dated import DatedSnapshot
 from elaan.data.gazetteer import CREDIT
@@ -18,7 +24,6 @@ from elaan.export.about import FICTIONAL_NOTICE, names_real_towns
 from elaan.files import atomic_write
 from elaan.outreach.barriers import unseen_note
 from elaan.outreach.next_stops import Stop, next_stops, stops_note
-from elaan.places.regions import whole_study
 from elaan.plots.count_curve import count_curve
 from elaan.plots.palette import FONT, LIGHT
 from elaan.plots.paper_maps import area_map
@@ -75,11 +80,12 @@ def write_report(
     progress: Progress = silent,
 ) -> None:
     study, kind = snapshot.study, areas[0][0].areas
+    whole = place_progress(snapshot).name
 
     def pages() -> Iterator[Page]:
         for done, (peers, position) in enumerate(areas):
             progress(Step(f"Drawing each {kind.singular}'s page", done / len(areas)))
-            yield _page(area_progress(peers, position))
+            yield _page(area_progress(peers, position), whole)
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     template = environment.from_string(Path(__file__).with_name("template.html").read_text("utf-8"))
@@ -94,9 +100,7 @@ def write_report(
         contents=[peers.label(position) for peers, position in areas],
         pages=pages(),
         counts_households=study.table.counts_households,
-        fine_print=wording.brief_method(
-            snapshot.count, study.table.area, whole_study(study.places)
-        ),
+        fine_print=wording.brief_method(snapshot.count, study.table.area, whole),
         credit=f"{CREDIT}." * names_real_towns(study),
         font=base64.b64encode(font).decode(),
         colours={k.replace("_", "-"): v for k, v in asdict(LIGHT).items() if str(v)[0] == "#"},
@@ -107,7 +111,7 @@ def write_report(
         file.writelines(stream)
 
 
-def _page(progress: PlaceProgress) -> Page:
+def _page(progress: PlaceProgress, whole: str) -> Page:
     snapshot, tally, peers, position = (
         progress.snapshot,
         progress.tally,
@@ -126,9 +130,7 @@ def _page(progress: PlaceProgress) -> Page:
     return Page(
         name=peers.label(position),
         headline=wording.outlook(progress.name, tally),
-        lead=wording.lead(
-            progress.date, study.table.area, tally, progress.is_whole, whole_study(study.places)
-        ),
+        lead=wording.lead(progress.date, study.table.area, tally, progress.is_whole, whole),
         figures=figures,
         caveats=[
             wording.goal_note(snapshot.count, snapshot.goal),
