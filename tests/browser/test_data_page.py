@@ -196,7 +196,7 @@ def test_a_forecast_is_fetched_in_one_step(visit, url, tmp_path, monkeypatch):
     with mock_census(bureau_files(tmp_path)) as census:
         monkeypatch.setenv("ELAAN_CENSUS_URL", census.url)
         ana = visit("data", url)
-        pick(ana, "#data-year", "2019")
+        pick(ana, "#data-year", "2019 (ACS")
         pick(ana, "#data-states", "Colorado")
         ana.page.click("#data-fetch-forecast")
         ana.page.get_by_text("Open the study").click(timeout=90_000)
