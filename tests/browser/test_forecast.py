@@ -6,7 +6,7 @@ from elaan.workspace.demo import write_later_table
 def test_a_forecast_is_made_from_a_newer_table_and_every_page_works(
     visit, serve_study, demo_study, tmp_path
 ):
-    ana = visit("data", serve_study(demo_study))
+    ana = visit("data", serve_study(demo_study, allow_uploads=True))
     page = ana.page
     with page.expect_file_chooser() as choosing:
         page.click("#data-drop")
