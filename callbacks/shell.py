@@ -77,7 +77,7 @@ def _paths(study: Study) -> dict[str, Any]:
     return {
         "default": study.opening_structure,
         "opensOn": study.opens_on,
-        "unit": " points" if study.table.target.unit == "%" else "",
+        "unit": (" last time" if study.forecast else " points") * (study.table.target.unit == "%"),
         "structures": {
             structure: {
                 "sizes": [point.n_effects for point in path.points],

@@ -48,6 +48,11 @@ def example_tract(snapshot: Snapshot, rows: np.ndarray) -> int:
     study = snapshot.study
     for wanted in (~is_unsteady(study), study.rows("test")):
         rows = rows[wanted[rows]] if wanted[rows].any() else rows
+    if study.forecast:
+        # A forecast is best shown where figures have changed, which may be anywhere.
+        steady = np.flatnonzero(~is_unsteady(study) & np.isfinite(study.previous))
+        rows = steady if len(steady) else rows
+        return int(rows[np.argsort(snapshot.change[rows], kind="stable")[len(rows) // 50]])
     return int(rows[np.argsort(snapshot.predicted[rows], kind="stable")[len(rows) // 10]])
 
 
