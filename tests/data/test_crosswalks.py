@@ -83,6 +83,7 @@ def test_connecticut_is_carried_under_either_set_of_codes(tmp_path):
         ({"a": START, "b": END}, "no weights"),
         ({"a": START, "b": END, "x": SHARE, "y": SHARE}, "which of x, y holds the weights"),
         ({"a": START, "b": END, "w": [1, -1, 1, 1]}, "“-1” in row 2"),
+        ({"a": START, "b": END, "w": [1, 1, None, 1]}, "“” in row 3"),
         ({"a": ["1.001E+09"] * 4, "b": END, "w": SHARE}, "rounded"),
         ({"a": [f"{g}1" for g in START], "b": END, "w": SHARE}, "one kind of area to another"),
         ({"a": ["06037000100"], "b": ["06037000101"], "w": [1]}, "joins none of these tracts"),

@@ -74,7 +74,9 @@ def _crosswalk(raw: RawTable, ids: dict[str, np.ndarray]) -> Crosswalk:
     groups = pd.factorize(source)[0], pd.factorize(target)[0]
     shares: list[np.ndarray | None] = [None, None]
     for name in names:
-        for side, share in _shares(_weights(raw, name)[usable], groups):
+        for side, share in _shares(
+            _weights(raw, name, usable & (basis == "its weights"))[usable], groups
+        ):
             shares[side] = share if shares[side] is None else shares[side]
     return Crosswalk(raw.name, basis, source, target, shares[0], shares[1])
 
@@ -120,10 +122,12 @@ def _weight_columns(raw: RawTable, others: list[str]) -> tuple[Basis, list[str]]
     )
 
 
-def _weights(raw: RawTable, name: str) -> np.ndarray:
+def _weights(raw: RawTable, name: str, needed: np.ndarray) -> np.ndarray:
+    """A published file may leave a weight empty where a tract has no homes."""
     column: pa.ChunkedArray = raw.columns[name]
     parsed = parse_column(column, find_decimal_mark([column], raw.usual_mark), [])
     wrong = [0] if parsed.is_text else [*parsed.strays, *np.flatnonzero(parsed.values < 0)]
+    wrong = wrong or np.flatnonzero(np.isnan(parsed.values) & needed).tolist()
     if wrong or not np.nansum(parsed.values):
         row = int(wrong[0]) if wrong else 0
         raise ElaanError(
