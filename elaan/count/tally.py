@@ -68,6 +68,7 @@ class Tallier:
         )
         self._rows = np.unique(self._weights.indices)
         self._own = self._weights[self._rows].T.tocsr()
+        self._is_filled = bool(np.diff(self._own.indptr).all())
 
     def on(self, at: int, goal: Goal) -> Tally:
         count, standing = self.count, self.count.course.on(at)
@@ -137,10 +138,13 @@ class Tallier:
         return np.sqrt(shared + (1 - _OF_STATE - _OF_COUNTY - _OF_NEIGHBOURS) * tracts)
 
     def _mean(self, values: np.ndarray) -> np.ndarray:
-        return self._mean_of_own(values[self._rows].astype(float))
+        own = values if len(values) == len(self._rows) else values[self._rows]
+        return self._mean_of_own(np.asarray(own, dtype=float))
 
     def _mean_of_own(self, values: np.ndarray) -> np.ndarray:
         known = np.isfinite(values)
+        if known.all() and self._is_filled:
+            return self._own @ values
         whole = self._own @ known
         return self._own @ np.where(known, values, 0) / np.where(whole > 0, whole, np.nan)
 

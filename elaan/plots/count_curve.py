@@ -15,7 +15,7 @@ from elaan.areas.progress import PlaceProgress
 from elaan.count import wording
 from elaan.text import MONTHS, day, shorten
 
-_MOST_PEERS, _MOST_POINTS = 60, 80
+_MOST_PEERS, _MOST_POINTS = 60, 50
 # A longer wait for the next date, as for a final figure, takes no more room than this.
 _LONGEST_STEP_DAYS = 21
 # In percent of the height, or of the width: the room that a label needs.
