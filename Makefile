@@ -6,6 +6,8 @@ BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 run: .venv/run-ready
 	@$(BIN)/elaan
 
+# Two workers share two cores, and BLAS's spare threads would spin on both.
+test: export OPENBLAS_NUM_THREADS = 1
 test: .venv/test-ready
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 

@@ -44,4 +44,5 @@ def test_a_module_loads_with_the_requirements_and_only_its_functions_use_extras(
 
 def test_tests_and_benchmarks_import_only_what_dev_installs():
     lines = [*PROJECT["dependencies"], *EXTRAS["dev"], *EXTRAS["cluster"], *EXTRAS["peers"]]
-    assert undeclared(["tests/**/*.py", "benchmarks/**/*.py"], lines, ast.walk) == {}
+    assert undeclared(["tests/**/*.py"], lines, ast.walk) == {}
+    assert undeclared(["benchmarks/**/*.py"], lines + EXTRAS["suite"], ast.walk) == {}

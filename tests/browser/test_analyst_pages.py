@@ -258,7 +258,7 @@ def test_a_small_tied_study_with_one_structure_fills_a_phone(visit, serve_study,
     visitor = visit("effects", url=serve_study(study), size=(390, 800))
     expect(visitor.page.locator("#stability-start")).to_be_hidden()
     expected = {
-        "effects": ["In 85% of splits", "This model has no interactions"],
+        "effects": ["In 17 of 20 splits", "This model has no interactions"],
         "accuracy": ["Tied values share a fifth", "no household counts", "again with boundaries"],
         "path": ["cross-validation"],
     }

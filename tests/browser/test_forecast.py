@@ -22,7 +22,7 @@ def test_a_forecast_is_made_from_a_newer_table_and_every_page_works(
     page.get_by_text("Open the study").click(timeout=60_000)
     expect(page.locator("#map-title")).to_contain_text("is forecast to be lowest")
 
-    ana.go(layer="change", tract=demo_study.geoids[10])
+    ana.go(layer="change", tract=demo_study.geoids[demo_study.rows("test")][0])
     expect(page.locator("#map-title")).to_contain_text("ount looks")
     for words in ("Last count", "The overall level that was set", "Forecast here"):
         expect(page.locator("#tract-waterfall")).to_contain_text(words)

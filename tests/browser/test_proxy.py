@@ -80,7 +80,7 @@ def test_a_plan_too_long_for_an_address_is_shared_saved_and_printed(proxied, vis
     page = visitor.page
     visitor.go(struck=",".join(struck), added=",".join(added))
     link, title = page.url, page.inner_text("h1")
-    assert f"{len(planned)} tracts" in title
+    assert "200 tracts in your own selection (and 150 added elsewhere)" in title
     assert page.request.get(link.replace("#", "&")).status == 414
     page.reload()
     assert (visitor.settle().page.inner_text("h1"), page.url) == (title, link)

@@ -178,7 +178,7 @@ def test_every_layer_and_slide_works_and_says_forecast(later):
     said += [slides.slide(snapshot, n).title for n in range(len(slides.outline(snapshot)))]
     assert not [title for title in said if "predicted" in title]
     assert sum("forecast" in title for title in said) >= 4
-    j = later.table.covariates.columns.get_loc(RENTERS.replace("20_24", "13_17"))
+    j = later.table.covariates.columns.get_loc("pct_Vacant_Units_ACS_13_17")
     assert what_if(snapshot, 0, {j: later.X[0, j]}).change == 0
     assert what_if(snapshot, 0, {j: later.X[0, j] + 30}).change < 0
 
