@@ -24,8 +24,10 @@ SAMPLE_ROWS = 8192
 # --- Sizes, in effects
 # (below this size, the step to the next)
 STEPS = ((30, 1), (50, 2), (100, 5), (200, 10), (400, 50), (np.inf, 60))
-# Up to here every size has swaps. Then rows are weighted by their noise, and thinning ends here.
+# Up to here every size has swaps, and thinning ends here.
 SMALL = 10
+# Here rows are weighted by their noise. Any later is too late for a small true model.
+WEIGHTED_FROM = 8
 # Swaps end here, and a model this large can be thinned. Larger ones only grow, and are averaged.
 LARGE = 60
 # Up to here a model might be read, and so pays for its twins.

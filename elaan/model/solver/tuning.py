@@ -117,7 +117,11 @@ class Walk:
         for size in sizes(self._largest):
             # Well past the best, a point only has to show that it is worse.
             promising = size <= 1.2 * len(best.effects) + 4
-            if self.devices.noise_weights and promising and len(latest.effects) == policy.SMALL:
+            if (
+                self.devices.noise_weights
+                and promising
+                and len(latest.effects) == policy.WEIGHTED_FROM
+            ):
                 self._reweight(latest.error)
             for search in self.searches:
                 if len(latest.effects) >= policy.LARGEST_READ:
