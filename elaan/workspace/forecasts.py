@@ -55,7 +55,7 @@ def fetch_forecast(
             f"A forecast needs a release before the newest, which is {NEWEST_YEAR}'s. "
             "Give an earlier --year."
         )
-    parent = fetch_study(library, year, states, progress, block_groups).study
+    parent = fetch_study(library, year, states, progress, block_groups, of_census=True).study
     table, boundaries, codes = fetch_release(
         NEWEST_YEAR, states, progress, block_groups, needs_rate=False
     )

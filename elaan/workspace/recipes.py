@@ -9,9 +9,13 @@ from pathlib import Path
 from elaan.code_key import code_key
 from elaan.data.census.download import fetch_release
 from elaan.data.census.releases import find_release
+from elaan.data.columns.labels import Labeller
+from elaan.data.columns.planning_database import stem_of
 from elaan.data.ids.fips import state_code, state_name
 from elaan.data.limits import check_file
+from elaan.data.raw_tables import read_raw
 from elaan.data.reading import ReadOptions
+from elaan.data.tables.target import target_among
 from elaan.progress import Progress, Step, silent
 from elaan.study.attachments import Attachments
 from elaan.study.fitting import finished, fit_study
@@ -106,13 +110,27 @@ def fetch_study(
     states: Sequence[str] = (),
     progress: Progress = silent,
     block_groups: bool = False,
+    of_census: bool = False,
 ) -> Kept:
-    """Download a release of the Planning Database with its boundaries, and fit it."""
+    """Download a release of the Planning Database with its boundaries, and fit it.
+
+    With `of_census`, the target is the latest census's rate, and not the ACS's, if it has one.
+    """
     library.check_writable()
     table, boundaries, codes = fetch_release(year, states, progress, block_groups)
     name = release_name(year, codes) + (", block groups" if block_groups else "")
-    recipe = Recipe(name, (table,), tuple(boundaries), ReadOptions(states=codes))
+    options = ReadOptions(target=_census_rate(table) if of_census else None, states=codes)
+    recipe = Recipe(name, (table,), tuple(boundaries), options)
     return fit_recipe(library, recipe, progress)
+
+
+def _census_rate(table: Path) -> str | None:
+    stems = {name: stem_of(name) for name in read_raw(table).columns}
+    censuses = {stem.years for stem in stems.values() if stem.source == "Census"}
+    for year in sorted(censuses, reverse=True):
+        if rate := target_among([n for n, s in stems.items() if s.years == year], None, Labeller()):
+            return rate
+    return None
 
 
 def release_name(year: int | None, states: Sequence[str]) -> str:

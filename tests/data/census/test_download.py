@@ -1,6 +1,8 @@
+import io
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
 
 from elaan.cli.fetch import fetch
@@ -107,14 +109,18 @@ def test_a_table_with_no_rate_is_refused_at_its_first_line(census, files, tmp_pa
 
 def test_a_forecast_is_fetched_in_one_step(census, files, capsys):
     newest = files[CSV].replace(b"Self_Response_Rate", b"Other").replace(b"13_17", b"20_24")
-    census.files = files | {NEWEST_TABLE: newest}
-    fetch(year=2019, forecast=True, level=60, districts="congress")
+    earlier = pd.read_csv(io.BytesIO(files[CSV]), dtype={"GIDTR": str})
+    for name in ("Mail_Return_Rate_CEN_2010", "Self_Response_Rate_CEN_2020"):
+        earlier[name] = earlier["Self_Response_Rate_ACS_13_17"] * 0.95
+    census.files = files | {NEWEST_TABLE: newest, CSV: earlier.to_csv(index=False).encode()}
+    fetch(year=2024, forecast=True, level=60, districts="congress")
     study = Library().get(Library().default_key())
     assert (study.name, study.forecast.level) == (
         "Forecast: United States, 2026 Planning Database",
         60,
     )
     assert study.overlays.districts and study.geography
+    assert study.table.target.name == "Self_Response_Rate_CEN_2020"
     assert "set to 60.0%" in "".join(capsys.readouterr())
 
 
