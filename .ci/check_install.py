@@ -112,8 +112,8 @@ def main() -> None:
         subprocess.run([*UV, "build", "--wheel", "--out-dir", scratch, ROOT], check=True)
         folder = Path(scratch)
         lowest = [next(folder.glob("*.whl")), "--resolution", "lowest-direct", "-r", PROJECT]
-        # Two at a time, since most of each is Numba compiling on one core.
-        with ThreadPoolExecutor(2) as pool:
+        # Each install is mostly Numba compiling on one core, and the third check mostly waits.
+        with ThreadPoolExecutor(3) as pool:
             checks = [
                 pool.submit(
                     check_install, "the wheel, at the lowest versions", folder / "wheel", *lowest
