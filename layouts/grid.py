@@ -23,6 +23,8 @@ def sortable_grid(
             "tabToNextHeader": {"function": "false"},
             "suppressScrollOnNewData": True,
             "suppressColumnVirtualisation": True,
+            # Dash's own listener throws if a row is selected as the grid opens, and none reads it.
+            "onSelectionChanged": None,
             **options,
         },
         eventListeners={event: [f"{function}(params)"] for event, function in listeners.items()},

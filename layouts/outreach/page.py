@@ -171,7 +171,9 @@ def list_note(plan: Plan, narrowing: Narrowing, listed: Listing) -> Any:
         return html.Span(f"{first} The spreadsheet has all {plan.size:,}.")
     if plan.saved:
         return None
-    if plan.request.ranking == "rate" and has_actual_rates(plan.snapshot.study):
+    if plan.request.ranking == "rate" and (
+        plan.snapshot.study.forecast or has_actual_rates(plan.snapshot.study)
+    ):
         homes = ", empty homes aside" * allows_for_empty_homes(plan.snapshot.study)
         if plan.snapshot.study.forecast:
             return f"Expected is the forecast{homes}."

@@ -93,7 +93,7 @@ def test_a_plan_too_long_for_an_address_is_shared_saved_and_printed(proxied, vis
     with page.expect_popup() as opened:
         page.locator("[data-takeaway='print/plan']").click()
     summary = opened.value
-    expect(summary.locator("main")).to_contain_text(f"{len(planned)} tracts")
+    expect(summary.locator("main")).to_contain_text(title)
     page.goto(summary.url.replace("print/plan?", f"print/sheets?from={len(planned)}&"))
     expect(page.locator("main")).to_contain_text(f"Number {len(planned)} of {len(planned)}")
     earlier = page.get_by_role("link", name="Earlier sheets").get_attribute("href")
