@@ -54,7 +54,9 @@ def register(dashboard: Dashboard) -> None:
             # Each answer allows one more poll. Dash drops an answer that a newer request overtakes.
             return progress_line(status), True, False, False, (polls or 0) + 1
         # Opened again, in case the job has only just saved it. A changed study redraws the page.
-        snapshot = library.get(view.study_key).at(view.snapshot.structure, view.snapshot.point)
+        snapshot = library.get(view.study_key).fitted.at(
+            view.snapshot.structure, view.snapshot.point
+        )
         is_measured = bool(snapshot.study.stability(snapshot.structure, "refits"))
         text = stability_note(snapshot, steady_effects(snapshot), not library.read_only)
         if status and status.refusal and not is_measured:
