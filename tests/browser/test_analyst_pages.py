@@ -134,7 +134,7 @@ def test_an_effect_outlives_the_models_that_lack_it(visit, demo_study):
     shows(visitor, "effect-shape", "moves predictions by")
     visitor.go(structure="main", effect="9999", start="x", group="Nothing", list="?")
     shows(visitor, "effect-slices", "no interactions")
-    assert len(visitor.notices) == 4
+    expect(visitor.page.locator(".notice")).to_have_count(4)
     assert not {"effect", "start", "group", "list"} & visitor.keys.keys()
 
 
