@@ -96,7 +96,9 @@ def _foretell_all(parent: Study, made: Study, progress: Progress) -> None:
     for done, (structure, fit) in enumerate(parent.fits.items()):
         progress(Step("Forecasting", done / len(parent.fits)))
         predicted, change = foretell(forecast, fit, around)
-        predicted = parent.possible(predicted)
+        if parent.is_share:
+            # Where most homes are empty, a few points would otherwise leave nobody answering.
+            predicted = parent.possible(np.fmax(predicted, forecast.previous / 2))
         if forecast.level is not None:
             # Again and again, since what is cut off at 100 must be made up elsewhere.
             for _ in range(5):

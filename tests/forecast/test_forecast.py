@@ -166,6 +166,10 @@ def test_the_bars_lead_from_the_last_count_to_the_forecast(
             )
 
 
+def test_no_rate_is_forecast_to_vanish(later):
+    assert not (later.opening().predicted < later.previous / 2 - 0.01).any()
+
+
 def test_the_demos_changed_districts_stand_out(later):
     change = np.sort(compare_areas(later.opening(), "districts").change)
     assert change[0] < -2 and change[-1] > 2
