@@ -132,9 +132,12 @@ def test_an_effect_outlives_the_models_that_lack_it(visit, demo_study):
     shows(visitor, "effect-shape", "is not in this model")
     visitor.page.get_by_role("link", name="Go to that model").click()
     shows(visitor, "effect-shape", "moves predictions by")
-    visitor.go(structure="main", effect="9999", start="x", group="Nothing", list="?")
+    visitor.go(structure="main")
     shows(visitor, "effect-slices", "no interactions")
-    expect(visitor.page.locator(".notice")).to_have_count(4)
+    # One at a time, since of two answers that arrive together only one may leave its notice.
+    for key, value in {"effect": "9999", "start": "x", "group": "Nothing", "list": "?"}.items():
+        visitor.go(**{key: value})
+        expect(visitor.page.locator(".notice", has_text=f"{key} “{value}”").first).to_be_visible()
     assert not {"effect", "start", "group", "list"} & visitor.keys.keys()
 
 
